@@ -12,7 +12,15 @@ internal static class BareRuntime
         UsageReporting.TurnOff();
         using var options = new SessionOptions { IntraOpNumThreads = Environment.ProcessorCount / streams };
         using var session = new InferenceSession(model, options);
-        var loops = Enumerable.Range(0, streams).Select(_ => Task.Factory.StartNew(() => Loop(session, [batch, .. sampleShape], duration), TaskCreationOptions.LongRunning)).ToArray();
+        var loops = Enumerable
+            .Range(0, streams)
+            .Select(_ =>
+                Task.Factory.StartNew(
+                    () => Loop(session, [batch, .. sampleShape], duration),
+                    TaskCreationOptions.LongRunning
+                )
+            )
+            .ToArray();
         return loops.Sum(loop => loop.Result);
     }
 
@@ -21,7 +29,10 @@ internal static class BareRuntime
         var random = new Random(0);
         float[] values = [.. Enumerable.Range(0, (int)Formats.Strides.Count(shape)).Select(_ => random.NextSingle())];
         using var x = OrtValue.CreateTensorValueFromMemory(values, shape);
-        using var sigma = OrtValue.CreateTensorValueFromMemory(Enumerable.Repeat(1f, (int)shape[0]).ToArray(), [shape[0]]);
+        using var sigma = OrtValue.CreateTensorValueFromMemory(
+            Enumerable.Repeat(1f, (int)shape[0]).ToArray(),
+            [shape[0]]
+        );
         using var denoised = OrtValue.CreateTensorValueFromMemory(new float[values.Length], shape);
         using var binding = session.CreateIoBinding();
         using var run = new RunOptions();

@@ -17,17 +17,26 @@ internal static class CheckpointBenchmark
     {
         if (Environment.GetEnvironmentVariable("CHECKPOINT") is not { } path)
         {
-            Console.WriteLine("Skipped: set CHECKPOINT to the path of edm-afhqv2-64x64-uncond-vp.pkl, or of another checkpoint of that network.");
+            Console.WriteLine(
+                "Skipped: set CHECKPOINT to the path of edm-afhqv2-64x64-uncond-vp.pkl, or of another checkpoint of that network."
+            );
             return;
         }
 
         var output = Path.GetTempFileName();
         var (seconds, peakBytes) = await Programs.DdramAsync("import", path, "--out", output);
         File.Delete(output);
-        Report.AtMost($"ddram import in {seconds:0.0} s: peak memory / the file's {new FileInfo(path).Length / 1e6:0} MB", (double)peakBytes / new FileInfo(path).Length, 4);
+        Report.AtMost(
+            $"ddram import in {seconds:0.0} s: peak memory / the file's {new FileInfo(path).Length / 1e6:0} MB",
+            (double)peakBytes / new FileInfo(path).Length,
+            4
+        );
 
-        using SamplingSession ours = Open(path, rewrites: true), plain = Open(path, rewrites: false);
-        List<double> peaks = [], rates = [], plainRates = [];
+        using SamplingSession ours = Open(path, rewrites: true),
+            plain = Open(path, rewrites: false);
+        List<double> peaks = [],
+            rates = [],
+            plainRates = [];
         for (var round = 0; round < Rounds; round++)
         {
             peaks.Add(MachinePeak.Gflops());
@@ -35,10 +44,16 @@ internal static class CheckpointBenchmark
             plainRates.Add(CallsPerSecond(plain, nfe: 4));
         }
 
-        double peak = peaks.Max(), rate = Report.Median(rates), plainRate = Report.Median(plainRates);
+        double peak = peaks.Max(),
+            rate = Report.Median(rates),
+            plainRate = Report.Median(plainRates);
         Report.Figure("the machine's peak", peak, "GFLOPS");
         Report.Figure($"Ddram, which is {rate * GflopPerCall:0} GFLOPS of direct convolution", rate, "calls/s");
-        Report.Figure($"with its rewrites off, which is {plainRate * GflopPerCall / peak:0%} of the peak", plainRate, "calls/s");
+        Report.Figure(
+            $"with its rewrites off, which is {plainRate * GflopPerCall / peak:0%} of the peak",
+            plainRate,
+            "calls/s"
+        );
         Report.AtLeast("Ddram / the peak", rate * GflopPerCall / peak, 0.9);
     }
 
@@ -47,7 +62,11 @@ internal static class CheckpointBenchmark
         using var file = File.OpenRead(path);
         var clock = Stopwatch.StartNew();
         var session = new SamplingSession(Denoiser.Load(file, new ImportOptions(Rewrites: rewrites)), Device.Cpu());
-        Report.Figure($"converting and loading it, rewrites {(rewrites ? "on" : "off")}", clock.Elapsed.TotalSeconds, "s");
+        Report.Figure(
+            $"converting and loading it, rewrites {(rewrites ? "on" : "off")}",
+            clock.Elapsed.TotalSeconds,
+            "s"
+        );
 
         // The first calls plan and allocate memory.
         CallsPerSecond(session, nfe: 2);
@@ -58,7 +77,17 @@ internal static class CheckpointBenchmark
     {
         ulong[] seeds = [.. Enumerable.Range(0, 2 * Environment.ProcessorCount).Select(seed => (ulong)seed)];
         var clock = Stopwatch.StartNew();
-        session.Sample(new Sampler(new SamplerOptions { Process = "ou", Eta = 1, Nfe = nfe }), seeds);
+        session.Sample(
+            new Sampler(
+                new SamplerOptions
+                {
+                    Process = "ou",
+                    Eta = 1,
+                    Nfe = nfe,
+                }
+            ),
+            seeds
+        );
         return seeds.Length * nfe / clock.Elapsed.TotalSeconds;
     }
 }

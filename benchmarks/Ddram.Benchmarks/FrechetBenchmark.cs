@@ -10,7 +10,8 @@ namespace Ddram.Benchmarks;
 /// <summary>50,000 × 2,048 features to a Fréchet distance, against numpy and scipy on the same values.</summary>
 internal static class FrechetBenchmark
 {
-    public const int Rows = 50_000, Width = 2048;
+    public const int Rows = 50_000,
+        Width = 2048;
 
     /// <summary>Non-negative and correlated, with a falling spectrum, as Inception's are.</summary>
     public static float[] Features(ulong seed, int rows)
@@ -49,8 +50,12 @@ internal static class FrechetBenchmark
         var folder = Directory.CreateTempSubdirectory("ddram-benchmark-");
         try
         {
-            string featureFile = Path.Combine(folder.FullName, "features.npy"), referenceFile = Path.Combine(folder.FullName, "reference.npz");
-            using (Stream first = File.Create(featureFile), second = File.Create(referenceFile))
+            string featureFile = Path.Combine(folder.FullName, "features.npy"),
+                referenceFile = Path.Combine(folder.FullName, "reference.npz");
+            using (
+                Stream first = File.Create(featureFile),
+                    second = File.Create(referenceFile)
+            )
             {
                 first.Write(Npy.Header("<f4", Rows, Width));
                 first.Write(MemoryMarshal.AsBytes(features.AsSpan()));
@@ -58,8 +63,16 @@ internal static class FrechetBenchmark
             }
 
             var numpy = await Programs.BaselineAsync("numpy_frechet.py", featureFile, referenceFile);
-            Report.Figure($"Ddram, {covarianceSeconds:0.00} s of it for the covariance: distance {distance:0.000000}", seconds, "s");
-            Report.Figure($"numpy and scipy, {numpy.GetProperty("covarianceSeconds").GetDouble():0.00} s of it for the covariance: distance {numpy.GetProperty("distance").GetDouble():0.000000}", numpy.GetProperty("seconds").GetDouble(), "s");
+            Report.Figure(
+                $"Ddram, {covarianceSeconds:0.00} s of it for the covariance: distance {distance:0.000000}",
+                seconds,
+                "s"
+            );
+            Report.Figure(
+                $"numpy and scipy, {numpy.GetProperty("covarianceSeconds").GetDouble():0.00} s of it for the covariance: distance {numpy.GetProperty("distance").GetDouble():0.000000}",
+                numpy.GetProperty("seconds").GetDouble(),
+                "s"
+            );
             Report.AtMost("Ddram's time / numpy's", seconds / numpy.GetProperty("seconds").GetDouble(), 1);
         }
         finally

@@ -10,10 +10,15 @@ internal static class MemoryBenchmark
         var model = Path.GetTempFileName();
         try
         {
-            await File.WriteAllTextAsync(model, $$"""{"type": "gaussian-mixture", "weights": [1], "means": [[{{string.Join(',', new int[Dimension])}}]], "stds": [0.5]}""");
+            await File.WriteAllTextAsync(
+                model,
+                $$"""{"type": "gaussian-mixture", "weights": [1], "means": [[{{string.Join(',', new int[Dimension])}}]], "stds": [0.5]}"""
+            );
             async Task<double> PeakAsync(int seeds)
             {
-                var (seconds, peak) = await Programs.DdramRunAsync($"{{model: '{model}', seeds: 0-{seeds - 1}, sampler: {{nfe: 4}}, metrics: {{extractor: identity, reference: exact}}}}");
+                var (seconds, peak) = await Programs.DdramRunAsync(
+                    $"{{model: '{model}', seeds: 0-{seeds - 1}, sampler: {{nfe: 4}}, metrics: {{extractor: identity, reference: exact}}}}"
+                );
                 Report.Figure($"{seeds:N0} seeds, in {seconds:0.0} s", peak / 1e6, "MB at the peak");
                 return peak;
             }

@@ -8,7 +8,8 @@ namespace Ddram.Benchmarks;
 internal static class Programs
 {
     /// <summary>Runs a job from nothing to its saved result.</summary>
-    public static Task<(double Seconds, long PeakBytes)> DdramRunAsync(string job) => DdramJobAsync(job, "run", "--device", "cpu");
+    public static Task<(double Seconds, long PeakBytes)> DdramRunAsync(string job) =>
+        DdramJobAsync(job, "run", "--device", "cpu");
 
     /// <summary>Gives a command a job file and a new folder for the result.</summary>
     public static async Task<(double Seconds, long PeakBytes)> DdramJobAsync(string job, params string[] command)
@@ -29,16 +30,22 @@ internal static class Programs
     public static async Task<(double Seconds, long PeakBytes)> DdramAsync(params string[] arguments)
     {
         var clock = Stopwatch.StartNew();
-        var (_, peak) = await RunAsync(new("dotnet", [Path.Combine(AppContext.BaseDirectory, "ddram.dll"), .. arguments]));
+        var (_, peak) = await RunAsync(
+            new("dotnet", [Path.Combine(AppContext.BaseDirectory, "ddram.dll"), .. arguments])
+        );
         return (clock.Elapsed.TotalSeconds, peak);
     }
 
     /// <summary>Runs a script of benchmarks/baselines on every core, and returns the JSON that it prints.</summary>
     public static async Task<JsonElement> BaselineAsync(string script, params string[] arguments)
     {
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", ["-B", Repository.File($"benchmarks/baselines/{script}"), .. arguments]);
+        var start = new ProcessStartInfo(
+            Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3",
+            ["-B", Repository.File($"benchmarks/baselines/{script}"), .. arguments]
+        );
         start.Environment["PYTHONPATH"] = Repository.File("tools/fashion");
-        start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] = $"{Environment.ProcessorCount}";
+        start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] =
+            $"{Environment.ProcessorCount}";
 
         // These would hold OpenBLAS to an older processor's kernels.
         start.Environment.Remove("OPENBLAS_CORETYPE");
@@ -49,7 +56,8 @@ internal static class Programs
     private static async Task<(string Output, long PeakBytes)> RunAsync(ProcessStartInfo start)
     {
         start.RedirectStandardOutput = start.RedirectStandardError = true;
-        using var process = Process.Start(start) ?? throw new InvalidOperationException($"{start.FileName} did not start.");
+        using var process = Process.Start(start)
+            ?? throw new InvalidOperationException($"{start.FileName} did not start.");
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         long peak = 0;
         for (var exit = process.WaitForExitAsync(); !exit.IsCompleted; await Task.WhenAny(exit, Task.Delay(50)))
@@ -57,7 +65,9 @@ internal static class Programs
             peak = Math.Max(peak, PeakMemory(process));
         }
 
-        return process.ExitCode == 0 ? (await output, peak) : throw new InvalidOperationException($"{start.FileName} failed: {await errors}");
+        return process.ExitCode == 0
+            ? (await output, peak)
+            : throw new InvalidOperationException($"{start.FileName} failed: {await errors}");
     }
 
     private static long PeakMemory(Process process)

@@ -7,7 +7,9 @@ namespace Ddram.Benchmarks;
 internal static class SamplingBenchmark
 {
     // As many calls as examples/fashion.yaml makes.
-    private const int Seeds = 4096, Nfe = 32, Rounds = 3;
+    private const int Seeds = 4096,
+        Nfe = 32,
+        Rounds = 3;
 
     public static string Job(int seeds, int nfe) =>
         $"{{model: 'builtin:fashion', seeds: 0-{seeds - 1}, sampler: {{process: ou, eta: 1, nfe: {nfe}}}, metrics: {{extractor: 'builtin:fashion', reference: 'builtin:fashion'}}}}";
@@ -16,22 +18,47 @@ internal static class SamplingBenchmark
     {
         using var stream = Builtins.Open(Builtins.Fashion, "model");
         var model = stream.ReadStated(stream.Length);
-        double Bare((int Batch, int Streams) setting, double seconds) => BareRuntime.CallsPerSecond(model, [1, 28, 28], setting.Batch, setting.Streams, TimeSpan.FromSeconds(seconds));
-        int[] batches = [1, 2, 4, 8, 16, 32, 64], streams = [1, Environment.ProcessorCount];
-        var best = batches.SelectMany(batch => streams.Select(count => (Batch: batch, Streams: count))).MaxBy(setting => Bare(setting, 1));
+        double Bare((int Batch, int Streams) setting, double seconds) =>
+            BareRuntime.CallsPerSecond(
+                model,
+                [1, 28, 28],
+                setting.Batch,
+                setting.Streams,
+                TimeSpan.FromSeconds(seconds)
+            );
+        int[] batches = [1, 2, 4, 8, 16, 32, 64],
+            streams = [1, Environment.ProcessorCount];
+        var best = batches
+            .SelectMany(batch => streams.Select(count => (Batch: batch, Streams: count)))
+            .MaxBy(setting => Bare(setting, 1));
 
-        List<double> ddram = [], bare = [], torch = [];
+        List<double> ddram = [],
+            bare = [],
+            torch = [];
         for (var round = 0; round < Rounds; round++)
         {
             // Start-up is the whole of a job with next to no sampling.
             var startUp = (await Programs.DdramRunAsync(Job(2, 2))).Seconds;
             ddram.Add(Seeds * Nfe / ((await Programs.DdramRunAsync(Job(Seeds, Nfe))).Seconds - startUp));
             bare.Add(Bare(best, 8));
-            torch.Add((await Programs.BaselineAsync("torch_rmd.py", Tests.Repository.File("src/Ddram.Models/Builtin/fashion/denoiser.onnx"))).GetProperty("callsPerSecond").GetDouble());
+            torch.Add(
+                (
+                    await Programs.BaselineAsync(
+                        "torch_rmd.py",
+                        Tests.Repository.File("src/Ddram.Models/Builtin/fashion/denoiser.onnx")
+                    )
+                )
+                    .GetProperty("callsPerSecond")
+                    .GetDouble()
+            );
         }
 
         Report.Figure("ddram run, with features, scoring and PNG files", Report.Median(ddram), "calls/s");
-        Report.Figure($"bare ONNX Runtime at its best (batch {best.Batch}, streams {best.Streams})", Report.Median(bare), "calls/s");
+        Report.Figure(
+            $"bare ONNX Runtime at its best (batch {best.Batch}, streams {best.Streams})",
+            Report.Median(bare),
+            "calls/s"
+        );
         Report.Figure("the RMD loop in PyTorch at its best batch", Report.Median(torch), "calls/s");
         Report.AtLeast("ddram run / PyTorch", Report.Median(ddram) / Report.Median(torch), 1.8);
         Report.AtLeast("ddram run / bare ONNX Runtime", Report.Median(ddram) / Report.Median(bare), 0.95);

@@ -22,7 +22,8 @@ internal static class ScoresBenchmark
 
         clock.Restart();
         Range[] chunks = [.. Enumerable.Range(0, Rows).Chunk(ChunkRows).Select(rows => rows[0]..(rows[^1] + 1))];
-        ReadOnlySpan<float> RowsOf(Range chunk) => features.AsSpan((chunk.Start.Value * Width)..(chunk.End.Value * Width));
+        ReadOnlySpan<float> RowsOf(Range chunk) =>
+            features.AsSpan((chunk.Start.Value * Width)..(chunk.End.Value * Width));
         var estimator = new FrechetEstimator(reference, Rows);
         Array.ForEach(chunks, chunk => estimator.Add(RowsOf(chunk)));
         var fit = estimator.Finish();
@@ -33,7 +34,11 @@ internal static class ScoresBenchmark
         var seconds = clock.Elapsed.TotalSeconds;
 
         Report.Figure($"plain: {distance:0.000000}", plainSeconds, "s");
-        Report.Figure($"{fit.Distance:0.000000} ± {error:0.0000}, extrapolated {fit.Extrapolated:0.0000}; {seconds - fitSeconds:0.00} s for the second pass", seconds, "s");
+        Report.Figure(
+            $"{fit.Distance:0.000000} ± {error:0.0000}, extrapolated {fit.Extrapolated:0.0000}; {seconds - fitSeconds:0.00} s for the second pass",
+            seconds,
+            "s"
+        );
         Report.AtMost("time with error and extrapolation / plain", seconds / plainSeconds, 6);
         return Task.CompletedTask;
     }
@@ -41,11 +46,14 @@ internal static class ScoresBenchmark
     /// <summary>Precision, recall, density and coverage, against OpenBLAS's bare product. It takes minutes.</summary>
     public static async Task NeighboursAsync()
     {
-        var openBlas = (await Programs.BaselineAsync("numpy_product.py", $"{Width}")).GetProperty("gigaflops").GetDouble();
+        var openBlas = (await Programs.BaselineAsync("numpy_product.py", $"{Width}"))
+            .GetProperty("gigaflops")
+            .GetDouble();
 
         // The process's own peak would count the benchmarks before this one, so their memory is given back and the working set is polled.
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        float[] samples = Features(1, Rows), reference = Features(2, Rows);
+        float[] samples = Features(1, Rows),
+            reference = Features(2, Rows);
         var clock = Stopwatch.StartNew();
         var scoring = Task.Run(() => Prdc.Of(samples, reference, Width));
         long peak = 0;
@@ -58,7 +66,11 @@ internal static class ScoresBenchmark
 
         // Only the products that are needed count, a pair within a set once, and the time is all of the scoring's.
         var gigaflops = 2.0 * Width * Rows * ((2 * Rows) - 1) / seconds / 1e9;
-        Report.Figure($"precision {scores.Precision:0.0000}, recall {scores.Recall:0.0000}, density {scores.Density:0.0000}, coverage {scores.Coverage:0.0000}", seconds, "s");
+        Report.Figure(
+            $"precision {scores.Precision:0.0000}, recall {scores.Recall:0.0000}, density {scores.Density:0.0000}, coverage {scores.Coverage:0.0000}",
+            seconds,
+            "s"
+        );
         Report.Figure("Ddram, with the search for neighbours", gigaflops, "GFLOP/s");
         Report.Figure("OpenBLAS, float64 products alone", openBlas, "GFLOP/s");
         Report.AtLeast("Ddram's speed / OpenBLAS's", gigaflops / openBlas, 0.5);

@@ -4,7 +4,9 @@ using Ddram.Metrics;
 using Ddram.Models;
 using Ddram.Sampling;
 
-using Stream modelFile = BundledModel.OpenDenoiser(), extractorFile = BundledModel.OpenExtractor(), referenceFile = BundledModel.OpenReference();
+using Stream modelFile = BundledModel.OpenDenoiser(),
+    extractorFile = BundledModel.OpenExtractor(),
+    referenceFile = BundledModel.OpenReference();
 var denoiser = Denoiser.Load(modelFile);
 var extractor = Extractor.Load(extractorFile);
 var reference = Reference.Load(referenceFile, extractor.Width);

@@ -5,24 +5,26 @@ namespace Ddram.Cli;
 
 internal static class Program
 {
-    private static Task<int> Main(string[] args) => CommandRunner.RunAsync(
-        new RootCommand("Samples diffusion models at scale, and scores the samples.")
-        {
-            InitCommand.Create(),
-            DoctorCommand.Create(),
-            RunCommand.Create(),
-            GenerateCommand.Create(),
-            FidCommand.Create(),
-            ImportCommand.Create(),
-            PlanCommand.Create(),
-            StudyCommand.Create(),
-            ServeCommand.Create(),
-            SubmitCommand.Create(),
-            JobCommands.Status(),
-            JobCommands.Cancel(),
-            JobCommands.Download(),
-            JobCommands.Delete(),
-            JobCommands.CollectGarbage(),
-        },
-        args);
+    private static Task<int> Main(string[] args) =>
+        CommandRunner.RunAsync(
+            new RootCommand("Samples diffusion models at scale, and scores the samples.")
+            {
+                InitCommand.Create(),
+                DoctorCommand.Create(),
+                RunCommand.Create(),
+                GenerateCommand.Create(),
+                FidCommand.Create(),
+                ImportCommand.Create(),
+                PlanCommand.Create(),
+                StudyCommand.Create(),
+                ServeCommand.Create(),
+                SubmitCommand.Create(),
+                JobCommands.Status(),
+                JobCommands.Cancel(),
+                JobCommands.Download(),
+                JobCommands.Delete(),
+                JobCommands.CollectGarbage(),
+            },
+            args
+        );
 }

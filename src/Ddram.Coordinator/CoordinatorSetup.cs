@@ -17,14 +17,30 @@ internal static class CoordinatorSetup
 {
     public const string DefaultUrl = "http://127.0.0.1:5080";
 
-    public static IServiceCollection AddCoordinator(this IServiceCollection services, JobScope scope) => services
-        .AddSingleton(scope).AddSingleton<ICoordinator, LocalCoordinator>().AddSingleton<CoordinatorMetrics>()
-        .AddSingleton<JobControl>().AddSingleton<StatusReader>().AddSingleton<ResultFiles>().AddSingleton<GarbageCollector>()
-        .AddSingleton<Board>().AddSingleton<Inbox>().AddSingleton<Seniority>().AddSingleton<Reconciler>()
-        .AddSingleton<SeriesReader>().AddSingleton<References>().AddSingleton<Influences>().AddSingleton<SeriesScorer>().AddSingleton<Reducer>().AddSingleton<ResultReader>()
-        .AddHostedService(provider => provider.GetRequiredService<Reducer>()).AddHostedService<Dispatcher>();
+    public static IServiceCollection AddCoordinator(this IServiceCollection services, JobScope scope) =>
+        services
+            .AddSingleton(scope)
+            .AddSingleton<ICoordinator, LocalCoordinator>()
+            .AddSingleton<CoordinatorMetrics>()
+            .AddSingleton<JobControl>()
+            .AddSingleton<StatusReader>()
+            .AddSingleton<ResultFiles>()
+            .AddSingleton<GarbageCollector>()
+            .AddSingleton<Board>()
+            .AddSingleton<Inbox>()
+            .AddSingleton<Seniority>()
+            .AddSingleton<Reconciler>()
+            .AddSingleton<SeriesReader>()
+            .AddSingleton<References>()
+            .AddSingleton<Influences>()
+            .AddSingleton<SeriesScorer>()
+            .AddSingleton<Reducer>()
+            .AddSingleton<ResultReader>()
+            .AddHostedService(provider => provider.GetRequiredService<Reducer>())
+            .AddHostedService<Dispatcher>();
 
-    public static void AddConsumers(IBusRegistrationConfigurator bus) => bus.AddConsumer<EventConsumer, EventConsumerDefinition>();
+    public static void AddConsumers(IBusRegistrationConfigurator bus) =>
+        bus.AddConsumer<EventConsumer, EventConsumerDefinition>();
 
     /// <summary>Makes a host the coordinator of its whole store, with the API and the web page.</summary>
     public static WebApplication BuildCoordinator(this WebApplicationBuilder builder, HostSettings settings)

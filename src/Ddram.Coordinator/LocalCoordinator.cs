@@ -13,14 +13,25 @@ namespace Ddram.Coordinator;
 
 /// <summary>The coordinator of this process. The API and <c>ddram run</c> both go through it.</summary>
 internal sealed class LocalCoordinator(
-    StoredFiles files, JobRecords jobs, JobControl control, Board board, StatusReader status, ResultFiles results, GarbageCollector garbage) : ICoordinator
+    StoredFiles files,
+    JobRecords jobs,
+    JobControl control,
+    Board board,
+    StatusReader status,
+    ResultFiles results,
+    GarbageCollector garbage
+) : ICoordinator
 {
-    public Task<string> UploadAsync(Stream content, CancellationToken cancellation) => files.AddAsync(content, cancellation);
+    public Task<string> UploadAsync(Stream content, CancellationToken cancellation) =>
+        files.AddAsync(content, cancellation);
 
     public async Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
         using var span = Instruments.Trace("submit job", traceParent: null);
-        var job = await JobResolver.ResolveAsync(JobFile.Parse(submission.Text, submission.FileName ?? "job"), new UploadedFiles(files, submission.Files, cancellation));
+        var job = await JobResolver.ResolveAsync(
+            JobFile.Parse(submission.Text, submission.FileName ?? "job"),
+            new UploadedFiles(files, submission.Files, cancellation)
+        );
         var layout = await control.SubmitAsync(job, span?.Id, cancellation);
         span?.SetTag("ddram.job", layout.Id);
         return await StatusAsync(layout.Id, cancellation);
@@ -28,7 +39,8 @@ internal sealed class LocalCoordinator(
 
     public Task<JobList> ListAsync(CancellationToken cancellation) => status.ListAsync(cancellation);
 
-    public async Task<JobStatus> StatusAsync(string id, CancellationToken cancellation) => await status.ReadAsync(id, cancellation) ?? throw new UnknownJobException(id);
+    public async Task<JobStatus> StatusAsync(string id, CancellationToken cancellation) =>
+        await status.ReadAsync(id, cancellation) ?? throw new UnknownJobException(id);
 
     public Task<ClusterStatus> ClusterAsync(CancellationToken cancellation) => Task.FromResult(ClusterStatus.Of(board));
 
@@ -38,7 +50,10 @@ internal sealed class LocalCoordinator(
         return await StatusAsync(id, cancellation);
     }
 
-    public async IAsyncEnumerable<ResultFile> ResultAsync(string id, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<ResultFile> ResultAsync(
+        string id,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         await foreach (var file in results.EnumerateAsync(await FindAsync(id, cancellation), cancellation))
         {
@@ -46,10 +61,12 @@ internal sealed class LocalCoordinator(
         }
     }
 
-    public async Task DeleteAsync(string id, CancellationToken cancellation) => await control.DeleteAsync((await FindAsync(id, cancellation)).Id, cancellation);
+    public async Task DeleteAsync(string id, CancellationToken cancellation) =>
+        await control.DeleteAsync((await FindAsync(id, cancellation)).Id, cancellation);
 
     public Task<Freed> CollectGarbageAsync(CancellationToken cancellation) => garbage.CollectAsync(cancellation);
 
     private async Task<JobLayout> FindAsync(string id, CancellationToken cancellation) =>
-        (await jobs.StateAsync(id, cancellation) is null ? null : await jobs.FindAsync(id, cancellation)) ?? throw new UnknownJobException(id);
+        (await jobs.StateAsync(id, cancellation) is null ? null : await jobs.FindAsync(id, cancellation))
+        ?? throw new UnknownJobException(id);
 }

@@ -2,4 +2,5 @@ using Ddram.Shared;
 
 namespace Ddram.Coordinator;
 
-internal sealed class UnknownJobException(string id) : InputException($"There is no job '{id}'. 'ddram status' lists the jobs.");
+internal sealed class UnknownJobException(string id)
+    : InputException($"There is no job '{id}'. 'ddram status' lists the jobs.");

@@ -19,7 +19,9 @@ internal static class FeatureSources
 
         var start = stream.Position;
         using var zip = Zip.Open(stream, leaveOpen: true);
-        var holdsArrays = zip.Entries.Count > 0 && zip.Entries.All(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal));
+        var holdsArrays =
+            zip.Entries.Count > 0
+            && zip.Entries.All(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal));
         stream.Position = start;
         return holdsArrays ? FeatureSource.Statistics : FeatureSource.Images;
     }

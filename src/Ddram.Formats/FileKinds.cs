@@ -31,10 +31,14 @@ internal static class FileKinds
             [0x80, >= 2 and <= 5, ..] => FileKind.Pickle,
             [0x1F, 0x8B, ..] => throw new InvalidDataException("it is compressed with gzip. Unpack it first."),
             _ when start.StartsWith(Npy.Magic) => FileKind.Npy,
-            _ when start.StartsWith("version https://git-lfs"u8) => throw new InvalidDataException("it is a Git LFS pointer, not the file itself. Run 'git lfs pull'."),
+            _ when start.StartsWith("version https://git-lfs"u8) => throw new InvalidDataException(
+                "it is a Git LFS pointer, not the file itself. Run 'git lfs pull'."
+            ),
             _ => start.TrimStart(padding) switch
             {
-                [(byte)'<', ..] => throw new InvalidDataException("it is a web page, such as a log-in or error page that was saved in place of the download. Get the file again."),
+                [(byte)'<', ..] => throw new InvalidDataException(
+                    "it is a web page, such as a log-in or error page that was saved in place of the download. Get the file again."
+                ),
                 [(byte)'{' or (byte)'/', ..] => FileKind.Json,
                 _ => FileKind.Other,
             },

@@ -19,7 +19,10 @@ internal static class StreamReading
                 Array.Resize(ref bytes, (int)Math.Min(count, 8L * filled));
             }
 
-            if (stream.ReadAtLeast(bytes.AsSpan(filled), bytes.Length - filled, throwOnEndOfStream: false) < bytes.Length - filled)
+            if (
+                stream.ReadAtLeast(bytes.AsSpan(filled), bytes.Length - filled, throwOnEndOfStream: false)
+                < bytes.Length - filled
+            )
             {
                 throw CutOff();
             }
@@ -33,9 +36,12 @@ internal static class StreamReading
     {
         if (stream.Length - stream.Position > Array.MaxLength)
         {
-            throw new InvalidDataException($"it takes {stream.Length - stream.Position:N0} bytes, and the limit is 2 GB.");
+            throw new InvalidDataException(
+                $"it takes {stream.Length - stream.Position:N0} bytes, and the limit is 2 GB."
+            );
         }
     }
 
-    public static InvalidDataException CutOff() => new("it ends too soon, like a download that was cut off. Get the file again.");
+    public static InvalidDataException CutOff() =>
+        new("it ends too soon, like a download that was cut off. Get the file again.");
 }

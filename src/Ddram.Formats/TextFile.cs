@@ -20,6 +20,10 @@ internal static class TextFile
         // Old Windows tools end a file with Ctrl-Z.
         var text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A').ReplaceLineEndings("\n");
         var bad = text.AsSpan().IndexOfAny('\uFFFD', '\0');
-        return bad < 0 ? text : throw new InvalidDataException($"line {text.AsSpan(0, bad).Count('\n') + 1} is not UTF-8 text. Save the file as UTF-8.");
+        return bad < 0
+            ? text
+            : throw new InvalidDataException(
+                $"line {text.AsSpan(0, bad).Count('\n') + 1} is not UTF-8 text. Save the file as UTF-8."
+            );
     }
 }

@@ -58,7 +58,9 @@ internal static class Zip
         }
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
-            throw new InvalidDataException($"an entry is not where its directory says ({error.Message.TrimEnd('.')}). Get the file again.");
+            throw new InvalidDataException(
+                $"an entry is not where its directory says ({error.Message.TrimEnd('.')}). Get the file again."
+            );
         }
     }
 
@@ -66,13 +68,22 @@ internal static class Zip
     private static ulong StatedEntries(Stream stream)
     {
         // The file ends with that record, a locator that gives its offset, the plain end record and a comment.
-        const int RecordBytes = 56, CountAt = 32, LocatorBytes = 20, OffsetAt = 8, EndBytes = 22;
+        const int RecordBytes = 56,
+            CountAt = 32,
+            LocatorBytes = 20,
+            OffsetAt = 8,
+            EndBytes = 22;
         var start = stream.Position;
         stream.Position = Math.Max(0, stream.Length - (LocatorBytes + EndBytes + ushort.MaxValue));
-        ReadOnlySpan<byte> tail = stream.ReadStated(stream.Length - stream.Position), record = [];
+        ReadOnlySpan<byte> tail = stream.ReadStated(stream.Length - stream.Position),
+            record = [];
         var locator = tail.LastIndexOf("PK\x05\x06"u8) - LocatorBytes;
-        if (locator >= 0 && tail[locator..].StartsWith("PK\x06\x07"u8)
-            && BinaryPrimitives.ReadInt64LittleEndian(tail[(locator + OffsetAt)..]) is >= 0 and var offset && offset <= stream.Length - RecordBytes)
+        if (
+            locator >= 0
+            && tail[locator..].StartsWith("PK\x06\x07"u8)
+            && BinaryPrimitives.ReadInt64LittleEndian(tail[(locator + OffsetAt)..]) is >= 0 and var offset
+            && offset <= stream.Length - RecordBytes
+        )
         {
             stream.Position = offset;
             record = stream.ReadStated(RecordBytes);

@@ -8,10 +8,14 @@ internal sealed class InceptionScore
     /// <summary>How many parts the rows are cut into.</summary>
     public const int Splits = 10;
 
-    private readonly double[] _scores = new double[Splits], _logs, _probabilities, _totals;
+    private readonly double[] _scores = new double[Splits],
+        _logs,
+        _probabilities,
+        _totals;
     private readonly int _count;
     private double _entropies;
-    private int _added, _split;
+    private int _added,
+        _split;
 
     /// <param name="classes">The number of logits in a row.</param>
     /// <param name="count">How many rows will be added: at least <see cref="Splits"/>.</param>
@@ -19,7 +23,12 @@ internal sealed class InceptionScore
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(classes);
         ArgumentOutOfRangeException.ThrowIfLessThan(count, Splits);
-        (_count, _logs, _probabilities, _totals) = (count, new double[classes], new double[classes], new double[classes]);
+        (_count, _logs, _probabilities, _totals) = (
+            count,
+            new double[classes],
+            new double[classes],
+            new double[classes]
+        );
     }
 
     /// <summary>Adds whole rows, laid end to end.</summary>
@@ -57,7 +66,10 @@ internal sealed class InceptionScore
     private void CloseSplit()
     {
         var size = _added - Start(_split);
-        var entropyOfMean = -_totals.Select(total => total / size).Where(share => share > 0).Sum(share => share * Math.Log(share));
+        var entropyOfMean = -_totals
+            .Select(total => total / size)
+            .Where(share => share > 0)
+            .Sum(share => share * Math.Log(share));
         _scores[_split++] = Math.Exp(entropyOfMean - (_entropies / size));
         _entropies = 0;
         Array.Clear(_totals);

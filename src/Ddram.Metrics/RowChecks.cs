@@ -8,7 +8,12 @@ internal static class RowChecks
     public static int Count(ReadOnlySpan<float> rows, int width)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
-        return rows.Length % width == 0 ? rows.Length / width : throw new ArgumentException($"{rows.Length} values are not a whole number of rows of {width}.", nameof(rows));
+        return rows.Length % width == 0
+            ? rows.Length / width
+            : throw new ArgumentException(
+                $"{rows.Length} values are not a whole number of rows of {width}.",
+                nameof(rows)
+            );
     }
 
     public static void RequireFinite(ReadOnlySpan<float> rows)
@@ -24,7 +29,10 @@ internal static class RowChecks
     {
         if (Count(rows, width) > count - added)
         {
-            throw new ArgumentException($"{count} rows were announced, and these would make {(long)added + (rows.Length / width)}.", nameof(rows));
+            throw new ArgumentException(
+                $"{count} rows were announced, and these would make {(long)added + (rows.Length / width)}.",
+                nameof(rows)
+            );
         }
     }
 

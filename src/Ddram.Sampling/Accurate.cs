@@ -6,7 +6,9 @@ internal static class Accurate
     public static double ExpM1(double x)
     {
         var u = Math.Exp(x);
-        return Math.Abs(x) > 0.5 ? u - 1 : u == 1 ? x : (u - 1) * x / Math.Log(u);
+        return Math.Abs(x) > 0.5 ? u - 1
+            : u == 1 ? x
+            : (u - 1) * x / Math.Log(u);
     }
 
     public static double Log1P(double x)

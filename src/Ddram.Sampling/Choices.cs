@@ -9,9 +9,10 @@ internal sealed class Choices<T>(string key)
 
     public T this[string name]
     {
-        get => _values.TryGetValue(name, out var value)
-            ? value
-            : throw new SamplerException(key, $"'{name}' is not known. Use one of: {string.Join(", ", Names)}.");
+        get =>
+            _values.TryGetValue(name, out var value)
+                ? value
+                : throw new SamplerException(key, $"'{name}' is not known. Use one of: {string.Join(", ", Names)}.");
         init => _values.Add(name, value);
     }
 }

@@ -18,5 +18,6 @@ public sealed record Churn
     /// <summary>A factor on the added noise (S_noise). Default 1.</summary>
     public double Noise { get; init; } = 1;
 
-    internal bool Covers(double sigma) => sigma >= Min * (1 - Slack) && (Max is not { } max || sigma <= max * (1 + Slack));
+    internal bool Covers(double sigma) =>
+        sigma >= Min * (1 - Slack) && (Max is not { } max || sigma <= max * (1 + Slack));
 }

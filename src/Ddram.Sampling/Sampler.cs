@@ -22,13 +22,25 @@ public sealed class Sampler
         var (solverName, processName) = (options.Solver ?? "rmd", options.Process ?? "edm");
         _solver = Solver.All[solverName];
         var process = ProcessKind.All[processName];
-        var (scheduleName, factorName) = (options.Schedule ?? process.Schedule, options.LinearFactor ?? process.LinearFactor);
+        var (scheduleName, factorName) = (
+            options.Schedule ?? process.Schedule,
+            options.LinearFactor ?? process.LinearFactor
+        );
         var schedule = Schedule.All[scheduleName];
-        (SigmaMin, SigmaMax) = SamplerRanges.Cut(options.SigmaMin ?? schedule.SigmaMin, options.SigmaMax ?? schedule.SigmaMax, ModelRange);
+        (SigmaMin, SigmaMax) = SamplerRanges.Cut(
+            options.SigmaMin ?? schedule.SigmaMin,
+            options.SigmaMax ?? schedule.SigmaMax,
+            ModelRange
+        );
         Process = process.Create(SigmaMin, SigmaMax);
         Factor = LinearFactor.All[factorName](Process, SigmaMax);
         Midpoint = RandomizedMidpoint.Laws[options.Midpoint ?? "weighted"];
-        (Eta, Truncation, StopEarly, Churn) = (options.Eta ?? 0, options.Truncation ?? 1, options.StopEarly ?? false, options.Churn ?? new Churn());
+        (Eta, Truncation, StopEarly, Churn) = (
+            options.Eta ?? 0,
+            options.Truncation ?? 1,
+            options.StopEarly ?? false,
+            options.Churn ?? new Churn()
+        );
         Steps = options.Nfe is { } nfe ? StepsWithin(nfe) : options.Steps ?? 18;
 
         var rho = options.Rho ?? 7;
@@ -71,11 +83,14 @@ public sealed class Sampler
     public int Nfe => (_solver.CallsPerStep * (Levels.Count - 1)) - _solver.CallsSavedAtEnd(this);
 
     /// <summary>The settings that decide the samples. Those that have no effect are null.</summary>
-    internal SamplerOptions Essentials => _solver.WithoutUnused(Options with
-    {
-        Rho = Options.Schedule == "edm" ? Options.Rho : null,
-        Churn = Churn.Amount > 0 ? Churn : null,
-    });
+    internal SamplerOptions Essentials =>
+        _solver.WithoutUnused(
+            Options with
+            {
+                Rho = Options.Schedule == "edm" ? Options.Rho : null,
+                Churn = Churn.Amount > 0 ? Churn : null,
+            }
+        );
 
     internal SamplingPlan Plan => _plan.Value;
 
@@ -107,6 +122,11 @@ public sealed class Sampler
     private int StepsWithin(int nfe)
     {
         var steps = (nfe + _solver.CallsSavedAtEnd(this)) / _solver.CallsPerStep;
-        return steps >= 1 ? steps : throw new SamplerException("nfe", $"one step of this solver takes {_solver.CallsPerStep} calls. Give at least that many.");
+        return steps >= 1
+            ? steps
+            : throw new SamplerException(
+                "nfe",
+                $"one step of this solver takes {_solver.CallsPerStep} calls. Give at least that many."
+            );
     }
 }

@@ -6,7 +6,8 @@ namespace Ddram.Sampling;
 internal static class SamplerRanges
 {
     // The graph holds σ in float32, where σ² must neither vanish nor overflow.
-    private const double LowestSigma = 1e-9, HighestSigma = 1e12;
+    private const double LowestSigma = 1e-9,
+        HighestSigma = 1e12;
 
     // As a share of the time at the step's start.
     private const double ShortestStep = 1e-10;
@@ -42,7 +43,10 @@ internal static class SamplerRanges
         var (low, high) = (Math.Max(min, model.Min ?? min), Math.Min(max, model.Max ?? max));
         return low < high
             ? (low, high)
-            : throw new SamplerException("sigmaMin", $"the range {min} to {max} lies outside the model's, {model.Min ?? 0} to {model.Max ?? double.PositiveInfinity}.");
+            : throw new SamplerException(
+                "sigmaMin",
+                $"the range {min} to {max} lies outside the model's, {model.Min ?? 0} to {model.Max ?? double.PositiveInfinity}."
+            );
     }
 
     /// <summary>Refuses a step so short that rounding would decide its length.</summary>
@@ -52,7 +56,10 @@ internal static class SamplerRanges
         {
             if (!(process.Time(levels[i]) < process.Time(levels[i - 1]) * (1 - ShortestStep)))
             {
-                throw new SamplerException("sigmaMin", $"the levels near {levels[i]} are too close to tell apart. Widen the range, or take fewer steps.");
+                throw new SamplerException(
+                    "sigmaMin",
+                    $"the levels near {levels[i]} are too close to tell apart. Widen the range, or take fewer steps."
+                );
             }
         }
     }

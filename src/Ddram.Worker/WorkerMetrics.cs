@@ -8,16 +8,28 @@ namespace Ddram.Worker;
 
 internal sealed class WorkerMetrics
 {
-    private readonly Histogram<double> _stages = Instruments.Seconds("ddram.chunk.stage", "A chunk's time in each stage: wait, load, sample, features and upload.");
+    private readonly Histogram<double> _stages = Instruments.Seconds(
+        "ddram.chunk.stage",
+        "A chunk's time in each stage: wait, load, sample, features and upload."
+    );
 
-    public WorkerMetrics(Workbench bench, Device device) => Instruments.Meter.CreateObservableGauge(
-        "ddram.worker.chunks_held", () => new Measurement<int>(bench.Report().Chunks.Length, new KeyValuePair<string, object?>("device", device.Name)), description: "Chunks that this worker holds.");
+    public WorkerMetrics(Workbench bench, Device device) =>
+        Instruments.Meter.CreateObservableGauge(
+            "ddram.worker.chunks_held",
+            () =>
+                new Measurement<int>(
+                    bench.Report().Chunks.Length,
+                    new KeyValuePair<string, object?>("device", device.Name)
+                ),
+            description: "Chunks that this worker holds."
+        );
 
     public Tally Samples { get; } = new("ddram.samples", "Samples made.");
 
     public Tally Calls { get; } = new("ddram.denoiser.calls", "Denoiser calls, counted for each sample.");
 
-    public Tally Chunks { get; } = new("ddram.chunks.ended", "Chunks by how they ended here.", "end", "stored", "failed", "given_back", "trouble");
+    public Tally Chunks { get; } =
+        new("ddram.chunks.ended", "Chunks by how they ended here.", "end", "stored", "failed", "given_back", "trouble");
 
     /// <summary>Times and traces one stage of a chunk.</summary>
     public async Task<T> StageAsync<T>(string stage, Func<Task<T>> work)

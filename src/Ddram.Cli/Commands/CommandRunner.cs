@@ -26,10 +26,16 @@ internal static class CommandRunner
 
     private static async Task<int> ParseAndRunAsync(RootCommand root, string[] args)
     {
-        var parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            args.Length > 0 ? args : ["--help"],
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Errors.Count > 0)
         {
-            return Fail(ExitCode.BadInput, $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see what the command takes.");
+            return Fail(
+                ExitCode.BadInput,
+                $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see what the command takes."
+            );
         }
 
         using var interrupt = new CancellationTokenSource();
@@ -44,7 +50,10 @@ internal static class CommandRunner
         using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
         try
         {
-            return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }, interrupt.Token);
+            return await parsed.InvokeAsync(
+                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
+                interrupt.Token
+            );
         }
         catch (OperationCanceledException) when (interrupt.IsCancellationRequested)
         {
@@ -57,7 +66,10 @@ internal static class CommandRunner
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return Fail(ExitCode.Failed, $"{error.Message.TrimEnd('.')}. No finished work is lost: mend this, and run the same command again.");
+            return Fail(
+                ExitCode.Failed,
+                $"{error.Message.TrimEnd('.')}. No finished work is lost: mend this, and run the same command again."
+            );
         }
     }
 

@@ -10,10 +10,20 @@ namespace Ddram.Cli.Commands;
 /// <summary>The flags that say which coordinator a command talks to.</summary>
 internal sealed class CoordinatorOptions
 {
-    private static readonly TimeSpan Brief = TimeSpan.FromSeconds(2), ThroughARestart = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan Brief = TimeSpan.FromSeconds(2),
+        ThroughARestart = TimeSpan.FromMinutes(30);
 
-    private readonly Option<string> _to = new("--to") { Description = $"The coordinator. The default is DDRAM_URL, or {CoordinatorSetup.DefaultUrl}. DDRAM_TOKEN holds its token.", HelpName = "URL" };
-    private readonly Option<string> _store = new("--store") { Description = "In place of --to: a store folder on this machine, such as OUT/.ddram/store.", HelpName = "DIR" };
+    private readonly Option<string> _to = new("--to")
+    {
+        Description =
+            $"The coordinator. The default is DDRAM_URL, or {CoordinatorSetup.DefaultUrl}. DDRAM_TOKEN holds its token.",
+        HelpName = "URL",
+    };
+    private readonly Option<string> _store = new("--store")
+    {
+        Description = "In place of --to: a store folder on this machine, such as OUT/.ddram/store.",
+        HelpName = "DIR",
+    };
 
     /// <param name="orStore">Whether the command can work on a folder, with no worker.</param>
     public CoordinatorOptions(Command command, bool orStore)
@@ -29,17 +39,31 @@ internal sealed class CoordinatorOptions
     public string? Named(ParseResult parsed) => parsed.GetValue(_to) ?? Variable("DDRAM_URL");
 
     /// <param name="scratchFolder">Where a download waits to be unpacked.</param>
-    public async Task<Connection> ConnectAsync(ParseResult parsed, CancellationToken cancellation, bool patient = false, string? scratchFolder = null)
+    public async Task<Connection> ConnectAsync(
+        ParseResult parsed,
+        CancellationToken cancellation,
+        bool patient = false,
+        string? scratchFolder = null
+    )
     {
         if (parsed.GetValue(_store) is { } store)
         {
             return parsed.GetValue(_to) is not null ? throw new InputException("Give --to or --store, not both.")
-                : !FolderStore.Exists(store) ? throw new InputException($"--store '{store}' is not a store. That of 'ddram run' is in OUT/.ddram/store.")
+                : !FolderStore.Exists(store)
+                    ? throw new InputException(
+                        $"--store '{store}' is not a store. That of 'ddram run' is in OUT/.ddram/store."
+                    )
                 : await LocalHost.StartAsync(store, device: null, batch: null, cancellation);
         }
 
         var text = Named(parsed) ?? CoordinatorSetup.DefaultUrl;
-        if (!Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        if (
+            !Uri.TryCreate(
+                text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}",
+                UriKind.Absolute,
+                out var url
+            ) || url.Scheme is not ("http" or "https")
+        )
         {
             throw new InputException($"--to must be a URL such as {CoordinatorSetup.DefaultUrl}.");
         }
@@ -50,9 +74,15 @@ internal sealed class CoordinatorOptions
             throw new InputException("DDRAM_TOKEN may hold only printable ASCII characters.");
         }
 
-        var client = new CoordinatorClient(url, token, patient ? ThroughARestart : Brief, scratchFolder ?? UserFile.CacheFolder);
+        var client = new CoordinatorClient(
+            url,
+            token,
+            patient ? ThroughARestart : Brief,
+            scratchFolder ?? UserFile.CacheFolder
+        );
         return new Connection(client, IsLocal: false, () => Task.Run(client.Dispose, CancellationToken.None));
     }
 
-    private static string? Variable(string name) => Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
+    private static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 }

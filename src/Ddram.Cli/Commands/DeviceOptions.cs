@@ -9,8 +9,16 @@ namespace Ddram.Cli.Commands;
 /// <summary>The flags of every command that computes here.</summary>
 internal sealed class DeviceOptions
 {
-    private readonly Option<string> _device = new("--device") { Description = "Where to compute. auto, the default, takes CUDA if it can.", HelpName = "auto|cpu|cuda" };
-    private readonly Option<int?> _batch = new("--batch") { Description = "The most samples in one call of a network. The default suits the device.", HelpName = "N" };
+    private readonly Option<string> _device = new("--device")
+    {
+        Description = "Where to compute. auto, the default, takes CUDA if it can.",
+        HelpName = "auto|cpu|cuda",
+    };
+    private readonly Option<int?> _batch = new("--batch")
+    {
+        Description = "The most samples in one call of a network. The default suits the device.",
+        HelpName = "N",
+    };
 
     public DeviceOptions(Command command)
     {
@@ -19,7 +27,13 @@ internal sealed class DeviceOptions
     }
 
     /// <param name="otherwise">The choice where the flag is not given.</param>
-    public Device Device(ParseResult parsed, string otherwise = "auto") => DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, cause => Say.Note($"Using the CPU, not CUDA: {cause}"));
+    public Device Device(ParseResult parsed, string otherwise = "auto") =>
+        DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, cause =>
+            Say.Note($"Using the CPU, not CUDA: {cause}")
+        );
 
-    public int? Batch(ParseResult parsed) => parsed.GetValue(_batch) is var batch && batch is null or > 0 ? batch : throw new InputException("--batch must be at least 1.");
+    public int? Batch(ParseResult parsed) =>
+        parsed.GetValue(_batch) is var batch && batch is null or > 0
+            ? batch
+            : throw new InputException("--batch must be at least 1.");
 }

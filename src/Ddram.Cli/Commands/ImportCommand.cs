@@ -12,20 +12,41 @@ internal static class ImportCommand
 {
     public static Command Create()
     {
-        var file = new Argument<string>("file") { Description = "An EDM checkpoint, or Inception's or DINOv2's weights: a path, a URL, inception or dinov2." };
-        var output = new Option<string>("--out") { Description = "The ONNX file to write.", HelpName = "MODEL.onnx", Required = true };
-        var precision = new Option<Precision>("--precision") { Description = "The precision of a checkpoint's convolutions.", HelpName = "float32|float16" };
-        var command = new Command("import", "Converts PyTorch weights to ONNX. Jobs do this by themselves.") { file, output, precision };
-        command.SetAction(async (parsed, cancellation) =>
+        var file = new Argument<string>("file")
         {
-            var input = UserFile.Of("file", parsed.GetRequiredValue(file));
-            using var target = new WholeFile("--out", parsed.GetRequiredValue(output), ".onnx", input.Path);
-            await using var stream = await input.OpenAsync(cancellation);
-            var (model, description) = input.Source.Blame(() => Checkpoint(stream, parsed.GetValue(precision)) ?? Weights(stream, parsed.GetValue(precision)));
-            target.Write(model.WriteTo);
-            WholeFile.Keep(target);
-            Console.WriteLine($"{parsed.GetRequiredValue(output)} is {description}.");
-        });
+            Description = "An EDM checkpoint, or Inception's or DINOv2's weights: a path, a URL, inception or dinov2.",
+        };
+        var output = new Option<string>("--out")
+        {
+            Description = "The ONNX file to write.",
+            HelpName = "MODEL.onnx",
+            Required = true,
+        };
+        var precision = new Option<Precision>("--precision")
+        {
+            Description = "The precision of a checkpoint's convolutions.",
+            HelpName = "float32|float16",
+        };
+        var command = new Command("import", "Converts PyTorch weights to ONNX. Jobs do this by themselves.")
+        {
+            file,
+            output,
+            precision,
+        };
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                var input = UserFile.Of("file", parsed.GetRequiredValue(file));
+                using var target = new WholeFile("--out", parsed.GetRequiredValue(output), ".onnx", input.Path);
+                await using var stream = await input.OpenAsync(cancellation);
+                var (model, description) = input.Source.Blame(() =>
+                    Checkpoint(stream, parsed.GetValue(precision)) ?? Weights(stream, parsed.GetValue(precision))
+                );
+                target.Write(model.WriteTo);
+                WholeFile.Keep(target);
+                Console.WriteLine($"{parsed.GetRequiredValue(output)} is {description}.");
+            }
+        );
         return command;
     }
 
@@ -37,7 +58,10 @@ internal static class ImportCommand
         }
 
         var denoiser = new Denoiser(EdmCheckpoint.Build(content, stream.Length, new ImportOptions(precision)));
-        return (denoiser.Model, $"a denoiser of {string.Join(" x ", denoiser.Shape)} images{(denoiser.Classes > 0 ? $" in {denoiser.Classes} classes" : "")}");
+        return (
+            denoiser.Model,
+            $"a denoiser of {string.Join(" x ", denoiser.Shape)} images{(denoiser.Classes > 0 ? $" in {denoiser.Classes} classes" : "")}"
+        );
     }
 
     private static (ModelProto, string) Weights(Stream stream, Precision precision)
@@ -45,7 +69,10 @@ internal static class ImportCommand
         stream.Position = 0;
         try
         {
-            var extractor = precision == Precision.Float32 ? Extractor.Load(stream) : throw new InvalidDataException("only those convert to float16.");
+            var extractor =
+                precision == Precision.Float32
+                    ? Extractor.Load(stream)
+                    : throw new InvalidDataException("only those convert to float16.");
             return (extractor.Model, $"an extractor of {extractor.Width} features");
         }
         catch (InvalidDataException error)

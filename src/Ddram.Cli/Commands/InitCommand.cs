@@ -12,20 +12,37 @@ internal static class InitCommand
 
     public static Command Create()
     {
-        var file = new Argument<string>("file") { Description = "The job file to write, or a folder for it.", DefaultValueFactory = _ => "job.yaml" };
-        var command = new Command("init", "Writes a commented job file, and beside it the schema that gives editors completion.") { file };
+        var file = new Argument<string>("file")
+        {
+            Description = "The job file to write, or a folder for it.",
+            DefaultValueFactory = _ => "job.yaml",
+        };
+        var command = new Command(
+            "init",
+            "Writes a commented job file, and beside it the schema that gives editors completion."
+        )
+        {
+            file,
+        };
         command.SetAction(parsed =>
         {
             var given = parsed.GetRequiredValue(file);
-            var path = Directory.Exists(given) || Path.EndsInDirectorySeparator(given) ? Path.Combine(given, "job.yaml") : given;
+            var path =
+                Directory.Exists(given) || Path.EndsInDirectorySeparator(given)
+                    ? Path.Combine(given, "job.yaml")
+                    : given;
             if (Path.Exists(path))
             {
-                throw new InputException($"'{path}' exists already, and is left as it is. Name a new file: ddram init other.yaml");
+                throw new InputException(
+                    $"'{path}' exists already, and is left as it is. Name a new file: ddram init other.yaml"
+                );
             }
 
             if (Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase))
             {
-                throw new InputException($"The file has comments, so it is YAML. Name it '{Path.ChangeExtension(path, "yaml")}'.");
+                throw new InputException(
+                    $"The file has comments, so it is YAML. Name it '{Path.ChangeExtension(path, "yaml")}'."
+                );
             }
 
             Write("job.yaml", path);
@@ -34,14 +51,19 @@ internal static class InitCommand
                 Write("job.schema.json", schema);
             }
 
-            Console.WriteLine(Say.Plain($"Wrote {path}. Next: ddram run {(path.Contains(' ', StringComparison.Ordinal) ? $"\"{path}\"" : path)} --out out"));
+            Console.WriteLine(
+                Say.Plain(
+                    $"Wrote {path}. Next: ddram run {(path.Contains(' ', StringComparison.Ordinal) ? $"\"{path}\"" : path)} --out out"
+                )
+            );
         });
         return command;
     }
 
     private static void Write(string resource, string path)
     {
-        using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource) ?? throw new FileNotFoundException($"This build lacks {resource}.");
+        using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)
+            ?? throw new FileNotFoundException($"This build lacks {resource}.");
         using var file = new WholeFile("The file", path, Path.GetExtension(path));
         file.Write(content.CopyTo);
         WholeFile.Keep(file);

@@ -14,75 +14,119 @@ internal static class JobCommands
 {
     public static Command Status()
     {
-        var id = new Argument<string?>("id") { Description = "The job. Without it, all jobs are listed.", Arity = ArgumentArity.ZeroOrOne };
-        var json = new Option<bool>("--json") { Description = "Print one JSON object." };
-        return Asking(new("status", "Shows a job's progress, scores and failures.") { id, json }, async (parsed, coordinator, cancellation) =>
+        var id = new Argument<string?>("id")
         {
-            if (parsed.GetValue(id) is { } job)
+            Description = "The job. Without it, all jobs are listed.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        var json = new Option<bool>("--json") { Description = "Print one JSON object." };
+        return Asking(
+            new("status", "Shows a job's progress, scores and failures.") { id, json },
+            async (parsed, coordinator, cancellation) =>
             {
-                Print(await coordinator.StatusAsync(job, cancellation), StatusText.Print);
-            }
-            else
-            {
-                Print(await coordinator.ListAsync(cancellation), list => StatusText.Print(list.Jobs));
-            }
+                if (parsed.GetValue(id) is { } job)
+                {
+                    Print(await coordinator.StatusAsync(job, cancellation), StatusText.Print);
+                }
+                else
+                {
+                    Print(await coordinator.ListAsync(cancellation), list => StatusText.Print(list.Jobs));
+                }
 
-            void Print<T>(T value, Action<T> forPeople) => (parsed.GetValue(json) ? item => Console.WriteLine(JsonSerializer.Serialize(item, Json.Readable)) : forPeople)(value);
-        });
+                void Print<T>(T value, Action<T> forPeople) =>
+                    (
+                        parsed.GetValue(json)
+                            ? item => Console.WriteLine(JsonSerializer.Serialize(item, Json.Readable))
+                            : forPeople
+                    )(value);
+            }
+        );
     }
 
     public static Command Cancel()
     {
         var id = Id();
-        return Asking(new("cancel", "Stops a job. Sent again, it resumes.") { id }, async (parsed, coordinator, cancellation) =>
-        {
-            var status = await coordinator.CancelAsync(parsed.GetRequiredValue(id), cancellation);
-            Say.Note(status.State == JobPhase.Cancelled ? $"{status.Name} is cancelled. Its finished chunks are kept." : $"{status.Name} had already ended.");
-        });
+        return Asking(
+            new("cancel", "Stops a job. Sent again, it resumes.") { id },
+            async (parsed, coordinator, cancellation) =>
+            {
+                var status = await coordinator.CancelAsync(parsed.GetRequiredValue(id), cancellation);
+                Say.Note(
+                    status.State == JobPhase.Cancelled
+                        ? $"{status.Name} is cancelled. Its finished chunks are kept."
+                        : $"{status.Name} had already ended."
+                );
+            }
+        );
     }
 
     public static Command Delete()
     {
         var id = Id();
-        return Asking(new("delete", "Forgets a job. 'ddram gc' then frees its chunks.") { id }, async (parsed, coordinator, cancellation) =>
-        {
-            await coordinator.DeleteAsync(parsed.GetRequiredValue(id), cancellation);
-            Say.Note("The job is forgotten. 'ddram gc' frees the chunks that no other job uses.");
-        });
+        return Asking(
+            new("delete", "Forgets a job. 'ddram gc' then frees its chunks.") { id },
+            async (parsed, coordinator, cancellation) =>
+            {
+                await coordinator.DeleteAsync(parsed.GetRequiredValue(id), cancellation);
+                Say.Note("The job is forgotten. 'ddram gc' frees the chunks that no other job uses.");
+            }
+        );
     }
 
-    public static Command CollectGarbage() => Asking(new("gc", "Frees what no job refers to."), async (_, coordinator, cancellation) =>
-    {
-        var freed = await coordinator.CollectGarbageAsync(cancellation);
-        var kept = freed.RecentUploads > 0 ? $" Kept {Amounts.Count(freed.RecentUploads, "unused file")} from the last hour, which a job on its way may need." : "";
-        Console.WriteLine($"Freed {Amounts.Bytes(freed.Bytes)} in {Amounts.Count(freed.Objects, "object")}.{kept}");
-    });
+    public static Command CollectGarbage() =>
+        Asking(new("gc", "Frees what no job refers to."), async (_, coordinator, cancellation) =>
+        {
+            var freed = await coordinator.CollectGarbageAsync(cancellation);
+            var kept =
+                freed.RecentUploads > 0
+                    ? $" Kept {Amounts.Count(freed.RecentUploads, "unused file")} from the last hour, which a job on its way may need."
+                    : "";
+            Console.WriteLine($"Freed {Amounts.Bytes(freed.Bytes)} in {Amounts.Count(freed.Objects, "object")}.{kept}");
+        });
 
     public static Command Download()
     {
         var id = Id();
-        var output = new Option<string>("--out") { Description = "The folder for the result.", HelpName = "DIR", Required = true };
-        var command = new Command("download", "Saves a job's result, waiting for the job if it is active.") { id, output };
-        var options = new CoordinatorOptions(command, orStore: false);
-        command.SetAction(async (parsed, cancellation) =>
+        var output = new Option<string>("--out")
         {
-            var folder = ResultFolder.Open(parsed.GetRequiredValue(output));
-            await using var connection = await options.ConnectAsync(parsed, cancellation, scratchFolder: folder.DefaultStore);
-            return await JobWorkflow.FinishAsync(connection, parsed.GetRequiredValue(id), folder, cancellation);
-        });
+            Description = "The folder for the result.",
+            HelpName = "DIR",
+            Required = true,
+        };
+        var command = new Command("download", "Saves a job's result, waiting for the job if it is active.")
+        {
+            id,
+            output,
+        };
+        var options = new CoordinatorOptions(command, orStore: false);
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                var folder = ResultFolder.Open(parsed.GetRequiredValue(output));
+                await using var connection = await options.ConnectAsync(
+                    parsed,
+                    cancellation,
+                    scratchFolder: folder.DefaultStore
+                );
+                return await JobWorkflow.FinishAsync(connection, parsed.GetRequiredValue(id), folder, cancellation);
+            }
+        );
         return command;
     }
 
-    private static Argument<string> Id() => new("id") { Description = "The job's id, as 'ddram submit' and 'ddram status' print it." };
+    private static Argument<string> Id() =>
+        new("id") { Description = "The job's id, as 'ddram submit' and 'ddram status' print it." };
 
     private static Command Asking(Command command, Func<ParseResult, ICoordinator, CancellationToken, Task> ask)
     {
         var options = new CoordinatorOptions(command, orStore: true);
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            await using var connection = await options.ConnectAsync(parsed, cancellation);
-            await ask(parsed, connection.Coordinator, cancellation);
-        });
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                await using var connection = await options.ConnectAsync(parsed, cancellation);
+                await ask(parsed, connection.Coordinator, cancellation);
+            }
+        );
         return command;
     }
 }

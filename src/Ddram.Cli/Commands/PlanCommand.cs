@@ -13,40 +13,104 @@ internal static class PlanCommand
 
     public static Command Create()
     {
-        var dimension = new Option<double>("--dimension") { Description = "The number of values in a sample.", HelpName = "D", Required = true };
-        var epsilon = new Option<double>("--epsilon") { Description = "The accuracy, above 0 and at most 1.", HelpName = "E", Required = true };
-        var moment = new Option<double?>("--second-moment") { Description = "The mean of a sample's squared norm. The default is the dimension.", HelpName = "M" };
-        var smoothness = new Option<double?>("--smoothness") { Description = "The bound β̃₀ on the relative score's slope. The default is 1.", HelpName = "B" };
-        var constant = new Option<double?>("--constant") { Description = "The constant that the theorem leaves open. A larger one takes fewer steps. The default is 1.", HelpName = "C" };
+        var dimension = new Option<double>("--dimension")
+        {
+            Description = "The number of values in a sample.",
+            HelpName = "D",
+            Required = true,
+        };
+        var epsilon = new Option<double>("--epsilon")
+        {
+            Description = "The accuracy, above 0 and at most 1.",
+            HelpName = "E",
+            Required = true,
+        };
+        var moment = new Option<double?>("--second-moment")
+        {
+            Description = "The mean of a sample's squared norm. The default is the dimension.",
+            HelpName = "M",
+        };
+        var smoothness = new Option<double?>("--smoothness")
+        {
+            Description = "The bound β̃₀ on the relative score's slope. The default is 1.",
+            HelpName = "B",
+        };
+        var constant = new Option<double?>("--constant")
+        {
+            Description =
+                "The constant that the theorem leaves open. A larger one takes fewer steps. The default is 1.",
+            HelpName = "C",
+        };
         var json = new Option<bool>("--json") { Description = "Print one JSON object." };
-        var command = new Command("plan", "Gives the sampler of the paper's theorem, for a dimension and an accuracy.") { dimension, epsilon, moment, smoothness, constant, json };
+        var command = new Command("plan", "Gives the sampler of the paper's theorem, for a dimension and an accuracy.")
+        {
+            dimension,
+            epsilon,
+            moment,
+            smoothness,
+            constant,
+            json,
+        };
         command.SetAction(parsed =>
         {
             static double Positive(Option option, double value, double most = double.MaxValue) =>
-                value > 0 && value <= most ? value : throw new InputException($"{option.Name} must be a finite number above 0{(most < double.MaxValue ? $" and at most {most}" : "")}.");
+                value > 0 && value <= most
+                    ? value
+                    : throw new InputException(
+                        $"{option.Name} must be a finite number above 0{(most < double.MaxValue ? $" and at most {most}" : "")}."
+                    );
 
-            var size = Positive(dimension, parsed.GetValue(dimension), most: int.MaxValue) is var given && double.IsInteger(given) ? (int)given : throw new InputException("--dimension must be a whole number.");
+            var size =
+                Positive(dimension, parsed.GetValue(dimension), most: int.MaxValue) is var given
+                && double.IsInteger(given)
+                    ? (int)given
+                    : throw new InputException("--dimension must be a whole number.");
             var plan = TheoremPlan.For(
-                size, Positive(epsilon, parsed.GetValue(epsilon), most: 1), Positive(moment, parsed.GetValue(moment) ?? size),
-                Positive(smoothness, parsed.GetValue(smoothness) ?? 1), Positive(constant, parsed.GetValue(constant) ?? 1));
+                size,
+                Positive(epsilon, parsed.GetValue(epsilon), most: 1),
+                Positive(moment, parsed.GetValue(moment) ?? size),
+                Positive(smoothness, parsed.GetValue(smoothness) ?? 1),
+                Positive(constant, parsed.GetValue(constant) ?? 1)
+            );
             if (!(plan.Steps <= int.MaxValue) || !double.IsFinite(plan.Sampler().SigmaMax ?? 0))
             {
-                throw new InputException($"The theorem asks for {plan.Steps:G3} steps from the time {plan.Horizon:G3}, which nothing can run. Give a larger --epsilon or --constant.");
+                throw new InputException(
+                    $"The theorem asks for {plan.Steps:G3} steps from the time {plan.Horizon:G3}, which nothing can run. Give a larger --epsilon or --constant."
+                );
             }
 
-            Console.WriteLine(parsed.GetValue(json)
-                ? JsonSerializer.Serialize(new { plan.Horizon, plan.StoppingTime, plan.Steps, Nfe = 2 * plan.Steps, Sampler = plan.Sampler() }, WithoutNulls)
-                : Block(plan));
+            Console.WriteLine(
+                parsed.GetValue(json)
+                    ? JsonSerializer.Serialize(
+                        new
+                        {
+                            plan.Horizon,
+                            plan.StoppingTime,
+                            plan.Steps,
+                            Nfe = 2 * plan.Steps,
+                            Sampler = plan.Sampler(),
+                        },
+                        WithoutNulls
+                    )
+                    : Block(plan)
+            );
             WarnIfUnusable(plan);
         });
         return command;
     }
 
-    private static string Block(TheoremPlan plan) => $"""
-        # horizon T = {plan.Horizon:G4}, stopping time δ = {plan.StoppingTime:G4}, {plan.Steps:N0} steps, {2 * plan.Steps:N0} denoiser calls
-        sampler:
-        {string.Join('\n', JsonElement.Parse(Json.Write(plan.Sampler())).EnumerateObject().Select(key => $"  {key.Name}: {key.Value.GetRawText().Trim('"')}"))}
-        """;
+    private static string Block(TheoremPlan plan) =>
+        $"""
+            # horizon T = {plan.Horizon:G4}, stopping time δ = {plan.StoppingTime:G4}, {plan.Steps:N0} steps, {2
+                * plan.Steps:N0} denoiser calls
+            sampler:
+            {string.Join(
+                '\n',
+                JsonElement.Parse(Json.Write(plan.Sampler())).EnumerateObject().Select(key =>
+                    $"  {key.Name}: {key.Value.GetRawText().Trim('"')}"
+                )
+            )}
+            """;
 
     private static void WarnIfUnusable(TheoremPlan plan)
     {
@@ -56,7 +120,9 @@ internal static class PlanCommand
         }
         catch (SamplerException error)
         {
-            Say.Note($"A job would refuse this sampler ({error.Message.TrimEnd('.')}). {(plan.Steps > Sampler.MaxSteps ? "Give a larger --epsilon or --constant" : plan.StoppingTime >= plan.Horizon ? "It stops where it starts: give a smaller --epsilon" : "Try another --epsilon")}.");
+            Say.Note(
+                $"A job would refuse this sampler ({error.Message.TrimEnd('.')}). {(plan.Steps > Sampler.MaxSteps ? "Give a larger --epsilon or --constant" : plan.StoppingTime >= plan.Horizon ? "It stops where it starts: give a smaller --epsilon" : "Try another --epsilon")}."
+            );
         }
     }
 }

@@ -14,23 +14,66 @@ internal static class ServeCommand
 {
     public static Command Create()
     {
-        var store = new Option<string>("--store") { Description = "The folder for jobs and chunks. The default is ConnectionStrings__Store, or ddram-store.", HelpName = "DIR" };
-        var urls = new Option<string>("--urls") { Description = $"Where to listen. The default is ASPNETCORE_URLS, or {CoordinatorSetup.DefaultUrl}. Beyond loopback, set Ddram__Token.", HelpName = "URL" };
-        var command = new Command("serve", "Runs a coordinator, its web page and one worker in this process, until Ctrl-C.") { store, urls };
-        var devices = new DeviceOptions(command);
-        command.SetAction(async (parsed, cancellation) =>
+        var store = new Option<string>("--store")
         {
-            (string Key, object? Value)[] given = [("ConnectionStrings:Store", parsed.GetValue(store)), ("urls", parsed.GetValue(urls)), ("Ddram:Batch", devices.Batch(parsed)), ("Ddram:DrainTimeout", TimeSpan.Zero)];
-            string[] settings = [.. given.Where(setting => setting.Value is not null).Select(setting => $"{setting.Key}={setting.Value}")];
-            var (builder, host) = HostSetup.Create("ddram-serve", CoordinatorSetup.DefaultUrl, settings, CoordinatorSetup.AddConsumers, WorkerSetup.AddConsumers);
-            builder.Logging.AddSimpleConsole(options => (options.SingleLine, options.TimestampFormat) = (true, "HH:mm:ss ")).AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
-            builder.Services.AddSingleton<IHostLifetime, CommandLifetime>().AddWorker(devices.Device(parsed, host.Device));
-            await using var app = builder.BuildCoordinator(host);
-            await app.StartAsync(cancellation);
-            Say.Note($"Serving at {string.Join(", ", app.Urls)}, where a browser shows the jobs. Ctrl-C stops it, and its jobs go on at the next start.");
-            await app.WaitForShutdownAsync(cancellation);
-            return cancellation.IsCancellationRequested ? ExitCode.Interrupted : ExitCode.Failed;
-        });
+            Description = "The folder for jobs and chunks. The default is ConnectionStrings__Store, or ddram-store.",
+            HelpName = "DIR",
+        };
+        var urls = new Option<string>("--urls")
+        {
+            Description =
+                $"Where to listen. The default is ASPNETCORE_URLS, or {CoordinatorSetup.DefaultUrl}. Beyond loopback, set Ddram__Token.",
+            HelpName = "URL",
+        };
+        var command = new Command(
+            "serve",
+            "Runs a coordinator, its web page and one worker in this process, until Ctrl-C."
+        )
+        {
+            store,
+            urls,
+        };
+        var devices = new DeviceOptions(command);
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                (string Key, object? Value)[] given =
+                [
+                    ("ConnectionStrings:Store", parsed.GetValue(store)),
+                    ("urls", parsed.GetValue(urls)),
+                    ("Ddram:Batch", devices.Batch(parsed)),
+                    ("Ddram:DrainTimeout", TimeSpan.Zero),
+                ];
+                string[] settings =
+                [
+                    .. given
+                        .Where(setting => setting.Value is not null)
+                        .Select(setting => $"{setting.Key}={setting.Value}"),
+                ];
+                var (builder, host) = HostSetup.Create(
+                    "ddram-serve",
+                    CoordinatorSetup.DefaultUrl,
+                    settings,
+                    CoordinatorSetup.AddConsumers,
+                    WorkerSetup.AddConsumers
+                );
+                builder
+                    .Logging.AddSimpleConsole(options =>
+                        (options.SingleLine, options.TimestampFormat) = (true, "HH:mm:ss ")
+                    )
+                    .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
+                builder
+                    .Services.AddSingleton<IHostLifetime, CommandLifetime>()
+                    .AddWorker(devices.Device(parsed, host.Device));
+                await using var app = builder.BuildCoordinator(host);
+                await app.StartAsync(cancellation);
+                Say.Note(
+                    $"Serving at {string.Join(", ", app.Urls)}, where a browser shows the jobs. Ctrl-C stops it, and its jobs go on at the next start."
+                );
+                await app.WaitForShutdownAsync(cancellation);
+                return cancellation.IsCancellationRequested ? ExitCode.Interrupted : ExitCode.Failed;
+            }
+        );
         return command;
     }
 }

@@ -17,13 +17,18 @@ internal sealed record Diagnosis(string Subject, Health Health, string Detail)
 {
     /// <param name="use">Really uses the subject, and describes it.</param>
     /// <param name="ifRefused">What it means if that fails.</param>
-    public static async Task<Diagnosis> OfAsync(string subject, Func<Task<string>> use, Health ifRefused = Health.Broken)
+    public static async Task<Diagnosis> OfAsync(
+        string subject,
+        Func<Task<string>> use,
+        Health ifRefused = Health.Broken
+    )
     {
         try
         {
             return new Diagnosis(subject, Health.Ok, await use());
         }
-        catch (Exception error) when (error is InputException or IOException or InvalidDataException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is InputException or IOException or InvalidDataException or UnauthorizedAccessException)
         {
             return new Diagnosis(subject, ifRefused, error.Message);
         }

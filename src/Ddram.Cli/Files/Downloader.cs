@@ -22,12 +22,25 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 {
     private const int Retries = 4;
 
-    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(60), BetweenLines = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(60),
+        BetweenLines = TimeSpan.FromSeconds(3);
 
     /// <summary>A file of known hash has a plain name, so that it can be put there by hand. Any other lies under the hash of its URL.</summary>
-    public string PathOf(Download download) => download.Sha256 is not null
-        ? Path.Combine(cacheFolder, "downloads", download.Name)
-        : Path.Combine(cacheFolder, "downloads", Json.Hash(download.Url.AbsoluteUri, 16), string.Concat(download.Name.Take(100).Select(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' ? c : '_')).Trim('.') is { Length: > 0 } safe ? safe : "file");
+    public string PathOf(Download download) =>
+        download.Sha256 is not null
+            ? Path.Combine(cacheFolder, "downloads", download.Name)
+            : Path.Combine(
+                cacheFolder,
+                "downloads",
+                Json.Hash(download.Url.AbsoluteUri, 16),
+                string.Concat(
+                        download.Name.Take(100).Select(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' ? c : '_')
+                    )
+                    .Trim('.')
+                    is { Length: > 0 } safe
+                    ? safe
+                    : "file"
+            );
 
     /// <exception cref="InvalidDataException">It cannot be had. The message gives the URL, and where to put the file by hand.</exception>
     public async Task<string> GetAsync(Download download, CancellationToken cancellation)
@@ -41,11 +54,17 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
                 Say.Note($"{download.Name}: using {path}. Delete that to download it again.");
             }
 
-            return await HasHashAsync(path, download, cancellation) ? path : throw new InvalidDataException($"{path} is not the published file: its SHA-256 is not {download.Sha256}. Delete it, and it is downloaded again.");
+            return await HasHashAsync(path, download, cancellation)
+                ? path
+                : throw new InvalidDataException(
+                    $"{path} is not the published file: its SHA-256 is not {download.Sha256}. Delete it, and it is downloaded again."
+                );
         }
 
         UserCache.Prepare(Path.GetDirectoryName(path) ?? cacheFolder);
-        using var held = await FileLock.TakeAsync($"{path}.lock", cancellation, () => Say.Note($"Waiting for another ddram, which is downloading {download.Name}."));
+        using var held = await FileLock.TakeAsync($"{path}.lock", cancellation, () =>
+            Say.Note($"Waiting for another ddram, which is downloading {download.Name}.")
+        );
         if (File.Exists(path))
         {
             return path;
@@ -58,11 +77,19 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             File.Delete($"{path}.part.tag");
             return path;
         }
-        catch (Exception error) when (!cancellation.IsCancellationRequested && (NetworkFault.IsPassing(error) || error is InvalidDataException))
+        catch (Exception error)
+            when (!cancellation.IsCancellationRequested
+                && (NetworkFault.IsPassing(error) || error is InvalidDataException)
+            )
         {
             // The URL's password and query may be secret.
-            var url = download.Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
-            throw new InvalidDataException($"it could not be downloaded: {(error is OperationCanceledException ? "the server did not answer in time" : error.Message.TrimEnd('.'))}. Get {url} another way, and put it at {path}");
+            var url = download.Url.GetComponents(
+                UriComponents.SchemeAndServer | UriComponents.Path,
+                UriFormat.UriEscaped
+            );
+            throw new InvalidDataException(
+                $"it could not be downloaded: {(error is OperationCanceledException ? "the server did not answer in time" : error.Message.TrimEnd('.'))}. Get {url} another way, and put it at {path}"
+            );
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
@@ -76,10 +103,22 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         return download.Sha256 is null || await StoredFiles.HashAsync(file, cancellation) == download.Sha256;
     }
 
-    private static async Task TransferAsync(HttpClient http, Download download, string part, CancellationToken cancellation)
+    private static async Task TransferAsync(
+        HttpClient http,
+        Download download,
+        string part,
+        CancellationToken cancellation
+    )
     {
         // Without a tag or a hash, nothing would show that the file had changed between its two halves.
-        var tag = File.Exists($"{part}.tag") && RangeConditionHeaderValue.TryParse(await File.ReadAllTextAsync($"{part}.tag", cancellation), out var saved) ? saved : null;
+        var tag =
+            File.Exists($"{part}.tag")
+            && RangeConditionHeaderValue.TryParse(
+                await File.ReadAllTextAsync($"{part}.tag", cancellation),
+                out var saved
+            )
+                ? saved
+                : null;
         await using var file = new FileStream(part, FileMode.OpenOrCreate, FileAccess.Write);
         using var request = new HttpRequestMessage(HttpMethod.Get, download.Url);
         if (file.Length > 0 && (tag is not null || download.Sha256 is not null))
@@ -89,7 +128,12 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 
         if (download.Url.UserInfo.Length > 0)
         {
-            request.Headers.Authorization = new("Basic", Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(Uri.UnescapeDataString(download.Url.UserInfo))));
+            request.Headers.Authorization = new(
+                "Basic",
+                Convert.ToBase64String(
+                    System.Text.Encoding.UTF8.GetBytes(Uri.UnescapeDataString(download.Url.UserInfo))
+                )
+            );
         }
 
         using var stall = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -100,8 +144,16 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             throw new InvalidDataException("the server sent a web page, such as a log-in page");
         }
 
-        var resumes = response.StatusCode == HttpStatusCode.PartialContent && response.Content.Headers.ContentRange?.From == file.Length;
-        if (!resumes && response.StatusCode is HttpStatusCode.OK or HttpStatusCode.PartialContent or HttpStatusCode.RequestedRangeNotSatisfiable)
+        var resumes =
+            response.StatusCode == HttpStatusCode.PartialContent
+            && response.Content.Headers.ContentRange?.From == file.Length;
+        if (
+            !resumes
+            && response.StatusCode
+                is HttpStatusCode.OK
+                    or HttpStatusCode.PartialContent
+                    or HttpStatusCode.RequestedRangeNotSatisfiable
+        )
         {
             file.SetLength(0);
         }
@@ -109,10 +161,16 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         if (!resumes && response.StatusCode != HttpStatusCode.OK)
         {
             var answer = $"the server answered {(int)response.StatusCode} {response.ReasonPhrase}";
-            throw (int)response.StatusCode is 206 or 408 or 416 or 429 or >= 500 ? new HttpRequestException(answer) : new InvalidDataException(answer);
+            throw (int)response.StatusCode is 206 or 408 or 416 or 429 or >= 500
+                ? new HttpRequestException(answer)
+                : new InvalidDataException(answer);
         }
 
-        await File.WriteAllTextAsync($"{part}.tag", response.Headers.ETag is { IsWeak: false } etag ? etag.Tag : $"{response.Content.Headers.LastModified:R}", cancellation);
+        await File.WriteAllTextAsync(
+            $"{part}.tag",
+            response.Headers.ETag is { IsWeak: false } etag ? etag.Tag : $"{response.Content.Headers.LastModified:R}",
+            cancellation
+        );
         var total = file.Seek(0, SeekOrigin.End) + response.Content.Headers.ContentLength;
         await using var body = await response.Content.ReadAsStreamAsync(stall.Token);
         var (buffer, sinceLine) = (new byte[1 << 18], Stopwatch.StartNew());
@@ -132,16 +190,32 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     private async Task FetchAsync(Download download, string part, CancellationToken cancellation)
     {
         Say.Note($"Downloading {download.Name} from {download.Url.Host}");
-        using var http = new HttpClient(new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), UseProxy = !download.Url.IsLoopback }) { Timeout = Timeout.InfiniteTimeSpan };
-        var retry = new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+        using var http = new HttpClient(
+            new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), UseProxy = !download.Url.IsLoopback }
+        )
         {
-            MaxRetryAttempts = Retries,
-            Delay = firstDelay,
-            BackoffType = DelayBackoffType.Exponential,
-            ShouldHandle = attempt => ValueTask.FromResult(!cancellation.IsCancellationRequested && NetworkFault.IsPassing(attempt.Outcome.Exception)),
-        }).Build();
+            Timeout = Timeout.InfiniteTimeSpan,
+        };
+        var retry = new ResiliencePipelineBuilder()
+            .AddRetry(
+                new RetryStrategyOptions
+                {
+                    MaxRetryAttempts = Retries,
+                    Delay = firstDelay,
+                    BackoffType = DelayBackoffType.Exponential,
+                    ShouldHandle = attempt =>
+                        ValueTask.FromResult(
+                            !cancellation.IsCancellationRequested && NetworkFault.IsPassing(attempt.Outcome.Exception)
+                        ),
+                }
+            )
+            .Build();
         var (furthest, whole) = (0L, false);
-        bool Gained() => File.Exists(part) && new FileInfo(part).Length is var length && length > furthest && (furthest = length) > 0;
+        bool Gained() =>
+            File.Exists(part)
+            && new FileInfo(part).Length is var length
+            && length > furthest
+            && (furthest = length) > 0;
         while (!whole)
         {
             try
@@ -149,7 +223,8 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
                 await retry.ExecuteAsync(async token => await TransferAsync(http, download, part, token), cancellation);
                 whole = true;
             }
-            catch (Exception error) when (!cancellation.IsCancellationRequested && NetworkFault.IsPassing(error) && Gained())
+            catch (Exception error)
+                when (!cancellation.IsCancellationRequested && NetworkFault.IsPassing(error) && Gained())
             {
                 Say.Note($"  The connection keeps breaking. Going on from {Amounts.Bytes(furthest)}.");
             }

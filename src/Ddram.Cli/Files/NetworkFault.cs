@@ -6,5 +6,9 @@ internal static class NetworkFault
 {
     /// <summary>Whether another try may get past it. A fault of this machine's disk is not such a one.</summary>
     public static bool IsPassing(Exception? error) =>
-        error is HttpRequestException or HttpIOException or OperationCanceledException or IOException { InnerException: SocketException };
+        error
+            is HttpRequestException
+                or HttpIOException
+                or OperationCanceledException
+                or IOException { InnerException: SocketException };
 }

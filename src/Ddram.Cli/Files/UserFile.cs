@@ -21,7 +21,8 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     /// <summary>The value of a flag, relative to the working folder.</summary>
     /// <param name="role">A job's key for such a file, or the flag's own name.</param>
-    public static UserFile Of(string role, string text) => Locate(new Source(role, text, Line: 0), Environment.CurrentDirectory);
+    public static UserFile Of(string role, string text) =>
+        Locate(new Source(role, text, Line: 0), Environment.CurrentDirectory);
 
     /// <summary>Finds it without reading or fetching anything.</summary>
     public static UserFile Locate(Source source, string folder)
@@ -31,27 +32,46 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
             return new UserFile(source, null, null);
         }
 
-        if (source.Key is "extractor" or "file" && PublishedWeights.Named(source.Text.ToLowerInvariant()) is { } published)
+        if (
+            source.Key is "extractor" or "file"
+            && PublishedWeights.Named(source.Text.ToLowerInvariant()) is { } published
+        )
         {
             return new UserFile(source, null, Download.Of(published));
         }
 
         if (source.IsUrl)
         {
-            return new UserFile(source, null, new Download(Uri.TryCreate(source.Text, UriKind.Absolute, out var url) ? url : throw source.Error("this is not a valid URL."), source.Name));
+            return new UserFile(
+                source,
+                null,
+                new Download(
+                    Uri.TryCreate(source.Text, UriKind.Absolute, out var url)
+                        ? url
+                        : throw source.Error("this is not a valid URL."),
+                    source.Name
+                )
+            );
         }
 
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
         var written = source.Text is ['~', '/' or '\\', ..] ? home + source.Text[1..] : source.Text;
 
         // A job written on Windows works elsewhere too.
-        string[] paths = [System.IO.Path.GetFullPath(written, folder), System.IO.Path.GetFullPath(written.Replace('\\', '/'), folder)];
+        string[] paths =
+        [
+            System.IO.Path.GetFullPath(written, folder),
+            System.IO.Path.GetFullPath(written.Replace('\\', '/'), folder),
+        ];
         var file = new UserFile(source, Array.Find(paths, System.IO.Path.Exists), null);
-        var hint = (Source.BuiltinPrefix + written).Equals(Builtins.Fashion, StringComparison.OrdinalIgnoreCase) ? $" The bundled one is {Builtins.Fashion}."
+        var hint =
+            (Source.BuiltinPrefix + written).Equals(Builtins.Fashion, StringComparison.OrdinalIgnoreCase)
+                ? $" The bundled one is {Builtins.Fashion}."
             : source.Line > 0 ? " Paths are relative to the job file."
             : "";
         return file.Path is null || written.Length == 0 ? throw source.Error($"there is no file at {paths[0]}.{hint}")
-            : file.IsFolder && source.Key is "model" or "extractor" or "file" ? throw source.Error("this is a folder. Name a file.")
+            : file.IsFolder && source.Key is "model" or "extractor" or "file"
+                ? throw source.Error("this is a folder. Name a file.")
             : file;
     }
 
@@ -61,7 +81,13 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         try
         {
             return IsFolder ? Pack()
-                : Download is not null ? Open(_downloaded ??= await new Downloader(CacheFolder, TimeSpan.FromSeconds(0.5)).GetAsync(Download, cancellation))
+                : Download is not null
+                    ? Open(
+                        _downloaded ??= await new Downloader(CacheFolder, TimeSpan.FromSeconds(0.5)).GetAsync(
+                            Download,
+                            cancellation
+                        )
+                    )
                 : Path is not null ? Open(Path)
                 : Builtins.Open(Source.Text, Source.Key);
         }

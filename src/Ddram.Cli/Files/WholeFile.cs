@@ -7,7 +7,8 @@ namespace Ddram.Cli.Files;
 /// <summary>A file that appears whole or not at all. It is begun before the work, so that an unwritable place is found first.</summary>
 internal sealed class WholeFile : IDisposable
 {
-    private readonly string _name, _path;
+    private readonly string _name,
+        _path;
     private readonly FileStream _stream;
 
     /// <param name="flag">Names it in a refusal.</param>
@@ -20,10 +21,19 @@ internal sealed class WholeFile : IDisposable
         {
             // A link is followed, since a rename would replace the link itself.
             _path = new FileInfo(path).LinkTarget is null ? Path.GetFullPath(path) : FolderWalk.RealPath(path);
-            var obstacle = Directory.Exists(_path) || Path.EndsInDirectorySeparator(_path) ? "is a folder"
-                : inputs.OfType<string>().Select(FolderWalk.RealPath).Contains(FolderWalk.RealPath(_path), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase) ? "is one of the inputs"
+            var obstacle =
+                Directory.Exists(_path) || Path.EndsInDirectorySeparator(_path) ? "is a folder"
+                : inputs
+                    .OfType<string>()
+                    .Select(FolderWalk.RealPath)
+                    .Contains(
+                        FolderWalk.RealPath(_path),
+                        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+                    )
+                    ? "is one of the inputs"
                 : !File.Exists(_path) ? null
-                : !_path.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? $"exists, and only a {extension} file is replaced"
+                : !_path.EndsWith(extension, StringComparison.OrdinalIgnoreCase)
+                    ? $"exists, and only a {extension} file is replaced"
                 : new FileInfo(_path).IsReadOnly ? "is read-only"
                 : null;
             if (obstacle is not null)
@@ -34,7 +44,8 @@ internal sealed class WholeFile : IDisposable
             new FileInfo(_path).Directory?.Create();
             _stream = File.Create($"{_path}.{Guid.NewGuid():N}.part");
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidDataException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidDataException)
         {
             throw Disk.Unusable(_name, error, Path.GetDirectoryName(path));
         }

@@ -11,7 +11,13 @@ namespace Ddram.Cli.Jobs;
 /// <summary>A job that has been read and checked, and whose paths are known to exist.</summary>
 /// <param name="Path">Null for a job that was made from flags.</param>
 /// <param name="Files">Those that must be sent with it.</param>
-internal sealed partial record ClientJob(string? Path, string FileName, string Text, JobRequest Request, IReadOnlyList<UserFile> Files)
+internal sealed partial record ClientJob(
+    string? Path,
+    string FileName,
+    string Text,
+    JobRequest Request,
+    IReadOnlyList<UserFile> Files
+)
 {
     public static ClientJob Read(string path)
     {
@@ -20,19 +26,37 @@ internal sealed partial record ClientJob(string? Path, string FileName, string T
             using var stream = File.OpenRead(path);
             var bytes = new byte[Limits.JobFileBytes + 1];
             var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            var text = length <= Limits.JobFileBytes
-                ? TextFile.Decode(bytes.AsSpan(0, length))
-                : throw new InputException($"a job file may hold at most {Limits.JobFileBytes >> 20} MB. Is this the job file?");
-            return Parse(path, System.IO.Path.GetFileName(path), text, System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path)) ?? ".");
+            var text =
+                length <= Limits.JobFileBytes
+                    ? TextFile.Decode(bytes.AsSpan(0, length))
+                    : throw new InputException(
+                        $"a job file may hold at most {Limits.JobFileBytes >> 20} MB. Is this the job file?"
+                    );
+            return Parse(
+                path,
+                System.IO.Path.GetFileName(path),
+                text,
+                System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path)) ?? "."
+            );
         }
-        catch (Exception error) when (error is InputException or InvalidDataException or IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is InputException
+                        or InvalidDataException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or ArgumentException
+            )
         {
-            throw Blame(path, error switch
-            {
-                FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
-                _ when Directory.Exists(path) => "this is a folder. Name the job file.",
-                _ => error.Message,
-            });
+            throw Blame(
+                path,
+                error switch
+                {
+                    FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
+                    _ when Directory.Exists(path) => "this is a folder. Name the job file.",
+                    _ => error.Message,
+                }
+            );
         }
     }
 
@@ -65,13 +89,20 @@ internal sealed partial record ClientJob(string? Path, string FileName, string T
     }
 
     /// <summary>Puts the file's name before a mistake. Flags have no file, and no lines.</summary>
-    private static InputException Blame(string? path, string mistake) => new(path is null ? LineNumber().Replace(mistake, "") : $"{path}: {mistake}");
+    private static InputException Blame(string? path, string mistake) =>
+        new(path is null ? LineNumber().Replace(mistake, "") : $"{path}: {mistake}");
 
     private static ClientJob Parse(string? path, string fileName, string text, string folder)
     {
         var request = JobFile.Parse(text, fileName);
         var brought = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text);
-        return new ClientJob(path, fileName, text, request, [.. brought.Select(source => UserFile.Locate(source, folder))]);
+        return new ClientJob(
+            path,
+            fileName,
+            text,
+            request,
+            [.. brought.Select(source => UserFile.Locate(source, folder))]
+        );
     }
 
     [GeneratedRegex("^line [0-9]+: ")]

@@ -14,20 +14,39 @@ namespace Ddram.Cli.Jobs;
 /// <summary>The real coordinator, and one worker if it is given a device, in this process over an in-memory bus and a folder. It opens no port.</summary>
 internal static class LocalHost
 {
-    public static async Task<Connection> StartAsync(string store, Device? device, int? batch, CancellationToken cancellation)
+    public static async Task<Connection> StartAsync(
+        string store,
+        Device? device,
+        int? batch,
+        CancellationToken cancellation
+    )
     {
         var folder = StoreSetup.OpenFolder(store);
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services
-            .AddSingleton<IHostLifetime, CommandLifetime>()
-            .AddSingleton(new HostSettings { Batch = batch, Heartbeat = TimeSpan.FromMilliseconds(250), DrainTimeout = TimeSpan.Zero })
+        builder
+            .Services.AddSingleton<IHostLifetime, CommandLifetime>()
+            .AddSingleton(
+                new HostSettings
+                {
+                    Batch = batch,
+                    Heartbeat = TimeSpan.FromMilliseconds(250),
+                    DrainTimeout = TimeSpan.Zero,
+                }
+            )
             .AddStore(folder)
-            .AddBus(broker: null, device is null ? [CoordinatorSetup.AddConsumers] : [CoordinatorSetup.AddConsumers, WorkerSetup.AddConsumers])
+            .AddBus(
+                broker: null,
+                device is null
+                    ? [CoordinatorSetup.AddConsumers]
+                    : [CoordinatorSetup.AddConsumers, WorkerSetup.AddConsumers]
+            )
             .AddCoordinator(JobScope.SubmittedHere);
         if (device is not null)
         {
             Disk.Prepare($"The store '{store}'", folder.Scratch);
-            builder.Services.AddWorker(device).AddSingleton(provider => ActivatorUtilities.CreateInstance<ChunkClaims>(provider, folder.Scratch));
+            builder
+                .Services.AddWorker(device)
+                .AddSingleton(provider => ActivatorUtilities.CreateInstance<ChunkClaims>(provider, folder.Scratch));
         }
 
         var host = builder.Build();

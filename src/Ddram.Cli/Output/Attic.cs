@@ -23,7 +23,10 @@ internal sealed class Attic(string folder, string path)
     public void TakeIfDifferent(string owner, string entry, string replacement)
     {
         var earlier = Path.Combine(folder, entry);
-        if (!Path.Exists(earlier) || (new FileInfo(earlier) is { Exists: true, LinkTarget: null } && HaveSameBytes(earlier, replacement)))
+        if (
+            !Path.Exists(earlier)
+            || (new FileInfo(earlier) is { Exists: true, LinkTarget: null } && HaveSameBytes(earlier, replacement))
+        )
         {
             return;
         }
@@ -39,8 +42,10 @@ internal sealed class Attic(string folder, string path)
 
     private static bool HaveSameBytes(string first, string second)
     {
-        using FileStream one = File.OpenRead(first), other = File.OpenRead(second);
-        Span<byte> left = stackalloc byte[1 << 14], right = stackalloc byte[1 << 14];
+        using FileStream one = File.OpenRead(first),
+            other = File.OpenRead(second);
+        Span<byte> left = stackalloc byte[1 << 14],
+            right = stackalloc byte[1 << 14];
         var same = one.Length == other.Length;
         for (int read; same && (read = one.Read(left)) > 0; same = left[..read].SequenceEqual(right[..read]))
         {
@@ -50,9 +55,11 @@ internal sealed class Attic(string folder, string path)
         return same;
     }
 
-    private string PlaceFor(string owner, IReadOnlyList<string> entries) => Enumerable.Range(1, int.MaxValue - 1)
-        .Select(copy => Path.Combine(path, copy == 1 ? owner : $"{owner}-{copy}"))
-        .First(place => !File.Exists(place) && !entries.Any(entry => Path.Exists(Path.Combine(place, entry))));
+    private string PlaceFor(string owner, IReadOnlyList<string> entries) =>
+        Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(copy => Path.Combine(path, copy == 1 ? owner : $"{owner}-{copy}"))
+            .First(place => !File.Exists(place) && !entries.Any(entry => Path.Exists(Path.Combine(place, entry))));
 
     private void Move(string entry, string place)
     {

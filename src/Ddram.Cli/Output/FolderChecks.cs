@@ -10,9 +10,13 @@ internal static class FolderChecks
     /// <summary>Makes a folder that a flag names, and refuses one that takes no files.</summary>
     public static void RequireWritable(string flag, string path) =>
         // An unset shell variable gives an empty path, and the output would land in the working directory.
-        Disk.Prepare($"{flag} '{path}'", path.Length > 0 ? path : throw new InputException($"{flag} is empty. Name a folder for the result."));
+        Disk.Prepare(
+            $"{flag} '{path}'",
+            path.Length > 0 ? path : throw new InputException($"{flag} is empty. Name a folder for the result.")
+        );
 
-    public static InputException Foreign(string flag, string path, string entry) => new($"{flag} '{path}' holds a '{entry}' that Ddram did not write. Move it, or choose another folder.");
+    public static InputException Foreign(string flag, string path, string entry) =>
+        new($"{flag} '{path}' holds a '{entry}' that Ddram did not write. Move it, or choose another folder.");
 
     /// <summary>A string in a JSON file, or null if the file is missing or has another form.</summary>
     public static string? ReadText(string file, Func<JsonElement, JsonElement> find)
@@ -21,7 +25,8 @@ internal static class FolderChecks
         {
             return File.Exists(file) ? find(JsonElement.Parse(File.ReadAllBytes(file))).GetString() : null;
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FileNotFoundException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FileNotFoundException)
         {
             return null;
         }

@@ -27,7 +27,8 @@ internal abstract class OutputFolder(string flag, string path)
     protected abstract string Marker { get; }
 
     /// <summary>Refuses a folder in which the user's own entries have this output's names.</summary>
-    public void RequireOurs() => _ = File.Exists(Inside(AtticName)) ? throw FolderChecks.Foreign(flag, path, AtticName) : Owner();
+    public void RequireOurs() =>
+        _ = File.Exists(Inside(AtticName)) ? throw FolderChecks.Foreign(flag, path, AtticName) : Owner();
 
     /// <summary>Refuses, before any work is done, a folder that the output could not be written to.</summary>
     public void Prepare()
@@ -39,7 +40,9 @@ internal abstract class OutputFolder(string flag, string path)
 
     public async Task WriteAsync(string jobId, IAsyncEnumerable<ResultFile> files, CancellationToken cancellation)
     {
-        using var held = await FileLock.TakeAsync(Inside(".ddram", "lock"), cancellation, () => Say.Note($"Waiting for another ddram, which is writing to {path}."));
+        using var held = await FileLock.TakeAsync(Inside(".ddram", "lock"), cancellation, () =>
+            Say.Note($"Waiting for another ddram, which is writing to {path}.")
+        );
         var (owner, attic, folders) = (OwnerOf(jobId), new Attic(path, Inside(AtticName)), new HashSet<string>());
         if (Owner() is { } earlier && earlier != owner)
         {
@@ -60,14 +63,23 @@ internal abstract class OutputFolder(string flag, string path)
 
             if (Place(parts) is { } place)
             {
-                await WriteWholeAsync(Inside(place), file.WriteAsync, folders, part => attic.TakeIfDifferent(owner, System.IO.Path.Combine(place), part));
+                await WriteWholeAsync(Inside(place), file.WriteAsync, folders, part =>
+                    attic.TakeIfDifferent(owner, System.IO.Path.Combine(place), part)
+                );
             }
         }
 
-        Task MarkAsync(string id) => WriteWholeAsync(Marker, stream => stream.WriteAsync(Json.Write(id), cancellation).AsTask(), folders, makeWay: null);
+        Task MarkAsync(string id) =>
+            WriteWholeAsync(
+                Marker,
+                stream => stream.WriteAsync(Json.Write(id), cancellation).AsTask(),
+                folders,
+                makeWay: null
+            );
     }
 
-    protected static IOException Misplaced(string file) => new($"The result holds the file '{file}', which has no place in it");
+    protected static IOException Misplaced(string file) =>
+        new($"The result holds the file '{file}', which has no place in it");
 
     /// <summary>Whose files may lie side by side with this job's.</summary>
     protected abstract string OwnerOf(string jobId);
@@ -79,11 +91,19 @@ internal abstract class OutputFolder(string flag, string path)
 
     protected string Inside(params string[] parts) => System.IO.Path.Combine([path, .. parts]);
 
-    private string? Owner() => Entries.FirstOrDefault() is not { } found ? null : ReadOwner() is { } id && Job.IsId(id) ? id : throw FolderChecks.Foreign(flag, path, found);
+    private string? Owner() =>
+        Entries.FirstOrDefault() is not { } found ? null
+        : ReadOwner() is { } id && Job.IsId(id) ? id
+        : throw FolderChecks.Foreign(flag, path, found);
 
     /// <param name="folders">Those that are known to exist.</param>
     /// <param name="makeWay">Is given the whole file, just before that gets its name.</param>
-    private async Task WriteWholeAsync(string target, Func<Stream, Task> write, HashSet<string> folders, Action<string>? makeWay)
+    private async Task WriteWholeAsync(
+        string target,
+        Func<Stream, Task> write,
+        HashSet<string> folders,
+        Action<string>? makeWay
+    )
     {
         // It is written beside its place, since a link may lead to another disk, and a move to there would be a copy.
         var folder = System.IO.Path.GetDirectoryName(target) ?? path;

@@ -9,7 +9,12 @@ internal sealed partial class PictureFolder(string path, string sampler, bool su
     public override string Signpost => $"The pictures are in {Path}";
 
     protected override IEnumerable<string> Entries =>
-        Directory.Exists(Path) ? new DirectoryInfo(Path).EnumerateFileSystemInfos().Select(entry => entry.Name).Where(name => Numbered().IsMatch(name)) : [];
+        Directory.Exists(Path)
+            ? new DirectoryInfo(Path)
+                .EnumerateFileSystemInfos()
+                .Select(entry => entry.Name)
+                .Where(name => Numbered().IsMatch(name))
+            : [];
 
     // Hidden, so that scoring this folder does not count stale pictures.
     protected override string AtticName => System.IO.Path.Combine(".ddram", "previous");
@@ -18,7 +23,12 @@ internal sealed partial class PictureFolder(string path, string sampler, bool su
 
     protected override string OwnerOf(string jobId) => sampler;
 
-    protected override string[]? Place(string[] parts) => parts is ["runs", _, var thousand, var picture] ? subdirs ? [thousand, picture] : [picture] : null;
+    protected override string[]? Place(string[] parts) =>
+        parts is ["runs", _, var thousand, var picture]
+            ? subdirs
+                ? [thousand, picture]
+                : [picture]
+            : null;
 
     [GeneratedRegex(@"^[0-9]{6,}(\.png)?$")]
     private static partial Regex Numbered();

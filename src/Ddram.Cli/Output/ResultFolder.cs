@@ -11,12 +11,17 @@ namespace Ddram.Cli.Output;
 internal sealed class ResultFolder : OutputFolder
 {
     // result.json is moved first, so that it never stands beside a part of what it describes.
-    private static readonly string[] Names = [JobResult.FileName, ReportFiles.Page, ReportFiles.Table, DistanceChart.Folder, "runs"];
+    private static readonly string[] Names =
+    [
+        JobResult.FileName,
+        ReportFiles.Page,
+        ReportFiles.Table,
+        DistanceChart.Folder,
+        "runs",
+    ];
 
     private ResultFolder(string path)
-        : base("--out", path)
-    {
-    }
+        : base("--out", path) { }
 
     public override string Signpost => $"The report is {Inside("report.html")}";
 
@@ -46,7 +51,10 @@ internal sealed class ResultFolder : OutputFolder
 
         if (path.Length > 0)
         {
-            folder.RequireApart([.. new[] { job?.Path }.Concat(job?.Files.Select(file => file.Path) ?? []).OfType<string>()], store);
+            folder.RequireApart(
+                [.. new[] { job?.Path }.Concat(job?.Files.Select(file => file.Path) ?? []).OfType<string>()],
+                store
+            );
             folder.RequireOurs();
         }
 
@@ -55,12 +63,14 @@ internal sealed class ResultFolder : OutputFolder
 
     protected override string OwnerOf(string jobId) => jobId;
 
-    protected override string[] Place(string[] parts) => Names.Contains(parts[0]) ? parts : throw Misplaced(string.Join('/', parts));
+    protected override string[] Place(string[] parts) =>
+        Names.Contains(parts[0]) ? parts : throw Misplaced(string.Join('/', parts));
 
     // A user's own result.json may have an id too. One that another ddram has just moved leaves the word to the marker.
     protected override string? ReadOwner() =>
-        FolderChecks.ReadText(Inside(JobResult.FileName), json => json.TryGetProperty("numericsVersion", out _) ? json.GetProperty("id") : default)
-        ?? (System.IO.Path.Exists(Inside(JobResult.FileName)) ? null : base.ReadOwner());
+        FolderChecks.ReadText(Inside(JobResult.FileName), json =>
+            json.TryGetProperty("numericsVersion", out _) ? json.GetProperty("id") : default
+        ) ?? (System.IO.Path.Exists(Inside(JobResult.FileName)) ? null : base.ReadOwner());
 
     private static bool Holds(string folder, string path)
     {
@@ -81,13 +91,17 @@ internal sealed class ResultFolder : OutputFolder
         {
             if (Array.Find(Names, name => Holds(Inside(name), input)) is { } name)
             {
-                throw new InputException($"--out '{Path}' needs its '{name}' for the result, and the job uses '{input}', which lies there. Move that, or choose another folder.");
+                throw new InputException(
+                    $"--out '{Path}' needs its '{name}' for the result, and the job uses '{input}', which lies there. Move that, or choose another folder."
+                );
             }
         }
 
         if (Array.Find(inputs, input => Directory.Exists(input) && Holds(input, Path)) is { } images)
         {
-            throw new InputException($"--out '{Path}' lies in '{images}', so the result's pictures would join the job's reference. Choose a folder outside it.");
+            throw new InputException(
+                $"--out '{Path}' lies in '{images}', so the result's pictures would join the job's reference. Choose a folder outside it."
+            );
         }
     }
 }

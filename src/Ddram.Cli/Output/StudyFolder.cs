@@ -8,7 +8,8 @@ namespace Ddram.Cli.Output;
 /// <summary>The folder of <c>ddram study</c>, in which each target has three files.</summary>
 internal sealed class StudyFolder
 {
-    private readonly string _path, _target;
+    private readonly string _path,
+        _target;
 
     /// <summary>Refuses, before any work is done, a folder that the study could not be written to.</summary>
     public StudyFolder(string path, string target)
@@ -16,7 +17,11 @@ internal sealed class StudyFolder
         (_path, _target) = (path, target);
 
         // A model may well be called mixture.json.
-        if (Path.Combine(path, $"{target}.json") is var data && Path.Exists(data) && FolderChecks.ReadText(data, json => json.GetProperty("measure")) is null)
+        if (
+            Path.Combine(path, $"{target}.json") is var data
+            && Path.Exists(data)
+            && FolderChecks.ReadText(data, json => json.GetProperty("measure")) is null
+        )
         {
             throw FolderChecks.Foreign("--out", path, Path.GetFileName(data));
         }
@@ -27,9 +32,15 @@ internal sealed class StudyFolder
     /// <param name="measure">What the charts call the error.</param>
     public void Write(DimensionStudy study, string measure)
     {
-        using WholeFile data = Begin(".json"), calls = Begin("-calls.svg"), errors = Begin("-error.svg");
+        using WholeFile data = Begin(".json"),
+            calls = Begin("-calls.svg"),
+            errors = Begin("-error.svg");
         (string Suffix, WholeFile File, byte[] Content)[] files =
-            [(".json", data, JsonSerializer.SerializeToUtf8Bytes(study, Json.Readable)), ("-calls.svg", calls, StudyCharts.Calls(study, measure)), ("-error.svg", errors, StudyCharts.Errors(study, measure))];
+        [
+            (".json", data, JsonSerializer.SerializeToUtf8Bytes(study, Json.Readable)),
+            ("-calls.svg", calls, StudyCharts.Calls(study, measure)),
+            ("-error.svg", errors, StudyCharts.Errors(study, measure)),
+        ];
         foreach (var (_, file, content) in files)
         {
             file.Write(stream => stream.Write(content));

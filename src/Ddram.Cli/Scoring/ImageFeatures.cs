@@ -18,14 +18,17 @@ namespace Ddram.Cli.Scoring;
 /// The features of a user's images, for <c>ddram fid</c>. Each block is kept in the cache under the hash of its images' bytes
 /// until the command ends well, so a command that is run again resumes, and never meets the features of changed images.
 /// </summary>
-internal sealed class ImageFeatures(string name, Extractor extractor, string sha256, Device device, int? batch) : IDisposable
+internal sealed class ImageFeatures(string name, Extractor extractor, string sha256, Device device, int? batch)
+    : IDisposable
 {
     private const int Block = 256;
 
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(10);
 
     private readonly Lazy<FeatureSession> _session = new(() => new FeatureSession(extractor, device, batch));
-    private readonly FolderStore _store = StoreSetup.OpenFolder(UserCache.Prepare(Path.Combine(UserFile.CacheFolder, "features")));
+    private readonly FolderStore _store = StoreSetup.OpenFolder(
+        UserCache.Prepare(Path.Combine(UserFile.CacheFolder, "features"))
+    );
     private readonly HashSet<string> _keys = [];
 
     public string Name => name;
@@ -36,7 +39,12 @@ internal sealed class ImageFeatures(string name, Extractor extractor, string sha
 
     public string Identity => ReferenceChecks.Identity(extractor, sha256);
 
-    public static async Task<ImageFeatures> LoadAsync(UserFile file, Device device, int? batch, CancellationToken cancellation)
+    public static async Task<ImageFeatures> LoadAsync(
+        UserFile file,
+        Device device,
+        int? batch,
+        CancellationToken cancellation
+    )
     {
         await using var stream = await file.OpenAsync(cancellation);
         var hash = await StoredFiles.HashAsync(stream, cancellation);
@@ -47,7 +55,12 @@ internal sealed class ImageFeatures(string name, Extractor extractor, string sha
 
     /// <summary>Gives <paramref name="take"/> each block's rows, with their width, in the images' order.</summary>
     /// <exception cref="InvalidDataException">An image is unreadable, or does not suit the extractor.</exception>
-    public async Task ReadAsync(ImageSet images, int[] chosen, Action<ReadOnlySpan<float>, int> take, CancellationToken cancellation)
+    public async Task ReadAsync(
+        ImageSet images,
+        int[] chosen,
+        Action<ReadOnlySpan<float>, int> take,
+        CancellationToken cancellation
+    )
     {
         var (chunks, sinceLine, done) = (new ChunkStore(_store), Stopwatch.StartNew(), 0);
         foreach (var block in chosen.Chunk(Block))
@@ -61,7 +74,13 @@ internal sealed class ImageFeatures(string name, Extractor extractor, string sha
                 var rows = _session.Value.Extract(images, block, cancellation);
                 ReferenceChecks.RequireScorable(rows.Length / block.Length);
                 var madeBy = new Provenance(device.Name, batch ?? 0, Versions.Product, Device.RuntimeVersion);
-                await chunks.AddAsync(part = new ChunkPart(new ChunkHeader(key, content, clock.Elapsed.TotalSeconds, madeBy), MemoryMarshal.AsBytes(rows.AsSpan()).ToArray()), cancellation);
+                await chunks.AddAsync(
+                    part = new ChunkPart(
+                        new ChunkHeader(key, content, clock.Elapsed.TotalSeconds, madeBy),
+                        MemoryMarshal.AsBytes(rows.AsSpan()).ToArray()
+                    ),
+                    cancellation
+                );
             }
 
             take(part.Floats, part.Floats.Length / block.Length);
@@ -75,7 +94,8 @@ internal sealed class ImageFeatures(string name, Extractor extractor, string sha
     }
 
     /// <summary>Frees the kept blocks, once the command has its result.</summary>
-    public Task ForgetAsync(CancellationToken cancellation) => Task.WhenAll(_keys.Select(key => _store.DeleteAsync(key, cancellation)));
+    public Task ForgetAsync(CancellationToken cancellation) =>
+        Task.WhenAll(_keys.Select(key => _store.DeleteAsync(key, cancellation)));
 
     public void Dispose()
     {

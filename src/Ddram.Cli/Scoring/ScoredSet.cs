@@ -48,7 +48,12 @@ internal sealed class ScoredSet : IDisposable
 
     /// <param name="width">Picks among the entries of a file that has several.</param>
     /// <param name="choose">Picks among the usable images or rows.</param>
-    public static async Task<ScoredSet> OpenAsync(UserFile file, int? width, Func<int[], int[]> choose, CancellationToken cancellation)
+    public static async Task<ScoredSet> OpenAsync(
+        UserFile file,
+        int? width,
+        Func<int[], int[]> choose,
+        CancellationToken cancellation
+    )
     {
         var stream = file.IsFolder ? null : await file.OpenAsync(cancellation);
         return file.Source.Blame(() => new ScoredSet(file, stream, width, choose));
@@ -63,23 +68,43 @@ internal sealed class ScoredSet : IDisposable
 
     /// <summary>Refuses features or statistics of another extractor or width.</summary>
     /// <param name="identity">Null where the extractor is not known.</param>
-    public void CheckFits(string extractorName, int? width, string? identity) => _file.Source.Blame(() =>
-        ReferenceChecks.RequireFit(Width, Statistics?.ExtractorSha256, extractorName, width, identity ?? Statistics?.ExtractorSha256));
+    public void CheckFits(string extractorName, int? width, string? identity) =>
+        _file.Source.Blame(() =>
+            ReferenceChecks.RequireFit(
+                Width,
+                Statistics?.ExtractorSha256,
+                extractorName,
+                width,
+                identity ?? Statistics?.ExtractorSha256
+            )
+        );
 
     /// <param name="also">Is given the rows too, with their width.</param>
-    public async Task<Statistics> StatisticsAsync(ImageFeatures? extraction, Action<ReadOnlySpan<float>, int>? also, CancellationToken cancellation)
+    public async Task<Statistics> StatisticsAsync(
+        ImageFeatures? extraction,
+        Action<ReadOnlySpan<float>, int>? also,
+        CancellationToken cancellation
+    )
     {
         Moments? moments = null;
-        await ReadAsync(extraction, (rows, width) =>
-        {
-            (moments ??= new Moments(width)).Add(rows);
-            also?.Invoke(rows, width);
-        }, cancellation);
+        await ReadAsync(
+            extraction,
+            (rows, width) =>
+            {
+                (moments ??= new Moments(width)).Add(rows);
+                also?.Invoke(rows, width);
+            },
+            cancellation
+        );
         return moments?.ToStatistics() ?? new Statistics(Statistics?.Mean ?? [], Statistics?.Covariance ?? []);
     }
 
     /// <summary>Gives the rows of features, with their width, to <paramref name="take"/>.</summary>
-    public async Task ReadAsync(ImageFeatures? extraction, Action<ReadOnlySpan<float>, int> take, CancellationToken cancellation)
+    public async Task ReadAsync(
+        ImageFeatures? extraction,
+        Action<ReadOnlySpan<float>, int> take,
+        CancellationToken cancellation
+    )
     {
         if (_features is (var values, _, var width))
         {
@@ -91,7 +116,11 @@ internal sealed class ScoredSet : IDisposable
 
         try
         {
-            await (_images is null || extraction is null ? Task.CompletedTask : extraction.ReadAsync(_images, _chosen, take, cancellation));
+            await (
+                _images is null || extraction is null
+                    ? Task.CompletedTask
+                    : extraction.ReadAsync(_images, _chosen, take, cancellation)
+            );
         }
         catch (InvalidDataException error)
         {

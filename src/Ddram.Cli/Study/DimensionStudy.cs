@@ -13,10 +13,19 @@ internal sealed record Trial(int Nfe, double StepSize, double? Error);
 /// <param name="Calls">By solver, for each dimension. Null where the fewest steps tried are accurate already.</param>
 /// <param name="Exponents">By solver, the slope of log calls against log dimension. Null with fewer than three points.</param>
 internal sealed record DimensionStudy(
-    int FormatVersion, string Target, string Measure, double Accuracy, double Floor, int[] Dimensions,
-    OrderedDictionary<string, double?[]> Calls, OrderedDictionary<string, double?> Exponents, OrderedDictionary<string, List<Trial>> Trials)
+    int FormatVersion,
+    string Target,
+    string Measure,
+    double Accuracy,
+    double Floor,
+    int[] Dimensions,
+    OrderedDictionary<string, double?[]> Calls,
+    OrderedDictionary<string, double?> Exponents,
+    OrderedDictionary<string, List<Trial>> Trials
+)
 {
-    private const double Horizon = 8, StoppingTime = 0.001;
+    private const double Horizon = 8,
+        StoppingTime = 0.001;
     private const int FewestSteps = 4;
 
     /// <summary>Heun is left out, since it does not solve the SDE.</summary>
@@ -24,28 +33,48 @@ internal sealed record DimensionStudy(
 
     public static DimensionStudy Run(string target, Gauge gauge, Action<string> onSolver)
     {
-        var study = new DimensionStudy(Versions.Study, target, gauge.Measure, gauge.Accuracy, 0, gauge.Dimensions, [], [], []);
+        var study = new DimensionStudy(
+            Versions.Study,
+            target,
+            gauge.Measure,
+            gauge.Accuracy,
+            0,
+            gauge.Dimensions,
+            [],
+            [],
+            []
+        );
         foreach (var solver in Solvers)
         {
             onSolver(solver);
             var ladder = Climb(solver, gauge);
-            var calls = Array.ConvertAll(gauge.Dimensions, dimension => CallsNeeded([.. ladder.Select(rung => (rung.Sampler.Nfe, rung.At(dimension).Error))], gauge.Accuracy));
+            var calls = Array.ConvertAll(gauge.Dimensions, dimension =>
+                CallsNeeded([.. ladder.Select(rung => (rung.Sampler.Nfe, rung.At(dimension).Error))], gauge.Accuracy)
+            );
             (study.Calls[solver], study.Exponents[solver]) = (calls, Slope(gauge.Dimensions, calls));
-            study.Trials[solver] = ladder.ConvertAll(rung =>
-                new Trial(rung.Sampler.Nfe, (Horizon - 1 - Math.Log(StoppingTime)) / rung.Sampler.Steps, rung.At(gauge.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null));
+            study.Trials[solver] = ladder.ConvertAll(rung => new Trial(
+                rung.Sampler.Nfe,
+                (Horizon - 1 - Math.Log(StoppingTime)) / rung.Sampler.Steps,
+                rung.At(gauge.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null
+            ));
             study = study with { Floor = Math.Max(study.Floor, ladder[^1].At(gauge.Dimensions[^1]).Floor) };
         }
 
         return study;
     }
 
-    public static Sampler SamplerFor(string solver, double steps) => new(new TheoremPlan(Horizon, StoppingTime, Math.Round(steps)).Sampler(solver));
+    public static Sampler SamplerFor(string solver, double steps) =>
+        new(new TheoremPlan(Horizon, StoppingTime, Math.Round(steps)).Sampler(solver));
 
     /// <summary>Takes ever more steps, until two samplers in a row are accurate in the largest dimension. One alone may be so because its errors cancel.</summary>
     private static List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)> Climb(string solver, Gauge gauge)
     {
         var ladder = new List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)>();
-        for (double steps = FewestSteps; ladder.TakeLast(2).Count(rung => rung.At(gauge.Dimensions[^1]).Error <= gauge.Accuracy) < 2; steps *= gauge.StepRatio)
+        for (
+            double steps = FewestSteps;
+            ladder.TakeLast(2).Count(rung => rung.At(gauge.Dimensions[^1]).Error <= gauge.Accuracy) < 2;
+            steps *= gauge.StepRatio
+        )
         {
             var sampler = SamplerFor(solver, steps);
             ladder.Add((sampler, gauge.Run(sampler)));
@@ -70,8 +99,15 @@ internal sealed record DimensionStudy(
 
     private static double? Slope(int[] dimensions, double?[] calls)
     {
-        var points = dimensions.Zip(calls).Where(point => point.Second is not null).Select(point => (X: Math.Log(point.First), Y: Math.Log(point.Second ?? 1))).ToArray();
+        var points = dimensions
+            .Zip(calls)
+            .Where(point => point.Second is not null)
+            .Select(point => (X: Math.Log(point.First), Y: Math.Log(point.Second ?? 1)))
+            .ToArray();
         var centre = points.Select(point => point.X).DefaultIfEmpty().Average();
-        return points.Length < 3 ? null : points.Sum(point => (point.X - centre) * point.Y) / points.Sum(point => (point.X - centre) * (point.X - centre));
+        return points.Length < 3
+            ? null
+            : points.Sum(point => (point.X - centre) * point.Y)
+                / points.Sum(point => (point.X - centre) * (point.X - centre));
     }
 }

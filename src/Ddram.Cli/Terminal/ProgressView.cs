@@ -16,36 +16,56 @@ internal static class ProgressView
         if (Console.IsErrorRedirected || !console.Profile.Capabilities.Ansi)
         {
             var sinceLine = Stopwatch.StartNew();
-            return await PollAsync(poll, status =>
-            {
-                if (sinceLine.Elapsed >= BetweenLines)
+            return await PollAsync(
+                poll,
+                status =>
                 {
-                    sinceLine.Restart();
-                    Say.Note($"{Math.Floor(100 * status.Progress),3}%  {Describe(status)}");
-                }
-            }, cancellation);
+                    if (sinceLine.Elapsed >= BetweenLines)
+                    {
+                        sinceLine.Restart();
+                        Say.Note($"{Math.Floor(100 * status.Progress), 3}%  {Describe(status)}");
+                    }
+                },
+                cancellation
+            );
         }
 
         // The bar is drawn also when standard output, which Spectre looks at, goes to a file.
         console.Profile.Capabilities.Interactive = true;
-        return await console.Progress().AutoClear(true)
-            .Columns(new ProgressBarColumn { Width = 30 }, new PercentageColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+        return await console
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new ProgressBarColumn { Width = 30 },
+                new PercentageColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left }
+            )
             .StartAsync(context =>
             {
                 var bar = context.AddTask("starting", maxValue: 1);
-                return PollAsync(poll, status => bar.Value(status.Progress).Description(Markup.Escape(Describe(status))), cancellation);
+                return PollAsync(
+                    poll,
+                    status => bar.Value(status.Progress).Description(Markup.Escape(Describe(status))),
+                    cancellation
+                );
             });
     }
 
-    public static string Describe(JobStatus status) => status switch
-    {
-        { Trouble: { } trouble } => $"held up: {Say.Plain(trouble)}",
-        { ChunksLeft: 0 } => "scoring",
-        { CallsPerSecond: { } rate, SecondsLeft: { } left } => $"{(rate >= 100 ? $"{rate:N0}" : $"{rate:0.##}")} calls/s, {Amounts.Duration(left)} left",
-        _ => "waiting for a worker to begin",
-    };
+    public static string Describe(JobStatus status) =>
+        status switch
+        {
+            { Trouble: { } trouble } => $"held up: {Say.Plain(trouble)}",
+            { ChunksLeft: 0 } => "scoring",
+            { CallsPerSecond: { } rate, SecondsLeft: { } left } =>
+                $"{(rate >= 100 ? $"{rate:N0}" : $"{rate:0.##}")} calls/s, {Amounts.Duration(left)} left",
+            _ => "waiting for a worker to begin",
+        };
 
-    private static async Task<JobStatus> PollAsync(Func<Task<JobStatus>> poll, Action<JobStatus> show, CancellationToken cancellation)
+    private static async Task<JobStatus> PollAsync(
+        Func<Task<JobStatus>> poll,
+        Action<JobStatus> show,
+        CancellationToken cancellation
+    )
     {
         // A short job is seen to end at once, and a long one costs its store two calls a second.
         for (var wait = 20; ; wait = Math.Min(wait + (wait / 8), 500))

@@ -8,21 +8,34 @@ internal static class StatusText
 {
     public static void Print(JobStatus status)
     {
-        var detail = status.State == JobPhase.Done ? "" : $", {Percent(status.Progress)}{(status.State == JobPhase.Active ? $", {ProgressView.Describe(status)}" : "")}";
+        var detail =
+            status.State == JobPhase.Done
+                ? ""
+                : $", {Percent(status.Progress)}{(status.State == JobPhase.Active ? $", {ProgressView.Describe(status)}" : "")}";
         Console.WriteLine(Say.Plain($"{status.Name} ({status.Id}): {Word(status.State)}{detail}"));
         ScoreTable.Print(status);
     }
 
-    public static void Print(IReadOnlyList<JobSummary> jobs) => TextTable.Print(
-        [
-            ["id", "name", "state", "submitted", "runs", "seeds", "done", "left"],
-            .. jobs.Select(job => (string[])
+    public static void Print(IReadOnlyList<JobSummary> jobs) =>
+        TextTable.Print(
             [
-                job.Id, job.Name, Word(job.State), $"{job.SubmittedAt.ToLocalTime():yyyy-MM-dd HH:mm}", $"{job.RunCount}", $"{job.SeedCount:N0}",
-                job.Progress is { } share ? Percent(share) : "", job.SecondsLeft is { } left ? Amounts.Duration(left) : "",
-            ]),
-        ],
-        textColumns: 4);
+                ["id", "name", "state", "submitted", "runs", "seeds", "done", "left"],
+                .. jobs.Select(job =>
+                    (string[])
+                        [
+                            job.Id,
+                            job.Name,
+                            Word(job.State),
+                            $"{job.SubmittedAt.ToLocalTime():yyyy-MM-dd HH:mm}",
+                            $"{job.RunCount}",
+                            $"{job.SeedCount:N0}",
+                            job.Progress is { } share ? Percent(share) : "",
+                            job.SecondsLeft is { } left ? Amounts.Duration(left) : "",
+                        ]
+                ),
+            ],
+            textColumns: 4
+        );
 
     private static string Word(JobPhase phase) => phase.ToString().ToLowerInvariant();
 

@@ -10,7 +10,18 @@ internal static class TextTable
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
         foreach (var row in rows)
         {
-            Console.WriteLine(Say.Plain(string.Join("  ", row.Select((cell, column) => column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))).TrimEnd());
+            Console.WriteLine(
+                Say.Plain(
+                        string.Join(
+                            "  ",
+                            row.Select(
+                                (cell, column) =>
+                                    column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])
+                            )
+                        )
+                    )
+                    .TrimEnd()
+            );
         }
     }
 }

@@ -14,15 +14,27 @@ internal static class FileNames
             return submission;
         }
 
-        var sources = JobFile.Parse(submission.Text, submission.FileName ?? "job").Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text).ToList();
+        var sources = JobFile
+            .Parse(submission.Text, submission.FileName ?? "job")
+            .Sources.Where(source => !source.IsBuiltin)
+            .DistinctBy(source => source.Text)
+            .ToList();
         var files = given.ToDictionary();
-        foreach (var source in sources.Where(source => !given.ContainsKey(source.Text) && given.ContainsKey(source.Name)))
+        foreach (
+            var source in sources.Where(source => !given.ContainsKey(source.Text) && given.ContainsKey(source.Name))
+        )
         {
-            files[source.Text] = sources.Find(other => other.Name == source.Name && other.Text != source.Text) is { } twin
-                ? throw source.Error($"another path, on line {twin.Line}, ends in the same name. Rename one of the two files.")
+            files[source.Text] = sources.Find(other => other.Name == source.Name && other.Text != source.Text)
+                is { } twin
+                ? throw source.Error(
+                    $"another path, on line {twin.Line}, ends in the same name. Rename one of the two files."
+                )
                 : given[source.Name];
         }
 
-        return submission with { Files = files };
+        return submission with
+        {
+            Files = files,
+        };
     }
 }

@@ -9,10 +9,19 @@ namespace Ddram.Coordinator.Api;
 
 internal static class FileRoutes
 {
-    public static async Task<Results<Ok, NotFound>> HasAsync(string sha256, StoredFiles files, CancellationToken cancellation) =>
-        await files.HasAsync(sha256, cancellation) ? TypedResults.Ok() : TypedResults.NotFound();
+    public static async Task<Results<Ok, NotFound>> HasAsync(
+        string sha256,
+        StoredFiles files,
+        CancellationToken cancellation
+    ) => await files.HasAsync(sha256, cancellation) ? TypedResults.Ok() : TypedResults.NotFound();
 
-    public static async Task<NoContent> UploadAsync(string sha256, HttpContext context, StoredFiles files, HostSettings settings, CancellationToken cancellation)
+    public static async Task<NoContent> UploadAsync(
+        string sha256,
+        HttpContext context,
+        StoredFiles files,
+        HostSettings settings,
+        CancellationToken cancellation
+    )
     {
         if (!StoredFiles.IsHash(sha256))
         {
@@ -24,11 +33,21 @@ internal static class FileRoutes
     }
 
     /// <summary>For a client that cannot hash a file, as a browser on plain HTTP.</summary>
-    public static async Task<Upload> AddAsync(HttpContext context, StoredFiles files, HostSettings settings, CancellationToken cancellation) =>
-        new(await StoreAsync(claimedHash: null, context, files, settings, cancellation));
+    public static async Task<Upload> AddAsync(
+        HttpContext context,
+        StoredFiles files,
+        HostSettings settings,
+        CancellationToken cancellation
+    ) => new(await StoreAsync(claimedHash: null, context, files, settings, cancellation));
 
     // The body goes to disk and is hashed there, so that nothing enters the store under a hash that is not its own.
-    private static async Task<string> StoreAsync(string? claimedHash, HttpContext context, StoredFiles files, HostSettings settings, CancellationToken cancellation)
+    private static async Task<string> StoreAsync(
+        string? claimedHash,
+        HttpContext context,
+        StoredFiles files,
+        HostSettings settings,
+        CancellationToken cancellation
+    )
     {
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = Limits.UploadBytes;
         await using var scratch = FileCache.CreateScratch(settings.CacheFolder);

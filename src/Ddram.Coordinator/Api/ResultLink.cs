@@ -14,13 +14,24 @@ internal sealed record ResultLink(string Query)
     public static ResultLink For(string id, string? token, DateTimeOffset now)
     {
         var expires = (now + Lifetime).ToUnixTimeSeconds();
-        return new(token is null ? "" : $"?expires={expires}&signature={Sign($"{Routes.Prefix}/jobs/{id}/result", expires, token)}");
+        return new(
+            token is null
+                ? ""
+                : $"?expires={expires}&signature={Sign($"{Routes.Prefix}/jobs/{id}/result", expires, token)}"
+        );
     }
 
     public static bool Admits(HttpRequest request, string token, DateTimeOffset now) =>
-        HttpMethods.IsGet(request.Method) && long.TryParse(request.Query["expires"], CultureInfo.InvariantCulture, out var expires) && now.ToUnixTimeSeconds() <= expires
-        && CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(request.Query["signature"].ToString()), Encoding.UTF8.GetBytes(Sign(request.Path, expires, token)));
+        HttpMethods.IsGet(request.Method)
+        && long.TryParse(request.Query["expires"], CultureInfo.InvariantCulture, out var expires)
+        && now.ToUnixTimeSeconds() <= expires
+        && CryptographicOperations.FixedTimeEquals(
+            Encoding.UTF8.GetBytes(request.Query["signature"].ToString()),
+            Encoding.UTF8.GetBytes(Sign(request.Path, expires, token))
+        );
 
     private static string Sign(string path, long expires, string token) =>
-        Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(token), Encoding.UTF8.GetBytes($"{expires} {path}")));
+        Convert.ToHexStringLower(
+            HMACSHA256.HashData(Encoding.UTF8.GetBytes(token), Encoding.UTF8.GetBytes($"{expires} {path}"))
+        );
 }

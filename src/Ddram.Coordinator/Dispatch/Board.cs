@@ -7,7 +7,8 @@ namespace Ddram.Coordinator.Dispatch;
 internal sealed class Board(HostSettings settings, TimeProvider time)
 {
     // Each worker holds two chunks, and one more waits for it in the queue. A deeper queue would only make a new job wait.
-    private const int FlightsPerWorker = 3, LeastFlights = 4;
+    private const int FlightsPerWorker = 3,
+        LeastFlights = 4;
 
     private readonly Lock _lock = new();
     private readonly OrderedDictionary<string, Ledger> _jobs = [];
@@ -15,7 +16,8 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
     private readonly Flights _flights = new();
     private int _turn;
 
-    public IReadOnlyList<WorkerAlive> Workers => With((_, _) => _workers.Values.Select(worker => worker.Report).ToList());
+    public IReadOnlyList<WorkerAlive> Workers =>
+        With((_, _) => _workers.Values.Select(worker => worker.Report).ToList());
 
     /// <summary>The one way to a ledger, since consumers and the API share them with the dispatcher.</summary>
     public T With<T>(Func<IReadOnlyDictionary<string, Ledger>, Flights, T> use)
@@ -44,7 +46,8 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
         }
     }
 
-    public void NoteTrouble(string id, string trouble) => With((jobs, _) => jobs.GetValueOrDefault(id)?.Trouble = trouble);
+    public void NoteTrouble(string id, string trouble) =>
+        With((jobs, _) => jobs.GetValueOrDefault(id)?.Trouble = trouble);
 
     public void Note(ChunkEnded ended)
     {
@@ -115,7 +118,11 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
         lock (_lock)
         {
             var next = new List<MakeChunk>();
-            for (var passed = 0; passed < _jobs.Count && _flights.Count < Math.Max(LeastFlights, FlightsPerWorker * _workers.Count); passed++)
+            for (
+                var passed = 0;
+                passed < _jobs.Count && _flights.Count < Math.Max(LeastFlights, FlightsPerWorker * _workers.Count);
+                passed++
+            )
             {
                 _turn = (_turn + 1) % _jobs.Count;
                 if (_jobs.GetAt(_turn).Value.Next(_flights.Contains) is { } chunk)

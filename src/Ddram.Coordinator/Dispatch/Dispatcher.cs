@@ -10,8 +10,18 @@ namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>The coordinator's one loop. At start, on events and on a timer, it reconciles with the store, then sends chunks and hands finished series to the reducer.</summary>
 internal sealed partial class Dispatcher(
-    Board board, Inbox inbox, Reconciler reconciler, Reducer reducer, Seniority seniority, IBus bus, Announcer announcer,
-    CoordinatorMetrics metrics, HostSettings settings, TimeProvider time, ILogger<Dispatcher> logger) : BackgroundService
+    Board board,
+    Inbox inbox,
+    Reconciler reconciler,
+    Reducer reducer,
+    Seniority seniority,
+    IBus bus,
+    Announcer announcer,
+    CoordinatorMetrics metrics,
+    HostSettings settings,
+    TimeProvider time,
+    ILogger<Dispatcher> logger
+) : BackgroundService
 {
     private const int TicksPerScan = 5;
 
@@ -34,13 +44,21 @@ internal sealed partial class Dispatcher(
 
                 if (ticks++ % TicksPerScan == 0)
                 {
-                    await TryAsync(async () => (await reconciler.ScanAsync(stoppingToken)).ForEach(inbox.Changed), _ => { }, stoppingToken);
+                    await TryAsync(
+                        async () => (await reconciler.ScanAsync(stoppingToken)).ForEach(inbox.Changed),
+                        _ => { },
+                        stoppingToken
+                    );
                 }
             }
 
             foreach (var id in inbox.TakeChanged())
             {
-                await TryAsync(() => reconciler.RefreshAsync(id, stoppingToken), trouble => Postpone(id, trouble), stoppingToken);
+                await TryAsync(
+                    () => reconciler.RefreshAsync(id, stoppingToken),
+                    trouble => Postpone(id, trouble),
+                    stoppingToken
+                );
             }
 
             if (!seniority.Leads)
@@ -48,9 +66,31 @@ internal sealed partial class Dispatcher(
                 continue;
             }
 
-            board.With((jobs, _) => jobs.Values.SelectMany(ledger => ledger.ReadyToReduce.Select(series => new Reducer.Order(ledger.Layout, ledger.State, series))).ToList()).ForEach(reducer.Offer);
-            await Task.WhenAll(board.TakeNext().Select(chunk =>
-                TryAsync(() => SendAsync(chunk, stoppingToken), trouble => board.Note(new ChunkEnded(chunk, ChunkEnd.GivenBack, trouble)), stoppingToken)));
+            board
+                .With(
+                    (jobs, _) =>
+                        jobs
+                            .Values.SelectMany(ledger =>
+                                ledger.ReadyToReduce.Select(series => new Reducer.Order(
+                                    ledger.Layout,
+                                    ledger.State,
+                                    series
+                                ))
+                            )
+                            .ToList()
+                )
+                .ForEach(reducer.Offer);
+            await Task.WhenAll(
+                board
+                    .TakeNext()
+                    .Select(chunk =>
+                        TryAsync(
+                            () => SendAsync(chunk, stoppingToken),
+                            trouble => board.Note(new ChunkEnded(chunk, ChunkEnd.GivenBack, trouble)),
+                            stoppingToken
+                        )
+                    )
+            );
         }
     }
 
@@ -69,7 +109,13 @@ internal sealed partial class Dispatcher(
 
     private async Task SendAsync(MakeChunk chunk, CancellationToken cancellation)
     {
-        using var span = Instruments.Trace("queue chunk", board.With((jobs, _) => jobs.GetValueOrDefault(chunk.JobId)?.State.Value.TraceParent), chunk.JobId, chunk.Series, chunk.Index);
+        using var span = Instruments.Trace(
+            "queue chunk",
+            board.With((jobs, _) => jobs.GetValueOrDefault(chunk.JobId)?.State.Value.TraceParent),
+            chunk.JobId,
+            chunk.Series,
+            chunk.Index
+        );
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         timeout.CancelAfter(SendTimeout);
         try

@@ -4,7 +4,11 @@ using MassTransit;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>Notes events on the board, and wakes the dispatcher.</summary>
-internal sealed class EventConsumer(Board board, Inbox inbox, Seniority seniority) : IConsumer<ChunkEnded>, IConsumer<WorkerAlive>, IConsumer<JobChanged>, IConsumer<CoordinatorAlive>
+internal sealed class EventConsumer(Board board, Inbox inbox, Seniority seniority)
+    : IConsumer<ChunkEnded>,
+        IConsumer<WorkerAlive>,
+        IConsumer<JobChanged>,
+        IConsumer<CoordinatorAlive>
 {
     public Task Consume(ConsumeContext<ChunkEnded> context)
     {

@@ -7,7 +7,11 @@ internal sealed class EventConsumerDefinition : ConsumerDefinition<EventConsumer
 {
     public EventConsumerDefinition() => EndpointName = $"ddram-events-{Guid.NewGuid():N}";
 
-    protected override void ConfigureConsumer(IReceiveEndpointConfigurator endpointConfigurator, IConsumerConfigurator<EventConsumer> consumerConfigurator, IRegistrationContext context)
+    protected override void ConfigureConsumer(
+        IReceiveEndpointConfigurator endpointConfigurator,
+        IConsumerConfigurator<EventConsumer> consumerConfigurator,
+        IRegistrationContext context
+    )
     {
         // One at a time keeps a worker's events in order.
         endpointConfigurator.ConcurrentMessageLimit = 1;

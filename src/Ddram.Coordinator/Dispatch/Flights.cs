@@ -13,7 +13,8 @@ internal sealed class Flights
 
     public int Count => _flights.Count;
 
-    public IEnumerable<ChunkProgress> Progress => _flights.Select(pair => new ChunkProgress(pair.Key, pair.Value.Share));
+    public IEnumerable<ChunkProgress> Progress =>
+        _flights.Select(pair => new ChunkProgress(pair.Key, pair.Value.Share));
 
     public bool Contains(MakeChunk chunk) => _flights.ContainsKey(chunk);
 
@@ -35,15 +36,24 @@ internal sealed class Flights
     public void NoteEmptyQueue(DateTimeOffset now) => StartClocks(_sent, now);
 
     /// <summary>Takes out the chunks that are no longer wanted.</summary>
-    public void KeepOnly(Func<MakeChunk, bool> isWanted, DateTimeOffset now) => TakeOut(now, (chunk, _) => !isWanted(chunk));
+    public void KeepOnly(Func<MakeChunk, bool> isWanted, DateTimeOffset now) =>
+        TakeOut(now, (chunk, _) => !isWanted(chunk));
 
     /// <summary>Takes out the chunks that no worker has held since <paramref name="deadline"/>.</summary>
-    public List<MakeChunk> Expire(DateTimeOffset now, DateTimeOffset deadline) => TakeOut(now, (_, flight) => flight.Heard < deadline);
+    public List<MakeChunk> Expire(DateTimeOffset now, DateTimeOffset deadline) =>
+        TakeOut(now, (_, flight) => flight.Heard < deadline);
 
     private List<MakeChunk> TakeOut(DateTimeOffset now, Func<MakeChunk, Flight, bool> goes)
     {
         // A chunk that was heard of shows that all before it have left the queue, which must be noted before it goes.
-        StartClocks(_flights.Values.Where(flight => flight.Heard is not null).Select(flight => flight.Order).DefaultIfEmpty().Max(), now);
+        StartClocks(
+            _flights
+                .Values.Where(flight => flight.Heard is not null)
+                .Select(flight => flight.Order)
+                .DefaultIfEmpty()
+                .Max(),
+            now
+        );
         List<MakeChunk> gone = [.. _flights.Where(pair => goes(pair.Key, pair.Value)).Select(pair => pair.Key)];
         gone.ForEach(chunk => _flights.Remove(chunk));
         return gone;

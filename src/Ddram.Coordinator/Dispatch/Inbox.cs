@@ -6,7 +6,9 @@ namespace Ddram.Coordinator.Dispatch;
 /// <summary>Wakes the dispatcher, and holds the jobs that it must look up in the store.</summary>
 internal sealed class Inbox
 {
-    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
     private readonly ConcurrentDictionary<string, bool> _changed = [];
 
     public void Wake() => _bell.Writer.TryWrite(true);

@@ -8,7 +8,8 @@ namespace Ddram.Coordinator.Dispatch;
 internal sealed class Ledger
 {
     private readonly bool[][] _stored;
-    private readonly int[] _missing, _storedSamples;
+    private readonly int[] _missing,
+        _storedSamples;
     private readonly Queue<MakeChunk> _again = [];
     private (int Series, int Index) _cursor;
 
@@ -17,7 +18,12 @@ internal sealed class Ledger
     {
         (Layout, State, _stored, Outcomes) = (layout, state, stored, outcomes);
         _missing = [.. stored.Select(chunks => chunks.Count(present => !present))];
-        _storedSamples = [.. layout.Series.Select(series => series.Chunks.Where((_, index) => stored[series.Index][index]).Sum(chunk => chunk.Seeds.Count))];
+        _storedSamples =
+        [
+            .. layout.Series.Select(series =>
+                series.Chunks.Where((_, index) => stored[series.Index][index]).Sum(chunk => chunk.Seeds.Count)
+            ),
+        ];
     }
 
     public JobLayout Layout { get; }
@@ -39,12 +45,19 @@ internal sealed class Ledger
 
     public IEnumerable<Series> Open => Layout.Series.Where(series => !Outcomes.ContainsKey(series.Index));
 
-    public IEnumerable<Series> ReadyToReduce => Open.Where(series => _missing[series.Index] == 0 && (series.Run is null || Layout.References.All(images => Outcomes.ContainsKey(images.Index))));
+    public IEnumerable<Series> ReadyToReduce =>
+        Open.Where(series =>
+            _missing[series.Index] == 0
+            && (series.Run is null || Layout.References.All(images => Outcomes.ContainsKey(images.Index)))
+        );
 
     public int StoredSamples(Series series) => _storedSamples[series.Index];
 
     public bool Wants(MakeChunk chunk) =>
-        !Outcomes.ContainsKey(chunk.Series) && _stored.ElementAtOrDefault(chunk.Series) is { } chunks && (uint)chunk.Index < chunks.Length && !chunks[chunk.Index];
+        !Outcomes.ContainsKey(chunk.Series)
+        && _stored.ElementAtOrDefault(chunk.Series) is { } chunks
+        && (uint)chunk.Index < chunks.Length
+        && !chunks[chunk.Index];
 
     public void MarkStored(MakeChunk chunk)
     {

@@ -5,15 +5,32 @@ using Microsoft.Extensions.Logging;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>Brings the board into line with the store, and ends a job once each of its series has an outcome. For the dispatcher alone.</summary>
-internal sealed partial class Reconciler(Board board, JobRecords jobs, ChunkStore chunks, JobScope scope, CoordinatorMetrics metrics, TimeProvider time, ILogger<Reconciler> logger)
+internal sealed partial class Reconciler(
+    Board board,
+    JobRecords jobs,
+    ChunkStore chunks,
+    JobScope scope,
+    CoordinatorMetrics metrics,
+    TimeProvider time,
+    ILogger<Reconciler> logger
+)
 {
     private Dictionary<string, string> _versions = [];
 
     /// <summary>The jobs that are on the board, and those whose state has changed since the last scan.</summary>
     public async Task<List<string>> ScanAsync(CancellationToken cancellation)
     {
-        var listed = scope.IsWholeStore ? await jobs.ListAsync(cancellation).ToDictionaryAsync(job => job.Value, job => job.Version, cancellationToken: cancellation) : [];
-        List<string> due = [.. listed.Where(job => _versions.GetValueOrDefault(job.Key) != job.Value).Select(job => job.Key).Union(board.With((ledgers, _) => ledgers.Keys.ToList()))];
+        var listed = scope.IsWholeStore
+            ? await jobs.ListAsync(cancellation)
+                .ToDictionaryAsync(job => job.Value, job => job.Version, cancellationToken: cancellation)
+            : [];
+        List<string> due =
+        [
+            .. listed
+                .Where(job => _versions.GetValueOrDefault(job.Key) != job.Value)
+                .Select(job => job.Key)
+                .Union(board.With((ledgers, _) => ledgers.Keys.ToList())),
+        ];
         _versions = listed;
         return due;
     }
@@ -23,7 +40,10 @@ internal sealed partial class Reconciler(Board board, JobRecords jobs, ChunkStor
 
     public async Task RefreshAsync(string id, CancellationToken cancellation)
     {
-        if (await jobs.StateAsync(id, cancellation) is not { Value.Phase: JobPhase.Active } state || await jobs.FindAsync(id, cancellation) is not { } layout)
+        if (
+            await jobs.StateAsync(id, cancellation) is not { Value.Phase: JobPhase.Active } state
+            || await jobs.FindAsync(id, cancellation) is not { } layout
+        )
         {
             board.Track(id, null);
             return;
@@ -37,7 +57,12 @@ internal sealed partial class Reconciler(Board board, JobRecords jobs, ChunkStor
             foreach (var (series, outcome) in news)
             {
                 metrics.Runs.Add(outcome.Error is null ? "done" : "failed");
-                LogRun(outcome.Error is null ? LogLevel.Information : LogLevel.Error, id, layout.Series[series].Name, outcome.Error ?? "done");
+                LogRun(
+                    outcome.Error is null ? LogLevel.Information : LogLevel.Error,
+                    id,
+                    layout.Series[series].Name,
+                    outcome.Error ?? "done"
+                );
             }
         }
         else
@@ -49,8 +74,19 @@ internal sealed partial class Reconciler(Board board, JobRecords jobs, ChunkStor
         board.Track(id, ledger);
         if (ledger.IsSettled)
         {
-            var phase = ledger.Outcomes.Values.Any(outcome => outcome.Error is not null) ? JobPhase.Failed : JobPhase.Done;
-            await jobs.ReplaceStateAsync(id, state.Value with { Phase = phase, EndedAt = time.GetUtcNow() }, state.Version, cancellation);
+            var phase = ledger.Outcomes.Values.Any(outcome => outcome.Error is not null)
+                ? JobPhase.Failed
+                : JobPhase.Done;
+            await jobs.ReplaceStateAsync(
+                id,
+                state.Value with
+                {
+                    Phase = phase,
+                    EndedAt = time.GetUtcNow(),
+                },
+                state.Version,
+                cancellation
+            );
             await RefreshAsync(id, cancellation);
         }
     }
@@ -60,10 +96,14 @@ internal sealed partial class Reconciler(Board board, JobRecords jobs, ChunkStor
     {
         var outcomes = await jobs.OutcomesAsync(layout.Id, state.Value.Round, known: null, cancellation);
         var stored = new bool[layout.Series.Count][];
-        await Parallel.ForEachAsync(layout.Series, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation }, async (series, token) =>
-            stored[series.Index] = outcomes.GetValueOrDefault(series.Index) is { Error: null }
-                ? [.. series.Chunks.Select(_ => true)]
-                : await chunks.FindStoredAsync(series, token));
+        await Parallel.ForEachAsync(
+            layout.Series,
+            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
+            async (series, token) =>
+                stored[series.Index] = outcomes.GetValueOrDefault(series.Index) is { Error: null }
+                    ? [.. series.Chunks.Select(_ => true)]
+                    : await chunks.FindStoredAsync(series, token)
+        );
         return new Ledger(layout, state, stored, outcomes);
     }
 

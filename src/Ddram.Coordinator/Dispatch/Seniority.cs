@@ -11,14 +11,20 @@ namespace Ddram.Coordinator.Dispatch;
 internal sealed class Seniority(JobScope scope, HostSettings settings, TimeProvider time)
 {
     // Once its own heartbeat has come back this often, it has also heard its peers, and the workers that still hold chunks from before a restart.
-    private const int Echoes = 3, MissedHeartbeats = 5;
+    private const int Echoes = 3,
+        MissedHeartbeats = 5;
 
     private readonly ConcurrentDictionary<Guid, DateTimeOffset> _eldersHeard = [];
     private int _echoes;
 
     public CoordinatorAlive Self { get; } = new(Guid.NewGuid(), time.GetUtcNow());
 
-    public bool Leads => !scope.IsWholeStore || (_echoes >= Echoes && _eldersHeard.Values.All(heard => time.GetUtcNow() - heard > MissedHeartbeats * settings.Heartbeat));
+    public bool Leads =>
+        !scope.IsWholeStore
+        || (
+            _echoes >= Echoes
+            && _eldersHeard.Values.All(heard => time.GetUtcNow() - heard > MissedHeartbeats * settings.Heartbeat)
+        );
 
     public void Note(CoordinatorAlive peer)
     {

@@ -13,7 +13,15 @@ namespace Ddram.Coordinator.Reduction;
 
 /// <summary>Reduces finished series to their outcomes, one at a time and beside dispatch.</summary>
 internal sealed partial class Reducer(
-    SeriesScorer scorer, JobRecords jobs, JobControl control, Board board, CoordinatorMetrics metrics, HostSettings settings, TimeProvider time, ILogger<Reducer> logger) : BackgroundService
+    SeriesScorer scorer,
+    JobRecords jobs,
+    JobControl control,
+    Board board,
+    CoordinatorMetrics metrics,
+    HostSettings settings,
+    TimeProvider time,
+    ILogger<Reducer> logger
+) : BackgroundService
 {
     private readonly Channel<Order> _orders = Channel.CreateUnbounded<Order>();
     private readonly ConcurrentDictionary<(string JobId, int Series), bool> _taken = [];
@@ -36,7 +44,12 @@ internal sealed partial class Reducer(
         {
             // Scoring can take long, and a job that has left the board must not keep the others waiting.
             using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
-            await using var watch = time.CreateTimer(_ => CancelUnlessActive(order, unwanted), null, settings.Heartbeat, settings.Heartbeat);
+            await using var watch = time.CreateTimer(
+                _ => CancelUnlessActive(order, unwanted),
+                null,
+                settings.Heartbeat,
+                settings.Heartbeat
+            );
             try
             {
                 await ReduceAsync(order, unwanted.Token);
@@ -67,7 +80,10 @@ internal sealed partial class Reducer(
     private async Task ReduceAsync(Order order, CancellationToken cancellation)
     {
         var (layout, state, series) = order;
-        if ((await jobs.StateAsync(layout.Id, cancellation))?.Version != state.Version || await jobs.HasOutcomeAsync(layout.Id, state.Value.Round, series.Index, cancellation))
+        if (
+            (await jobs.StateAsync(layout.Id, cancellation))?.Version != state.Version
+            || await jobs.HasOutcomeAsync(layout.Id, state.Value.Round, series.Index, cancellation)
+        )
         {
             return;
         }
@@ -87,11 +103,18 @@ internal sealed partial class Reducer(
             LogDamage(layout.Id, damage.Series.Name);
             await control.RepairAsync(layout.Id, damage.Series, cancellation);
         }
-        catch (Exception error) when (error is not (IOException or UnauthorizedAccessException) && !cancellation.IsCancellationRequested)
+        catch (Exception error)
+            when (error is not (IOException or UnauthorizedAccessException) && !cancellation.IsCancellationRequested)
         {
             // Only the store's faults pass. Anything else would be met again at every try.
             LogFailure(error, layout.Id, series.Name);
-            await jobs.AddOutcomeAsync(layout.Id, state.Value.Round, series.Index, new Outcome { Error = $"It could not be scored: {error.Message}" }, cancellation);
+            await jobs.AddOutcomeAsync(
+                layout.Id,
+                state.Value.Round,
+                series.Index,
+                new Outcome { Error = $"It could not be scored: {error.Message}" },
+                cancellation
+            );
             await control.AnnounceAsync(layout.Id);
         }
     }

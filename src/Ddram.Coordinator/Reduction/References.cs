@@ -26,23 +26,28 @@ internal sealed class References(SeriesReader reader, StoredFiles files)
             return _known.ByMetric[metric] = moments.ToStatistics();
         }
 
-        return _known.ByMetric[metric] = await ReadFileAsync(metric, stream =>
-        {
-            if (FeatureSources.Of(stream) == FeatureSource.Features)
+        return _known.ByMetric[metric] = await ReadFileAsync(
+            metric,
+            stream =>
             {
-                moments.Add(FeaturesFile.Read(stream).Values);
-                return moments.ToStatistics();
-            }
+                if (FeatureSources.Of(stream) == FeatureSource.Features)
+                {
+                    moments.Add(FeaturesFile.Read(stream).Values);
+                    return moments.ToStatistics();
+                }
 
-            var file = StatisticsFile.Read(stream, metric.Width);
-            return new Statistics(file.Mean, file.Covariance);
-        }, cancellation);
+                var file = StatisticsFile.Read(stream, metric.Width);
+                return new Statistics(file.Mean, file.Covariance);
+            },
+            cancellation
+        );
     }
 
     /// <summary>All of its rows. Submission has checked that it has some.</summary>
-    public Task<float[]> FeaturesAsync(JobLayout layout, Metric metric, CancellationToken cancellation) => layout.ReferenceOf(metric) is { } images
-        ? reader.ReadAllAsync(images, metric, cancellation)
-        : ReadFileAsync(metric, stream => FeaturesFile.Read(stream).Values, cancellation);
+    public Task<float[]> FeaturesAsync(JobLayout layout, Metric metric, CancellationToken cancellation) =>
+        layout.ReferenceOf(metric) is { } images
+            ? reader.ReadAllAsync(images, metric, cancellation)
+            : ReadFileAsync(metric, stream => FeaturesFile.Read(stream).Values, cancellation);
 
     private async Task<T> ReadFileAsync<T>(Metric metric, Func<Stream, T> read, CancellationToken cancellation)
     {

@@ -9,15 +9,24 @@ internal static class Markup
 {
     private static readonly string[] VoidTags = ["img", "meta"];
 
-    public static XElement Tag(string name, params object?[] content) => new(name, VoidTags.Contains(name) ? null : "", content);
+    public static XElement Tag(string name, params object?[] content) =>
+        new(name, VoidTags.Contains(name) ? null : "", content);
 
     public static XAttribute Attribute(string name, object value) => new(name, value);
 
     public static XAttribute Class(string names) => new("class", names);
 
     /// <summary>Puts U+FFFD in place of what XML cannot hold, and of what would reorder the text around it.</summary>
-    public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        (Rune.IsControl(rune) && rune.Value != '\n') || rune.Value is 0xFFFE or 0xFFFF or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069) ? Rune.ReplacementChar : rune));
+    public static string Printable(string text) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    (Rune.IsControl(rune) && rune.Value != '\n')
+                    || rune.Value is 0xFFFE or 0xFFFF or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069)
+                        ? Rune.ReplacementChar
+                        : rune
+                )
+        );
 
     public static string Write(XElement root)
     {
@@ -29,7 +38,12 @@ internal static class Markup
         }
 
         var written = new StringBuilder();
-        using (var writer = XmlWriter.Create(written, new XmlWriterSettings { OmitXmlDeclaration = true, NewLineChars = "\n" }))
+        using (
+            var writer = XmlWriter.Create(
+                written,
+                new XmlWriterSettings { OmitXmlDeclaration = true, NewLineChars = "\n" }
+            )
+        )
         {
             copy.WriteTo(writer);
         }

@@ -23,12 +23,14 @@ internal static class RepeatJob
             $"save: {Choice(job.Save)}",
             $"chunkSize: {job.ChunkSize}",
             job.Metrics.Count == 0 ? null : "metrics:",
-            .. job.Metrics.SelectMany(metric => new[]
-            {
-                $"  - extractor: {Quoted(metric.Extractor?.Name ?? Source.Identity)}",
-                $"    reference: {Quoted(metric.Reference.Name)}",
-                $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]",
-            }),
+            .. job.Metrics.SelectMany(metric =>
+                new[]
+                {
+                    $"  - extractor: {Quoted(metric.Extractor?.Name ?? Source.Identity)}",
+                    $"    reference: {Quoted(metric.Reference.Name)}",
+                    $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]",
+                }
+            ),
             "sampler:",
             .. Samplers(job.Runs.Select(run => run.Sampler)),
         ];
@@ -50,7 +52,9 @@ internal static class RepeatJob
         }
 
         var first = Entries(sweeps[0]);
-        return sweeps.Skip(1).Select(sweep => $"  - {{{string.Join(", ", Entries(sweep).Except(first).Prepend("<<: *first"))}}}")
+        return sweeps
+            .Skip(1)
+            .Select(sweep => $"  - {{{string.Join(", ", Entries(sweep).Except(first).Prepend("<<: *first"))}}}")
             .Prepend($"  - {string.Join("\n    ", sweeps.Count > 1 ? first.Prepend("&first") : first)}");
     }
 
@@ -59,15 +63,30 @@ internal static class RepeatJob
         var inChurn = SamplerKey.All.ToLookup(key => key.Name.StartsWith(Churn, StringComparison.Ordinal));
         return
         [
-            .. inChurn[false].Select(key => key.Name == "steps" && sweep.Count > 1 ? $"steps: [{string.Join(", ", sweep.Select(key.Text))}]" : $"{key.Name}: {key.Text(sweep[0])}"),
+            .. inChurn[false]
+                .Select(key =>
+                    key.Name == "steps" && sweep.Count > 1
+                        ? $"steps: [{string.Join(", ", sweep.Select(key.Text))}]"
+                        : $"{key.Name}: {key.Text(sweep[0])}"
+                ),
             $"churn: {{{string.Join(", ", inChurn[true].Select(key => $"{key.Name[Churn.Length..]}: {key.Text(sweep[0]) ?? ".inf"}"))}}}",
         ];
     }
 
     private static string Choice(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
-    private static string Quoted(string text) => '"' + string.Concat(text.EnumerateRunes().Select(rune =>
-        rune.Value is '"' or '\\' ? $"\\{rune}"
-        : (Rune.IsWhiteSpace(rune) && rune.Value != ' ') || Markup.Printable($"{rune}") != $"{rune}" || rune.Value == 0xFEFF ? $"\\u{rune.Value:X4}"
-        : $"{rune}")) + '"';
+    private static string Quoted(string text) =>
+        '"'
+        + string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    rune.Value is '"' or '\\' ? $"\\{rune}"
+                    : (Rune.IsWhiteSpace(rune) && rune.Value != ' ')
+                    || Markup.Printable($"{rune}") != $"{rune}"
+                    || rune.Value == 0xFEFF
+                        ? $"\\u{rune.Value:X4}"
+                    : $"{rune}"
+                )
+        )
+        + '"';
 }

@@ -9,7 +9,8 @@ namespace Ddram.Coordinator.Report;
 /// <summary>The files of a result that are made for people. They depend on nothing but the job and its outcomes.</summary>
 internal static class ReportFiles
 {
-    public const string Page = "report.html", Table = "results.csv";
+    public const string Page = "report.html",
+        Table = "results.csv";
 
     public static IEnumerable<ResultFile> Of(Job job, JobResult result, SampleStrips strips)
     {

@@ -8,35 +8,54 @@ internal static class ResultCsv
 {
     private static readonly Column[] Columns =
     [
-        new("job", row => row.Job.Name), new("model", row => row.Job.Model.Name), new("directory", row => row.Run.Directory),
+        new("job", row => row.Job.Name),
+        new("model", row => row.Job.Model.Name),
+        new("directory", row => row.Run.Directory),
         .. SamplerKey.All.Select(key => new Column(key.Name, row => key.Of(row.Run.Sampler))),
-        new("nfe", row => row.Run.Nfe), new("count", row => row.Run.Count),
-        new("extractor", row => row.Metric?.Extractor), new("reference", row => row.Metric?.Reference?.Name), new("measure", row => row.Metric?.Measure),
-        new("frechet", row => row.Metric?.Frechet), new("standardError", row => row.Metric?.StandardError), new("extrapolated", row => row.Metric?.Extrapolated),
-        .. ScoreKey.All.SelectMany(score => new[] { (score.Name, Read: score.Of), (Name: $"{score.Name}Std", Read: score.Std) })
-            .Where(part => part.Read is not null).Select(part => new Column(part.Name, row => row.Metric is { } metric ? part.Read?.Invoke(metric) : null)),
-        new("samplingSeconds", row => row.Run.SamplingSeconds), new("featureSeconds", row => row.Run.FeatureSeconds),
-        new("note", row => row.Metric?.Note), new("error", row => row.Run.Error),
+        new("nfe", row => row.Run.Nfe),
+        new("count", row => row.Run.Count),
+        new("extractor", row => row.Metric?.Extractor),
+        new("reference", row => row.Metric?.Reference?.Name),
+        new("measure", row => row.Metric?.Measure),
+        new("frechet", row => row.Metric?.Frechet),
+        new("standardError", row => row.Metric?.StandardError),
+        new("extrapolated", row => row.Metric?.Extrapolated),
+        .. ScoreKey
+            .All.SelectMany(score =>
+                new[] { (score.Name, Read: score.Of), (Name: $"{score.Name}Std", Read: score.Std) }
+            )
+            .Where(part => part.Read is not null)
+            .Select(part => new Column(part.Name, row => row.Metric is { } metric ? part.Read?.Invoke(metric) : null)),
+        new("samplingSeconds", row => row.Run.SamplingSeconds),
+        new("featureSeconds", row => row.Run.FeatureSeconds),
+        new("note", row => row.Metric?.Note),
+        new("error", row => row.Run.Error),
     ];
 
-    public static string Write(JobResult result) => string.Concat(result.Runs
-        .SelectMany(run => run.Metrics.DefaultIfEmpty().Select(metric => new Row(result, run, metric)))
-        .Select(row => Columns.Select(column => Field(column.Of(row))))
-        .Prepend(Columns.Select(column => column.Name))
-        .Select(fields => string.Join(',', fields) + "\r\n"));
+    public static string Write(JobResult result) =>
+        string.Concat(
+            result
+                .Runs.SelectMany(run => run.Metrics.DefaultIfEmpty().Select(metric => new Row(result, run, metric)))
+                .Select(row => Columns.Select(column => Field(column.Of(row))))
+                .Prepend(Columns.Select(column => column.Name))
+                .Select(fields => string.Join(',', fields) + "\r\n")
+        );
 
-    private static string Field(object? value) => value switch
-    {
-        string text => Quoted(Markup.Printable(text)),
-        bool flag => flag ? "true" : "false",
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Field(object? value) =>
+        value switch
+        {
+            string text => Quoted(Markup.Printable(text)),
+            bool flag => flag ? "true" : "false",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
     private static string Quoted(string text)
     {
         // A spreadsheet runs such a field as a formula, quoted or not, unless an apostrophe comes first.
         text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
-        return text.AsSpan().ContainsAny("\",;\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny("\",;\n")
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 
     private sealed record Row(JobResult Job, RunResult Run, MetricResult? Metric);

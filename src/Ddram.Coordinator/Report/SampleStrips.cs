@@ -6,10 +6,14 @@ namespace Ddram.Coordinator.Report;
 /// <summary>The first few pictures of each run as one row, within a bound on the report's size.</summary>
 internal sealed class SampleStrips
 {
-    private const int LongestSide = 128, MostSeeds = 8, FewestSeeds = 4, PixelBytes = 6 << 20;
+    private const int LongestSide = 128,
+        MostSeeds = 8,
+        FewestSeeds = 4,
+        PixelBytes = 6 << 20;
 
     private readonly Dictionary<string, byte[]> _strips = [];
-    private readonly int _channels, _mostRuns;
+    private readonly int _channels,
+        _mostRuns;
 
     public SampleStrips(Job job)
     {
@@ -45,7 +49,12 @@ internal sealed class SampleStrips
         var pixels = new byte[_channels * Height * stride];
         for (var i = 0; i < pixels.Length; i++)
         {
-            pixels[i] = Mean(pictures[i % stride / Width], i / stride / Height, i / stride % Height * Shrink, i % Width * Shrink);
+            pixels[i] = Mean(
+                pictures[i % stride / Width],
+                i / stride / Height,
+                i / stride % Height * Shrink,
+                i % Width * Shrink
+            );
         }
 
         _strips[directory] = Png.Encode(new Picture(_channels, Height, stride, pixels));
@@ -58,7 +67,12 @@ internal sealed class SampleStrips
         var (rows, columns, sum) = (Math.Min(Shrink, picture.Height - top), Math.Min(Shrink, picture.Width - left), 0L);
         for (var row = top; row < top + rows; row++)
         {
-            foreach (var value in picture.Pixels.Span.Slice((((channel * picture.Height) + row) * picture.Width) + left, columns))
+            foreach (
+                var value in picture.Pixels.Span.Slice(
+                    (((channel * picture.Height) + row) * picture.Width) + left,
+                    columns
+                )
+            )
             {
                 sum += value;
             }

@@ -8,8 +8,19 @@ namespace Ddram.Coordinator.Results;
 
 /// <summary>result.json. Keys may be added to it, and none may change or go.</summary>
 internal sealed record JobResult(
-    int FormatVersion, string Id, string Name, StoredFile Model, string Seeds, int? Class, string Precision, SaveFormat Save, int ChunkSize, int NumericsVersion,
-    IReadOnlyList<RunResult> Runs, IReadOnlyList<Comparison> Comparisons)
+    int FormatVersion,
+    string Id,
+    string Name,
+    StoredFile Model,
+    string Seeds,
+    int? Class,
+    string Precision,
+    SaveFormat Save,
+    int ChunkSize,
+    int NumericsVersion,
+    IReadOnlyList<RunResult> Runs,
+    IReadOnlyList<Comparison> Comparisons
+)
 {
     public const string FileName = "result.json";
 
@@ -17,33 +28,61 @@ internal sealed record JobResult(
     public static JobResult Of(JobLayout layout, IReadOnlyDictionary<int, Outcome> outcomes)
     {
         var job = layout.Job;
-        return new JobResult(Versions.Result, layout.Id, job.Name, job.Model.File, job.Seeds, job.Class, job.Precision ?? "float32", job.Save, job.ChunkSize, job.NumericsVersion, [.. job.Runs.Select(run =>
-        {
-            var outcome = outcomes.GetValueOrDefault(layout.SeriesOf(run).Index) ?? new Outcome { Error = "It was not finished." };
-            return new RunResult(
-                run.Sampler, run.Nfe, outcome.Error is null ? layout.Seeds.Count : 0, run.Directory, MetricResult.Of(job, outcome), outcome.Error,
-                Math.Round(outcome.SamplingSeconds, 3), Math.Round(outcome.FeatureSeconds, 3), outcome.MadeBy);
-        })], Comparisons: []);
+        return new JobResult(
+            Versions.Result,
+            layout.Id,
+            job.Name,
+            job.Model.File,
+            job.Seeds,
+            job.Class,
+            job.Precision ?? "float32",
+            job.Save,
+            job.ChunkSize,
+            job.NumericsVersion,
+            [
+                .. job.Runs.Select(run =>
+                {
+                    var outcome = outcomes.GetValueOrDefault(layout.SeriesOf(run).Index)
+                        ?? new Outcome { Error = "It was not finished." };
+                    return new RunResult(
+                        run.Sampler,
+                        run.Nfe,
+                        outcome.Error is null ? layout.Seeds.Count : 0,
+                        run.Directory,
+                        MetricResult.Of(job, outcome),
+                        outcome.Error,
+                        Math.Round(outcome.SamplingSeconds, 3),
+                        Math.Round(outcome.FeatureSeconds, 3),
+                        outcome.MadeBy
+                    );
+                }),
+            ],
+            Comparisons: []
+        );
     }
 }
 
 /// <param name="Count">0 for a run that failed.</param>
 /// <param name="Metrics">In the order of the job's metrics. A run that failed has none.</param>
 internal sealed record RunResult(
-    SamplerOptions Sampler, int Nfe, int Count, string Directory, IReadOnlyList<MetricResult> Metrics, string? Error,
-    double SamplingSeconds, double FeatureSeconds, IReadOnlyList<Provenance> MadeBy);
+    SamplerOptions Sampler,
+    int Nfe,
+    int Count,
+    string Directory,
+    IReadOnlyList<MetricResult> Metrics,
+    string? Error,
+    double SamplingSeconds,
+    double FeatureSeconds,
+    IReadOnlyList<Provenance> MadeBy
+);
 
 /// <summary>One run's scores under one extractor and reference.</summary>
 internal sealed record MetricResult : Scores
 {
-    public MetricResult()
-    {
-    }
+    public MetricResult() { }
 
     public MetricResult(Scores scores)
-        : base(scores)
-    {
-    }
+        : base(scores) { }
 
     /// <summary>Null where two sets of statistics were compared without one.</summary>
     [JsonPropertyOrder(-1)]
@@ -60,8 +99,14 @@ internal sealed record MetricResult : Scores
     [JsonPropertyOrder(1)]
     public StoredFile? Reference { get; init; }
 
-    public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) => [.. job.Metrics.Zip(outcome?.Scores ?? [], (metric, scores) =>
-        new MetricResult(scores) { Extractor = metric.Extractor?.Name ?? Source.Identity, Measure = metric.Measure, ExtractorSha256 = metric.Extractor?.Sha256, Reference = metric.Reference })];
+    public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) =>
+        [.. job.Metrics.Zip(outcome?.Scores ?? [], (metric, scores) => new MetricResult(scores)
+                {
+                    Extractor = metric.Extractor?.Name ?? Source.Identity,
+                    Measure = metric.Measure,
+                    ExtractorSha256 = metric.Extractor?.Sha256,
+                    Reference = metric.Reference,
+                })];
 }
 
 internal enum Verdict
@@ -81,7 +126,15 @@ internal enum Verdict
 /// <param name="First">The directory of the run with the lower distance.</param>
 /// <param name="Difference">The first's extrapolated distance less the second's. Without those it is between the raw ones, and has no interval.</param>
 /// <param name="Low">With <paramref name="High"/>, the 95% interval of the difference.</param>
-internal sealed record Comparison(int Metric, string First, string Second, double Difference, double? Low, double? High, Verdict Verdict)
+internal sealed record Comparison(
+    int Metric,
+    string First,
+    string Second,
+    double Difference,
+    double? Low,
+    double? High,
+    Verdict Verdict
+)
 {
     /// <summary>
     /// The groups within which runs are compared, by rising NFE. From the top down, each takes in the runs that make one call fewer,

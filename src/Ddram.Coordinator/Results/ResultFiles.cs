@@ -15,7 +15,8 @@ namespace Ddram.Coordinator.Results;
 /// <param name="Path">Within the result, with forward slashes.</param>
 internal sealed record ResultFile(string Path, Func<Stream, Task> WriteAsync)
 {
-    public static ResultFile Of(string path, byte[] content) => new(path, stream => stream.WriteAsync(content).AsTask());
+    public static ResultFile Of(string path, byte[] content) =>
+        new(path, stream => stream.WriteAsync(content).AsTask());
 }
 
 /// <summary>A chunk went missing or was damaged after its run was scored. The job is active again, and will make it anew.</summary>
@@ -27,7 +28,10 @@ internal sealed class ResultFiles(ResultReader results, ChunkStore chunks, JobCo
     private const int GridTiles = 64;
 
     /// <exception cref="ChunkLostException">Wait for the job, and ask again.</exception>
-    public async IAsyncEnumerable<ResultFile> EnumerateAsync(JobLayout layout, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<ResultFile> EnumerateAsync(
+        JobLayout layout,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         var strips = new SampleStrips(layout.Job);
         var result = await results.ReadAsync(layout, cancellation);
@@ -35,14 +39,20 @@ internal sealed class ResultFiles(ResultReader results, ChunkStore chunks, JobCo
         {
             if (layout.Job.Model.MakesImages)
             {
-                var tiles = await PicturesAsync(layout, layout.SeriesOf(run), cancellation).Take(GridTiles).Select(sample => sample.Picture).ToListAsync(cancellation);
+                var tiles = await PicturesAsync(layout, layout.SeriesOf(run), cancellation)
+                    .Take(GridTiles)
+                    .Select(sample => sample.Picture)
+                    .ToListAsync(cancellation);
                 strips.Add(run.Directory, tiles);
                 yield return ResultFile.Of($"{run.Directory}/{RunOverview.FileName}", Png.Encode(Picture.Grid(tiles)));
             }
 
             await foreach (var file in OfRunAsync(layout, layout.SeriesOf(run), cancellation))
             {
-                yield return file with { Path = $"{run.Directory}/{file.Path}" };
+                yield return file with
+                {
+                    Path = $"{run.Directory}/{file.Path}",
+                };
             }
         }
 
@@ -51,17 +61,29 @@ internal sealed class ResultFiles(ResultReader results, ChunkStore chunks, JobCo
             yield return file;
         }
 
-        yield return ResultFile.Of(JobResult.FileName, [.. JsonSerializer.SerializeToUtf8Bytes(result, Json.Readable), (byte)'\n']);
+        yield return ResultFile.Of(
+            JobResult.FileName,
+            [.. JsonSerializer.SerializeToUtf8Bytes(result, Json.Readable), (byte)'\n']
+        );
     }
 
-    private async IAsyncEnumerable<ResultFile> OfRunAsync(JobLayout layout, Series series, [EnumeratorCancellation] CancellationToken cancellation)
+    private async IAsyncEnumerable<ResultFile> OfRunAsync(
+        JobLayout layout,
+        Series series,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         var job = layout.Job;
         if (job.Save == SaveFormat.Png)
         {
             await foreach (var pictures in PicturesAsync(layout, series, cancellation).Chunk(GridTiles))
             {
-                foreach (var (seed, png) in pictures.AsParallel().AsOrdered().Select(sample => (sample.Seed, Png.Encode(sample.Picture))))
+                foreach (
+                    var (seed, png) in pictures
+                        .AsParallel()
+                        .AsOrdered()
+                        .Select(sample => (sample.Seed, Png.Encode(sample.Picture)))
+                )
                 {
                     yield return ResultFile.Of($"{seed - (seed % 1000):D6}/{seed:D6}.png", png);
                 }
@@ -70,21 +92,32 @@ internal sealed class ResultFiles(ResultReader results, ChunkStore chunks, JobCo
 
         if (job.Save == SaveFormat.Npy)
         {
-            yield return Array("samples.npy", Npy.Header("<f4", [layout.Seeds.Count, .. job.Model.Shape]), async chunk => (await SamplesAsync(layout, series, chunk, cancellation)).Values);
-            yield return Array("seeds.npy", Npy.Header("<i8", layout.Seeds.Count), chunk => Task.FromResult<ReadOnlyMemory<byte>>(MemoryMarshal.AsBytes<ulong>([.. chunk.Seeds.All]).ToArray()));
+            yield return Array(
+                "samples.npy",
+                Npy.Header("<f4", [layout.Seeds.Count, .. job.Model.Shape]),
+                async chunk => (await SamplesAsync(layout, series, chunk, cancellation)).Values
+            );
+            yield return Array("seeds.npy", Npy.Header("<i8", layout.Seeds.Count), chunk =>
+                Task.FromResult<ReadOnlyMemory<byte>>(MemoryMarshal.AsBytes<ulong>([.. chunk.Seeds.All]).ToArray())
+            );
         }
 
-        ResultFile Array(string name, byte[] header, Func<Chunk, Task<ReadOnlyMemory<byte>>> rows) => new(name, async stream =>
-        {
-            await stream.WriteAsync(header, cancellation);
-            foreach (var chunk in series.Chunks)
+        ResultFile Array(string name, byte[] header, Func<Chunk, Task<ReadOnlyMemory<byte>>> rows) =>
+            new(name, async stream =>
             {
-                await stream.WriteAsync(await rows(chunk), cancellation);
-            }
-        });
+                await stream.WriteAsync(header, cancellation);
+                foreach (var chunk in series.Chunks)
+                {
+                    await stream.WriteAsync(await rows(chunk), cancellation);
+                }
+            });
     }
 
-    private async IAsyncEnumerable<(ulong Seed, Picture Picture)> PicturesAsync(JobLayout layout, Series series, [EnumeratorCancellation] CancellationToken cancellation)
+    private async IAsyncEnumerable<(ulong Seed, Picture Picture)> PicturesAsync(
+        JobLayout layout,
+        Series series,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         var (shape, size) = (layout.Job.Model.Shape, layout.Job.Model.SampleSize);
         foreach (var chunk in series.Chunks)
@@ -97,9 +130,17 @@ internal sealed class ResultFiles(ResultReader results, ChunkStore chunks, JobCo
         }
     }
 
-    private async Task<ChunkPart> SamplesAsync(JobLayout layout, Series series, Chunk chunk, CancellationToken cancellation)
+    private async Task<ChunkPart> SamplesAsync(
+        JobLayout layout,
+        Series series,
+        Chunk chunk,
+        CancellationToken cancellation
+    )
     {
-        if (await chunks.ReadAsync(ChunkStore.Key(series, chunk, ChunkStore.Samples), ofSamples: null, cancellation) is { } samples)
+        if (
+            await chunks.ReadAsync(ChunkStore.Key(series, chunk, ChunkStore.Samples), ofSamples: null, cancellation) is
+            { } samples
+        )
         {
             return samples;
         }

@@ -10,8 +10,22 @@ namespace Ddram.Coordinator.Status;
 /// <param name="StorageBytes">What those take in the store.</param>
 /// <param name="Trouble">A passing fault that holds it up.</param>
 internal sealed record JobStatus(
-    string Id, string Name, JobPhase State, DateTimeOffset SubmittedAt, DateTimeOffset? EndedAt, int SeedCount, int Chunks, int ChunksLeft, long StorageBytes,
-    double Progress, double? CallsPerSecond, double? SecondsLeft, string? Trouble, bool MakesImages, IReadOnlyList<RunStatus> Runs)
+    string Id,
+    string Name,
+    JobPhase State,
+    DateTimeOffset SubmittedAt,
+    DateTimeOffset? EndedAt,
+    int SeedCount,
+    int Chunks,
+    int ChunksLeft,
+    long StorageBytes,
+    double Progress,
+    double? CallsPerSecond,
+    double? SecondsLeft,
+    string? Trouble,
+    bool MakesImages,
+    IReadOnlyList<RunStatus> Runs
+)
 {
     public static JobStatus Of(Ledger ledger, Flights flights)
     {
@@ -20,24 +34,64 @@ internal sealed record JobStatus(
         var rate = ledger.Rate.PerSecond;
         var bytes = layout.Series.Sum(series => series.Count * layout.RowBytes(series));
         return new JobStatus(
-            layout.Id, job.Name, state.Phase, state.SubmittedAt, state.EndedAt, layout.Seeds.Count, layout.Series.Sum(series => series.Chunks.Count), ledger.Unfinished,
-            bytes, left == 0 ? 1 : done / (done + left), rate, rate > 0 ? left / rate : null, ledger.Trouble, job.Model.MakesImages,
-            [.. job.Runs.Select(run =>
-            {
-                var series = layout.SeriesOf(run);
-                var outcome = ledger.Outcomes.GetValueOrDefault(series.Index);
-                return new RunStatus(run.Directory, run.Nfe, ledger.StoredSamples(series), outcome is { Error: null }, outcome?.Error, outcome?.IsBadInput == true, MetricResult.Of(job, outcome));
-            })]);
+            layout.Id,
+            job.Name,
+            state.Phase,
+            state.SubmittedAt,
+            state.EndedAt,
+            layout.Seeds.Count,
+            layout.Series.Sum(series => series.Chunks.Count),
+            ledger.Unfinished,
+            bytes,
+            left == 0 ? 1 : done / (done + left),
+            rate,
+            rate > 0 ? left / rate : null,
+            ledger.Trouble,
+            job.Model.MakesImages,
+            [
+                .. job.Runs.Select(run =>
+                {
+                    var series = layout.SeriesOf(run);
+                    var outcome = ledger.Outcomes.GetValueOrDefault(series.Index);
+                    return new RunStatus(
+                        run.Directory,
+                        run.Nfe,
+                        ledger.StoredSamples(series),
+                        outcome is { Error: null },
+                        outcome?.Error,
+                        outcome?.IsBadInput == true,
+                        MetricResult.Of(job, outcome)
+                    );
+                }),
+            ]
+        );
     }
 }
 
 /// <param name="Count">Its samples in the store.</param>
 /// <param name="IsBadInput">Whether the error lies in one of the job's files.</param>
-internal sealed record RunStatus(string Directory, int Nfe, int Count, bool IsDone, string? Error, bool IsBadInput, IReadOnlyList<MetricResult> Metrics);
+internal sealed record RunStatus(
+    string Directory,
+    int Nfe,
+    int Count,
+    bool IsDone,
+    string? Error,
+    bool IsBadInput,
+    IReadOnlyList<MetricResult> Metrics
+);
 
 /// <param name="Jobs">The newest first.</param>
 internal sealed record JobList(IReadOnlyList<JobSummary> Jobs);
 
 /// <summary>A job in a list. Only an active one has its progress, rate and time left.</summary>
 internal sealed record JobSummary(
-    string Id, string Name, JobPhase State, DateTimeOffset SubmittedAt, int RunCount, int SeedCount, double? Progress = null, double? CallsPerSecond = null, double? SecondsLeft = null);
+    string Id,
+    string Name,
+    JobPhase State,
+    DateTimeOffset SubmittedAt,
+    int RunCount,
+    int SeedCount,
+    double? Progress = null,
+    double? CallsPerSecond = null,
+    double? SecondsLeft = null
+);

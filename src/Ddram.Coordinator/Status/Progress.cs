@@ -9,10 +9,20 @@ internal readonly record struct Progress(double CallsDone, double CallsLeft)
     public static Progress Of(Ledger ledger, Flights flights)
     {
         var layout = ledger.Layout;
-        var partial = flights.Progress.Where(flight => flight.Chunk.JobId == layout.Id && ledger.Wants(flight.Chunk)).Sum(flight =>
-            flight.Share * layout.Series[flight.Chunk.Series].Calls * layout.Series[flight.Chunk.Series].Chunks[flight.Chunk.Index].Seeds.Count);
+        var partial = flights
+            .Progress.Where(flight => flight.Chunk.JobId == layout.Id && ledger.Wants(flight.Chunk))
+            .Sum(flight =>
+                flight.Share
+                * layout.Series[flight.Chunk.Series].Calls
+                * layout.Series[flight.Chunk.Series].Chunks[flight.Chunk.Index].Seeds.Count
+            );
         return new Progress(
             layout.Series.Sum(series => (double)series.Calls * ledger.StoredSamples(series)) + partial,
-            Math.Max(0, ledger.Open.Sum(series => (double)series.Calls * (series.Count - ledger.StoredSamples(series))) - partial));
+            Math.Max(
+                0,
+                ledger.Open.Sum(series => (double)series.Calls * (series.Count - ledger.StoredSamples(series)))
+                    - partial
+            )
+        );
     }
 }

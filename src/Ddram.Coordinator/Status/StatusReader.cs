@@ -13,39 +13,74 @@ internal sealed class StatusReader(Board board, Reconciler reconciler, JobRecord
 
     public async Task<JobStatus?> ReadAsync(string id, CancellationToken cancellation)
     {
-        if (await jobs.StateAsync(id, cancellation) is not { } state || await jobs.FindAsync(id, cancellation) is not { } layout)
+        if (
+            await jobs.StateAsync(id, cancellation) is not { } state
+            || await jobs.FindAsync(id, cancellation) is not { } layout
+        )
         {
             return null;
         }
 
-        return FromBoard(id, state.Version) ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new Flights());
+        return FromBoard(id, state.Version)
+            ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new Flights());
     }
 
     public async Task<JobList> ListAsync(CancellationToken cancellation)
     {
-        var (known, found, live) = (_summaries, new ConcurrentDictionary<string, JobSummary>(), new ConcurrentBag<JobSummary>());
-        await Parallel.ForEachAsync(jobs.ListAsync(cancellation), new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation }, async (entry, token) =>
-        {
-            var key = $"{entry.Value}/{entry.Version}";
-            if ((known.GetValueOrDefault(key) ?? await SummariseAsync(entry.Value, token)) is { } summary)
+        var (known, found, live) = (
+            _summaries,
+            new ConcurrentDictionary<string, JobSummary>(),
+            new ConcurrentBag<JobSummary>()
+        );
+        await Parallel.ForEachAsync(
+            jobs.ListAsync(cancellation),
+            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
+            async (entry, token) =>
             {
-                found[key] = summary;
-                live.Add(FromBoard(entry.Value, entry.Version) is { } status ? summary with { Progress = status.Progress, CallsPerSecond = status.CallsPerSecond, SecondsLeft = status.SecondsLeft } : summary);
+                var key = $"{entry.Value}/{entry.Version}";
+                if ((known.GetValueOrDefault(key) ?? await SummariseAsync(entry.Value, token)) is { } summary)
+                {
+                    found[key] = summary;
+                    live.Add(
+                        FromBoard(entry.Value, entry.Version) is { } status
+                            ? summary with
+                            {
+                                Progress = status.Progress,
+                                CallsPerSecond = status.CallsPerSecond,
+                                SecondsLeft = status.SecondsLeft,
+                            }
+                            : summary
+                    );
+                }
             }
-        });
+        );
         _summaries = found;
         return new JobList([.. live.OrderByDescending(job => job.SubmittedAt)]);
     }
 
     private JobStatus? FromBoard(string id, string version) =>
-        board.With((ledgers, flights) => ledgers.GetValueOrDefault(id) is { } ledger && ledger.State.Version == version ? JobStatus.Of(ledger, flights) : null);
+        board.With(
+            (ledgers, flights) =>
+                ledgers.GetValueOrDefault(id) is { } ledger && ledger.State.Version == version
+                    ? JobStatus.Of(ledger, flights)
+                    : null
+        );
 
     private async Task<JobSummary?> SummariseAsync(string id, CancellationToken cancellation)
     {
         try
         {
-            return await jobs.StateAsync(id, cancellation) is { Value: var state } && await jobs.FindAsync(id, cancellation) is { } layout
-                ? new JobSummary(id, layout.Job.Name, state.Phase, state.SubmittedAt, layout.Job.Runs.Count, layout.Seeds.Count)
+            return
+                await jobs.StateAsync(id, cancellation) is { Value: var state }
+                && await jobs.FindAsync(id, cancellation) is { } layout
+                ? new JobSummary(
+                    id,
+                    layout.Job.Name,
+                    state.Phase,
+                    state.SubmittedAt,
+                    layout.Job.Runs.Count,
+                    layout.Seeds.Count
+                )
                 : null;
         }
         catch (LaterVersionException)

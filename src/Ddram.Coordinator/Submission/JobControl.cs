@@ -11,12 +11,33 @@ internal sealed class JobControl(JobRecords jobs, Inbox inbox, Announcer announc
     public async Task<JobLayout> SubmitAsync(Job job, string? traceParent, CancellationToken cancellation)
     {
         var layout = await jobs.AddAsync(job, cancellation);
-        await ChangeAsync(layout.Id, state => state?.Phase == JobPhase.Done ? null : new JobState(JobPhase.Active, (state?.Round ?? 0) + 1, time.GetUtcNow()) { TraceParent = traceParent }, cancellation);
+        await ChangeAsync(
+            layout.Id,
+            state =>
+                state?.Phase == JobPhase.Done
+                    ? null
+                    : new JobState(JobPhase.Active, (state?.Round ?? 0) + 1, time.GetUtcNow())
+                    {
+                        TraceParent = traceParent,
+                    },
+            cancellation
+        );
         return layout;
     }
 
     public Task CancelAsync(string id, CancellationToken cancellation) =>
-        ChangeAsync(id, state => state?.Phase == JobPhase.Active ? state with { Phase = JobPhase.Cancelled, EndedAt = time.GetUtcNow() } : null, cancellation);
+        ChangeAsync(
+            id,
+            state =>
+                state?.Phase == JobPhase.Active
+                    ? state with
+                    {
+                        Phase = JobPhase.Cancelled,
+                        EndedAt = time.GetUtcNow(),
+                    }
+                    : null,
+            cancellation
+        );
 
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
@@ -28,7 +49,18 @@ internal sealed class JobControl(JobRecords jobs, Inbox inbox, Announcer announc
     public async Task RepairAsync(string id, Series series, CancellationToken cancellation)
     {
         await jobs.ForgetResultAsync(id, series.Index, cancellation);
-        await ChangeAsync(id, state => state is { Phase: not JobPhase.Cancelled } ? state with { Phase = JobPhase.Active, EndedAt = null } : null, cancellation);
+        await ChangeAsync(
+            id,
+            state =>
+                state is { Phase: not JobPhase.Cancelled }
+                    ? state with
+                    {
+                        Phase = JobPhase.Active,
+                        EndedAt = null,
+                    }
+                    : null,
+            cancellation
+        );
     }
 
     public Task AnnounceAsync(string id)

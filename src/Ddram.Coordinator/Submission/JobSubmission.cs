@@ -4,4 +4,8 @@ namespace Ddram.Coordinator.Submission;
 /// <param name="Text">The job file.</param>
 /// <param name="FileName">Gives the job its default name.</param>
 /// <param name="Files">For each path or URL in the text, the SHA-256 under which its bytes were uploaded.</param>
-internal sealed record JobSubmission(string Text, string? FileName = null, IReadOnlyDictionary<string, string>? Files = null);
+internal sealed record JobSubmission(
+    string Text,
+    string? FileName = null,
+    IReadOnlyDictionary<string, string>? Files = null
+);

@@ -17,16 +17,31 @@ internal sealed class MetricResolver(JobModel model, Target? target, SourceFiles
     public async Task<Metric> ResolveAsync(MetricRequest request, int seeds)
     {
         var (file, extractor) = await ExtractorAsync(request.Extractor);
-        var width = file is null ? model.SampleSize : extractor?.Width ?? (_widths.TryGetValue(file.Sha256, out var known) ? known : null);
+        var width = file is null
+            ? model.SampleSize
+            : extractor?.Width ?? (_widths.TryGetValue(file.Sha256, out var known) ? known : null);
         request.Extractor.Blame(() => ReferenceChecks.RequireScorable(width));
-        var (reference, found) = request.Reference.Text == Source.Exact
-            ? (await ExactAsync(request), new Found(model.SampleSize))
-            : await sources.ReadAsync(request.Reference, stream => Inspect(stream, extractor, width));
+        var (reference, found) =
+            request.Reference.Text == Source.Exact
+                ? (await ExactAsync(request), new Found(model.SampleSize))
+                : await sources.ReadAsync(request.Reference, stream => Inspect(stream, extractor, width));
         var identity = file is null || extractor is null ? null : ReferenceChecks.Identity(extractor, file.Sha256);
-        request.Reference.Blame(() => ReferenceChecks.RequireFit(found.Width, found.MadeWith, request.Extractor.Name, width, identity));
+        request.Reference.Blame(() =>
+            ReferenceChecks.RequireFit(found.Width, found.MadeWith, request.Extractor.Name, width, identity)
+        );
         _widths[file?.Sha256 ?? ""] = found.Width;
 
-        var metric = new Metric(file, reference, found.Width, ReferenceChecks.Measure(extractor), found.IsImages ? found.Rows : null) { Scores = request.Scores, Logits = extractor?.Logits ?? 0 };
+        var metric = new Metric(
+            file,
+            reference,
+            found.Width,
+            ReferenceChecks.Measure(extractor),
+            found.IsImages ? found.Rows : null
+        )
+        {
+            Scores = request.Scores,
+            Logits = extractor?.Logits ?? 0,
+        };
         ScoreChecks.Check(request, metric, seeds, found.Rows);
         return metric;
     }
@@ -45,8 +60,20 @@ internal sealed class MetricResolver(JobModel model, Target? target, SourceFiles
                 using (var images = ImageSet.OpenZip(reference))
                 {
                     ReferenceChecks.RequireEnough(images.Names.Count);
-                    (extractor ?? throw new InvalidDataException("it holds images, and 'extractor: identity' needs statistics or features.")).Read(images, 0);
-                    return new Found(width ?? throw new InvalidDataException("the extractor does not state its number of features. Export it with that axis fixed."), images.Names.Count, IsImages: true);
+                    (
+                        extractor
+                        ?? throw new InvalidDataException(
+                            "it holds images, and 'extractor: identity' needs statistics or features."
+                        )
+                    ).Read(images, 0);
+                    return new Found(
+                        width
+                            ?? throw new InvalidDataException(
+                                "the extractor does not state its number of features. Export it with that axis fixed."
+                            ),
+                        images.Names.Count,
+                        IsImages: true
+                    );
                 }
         }
     }
@@ -60,7 +87,9 @@ internal sealed class MetricResolver(JobModel model, Target? target, SourceFiles
 
         if (!model.MakesImages)
         {
-            throw source.Error($"the model's samples are {string.Join(" x ", model.Shape)}, not images of 1 or 3 channels. Use 'extractor: identity'.");
+            throw source.Error(
+                $"the model's samples are {string.Join(" x ", model.Shape)}, not images of 1 or 3 channels. Use 'extractor: identity'."
+            );
         }
 
         return await sources.ReadAsync(source, stream =>
@@ -75,7 +104,9 @@ internal sealed class MetricResolver(JobModel model, Target? target, SourceFiles
     {
         if (target is null || request.Extractor.Text != Source.Identity)
         {
-            throw request.Reference.Error("it needs a model whose law is known, such as a Gaussian mixture, and 'extractor: identity'.");
+            throw request.Reference.Error(
+                "it needs a model whose law is known, such as a Gaussian mixture, and 'extractor: identity'."
+            );
         }
 
         var content = new MemoryStream();

@@ -8,7 +8,8 @@ namespace Ddram.Coordinator.Submission;
 internal static class ReferenceChecks
 {
     /// <summary>FID and FD_DINOv2 are names for the published weights alone.</summary>
-    public static string Measure(Extractor? extractor) => PublishedWeights.WithHash(extractor?.SourceSha256)?.Score ?? "Fréchet distance";
+    public static string Measure(Extractor? extractor) =>
+        PublishedWeights.WithHash(extractor?.SourceSha256)?.Score ?? "Fréchet distance";
 
     /// <summary>An extractor's identity in statistics files: that of its weights, whether or not they have been imported to ONNX.</summary>
     public static string Identity(Extractor extractor, string fileSha256) => extractor.SourceSha256 ?? fileSha256;
@@ -23,12 +24,16 @@ internal static class ReferenceChecks
         RequireScorable(found);
         if (found is not null && width is not null && found != width)
         {
-            throw new InvalidDataException($"it has {found} features, and the extractor '{extractorName}' gives {width}. Use a reference that was made with that extractor.");
+            throw new InvalidDataException(
+                $"it has {found} features, and the extractor '{extractorName}' gives {width}. Use a reference that was made with that extractor."
+            );
         }
 
         if (madeWith is not null && madeWith != identity)
         {
-            throw new InvalidDataException($"it was made with another extractor than '{extractorName}'. Use that one, or make the reference again.");
+            throw new InvalidDataException(
+                $"it was made with another extractor than '{extractorName}'. Use that one, or make the reference again."
+            );
         }
     }
 
@@ -36,7 +41,9 @@ internal static class ReferenceChecks
     {
         if (width > Limits.FeatureWidth)
         {
-            throw new InvalidDataException($"it has {width:N0} features, and the limit is {Limits.FeatureWidth:N0}. Use an extractor with fewer.");
+            throw new InvalidDataException(
+                $"it has {width:N0} features, and the limit is {Limits.FeatureWidth:N0}. Use an extractor with fewer."
+            );
         }
     }
 
@@ -44,7 +51,9 @@ internal static class ReferenceChecks
     {
         if (images is < 2 or > Limits.Seeds)
         {
-            throw new InvalidDataException($"it holds {images:N0} PNG, JPEG, BMP or WebP images, and a score takes from 2 to {Limits.Seeds:N0}.");
+            throw new InvalidDataException(
+                $"it holds {images:N0} PNG, JPEG, BMP or WebP images, and a score takes from 2 to {Limits.Seeds:N0}."
+            );
         }
     }
 }

@@ -22,24 +22,35 @@ internal static class ScoreChecks
             };
             if (seeds < least)
             {
-                throw request.Extractor.Error($"{name} needs at least {least} seeds, and the job has {seeds}. Give a range, as in 0-49999.");
+                throw request.Extractor.Error(
+                    $"{name} needs at least {least} seeds, and the job has {seeds}. Give a range, as in 0-49999."
+                );
             }
 
             if (score == Score.InceptionScore && metric.Logits == 0)
             {
-                throw request.Extractor.Error($"{name} needs an extractor with the output 'logits' (float32, N x classes), as inception has.");
+                throw request.Extractor.Error(
+                    $"{name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
+                );
             }
 
             if (score is Score.Kid or Score.Prdc && !(referenceRows >= least))
             {
-                throw request.Reference.Error(referenceRows is null
-                    ? $"{name} compares single samples, and this holds only statistics. Give a folder or zip of images, or the file of 'ddram fid ref --features'."
-                    : $"{name} needs at least {least} images, and this has {referenceRows}.");
+                throw request.Reference.Error(
+                    referenceRows is null
+                        ? $"{name} compares single samples, and this holds only statistics. Give a folder or zip of images, or the file of 'ddram fid ref --features'."
+                        : $"{name} needs at least {least} images, and this has {referenceRows}."
+                );
             }
 
-            if (score is Score.Kid or Score.Prdc && (long)Math.Max(seeds, referenceRows ?? 0) * metric.Width > Limits.HeldFeatures)
+            if (
+                score is Score.Kid or Score.Prdc
+                && (long)Math.Max(seeds, referenceRows ?? 0) * metric.Width > Limits.HeldFeatures
+            )
             {
-                throw request.Reference.Error($"{name} holds all features in memory, and takes at most {Limits.HeldFeatures / metric.Width:N0} seeds or images of this width.");
+                throw request.Reference.Error(
+                    $"{name} holds all features in memory, and takes at most {Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
+                );
             }
         }
     }

@@ -7,12 +7,18 @@ namespace Ddram.Coordinator.Submission;
 
 /// <summary>A submission's files, in the store.</summary>
 /// <param name="uploads">Their hashes, by the job's names for them.</param>
-internal sealed class UploadedFiles(StoredFiles files, IReadOnlyDictionary<string, string>? uploads, CancellationToken cancellation) : SourceFiles
+internal sealed class UploadedFiles(
+    StoredFiles files,
+    IReadOnlyDictionary<string, string>? uploads,
+    CancellationToken cancellation
+) : SourceFiles
 {
     public override Task<string> AddAsync(Stream content) => files.AddAsync(content, cancellation);
 
     protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source) =>
-        (uploads?.GetValueOrDefault(source.Text) ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256) is { } hash && await files.HasAsync(hash, cancellation)
+        (uploads?.GetValueOrDefault(source.Text) ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256)
+            is { } hash
+        && await files.HasAsync(hash, cancellation)
             ? (hash, await files.OpenAsync(new StoredFile(source.Name, hash), cancellation))
             : throw source.Error("this file was not sent with the job. Upload it too.");
 }

@@ -23,7 +23,9 @@ internal sealed class GarbageCollector(IStore store, JobRecords jobs, TimeProvid
             }
         }
 
-        var ids = await jobs.ListAsync(cancellation).Select(job => job.Value).ToHashSetAsync(cancellationToken: cancellation);
+        var ids = await jobs.ListAsync(cancellation)
+            .Select(job => job.Value)
+            .ToHashSetAsync(cancellationToken: cancellation);
         foreach (var id in ids)
         {
             foreach (var key in await jobs.FindAsync(id, cancellation) is { } layout ? KeysOf(layout) : [])
@@ -33,14 +35,29 @@ internal sealed class GarbageCollector(IStore store, JobRecords jobs, TimeProvid
         }
 
         var recent = time.GetUtcNow() - Grace;
-        var garbage = unused.Values.Where(entry => entry.Key.StartsWith(Keys.Chunks, StringComparison.Ordinal) || (entry.Modified < recent && !ids.Contains(entry.Key.Split('/')[2]))).ToList();
+        var garbage = unused
+            .Values.Where(entry =>
+                entry.Key.StartsWith(Keys.Chunks, StringComparison.Ordinal)
+                || (entry.Modified < recent && !ids.Contains(entry.Key.Split('/')[2]))
+            )
+            .ToList();
         await store.DeleteAllAsync(garbage.ToAsyncEnumerable(), cancellation);
-        return new Freed(garbage.Count, garbage.Sum(entry => entry.Size), unused.Values.Count(entry => entry.Key.StartsWith(Keys.Files, StringComparison.Ordinal) && entry.Modified >= recent));
+        return new Freed(
+            garbage.Count,
+            garbage.Sum(entry => entry.Size),
+            unused.Values.Count(entry =>
+                entry.Key.StartsWith(Keys.Files, StringComparison.Ordinal) && entry.Modified >= recent
+            )
+        );
     }
 
-    private static IEnumerable<string> KeysOf(JobLayout layout) => layout.Job.Files.Select(file => Keys.File(file.Sha256)).Concat(
-        from series in layout.Series
-        from chunk in series.Chunks
-        from part in ChunkStore.Parts(series)
-        select ChunkStore.Key(series, chunk, part));
+    private static IEnumerable<string> KeysOf(JobLayout layout) =>
+        layout
+            .Job.Files.Select(file => Keys.File(file.Sha256))
+            .Concat(
+                from series in layout.Series
+                from chunk in series.Chunks
+                from part in ChunkStore.Parts(series)
+                select ChunkStore.Key(series, chunk, part)
+            );
 }

@@ -18,15 +18,20 @@ internal static class FolderWalk
         }
 
         // Linked folders wait for the real ones, so that a file is listed under its own name where it has one.
-        PriorityQueue<(string Prefix, string Path), (int Links, int Order)> folders = new([(("", top.FullName), (0, 0))]);
-        for (var order = 1; folders.TryDequeue(out var folder, out var rank);)
+        PriorityQueue<(string Prefix, string Path), (int Links, int Order)> folders = new([
+            (("", top.FullName), (0, 0)),
+        ]);
+        for (var order = 1; folders.TryDequeue(out var folder, out var rank); )
         {
             var entries = seen.Add(folder.Path) ? new DirectoryInfo(folder.Path).EnumerateFileSystemInfos() : [];
             foreach (var entry in entries.OrderBy(entry => entry.Name, StringComparer.Ordinal))
             {
                 if (entry is DirectoryInfo inner && enters(inner.Name))
                 {
-                    folders.Enqueue(($"{folder.Prefix}{inner.Name}/", Resolved(inner, 0)), (rank.Links + (inner.LinkTarget is null ? 0 : 1), order++));
+                    folders.Enqueue(
+                        ($"{folder.Prefix}{inner.Name}/", Resolved(inner, 0)),
+                        (rank.Links + (inner.LinkTarget is null ? 0 : 1), order++)
+                    );
                 }
                 else
                 {
@@ -37,7 +42,8 @@ internal static class FolderWalk
     }
 
     /// <summary>The full path with no link in any part. It need not exist.</summary>
-    public static string RealPath(string path) => Resolved(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))), 0);
+    public static string RealPath(string path) =>
+        Resolved(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))), 0);
 
     private static string Resolved(DirectoryInfo folder, int links)
     {
@@ -49,7 +55,11 @@ internal static class FolderWalk
         var parent = Resolved(folder.Parent, links);
         var path = Path.Combine(parent, folder.Name);
         return new DirectoryInfo(path).LinkTarget is not { } target ? path
-            : links < MaxLinks ? Resolved(new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(target, parent))), links + 1)
+            : links < MaxLinks
+                ? Resolved(
+                    new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(target, parent))),
+                    links + 1
+                )
             : throw new InvalidDataException($"the link '{path}' leads round in a circle. Remove it.");
     }
 }

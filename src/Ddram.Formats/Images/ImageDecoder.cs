@@ -13,7 +13,15 @@ internal static class ImageDecoder
     {
         using var data = SKData.CreateCopy(file);
         using var codec = SKCodec.Create(data);
-        if (codec?.EncodedFormat is not (SKEncodedImageFormat.Png or SKEncodedImageFormat.Jpeg or SKEncodedImageFormat.Bmp or SKEncodedImageFormat.Webp))
+        if (
+            codec?.EncodedFormat
+            is not (
+                SKEncodedImageFormat.Png
+                or SKEncodedImageFormat.Jpeg
+                or SKEncodedImageFormat.Bmp
+                or SKEncodedImageFormat.Webp
+            )
+        )
         {
             throw new InvalidDataException("it is not a PNG, JPEG, BMP or WebP image, or its start is damaged.");
         }
@@ -27,7 +35,8 @@ internal static class ImageDecoder
         // Skia converts no colours when the target has no colour space.
         var rgba = new byte[4 * width * height];
         var result = codec.GetPixels(new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul), rgba);
-        return result == SKCodecResult.Success && (codec.EncodedFormat != SKEncodedImageFormat.Jpeg || HasEndMarker(file))
+        return
+            result == SKCodecResult.Success && (codec.EncodedFormat != SKEncodedImageFormat.Jpeg || HasEndMarker(file))
             ? Planes(rgba, height, width)
             : throw new InvalidDataException("it is cut off or damaged.");
     }

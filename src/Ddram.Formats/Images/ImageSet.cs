@@ -6,9 +6,13 @@ namespace Ddram.Formats.Images;
 /// <summary>The images in a folder or a zip, at any depth. It may be read from several threads.</summary>
 internal sealed class ImageSet : IDisposable
 {
-    public const int MaxEntries = Zip.MaxEntries, MaxImageBytes = 256 << 20;
+    public const int MaxEntries = Zip.MaxEntries,
+        MaxImageBytes = 256 << 20;
 
-    private static readonly HashSet<string> Extensions = new([".png", ".jpg", ".jpeg", ".bmp", ".webp"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> Extensions = new(
+        [".png", ".jpg", ".jpeg", ".bmp", ".webp"],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private readonly (string Name, Func<byte[]> Read)[] _images;
     private readonly ZipArchive? _zip;
@@ -21,13 +25,17 @@ internal sealed class ImageSet : IDisposable
             throw new InvalidDataException($"it holds more than {MaxEntries:N0} files, the limit.");
         }
 
-        var images = all.Where(entry => IsImage(entry.Name)).OrderBy(entry => entry.Name, StringComparer.Ordinal).ToList();
+        var images = all.Where(entry => IsImage(entry.Name))
+            .OrderBy(entry => entry.Name, StringComparer.Ordinal)
+            .ToList();
         var overview = RunOverview.Among(images.ConvertAll(image => image.Name));
         _images = [.. images.Where(image => image.Name != overview)];
         (_zip, Names, Skipped) = (zip, [.. _images.Select(image => image.Name)], all.Count - _images.Length);
         if (_images.Length == 0)
         {
-            throw new InvalidDataException($"it holds no PNG, JPEG, BMP or WebP images (hidden files and files of other kinds: {Skipped:N0}).");
+            throw new InvalidDataException(
+                $"it holds no PNG, JPEG, BMP or WebP images (hidden files and files of other kinds: {Skipped:N0})."
+            );
         }
     }
 
@@ -39,7 +47,12 @@ internal sealed class ImageSet : IDisposable
 
     /// <exception cref="InvalidDataException">The folder holds no images, or too many files.</exception>
     public static ImageSet OpenFolder(string path) =>
-        new(FolderWalk.Files(path, name => !IsHidden(name)).Select(file => (file.Name, (Func<byte[]>)(() => ReadFile(file.Path)))), null);
+        new(
+            FolderWalk
+                .Files(path, name => !IsHidden(name))
+                .Select(file => (file.Name, (Func<byte[]>)(() => ReadFile(file.Path)))),
+            null
+        );
 
     /// <param name="stream">It must be able to seek. The set disposes of it, even if this fails.</param>
     /// <exception cref="InvalidDataException">The stream is not a whole zip, or holds no images or too many files.</exception>
@@ -47,9 +60,15 @@ internal sealed class ImageSet : IDisposable
     {
         try
         {
-            var zip = FileKinds.Of(stream) == FileKind.Zip ? Zip.Open(stream, leaveOpen: false) : throw new InvalidDataException("it is not a zip of images.");
+            var zip =
+                FileKinds.Of(stream) == FileKind.Zip
+                    ? Zip.Open(stream, leaveOpen: false)
+                    : throw new InvalidDataException("it is not a zip of images.");
             var files = zip.Entries.Where(entry => entry.FullName is not [.., '/' or '\\']);
-            return new ImageSet(files.Select(entry => (Tidy(entry.FullName), (Func<byte[]>)(() => ReadEntry(entry)))), zip);
+            return new ImageSet(
+                files.Select(entry => (Tidy(entry.FullName), (Func<byte[]>)(() => ReadEntry(entry)))),
+                zip
+            );
         }
         catch
         {
@@ -82,10 +101,12 @@ internal sealed class ImageSet : IDisposable
 
     private static bool IsHidden(string part) => part is ['.', ..] or "__MACOSX";
 
-    private static bool IsImage(string name) => Extensions.Contains(Path.GetExtension(name)) && !name.Split('/').Any(IsHidden);
+    private static bool IsImage(string name) =>
+        Extensions.Contains(Path.GetExtension(name)) && !name.Split('/').Any(IsHidden);
 
     // Some Windows tools write backslashes, and some Unix ones start every name with "./".
-    private static string Tidy(string name) => string.Join('/', name.Split('/', '\\').Where(part => part is not ("" or ".")));
+    private static string Tidy(string name) =>
+        string.Join('/', name.Split('/', '\\').Where(part => part is not ("" or ".")));
 
     private static byte[] ReadFile(string path)
     {
@@ -110,9 +131,14 @@ internal sealed class ImageSet : IDisposable
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException || (_zip is null && error is IOException or UnauthorizedAccessException))
+        catch (Exception error)
+            when (error is InvalidDataException || (_zip is null && error is IOException or UnauthorizedAccessException)
+            )
         {
-            throw new InvalidDataException($"its image '{Names[index]}' cannot be read: {error.Message} Replace it, or remove it from the set.", error);
+            throw new InvalidDataException(
+                $"its image '{Names[index]}' cannot be read: {error.Message} Replace it, or remove it from the set.",
+                error
+            );
         }
     }
 }

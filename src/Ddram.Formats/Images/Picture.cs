@@ -20,14 +20,17 @@ internal sealed record Picture(int Channels, int Height, int Width, ReadOnlyMemo
     {
         var (channels, height, width, _) = tiles[0];
         var columns = (int)Math.Ceiling(Math.Sqrt(tiles.Count));
-        int gridHeight = (tiles.Count + columns - 1) / columns * height, gridWidth = columns * width;
+        int gridHeight = (tiles.Count + columns - 1) / columns * height,
+            gridWidth = columns * width;
         var pixels = new byte[channels * gridHeight * gridWidth];
         for (var tile = 0; tile < tiles.Count; tile++)
         {
             for (var line = 0; line < channels * height; line++)
             {
                 var row = (line / height * gridHeight) + (tile / columns * height) + (line % height);
-                tiles[tile].Pixels.Span.Slice(line * width, width).CopyTo(pixels.AsSpan((row * gridWidth) + (tile % columns * width)));
+                tiles[tile]
+                    .Pixels.Span.Slice(line * width, width)
+                    .CopyTo(pixels.AsSpan((row * gridWidth) + (tile % columns * width)));
             }
         }
 

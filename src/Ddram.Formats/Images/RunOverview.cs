@@ -11,10 +11,15 @@ internal static partial class RunOverview
     /// <exception cref="InvalidDataException">They are a result with several runs, or with an earlier job's.</exception>
     public static string? Among(IReadOnlyList<string> names)
     {
-        var runs = names.Where(name => NumberedPicture().IsMatch(name)).Select(name => NumberedPicture().Replace(name, FileName)).ToHashSet();
+        var runs = names
+            .Where(name => NumberedPicture().IsMatch(name))
+            .Select(name => NumberedPicture().Replace(name, FileName))
+            .ToHashSet();
         return names.Where(name => runs.Contains(name) || InRuns().IsMatch(name)).ToList() switch
         {
-            [_, .., var last] grids => throw new InvalidDataException($"it holds the pictures of {grids.Count:N0} runs. Name one run's folder, such as its '{Path.GetDirectoryName(last)}'."),
+            [_, .., var last] grids => throw new InvalidDataException(
+                $"it holds the pictures of {grids.Count:N0} runs. Name one run's folder, such as its '{Path.GetDirectoryName(last)}'."
+            ),
             var grids => grids.SingleOrDefault(),
         };
     }

@@ -28,22 +28,32 @@ internal static partial class Npy
             throw new InvalidDataException("it is not a numpy array.");
         }
 
-        long length = start[^2] == 1 ? BinaryPrimitives.ReadUInt16LittleEndian(stream.ReadStated(2)) : BinaryPrimitives.ReadUInt32LittleEndian(stream.ReadStated(4));
+        long length =
+            start[^2] == 1
+                ? BinaryPrimitives.ReadUInt16LittleEndian(stream.ReadStated(2))
+                : BinaryPrimitives.ReadUInt32LittleEndian(stream.ReadStated(4));
         var header = length <= MaxHeader ? Encoding.Latin1.GetString(stream.ReadStated(length)) : "";
-        Match type = TypeKey().Match(header), shape = ShapeKey().Match(header);
+        Match type = TypeKey().Match(header),
+            shape = ShapeKey().Match(header);
         if (!type.Success || !shape.Success)
         {
-            throw new InvalidDataException("its numpy header is damaged, or describes records where plain numbers are needed.");
+            throw new InvalidDataException(
+                "its numpy header is damaged, or describes records where plain numbers are needed."
+            );
         }
 
-        long[] lengths = [.. shape.Groups[1].Captures.Select(capture => long.Parse(capture.ValueSpan, CultureInfo.InvariantCulture))];
+        long[] lengths =
+        [
+            .. shape.Groups[1].Captures.Select(capture => long.Parse(capture.ValueSpan, CultureInfo.InvariantCulture)),
+        ];
         return new NumpyArray(type.Groups[1].Value, lengths, [], FortranKey().IsMatch(header));
     }
 
     /// <summary>What goes before the data of a C-ordered array.</summary>
     public static byte[] Header(string type, params long[] shape)
     {
-        var text = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(length => $"{length}, "))}), }}";
+        var text =
+            $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(length => $"{length}, "))}), }}";
         text = text.PadRight(((text.Length + 11 + 63) / 64 * 64) - 11) + "\n";
         return [.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)];
     }

@@ -21,12 +21,15 @@ internal sealed class Npz(Stream stream) : IDisposable
     }
 
     /// <param name="maxBytes">The most that it may unpack to. Real arrays can shrink a thousandfold, so the file's own size is no guide.</param>
-    public NumpyArray? Find(string name, long maxBytes = int.MaxValue) => _zip.GetEntry($"{name}.npy") switch
-    {
-        null => null,
-        var entry when entry.Length <= maxBytes => Npy.Read(new MemoryStream(entry.ReadChecked())),
-        var entry => throw new InvalidDataException($"its array '{name}' unpacks to {entry.Length:N0} bytes, and the limit for it is {maxBytes >> 20:N0} MB. Make the file again."),
-    };
+    public NumpyArray? Find(string name, long maxBytes = int.MaxValue) =>
+        _zip.GetEntry($"{name}.npy") switch
+        {
+            null => null,
+            var entry when entry.Length <= maxBytes => Npy.Read(new MemoryStream(entry.ReadChecked())),
+            var entry => throw new InvalidDataException(
+                $"its array '{name}' unpacks to {entry.Length:N0} bytes, and the limit for it is {maxBytes >> 20:N0} MB. Make the file again."
+            ),
+        };
 
     public void Dispose() => _zip.Dispose();
 }

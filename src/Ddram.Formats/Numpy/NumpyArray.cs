@@ -7,7 +7,8 @@ namespace Ddram.Formats.Numpy;
 /// <param name="Type">numpy's type string, such as <c>&lt;f8</c>.</param>
 internal sealed record NumpyArray(string Type, long[] Shape, byte[] Data, bool FortranOrder = false)
 {
-    public static NumpyArray Of(ReadOnlySpan<double> values, params long[] shape) => new("<f8", shape, MemoryMarshal.AsBytes(values).ToArray());
+    public static NumpyArray Of(ReadOnlySpan<double> values, params long[] shape) =>
+        new("<f8", shape, MemoryMarshal.AsBytes(values).ToArray());
 
     public static NumpyArray Of(long value) => new("<i8", [], BitConverter.GetBytes(value));
 
@@ -16,7 +17,10 @@ internal sealed record NumpyArray(string Type, long[] Shape, byte[] Data, bool F
     /// <summary>The bytes that an array of this type and shape takes.</summary>
     public static long ByteCount(string type, long[] shape)
     {
-        if (type is not ['<' or '>' or '|' or '=', 'f' or 'i' or 'u' or 'b' or 'U' or 'S', ..] || !ushort.TryParse(type.AsSpan(2), out var size))
+        if (
+            type is not ['<' or '>' or '|' or '=', 'f' or 'i' or 'u' or 'b' or 'U' or 'S', ..]
+            || !ushort.TryParse(type.AsSpan(2), out var size)
+        )
         {
             throw new InvalidDataException($"it holds an array of the type '{type}', where plain numbers are needed.");
         }
@@ -24,7 +28,9 @@ internal sealed record NumpyArray(string Type, long[] Shape, byte[] Data, bool F
         var bytes = shape.Aggregate(type[1] == 'U' ? 4.0 * size : size, (product, length) => product * length);
         return bytes <= Array.MaxLength
             ? (long)bytes
-            : throw new InvalidDataException($"its array of shape ({string.Join(", ", shape)}) takes more than 2 GB, the limit. Give fewer rows, or the statistics of them all.");
+            : throw new InvalidDataException(
+                $"its array of shape ({string.Join(", ", shape)}) takes more than 2 GB, the limit. Give fewer rows, or the statistics of them all."
+            );
     }
 
     /// <summary>The values in C order.</summary>
@@ -39,9 +45,13 @@ internal sealed record NumpyArray(string Type, long[] Shape, byte[] Data, bool F
             "i8" => Widen<long>(data),
             "i4" => Widen<int>(data),
             "u1" => Widen<byte>(data),
-            _ => throw new InvalidDataException($"it holds an array of the type '{Type}'. Save it as float32 or float64."),
+            _ => throw new InvalidDataException(
+                $"it holds an array of the type '{Type}'. Save it as float32 or float64."
+            ),
         };
-        return FortranOrder && Shape.Length > 1 ? Strides.Gather<double>(values, 0, Shape, [.. Strides.Of([.. Enumerable.Reverse(Shape)]).Reverse()]) : values;
+        return FortranOrder && Shape.Length > 1
+            ? Strides.Gather<double>(values, 0, Shape, [.. Strides.Of([.. Enumerable.Reverse(Shape)]).Reverse()])
+            : values;
     }
 
     public string ToText() => (Type[1] == 'U' ? Encoding.UTF32 : Encoding.ASCII).GetString(Data).TrimEnd('\0');

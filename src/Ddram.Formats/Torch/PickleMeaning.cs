@@ -9,7 +9,8 @@ namespace Ddram.Formats.Torch;
 internal sealed class PickleMeaning
 {
     // A checkpoint of the AFHQv2 network's size takes 85,000. A file of nothing but empty dicts allocates 300 MB on its way to the limit.
-    private const int MaxWork = 2_000_000, MaxAxes = 16;
+    private const int MaxWork = 2_000_000,
+        MaxAxes = 16;
 
     private readonly Dictionary<string, byte[]> _encoded = new(ReferenceEqualityComparer.Instance);
     private int _work;
@@ -23,25 +24,33 @@ internal sealed class PickleMeaning
     {
         if ((_work += amount) > MaxWork)
         {
-            throw new InvalidDataException($"it holds more than {MaxWork:N0} separate values, which no checkpoint does.");
+            throw new InvalidDataException(
+                $"it holds more than {MaxWork:N0} separate values, which no checkpoint does."
+            );
         }
     }
 
-    public object? Call(string name, object?[] arguments) => (name, arguments) switch
-    {
-        ("torch._utils._rebuild_tensor_v2" or "torch._utils._rebuild_tensor", [Storage storage, long offset and >= 0, object?[] shape, object?[] strides, ..])
-            when shape.Length == strides.Length => new Tensor(storage, offset, Lengths(shape), Lengths(strides)),
-        ("torch._utils._rebuild_parameter" or "torch._utils._rebuild_parameter_with_state", [Tensor tensor, ..]) => tensor,
-        ("torch.storage._load_from_bytes", [ReadOnlyMemory<byte> bytes]) when !_isNested => Nested(bytes),
-        ("_codecs.encode", [string text, "latin1"]) => Latin1(text),
-        ("collections.OrderedDict", [List<object?> pairs]) => FromPairs(name, pairs),
-        ("copyreg._reconstructor" or "copy_reg._reconstructor", [PyName type, ..]) => new PyObject(type.Text, []),
-        _ => new PyObject(name, arguments),
-    };
+    public object? Call(string name, object?[] arguments) =>
+        (name, arguments) switch
+        {
+            (
+                "torch._utils._rebuild_tensor_v2"
+                    or "torch._utils._rebuild_tensor",
+                [Storage storage, long offset and >= 0, object?[] shape, object?[] strides, ..]
+            ) when shape.Length == strides.Length => new Tensor(storage, offset, Lengths(shape), Lengths(strides)),
+            ("torch._utils._rebuild_parameter" or "torch._utils._rebuild_parameter_with_state", [Tensor tensor, ..]) =>
+                tensor,
+            ("torch.storage._load_from_bytes", [ReadOnlyMemory<byte> bytes]) when !_isNested => Nested(bytes),
+            ("_codecs.encode", [string text, "latin1"]) => Latin1(text),
+            ("collections.OrderedDict", [List<object?> pairs]) => FromPairs(name, pairs),
+            ("copyreg._reconstructor" or "copy_reg._reconstructor", [PyName type, ..]) => new PyObject(type.Text, []),
+            _ => new PyObject(name, arguments),
+        };
 
-    public Storage Persistent(object? id) => id is object?[] and ["storage", PyName type, string { Length: < 1_000 } key, ..]
-        ? Storages.GetValueOrDefault(key) ?? (Storages[key] = new Storage(type.Text.Split('.')[^1]))
-        : throw Unpickler.Damaged();
+    public Storage Persistent(object? id) =>
+        id is object?[] and ["storage", PyName type, string { Length: < 1_000 } key, ..]
+            ? Storages.GetValueOrDefault(key) ?? (Storages[key] = new Storage(type.Text.Split('.')[^1]))
+            : throw Unpickler.Damaged();
 
     /// <summary>Five pickles (a magic number, the protocol, facts of the system, the object, the storages' keys), then each storage's count and bytes.</summary>
     public object? ReadLegacy(Unpickler pickles)
@@ -59,10 +68,19 @@ internal sealed class PickleMeaning
     }
 
     /// <summary>Whether a file's first pickle is the legacy form's magic number.</summary>
-    public static bool IsLegacyMagic(object? first) => first is ReadOnlyMemory<byte> number && number.Span.SequenceEqual((ReadOnlySpan<byte>)[0x6C, 0xFC, 0x9C, 0x46, 0xF9, 0x20, 0x6A, 0xA8, 0x50, 0x19]);
+    public static bool IsLegacyMagic(object? first) =>
+        first is ReadOnlyMemory<byte> number
+        && number.Span.SequenceEqual((ReadOnlySpan<byte>)[0x6C, 0xFC, 0x9C, 0x46, 0xF9, 0x20, 0x6A, 0xA8, 0x50, 0x19]);
 
     private static long[] Lengths(object?[] values) =>
-        values.Length <= MaxAxes ? [.. values.Select(value => value is long length and >= 0 and <= int.MaxValue ? length : throw Unpickler.Damaged())] : throw Unpickler.Damaged();
+        values.Length <= MaxAxes
+            ?
+            [
+                .. values.Select(value =>
+                    value is long length and >= 0 and <= int.MaxValue ? length : throw Unpickler.Damaged()
+                ),
+            ]
+            : throw Unpickler.Damaged();
 
     private object? Nested(ReadOnlyMemory<byte> bytes)
     {
@@ -75,7 +93,8 @@ internal sealed class PickleMeaning
     }
 
     // Protocol 2 has no bytes, and spells them as text. A file may ask for one text any number of times.
-    private ReadOnlyMemory<byte> Latin1(string text) => _encoded.GetValueOrDefault(text) ?? (_encoded[text] = Encoding.Latin1.GetBytes(text));
+    private ReadOnlyMemory<byte> Latin1(string text) =>
+        _encoded.GetValueOrDefault(text) ?? (_encoded[text] = Encoding.Latin1.GetBytes(text));
 
     // Python 2 gives an OrderedDict its items as an argument.
     private PyObject FromPairs(string name, List<object?> pairs)

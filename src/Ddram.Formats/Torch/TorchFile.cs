@@ -27,7 +27,8 @@ internal static class TorchFile
     private static object? ReadZip(Stream stream, PickleMeaning meaning)
     {
         using var zip = Zip.Open(stream, leaveOpen: true);
-        var pickle = zip.Entries.FirstOrDefault(entry => entry.FullName.Split('/') is [_, "data.pkl"]) ?? throw new InvalidDataException("it is a zip, but not one that torch.save wrote.");
+        var pickle = zip.Entries.FirstOrDefault(entry => entry.FullName.Split('/') is [_, "data.pkl"])
+            ?? throw new InvalidDataException("it is a zip, but not one that torch.save wrote.");
 
         // PyTorch stores its entries, and weights hardly compress. Much more than the file's own size is a zip bomb.
         var allowance = Math.Min(Array.MaxLength, (1L << 24) + (4 * stream.Length));
@@ -35,7 +36,9 @@ internal static class TorchFile
         {
             if (entry.Length < 0 || (allowance -= entry.Length) < 0)
             {
-                throw new InvalidDataException("it unpacks to more than the limit, which is 4 times its own size plus 16 MB, and at most 2 GB. Save it with torch.save, and do not compress it.");
+                throw new InvalidDataException(
+                    "it unpacks to more than the limit, which is 4 times its own size plus 16 MB, and at most 2 GB. Save it with torch.save, and do not compress it."
+                );
             }
 
             // PyTorch can be told to leave checksums at 0.
@@ -45,7 +48,9 @@ internal static class TorchFile
         var value = new Unpickler(Content(pickle), meaning).Load();
         foreach (var (key, storage) in meaning.Storages)
         {
-            storage.Bytes = Content(zip.GetEntry($"{pickle.FullName.Split('/')[0]}/data/{key}") ?? throw Unpickler.Damaged());
+            storage.Bytes = Content(
+                zip.GetEntry($"{pickle.FullName.Split('/')[0]}/data/{key}") ?? throw Unpickler.Damaged()
+            );
         }
 
         return value;

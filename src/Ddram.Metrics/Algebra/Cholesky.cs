@@ -12,7 +12,13 @@ internal static class Cholesky
         var residual = Enumerable.Range(0, n).Select(i => covariance[i, i]).ToArray();
         var negligible = n * Tridiagonal.Epsilon * residual.Max();
         var rank = 0;
-        for (; rank < n && TensorPrimitives.IndexOfMax<double>(residual) is var pivot && residual[pivot] > Math.Max(negligible, 0); rank++)
+        for (
+            ;
+            rank < n
+                && TensorPrimitives.IndexOfMax<double>(residual) is var pivot
+                && residual[pivot] > Math.Max(negligible, 0);
+            rank++
+        )
         {
             var root = factor[pivot, rank] = Math.Sqrt(residual[pivot]);
             residual[pivot] = 0;
@@ -23,7 +29,11 @@ internal static class Cholesky
                 {
                     // Statistics saved in float32 are slightly indefinite. The Cauchy-Schwarz bound keeps a tiny pivot from blowing that up.
                     var bound = Math.Sqrt(residual[i]);
-                    var entry = factor[i, rank] = Math.Clamp((covariance[pivot, i] - TensorPrimitives.Dot<double>(factor.Row(i)[..rank], pivotRow)) / root, -bound, bound);
+                    var entry = factor[i, rank] = Math.Clamp(
+                        (covariance[pivot, i] - TensorPrimitives.Dot<double>(factor.Row(i)[..rank], pivotRow)) / root,
+                        -bound,
+                        bound
+                    );
                     residual[i] -= entry * entry;
                 }
             }

@@ -20,7 +20,7 @@ internal static class Eigen
     {
         var (d, e) = (form.Diagonal, form.Beside);
         var negligible = Tridiagonal.Epsilon / 4 * d.Zip(e, (x, y) => Math.Abs(x) + Math.Abs(y)).DefaultIfEmpty().Max();
-        for (int first = 0, sweeps = 0; first < d.Length;)
+        for (int first = 0, sweeps = 0; first < d.Length; )
         {
             var last = Array.FindIndex(e, first, entry => Math.Abs(entry) <= negligible);
             if (last == first)
@@ -29,7 +29,9 @@ internal static class Eigen
             }
             else if (last < 0 || ++sweeps > 60 * d.Length)
             {
-                throw new ArithmeticException("The eigenvalues did not converge. The matrix holds a value that is not finite.");
+                throw new ArithmeticException(
+                    "The eigenvalues did not converge. The matrix holds a value that is not finite."
+                );
             }
             else
             {
@@ -45,7 +47,8 @@ internal static class Eigen
     {
         var ratio = (d[first + 1] - d[first]) / (2 * e[first]);
         var shift = d[first] - (e[first] / (ratio + Math.CopySign(double.Hypot(ratio, 1), ratio)));
-        double along = d[last] - shift, bulge = e[last - 1];
+        double along = d[last] - shift,
+            bulge = e[last - 1];
         for (var i = last - 1; i >= first; i--)
         {
             var length = double.Hypot(along, bulge);

@@ -23,7 +23,8 @@ internal readonly unsafe struct PortableLanes : ILanes<Vector<double>>
 
     public static void Store(Vector<double> value, double* target) => value.Store(target);
 
-    public static Vector<double> MultiplyAdd(double factor, Vector<double> value, Vector<double> sum) => Vector.MultiplyAddEstimate(new Vector<double>(factor), value, sum);
+    public static Vector<double> MultiplyAdd(double factor, Vector<double> value, Vector<double> sum) =>
+        Vector.MultiplyAddEstimate(new Vector<double>(factor), value, sum);
 }
 
 internal readonly unsafe struct WideLanes : ILanes<Vector512<double>>
@@ -34,5 +35,6 @@ internal readonly unsafe struct WideLanes : ILanes<Vector512<double>>
 
     public static void Store(Vector512<double> value, double* target) => value.Store(target);
 
-    public static Vector512<double> MultiplyAdd(double factor, Vector512<double> value, Vector512<double> sum) => Vector512.MultiplyAddEstimate(Vector512.Create(factor), value, sum);
+    public static Vector512<double> MultiplyAdd(double factor, Vector512<double> value, Vector512<double> sum) =>
+        Vector512.MultiplyAddEstimate(Vector512.Create(factor), value, sum);
 }

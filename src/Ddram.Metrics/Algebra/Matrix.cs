@@ -1,17 +1,20 @@
 namespace Ddram.Metrics.Algebra;
 
 /// <summary>A strided view of float64 values. Transposing and slicing copy nothing.</summary>
-internal readonly record struct Matrix(double[] Values, int Rows, int Columns, int Offset, int RowStride, int ColumnStride)
+internal readonly record struct Matrix(
+    double[] Values,
+    int Rows,
+    int Columns,
+    int Offset,
+    int RowStride,
+    int ColumnStride
+)
 {
     public Matrix(double[] values, int rows, int columns)
-        : this(values, rows, columns, 0, columns, 1)
-    {
-    }
+        : this(values, rows, columns, 0, columns, 1) { }
 
     public Matrix(int rows, int columns)
-        : this(new double[checked(rows * columns)], rows, columns)
-    {
-    }
+        : this(new double[checked(rows * columns)], rows, columns) { }
 
     public Matrix Transposed => new(Values, Columns, Rows, Offset, ColumnStride, RowStride);
 

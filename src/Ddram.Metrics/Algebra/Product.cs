@@ -14,7 +14,8 @@ internal static unsafe class Product
     /// <summary>How much of the inner dimension one pass takes: a packed panel of b then fits the first-level cache.</summary>
     public const int Depth = 256;
 
-    private const int TileRows = 6, BlockRows = 16 * TileRows;
+    private const int TileRows = 6,
+        BlockRows = 16 * TileRows;
 
     public static Matrix Of(Matrix a, Matrix b, bool lowerOnly = false)
     {
@@ -46,7 +47,8 @@ internal static unsafe class Product
         }
 
         var width = 2 * TLanes.Count;
-        int panels = (b.Columns + width - 1) / width, blocks = (a.Rows + BlockRows - 1) / BlockRows;
+        int panels = (b.Columns + width - 1) / width,
+            blocks = (a.Rows + BlockRows - 1) / BlockRows;
         var threads = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
         var buffer = ArrayPool<double>.Shared.Rent((panels * width * Depth) + 8);
         fixed (double* unaligned = buffer)
@@ -55,14 +57,17 @@ internal static unsafe class Product
             for (var k = 0; k < a.Columns; k += Depth)
             {
                 var depth = Math.Min(Depth, a.Columns - k);
-                Matrix left = a.Slice(0, a.Rows, k, depth), right = b.Transposed.Slice(0, b.Columns, k, depth);
-                Parallel.For(0, panels, threads, panel => Pack(right, panel * width, width, packed + (panel * width * depth)));
+                Matrix left = a.Slice(0, a.Rows, k, depth),
+                    right = b.Transposed.Slice(0, b.Columns, k, depth);
+                Parallel.For(0, panels, threads, panel =>
+                    Pack(right, panel * width, width, packed + (panel * width * depth))
+                );
 
                 // Blocks are handed out one at a time, the longest first, since a triangle's are unequal.
                 var remaining = blocks;
                 Parallel.For(0, Math.Min(blocks, threads.MaxDegreeOfParallelism), threads, _ =>
                 {
-                    for (int block; (block = Interlocked.Decrement(ref remaining)) >= 0;)
+                    for (int block; (block = Interlocked.Decrement(ref remaining)) >= 0; )
                     {
                         AddBlock<TLanes, TVector>(c, left, packed, block * BlockRows, lowerOnly);
                     }
@@ -79,10 +84,15 @@ internal static unsafe class Product
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        int width = 2 * TLanes.Count, depth = a.Columns, endRow = Math.Min(a.Rows, firstRow + BlockRows);
+        int width = 2 * TLanes.Count,
+            depth = a.Columns,
+            endRow = Math.Min(a.Rows, firstRow + BlockRows);
         var buffer = ArrayPool<double>.Shared.Rent(BlockRows * Depth);
         var edge = stackalloc double[TileRows * width];
-        fixed (double* packedA = buffer, origin = &c[0, 0])
+        fixed (
+            double* packedA = buffer,
+                origin = &c[0, 0]
+        )
         {
             for (var row = firstRow; row < endRow; row += TileRows)
             {
@@ -93,11 +103,19 @@ internal static unsafe class Product
             {
                 for (var row = firstRow; row < endRow; row += TileRows)
                 {
-                    double* left = packedA + ((row - firstRow) * depth), right = packedB + (column * depth);
-                    int rows = Math.Min(TileRows, endRow - row), columns = Math.Min(width, c.Columns - column);
+                    double* left = packedA + ((row - firstRow) * depth),
+                        right = packedB + (column * depth);
+                    int rows = Math.Min(TileRows, endRow - row),
+                        columns = Math.Min(width, c.Columns - column);
                     if (rows == TileRows && columns == width)
                     {
-                        AddTile<TLanes, TVector>(left, right, depth, origin + (row * c.RowStride) + column, c.RowStride);
+                        AddTile<TLanes, TVector>(
+                            left,
+                            right,
+                            depth,
+                            origin + (row * c.RowStride) + column,
+                            c.RowStride
+                        );
                         continue;
                     }
 
@@ -120,11 +138,22 @@ internal static unsafe class Product
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        TVector l0 = default, l1 = default, l2 = default, l3 = default, l4 = default, l5 = default;
-        TVector r0 = default, r1 = default, r2 = default, r3 = default, r4 = default, r5 = default;
+        TVector l0 = default,
+            l1 = default,
+            l2 = default,
+            l3 = default,
+            l4 = default,
+            l5 = default;
+        TVector r0 = default,
+            r1 = default,
+            r2 = default,
+            r3 = default,
+            r4 = default,
+            r5 = default;
         for (var end = a + (TileRows * depth); a < end; a += TileRows, b += 2 * TLanes.Count)
         {
-            TVector left = TLanes.Load(b), right = TLanes.Load(b + TLanes.Count);
+            TVector left = TLanes.Load(b),
+                right = TLanes.Load(b + TLanes.Count);
             (l0, r0) = (TLanes.MultiplyAdd(a[0], left, l0), TLanes.MultiplyAdd(a[0], right, r0));
             (l1, r1) = (TLanes.MultiplyAdd(a[1], left, l1), TLanes.MultiplyAdd(a[1], right, r1));
             (l2, r2) = (TLanes.MultiplyAdd(a[2], left, l2), TLanes.MultiplyAdd(a[2], right, r2));

@@ -18,7 +18,10 @@ internal sealed class Tridiagonal
         (Diagonal, Beside) = (new double[n], new double[n]);
 
         // Each reflection's update A -= v·wᵀ + w·vᵀ waits for the next one's product A·u, so that the two share one pass over memory.
-        double[] v = new double[n], w = new double[n], u = new double[n], p = new double[n];
+        double[] v = new double[n],
+            w = new double[n],
+            u = new double[n],
+            p = new double[n];
         for (var i = n - 1; i >= 0; i--)
         {
             var row = lower.Row(i)[..(i + 1)];
@@ -70,9 +73,14 @@ internal sealed class Tridiagonal
     private static void UpdateAndMultiply(Span<double> row, double[] v, double[] w, double[] u, double[] p)
     {
         var j = row.Length - 1;
-        double vj = v[j], wj = w[j], uj = u[j];
+        double vj = v[j],
+            wj = w[j],
+            uj = u[j];
         var rows = MemoryMarshal.Cast<double, Vector<double>>(row[..j]);
-        Span<Vector<double>> vs = AsVectors(v), ws = AsVectors(w), us = AsVectors(u), ps = AsVectors(p);
+        Span<Vector<double>> vs = AsVectors(v),
+            ws = AsVectors(w),
+            us = AsVectors(u),
+            ps = AsVectors(p);
         var dots = Vector<double>.Zero;
         for (var k = 0; k < rows.Length; k++)
         {
@@ -92,6 +100,7 @@ internal sealed class Tridiagonal
         row[j] -= 2 * vj * wj;
         p[j] += dot + (row[j] * uj);
 
-        static Span<Vector<double>> AsVectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+        static Span<Vector<double>> AsVectors(Span<double> values) =>
+            MemoryMarshal.Cast<double, Vector<double>>(values);
     }
 }

@@ -11,7 +11,10 @@ public static class Frechet
     {
         if (samples.Mean.Length != reference.Mean.Length)
         {
-            throw new ArgumentException($"The samples have {samples.Mean.Length} features, and the reference has {reference.Mean.Length}.", nameof(reference));
+            throw new ArgumentException(
+                $"The samples have {samples.Mean.Length} features, and the reference has {reference.Mean.Length}.",
+                nameof(reference)
+            );
         }
 
         return Distance(samples, reference, Roots(Eigen.Values(Overlap(samples, reference))));
@@ -19,7 +22,11 @@ public static class Frechet
 
     /// <summary>The lower triangle of LᵀΣ₁L.</summary>
     internal static Matrix Overlap(Statistics samples, Statistics reference) =>
-        Product.Of(reference.Factor.Transposed, Product.Of(samples.CovarianceMatrix, reference.Factor), lowerOnly: true);
+        Product.Of(
+            reference.Factor.Transposed,
+            Product.Of(samples.CovarianceMatrix, reference.Factor),
+            lowerOnly: true
+        );
 
     internal static double[] Roots(double[] eigenvalues)
     {
@@ -32,6 +39,9 @@ public static class Frechet
     internal static double Distance(Statistics samples, Statistics reference, double[] roots)
     {
         var means = Math.Pow(TensorPrimitives.Distance(samples.Mean.Span, reference.Mean.Span), 2);
-        return Math.Max(0, means + samples.CovarianceMatrix.Trace() + reference.CovarianceMatrix.Trace() - (2 * roots.Sum()));
+        return Math.Max(
+            0,
+            means + samples.CovarianceMatrix.Trace() + reference.CovarianceMatrix.Trace() - (2 * roots.Sum())
+        );
     }
 }

@@ -20,7 +20,12 @@ public sealed class FrechetEstimator
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
         var width = reference.Mean.Length;
-        (_reference, _count, _first, _second) = (reference, count, new Moments(width), count / 2 > width ? new Moments(width) : null);
+        (_reference, _count, _first, _second) = (
+            reference,
+            count,
+            new Moments(width),
+            count / 2 > width ? new Moments(width) : null
+        );
     }
 
     /// <summary>Adds whole rows, laid end to end.</summary>
@@ -30,7 +35,8 @@ public sealed class FrechetEstimator
         RowChecks.RequireRoom(rows, width, _added, _count);
         for (; !rows.IsEmpty; rows = rows[width..], _added++)
         {
-            var half = _second is not null && _random.Next(_count - _added) < (_count / 2) - _second.Count ? _second : _first;
+            var half =
+                _second is not null && _random.Next(_count - _added) < (_count / 2) - _second.Count ? _second : _first;
             half.Add(rows[..width]);
         }
     }
@@ -45,8 +51,18 @@ public sealed class FrechetEstimator
         }
 
         // Weighted by their rows, the halves have the whole's first-order error and exactly twice its K/n.
-        Statistics first = _first.ToStatistics(), second = _second.ToStatistics();
-        var halves = ((_first.Count * Frechet.Distance(first, _reference)) + (_second.Count * Frechet.Distance(second, _reference))) / _count;
-        return new FrechetFit(Statistics.Pooled(first, _first.Count, second, _second.Count), _count, _reference, halves);
+        Statistics first = _first.ToStatistics(),
+            second = _second.ToStatistics();
+        var halves =
+            (
+                (_first.Count * Frechet.Distance(first, _reference))
+                + (_second.Count * Frechet.Distance(second, _reference))
+            ) / _count;
+        return new FrechetFit(
+            Statistics.Pooled(first, _first.Count, second, _second.Count),
+            _count,
+            _reference,
+            halves
+        );
     }
 }

@@ -11,9 +11,15 @@ public sealed class FrechetFit
     {
         if (count > samples.Mean.Length)
         {
-            var (eigenvalues, projected) = Eigen.Project(Frechet.Overlap(samples, reference), reference.Factor.Transposed);
+            var (eigenvalues, projected) = Eigen.Project(
+                Frechet.Overlap(samples, reference),
+                reference.Factor.Transposed
+            );
             var roots = Frechet.Roots(eigenvalues);
-            (Distance, _influence) = (Frechet.Distance(samples, reference, roots), new InfluenceFunction(samples.Mean, reference.Mean.Span, roots, projected));
+            (Distance, _influence) = (
+                Frechet.Distance(samples, reference, roots),
+                new InfluenceFunction(samples.Mean, reference.Mean.Span, roots, projected)
+            );
         }
         else
         {
@@ -37,5 +43,10 @@ public sealed class FrechetFit
     /// <param name="rows">Any of the rows that were added, laid end to end.</param>
     /// <param name="values">One for each row.</param>
     public void Influence(ReadOnlySpan<float> rows, Span<double> values) =>
-        (_influence ?? throw new InvalidOperationException("The influence is undefined unless there are more rows than features.")).Evaluate(rows, values);
+        (
+            _influence
+            ?? throw new InvalidOperationException(
+                "The influence is undefined unless there are more rows than features."
+            )
+        ).Evaluate(rows, values);
 }

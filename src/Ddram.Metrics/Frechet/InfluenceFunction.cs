@@ -17,7 +17,12 @@ internal sealed class InfluenceFunction
 
     /// <param name="roots">The square roots of the eigenvalues of LᵀΣ₁L.</param>
     /// <param name="projected">VᵀLᵀ, for its eigenvectors V. It is overwritten.</param>
-    public InfluenceFunction(ReadOnlyMemory<double> mean, ReadOnlySpan<double> referenceMean, double[] roots, Matrix projected)
+    public InfluenceFunction(
+        ReadOnlyMemory<double> mean,
+        ReadOnlySpan<double> referenceMean,
+        double[] roots,
+        Matrix projected
+    )
     {
         (_mean, _slope) = (mean, new double[mean.Length]);
         TensorPrimitives.Subtract(mean.Span, referenceMean, _slope);
@@ -42,14 +47,19 @@ internal sealed class InfluenceFunction
         var width = _mean.Length;
         if (RowChecks.Count(rows, width) != values.Length)
         {
-            throw new ArgumentException($"There are {rows.Length / width} rows, and room for {values.Length} values.", nameof(values));
+            throw new ArgumentException(
+                $"There are {rows.Length / width} rows, and room for {values.Length} values.",
+                nameof(values)
+            );
         }
 
-        double[] first = ArrayPool<double>.Shared.Rent(BatchRows * width), second = ArrayPool<double>.Shared.Rent(BatchRows * width);
+        double[] first = ArrayPool<double>.Shared.Rent(BatchRows * width),
+            second = ArrayPool<double>.Shared.Rent(BatchRows * width);
         for (var start = 0; start < values.Length; start += BatchRows)
         {
             var count = Math.Min(BatchRows, values.Length - start);
-            Matrix centred = new(first, count, width), sums = new(second, count, width);
+            Matrix centred = new(first, count, width),
+                sums = new(second, count, width);
             for (var i = 0; i < count; i++)
             {
                 TensorPrimitives.ConvertChecked(rows.Slice((start + i) * width, width), centred.Row(i));
@@ -60,7 +70,11 @@ internal sealed class InfluenceFunction
             for (var k = 0; k < width; k += Product.Depth)
             {
                 var depth = Math.Min(Product.Depth, width - k);
-                Product.AddTo(sums.Slice(0, count, 0, k + depth), centred.Slice(0, count, k, depth), _form.Slice(k, depth, 0, k + depth));
+                Product.AddTo(
+                    sums.Slice(0, count, 0, k + depth),
+                    centred.Slice(0, count, k, depth),
+                    _form.Slice(k, depth, 0, k + depth)
+                );
             }
 
             for (var i = 0; i < count; i++)

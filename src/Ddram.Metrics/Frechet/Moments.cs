@@ -7,14 +7,21 @@ namespace Ddram.Metrics;
 public sealed class Moments
 {
     // Sums are taken about the first row, so that a large mean does not cancel the covariance away.
-    private readonly double[] _origin, _sum;
-    private readonly Matrix _products, _waiting;
+    private readonly double[] _origin,
+        _sum;
+    private readonly Matrix _products,
+        _waiting;
 
     /// <param name="width">The number of features in a row.</param>
     public Moments(int width)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
-        (_origin, _sum, _products, _waiting) = (new double[width], new double[width], new Matrix(width, width), new Matrix(Product.Depth, width));
+        (_origin, _sum, _products, _waiting) = (
+            new double[width],
+            new double[width],
+            new Matrix(width, width),
+            new Matrix(Product.Depth, width)
+        );
     }
 
     /// <summary>The rows added so far.</summary>

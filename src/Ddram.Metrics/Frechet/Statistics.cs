@@ -15,7 +15,10 @@ public sealed class Statistics
     {
         if (mean.Length == 0 || covariance.Length != (long)mean.Length * mean.Length)
         {
-            throw new ArgumentException($"A mean of {mean.Length} values does not fit a covariance of {covariance.Length}.", nameof(covariance));
+            throw new ArgumentException(
+                $"A mean of {mean.Length} values does not fit a covariance of {covariance.Length}.",
+                nameof(covariance)
+            );
         }
 
         if (!TensorPrimitives.IsFiniteAll<double>(mean) || !TensorPrimitives.IsFiniteAll<double>(covariance))
@@ -42,7 +45,8 @@ public sealed class Statistics
     internal static Statistics Pooled(Statistics first, double firstCount, Statistics second, double secondCount)
     {
         var (width, count) = (first.Mean.Length, firstCount + secondCount);
-        double[] gap = new double[width], mean = new double[width];
+        double[] gap = new double[width],
+            mean = new double[width];
         TensorPrimitives.Subtract(second.Mean.Span, first.Mean.Span, gap);
         TensorPrimitives.MultiplyAdd(gap, secondCount / count, first.Mean.Span, mean);
         var covariance = new Matrix(width, width);
@@ -50,7 +54,9 @@ public sealed class Statistics
         {
             for (var j = 0; j < width; j++)
             {
-                var within = ((firstCount - 1) * first.CovarianceMatrix[i, j]) + ((secondCount - 1) * second.CovarianceMatrix[i, j]);
+                var within =
+                    ((firstCount - 1) * first.CovarianceMatrix[i, j])
+                    + ((secondCount - 1) * second.CovarianceMatrix[i, j]);
                 covariance[i, j] = (within + (gap[i] * gap[j] * (firstCount * secondCount / count))) / (count - 1);
             }
         }

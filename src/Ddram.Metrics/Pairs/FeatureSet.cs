@@ -9,7 +9,8 @@ internal sealed class FeatureSet
     private readonly ReadOnlyMemory<float> _values;
     private readonly int[] _rows;
 
-    private FeatureSet(ReadOnlyMemory<float> values, int width, int[] rows) => (_values, Width, _rows) = (values, width, rows);
+    private FeatureSet(ReadOnlyMemory<float> values, int width, int[] rows) =>
+        (_values, Width, _rows) = (values, width, rows);
 
     public int Width { get; }
 
@@ -23,7 +24,10 @@ internal sealed class FeatureSet
         RowChecks.RequireFinite(values.Span);
         return count >= fewest
             ? new FeatureSet(values, width, [.. Enumerable.Range(0, count)])
-            : throw new ArgumentException($"This score needs at least {fewest} rows of the {name}, and there are {count}.", name);
+            : throw new ArgumentException(
+                $"This score needs at least {fewest} rows of the {name}, and there are {count}.",
+                name
+            );
     }
 
     /// <summary>Draws rows without replacement.</summary>
@@ -54,6 +58,9 @@ internal sealed class FeatureSet
     public double[] SquaredNorms()
     {
         var buffer = new double[Width];
-        return [.. Enumerable.Range(0, Count).Select(i => TensorPrimitives.SumOfSquares<double>(Read(i, 1, buffer).Row(0)))];
+        return
+        [
+            .. Enumerable.Range(0, Count).Select(i => TensorPrimitives.SumOfSquares<double>(Read(i, 1, buffer).Row(0))),
+        ];
     }
 }

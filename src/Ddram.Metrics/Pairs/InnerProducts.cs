@@ -15,18 +15,30 @@ internal static class InnerProducts
     // Very wide features, such as raw pixels, take shorter tiles.
     private const int MostBlockValues = 1 << 23;
 
-    public static void Between(FeatureSet rows, FeatureSet columns, ProductsVisitor visit, CancellationToken cancellation) =>
-        Visit(rows, columns, belowDiagonal: false, visit, cancellation);
+    public static void Between(
+        FeatureSet rows,
+        FeatureSet columns,
+        ProductsVisitor visit,
+        CancellationToken cancellation
+    ) => Visit(rows, columns, belowDiagonal: false, visit, cancellation);
 
     /// <summary>Each pair of different rows once, with the column before the row.</summary>
     public static void Within(FeatureSet rows, ProductsVisitor visit, CancellationToken cancellation) =>
         Visit(rows, rows, belowDiagonal: true, visit, cancellation);
 
-    private static void Visit(FeatureSet rows, FeatureSet columns, bool belowDiagonal, ProductsVisitor visit, CancellationToken cancellation)
+    private static void Visit(
+        FeatureSet rows,
+        FeatureSet columns,
+        bool belowDiagonal,
+        ProductsVisitor visit,
+        CancellationToken cancellation
+    )
     {
         var side = Math.Min(Math.Clamp(MostBlockValues / rows.Width, 1, Side), Math.Max(rows.Count, columns.Count));
         var pool = ArrayPool<double>.Shared;
-        double[] leftValues = pool.Rent(side * rows.Width), rightValues = pool.Rent(side * rows.Width), tileValues = pool.Rent(side * side);
+        double[] leftValues = pool.Rent(side * rows.Width),
+            rightValues = pool.Rent(side * rows.Width),
+            tileValues = pool.Rent(side * side);
         for (var row = 0; row < rows.Count; row += side)
         {
             var left = rows.Read(row, Math.Min(side, rows.Count - row), leftValues);
@@ -34,7 +46,9 @@ internal static class InnerProducts
             {
                 cancellation.ThrowIfCancellationRequested();
                 var onDiagonal = belowDiagonal && column == row;
-                var right = onDiagonal ? left : columns.Read(column, Math.Min(side, columns.Count - column), rightValues);
+                var right = onDiagonal
+                    ? left
+                    : columns.Read(column, Math.Min(side, columns.Count - column), rightValues);
                 var tile = new Matrix(tileValues, left.Rows, right.Rows);
                 Array.Clear(tileValues, 0, left.Rows * right.Rows);
                 Product.AddTo(tile, left, right.Transposed, lowerOnly: onDiagonal);

@@ -8,7 +8,8 @@ public sealed class Prdc
     /// <summary>Which neighbour a ball reaches.</summary>
     internal const int Neighbours = 5;
 
-    private Prdc(double precision, double recall, double density, double coverage) => (Precision, Recall, Density, Coverage) = (precision, recall, density, coverage);
+    private Prdc(double precision, double recall, double density, double coverage) =>
+        (Precision, Recall, Density, Coverage) = (precision, recall, density, coverage);
 
     /// <summary>The share of samples in some ball of the reference.</summary>
     public double Precision { get; }
@@ -23,19 +24,34 @@ public sealed class Prdc
     public double Coverage { get; }
 
     /// <summary>Compares every pair of rows, in memory that grows only with their number. Each side needs more than five rows.</summary>
-    public static Prdc Of(ReadOnlyMemory<float> samples, ReadOnlyMemory<float> reference, int width, CancellationToken cancellation = default)
+    public static Prdc Of(
+        ReadOnlyMemory<float> samples,
+        ReadOnlyMemory<float> reference,
+        int width,
+        CancellationToken cancellation = default
+    )
     {
-        FeatureSet made = FeatureSet.Of(samples, width, Neighbours + 1, nameof(samples)), real = FeatureSet.Of(reference, width, Neighbours + 1, nameof(reference));
-        double[] madeNorms = made.SquaredNorms(), realNorms = real.SquaredNorms();
-        double[] madeRadii = SquaredRadii(made, madeNorms, cancellation), realRadii = SquaredRadii(real, realNorms, cancellation);
-        bool[] recalled = new bool[real.Count], covered = new bool[real.Count];
+        FeatureSet made = FeatureSet.Of(samples, width, Neighbours + 1, nameof(samples)),
+            real = FeatureSet.Of(reference, width, Neighbours + 1, nameof(reference));
+        double[] madeNorms = made.SquaredNorms(),
+            realNorms = real.SquaredNorms();
+        double[] madeRadii = SquaredRadii(made, madeNorms, cancellation),
+            realRadii = SquaredRadii(real, realNorms, cancellation);
+        bool[] recalled = new bool[real.Count],
+            covered = new bool[real.Count];
         var balls = new int[made.Count];
         InnerProducts.Between(made, real, Count, cancellation);
-        return new Prdc(balls.Average(count => count > 0 ? 1.0 : 0), Share(recalled), balls.Average() / Neighbours, Share(covered));
+        return new Prdc(
+            balls.Average(count => count > 0 ? 1.0 : 0),
+            Share(recalled),
+            balls.Average() / Neighbours,
+            Share(covered)
+        );
 
         void Count(int row, int column, Span<double> products)
         {
-            double norm = madeNorms[row], radius = madeRadii[row];
+            double norm = madeNorms[row],
+                radius = madeRadii[row];
             foreach (var product in products)
             {
                 var distance = SquaredDistance(norm, realNorms[column], product);
@@ -87,5 +103,6 @@ public sealed class Prdc
     }
 
     // The same bits whichever row comes first, so a copy of the neighbour that sets a radius lies exactly on the ball's edge.
-    private static double SquaredDistance(double firstNorm, double secondNorm, double product) => firstNorm + secondNorm - (2 * product);
+    private static double SquaredDistance(double firstNorm, double secondNorm, double product) =>
+        firstNorm + secondNorm - (2 * product);
 }

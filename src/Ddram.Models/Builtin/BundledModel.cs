@@ -12,5 +12,7 @@ public static class BundledModel
     /// <summary>For <see cref="Reference.Load"/>.</summary>
     public static Stream OpenReference() => Open("reference.npz");
 
-    private static Stream Open(string file) => typeof(BundledModel).Assembly.GetManifestResourceStream($"fashion/{file}") ?? throw new FileNotFoundException($"This build lacks {file}.");
+    private static Stream Open(string file) =>
+        typeof(BundledModel).Assembly.GetManifestResourceStream($"fashion/{file}")
+        ?? throw new FileNotFoundException($"This build lacks {file}.");
 }

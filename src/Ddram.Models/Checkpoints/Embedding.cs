@@ -10,13 +10,23 @@ internal sealed record Embedding(Value Value, int Width)
     {
         var frequencies = module.Kind switch
         {
-            "FourierEmbedding" => Array.ConvertAll(module.Tensor("freqs", -1).ToFloats(), frequency => MathF.Tau * frequency),
-            "PositionalEmbedding" => Positional(module.Count("num_channels", least: 4) / 2, module.Number("max_positions"), module.Flag("endpoint")),
+            "FourierEmbedding" => Array.ConvertAll(module.Tensor("freqs", -1).ToFloats(), frequency =>
+                MathF.Tau * frequency
+            ),
+            "PositionalEmbedding" => Positional(
+                module.Count("num_channels", least: 4) / 2,
+                module.Number("max_positions"),
+                module.Flag("endpoint")
+            ),
             _ => throw module.Unsupported($"there is a {module.Kind}"),
         };
         var angles = level * level.Graph.Constant(frequencies, frequencies.Length);
-        Value sines = angles.Apply("Sin"), cosines = angles.Apply("Cos");
-        return new Embedding(level.Graph.Node("Concat", sinesFirst ? [sines, cosines] : [cosines, sines], ("axis", 1)), 2 * frequencies.Length);
+        Value sines = angles.Apply("Sin"),
+            cosines = angles.Apply("Cos");
+        return new Embedding(
+            level.Graph.Node("Concat", sinesFirst ? [sines, cosines] : [cosines, sines], ("axis", 1)),
+            2 * frequencies.Length
+        );
     }
 
     /// <summary>Adds the class's own embedding, in a conditional network.</summary>
@@ -29,7 +39,10 @@ internal sealed record Embedding(Value Value, int Width)
         }
 
         var classes = map.Count("in_features");
-        var added = new Embedding((labels ?? throw map.Unsupported("a network without classes takes labels")) * scale(classes), classes).Through(map, Width);
+        var added = new Embedding(
+            (labels ?? throw map.Unsupported("a network without classes takes labels")) * scale(classes),
+            classes
+        ).Through(map, Width);
         return this with { Value = Value + added.Value };
     }
 
@@ -45,11 +58,22 @@ internal sealed record Embedding(Value Value, int Width)
         }
 
         var graph = Value.Graph;
-        return new Embedding(graph.Node("Gemm", [Value, graph.Constant(weight.ToFloats(), weight.Shape), graph.Constant(bias, bias.Length)], ("transB", 1)), bias.Length);
+        return new Embedding(
+            graph.Node(
+                "Gemm",
+                [Value, graph.Constant(weight.ToFloats(), weight.Shape), graph.Constant(bias, bias.Length)],
+                ("transB", 1)
+            ),
+            bias.Length
+        );
     }
 
     public Embedding Silu() => this with { Value = Layers.Silu(Value) };
 
     private static float[] Positional(int count, double maxPositions, bool endpoint) =>
-        [.. Enumerable.Range(0, count).Select(i => MathF.Pow((float)(1 / maxPositions), (float)i / (count - (endpoint ? 1 : 0))))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i => MathF.Pow((float)(1 / maxPositions), (float)i / (count - (endpoint ? 1 : 0)))),
+        ];
 }

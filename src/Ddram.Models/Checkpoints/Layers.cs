@@ -17,20 +17,34 @@ internal sealed class Layers(GraphBuilder graph, ImportOptions options)
 
     public Value Widen(Value narrow) => Type == ElementType.Float32 ? narrow : narrow.Cast(ElementType.Float32);
 
-    public Value Weights(ReadOnlySpan<float> values, params long[] shape) => Type == ElementType.Float32 ? graph.Constant(values, shape) : graph.HalfConstant(values, shape);
+    public Value Weights(ReadOnlySpan<float> values, params long[] shape) =>
+        Type == ElementType.Float32 ? graph.Constant(values, shape) : graph.HalfConstant(values, shape);
 
     public Map Scale(Map x, double factor) => factor == 1 ? x : x with { Value = x.Value * Weights([(float)factor]) };
 
     /// <summary>factor·x + shift, with one shift for each channel.</summary>
-    public Map ScaleAndShift(Map x, double factor, float[] shift) => x with { Value = PerChannel(x.Value, Filled(x.Channels, (float)factor), shift, Weights) };
+    public Map ScaleAndShift(Map x, double factor, float[] shift) =>
+        x with
+        {
+            Value = PerChannel(x.Value, Filled(x.Channels, (float)factor), shift, Weights),
+        };
 
-    public static Map Add(Module where, Map left, Map right) => (left.Channels, left.Size) == (right.Channels, right.Size)
-        ? left with { Value = left.Value + right.Value }
-        : throw where.Unsupported("two branches of different shapes are added");
+    public static Map Add(Module where, Map left, Map right) =>
+        (left.Channels, left.Size) == (right.Channels, right.Size)
+            ? left with
+            {
+                Value = left.Value + right.Value,
+            }
+            : throw where.Unsupported("two branches of different shapes are added");
 
-    public Map Concat(Module where, Map left, Map? right) => right?.Size == left.Size
-        ? new Map(graph.Node("Concat", [left.Value, right.Value], ("axis", 1)), left.Channels + right.Channels, left.Size)
-        : throw where.Unsupported("no skip connection fits");
+    public Map Concat(Module where, Map left, Map? right) =>
+        right?.Size == left.Size
+            ? new Map(
+                graph.Node("Concat", [left.Value, right.Value], ("axis", 1)),
+                left.Channels + right.Channels,
+                left.Size
+            )
+            : throw where.Unsupported("no skip connection fits");
 
     /// <summary>Group norm, in float32.</summary>
     /// <param name="before">Applied to its input, in float32.</param>
@@ -46,15 +60,39 @@ internal sealed class Layers(GraphBuilder graph, ImportOptions options)
         // ONNX's own GroupNormalization has no CUDA kernel.
         var wide = Widen(x.Value);
         var grouped = (before?.Invoke(wide) ?? wide).Reshape(0, groups, (long)x.Channels / groups * x.Size * x.Size);
-        var normalised = graph.Node("InstanceNormalization", [grouped, graph.Constant(Filled(groups, 1), groups), graph.Constant(new float[groups], groups)], ("epsilon", (float)norm.Number("eps")));
-        var scaled = PerChannel(normalised.Reshape(0, x.Channels, x.Size, x.Size), norm.Tensor("weight", x.Channels).ToFloats(), norm.Bias(x.Channels), graph.Constant);
+        var normalised = graph.Node(
+            "InstanceNormalization",
+            [grouped, graph.Constant(Filled(groups, 1), groups), graph.Constant(new float[groups], groups)],
+            ("epsilon", (float)norm.Number("eps"))
+        );
+        var scaled = PerChannel(
+            normalised.Reshape(0, x.Channels, x.Size, x.Size),
+            norm.Tensor("weight", x.Channels).ToFloats(),
+            norm.Bias(x.Channels),
+            graph.Constant
+        );
         return x with { Value = Narrow(after?.Invoke(scaled) ?? scaled) };
     }
 
     private static float[] Filled(int length, float value) => [.. Enumerable.Repeat(value, length)];
 
     // A batch norm with mean 0 and variance 1 is a multiply-add in one pass over the activations, where Mul and Add take two.
-    private Value PerChannel(Value x, float[] scale, float[] shift, Func<ReadOnlySpan<float>, long[], Value> constant) => Rewrites
-        ? graph.Node("BatchNormalization", [x, .. new[] { scale, shift, new float[scale.Length], Filled(scale.Length, 1) }.Select(values => constant(values, [values.Length]))], ("epsilon", 0f))
-        : (x * constant(scale, [scale.Length, 1, 1])) + constant(shift, [shift.Length, 1, 1]);
+    private Value PerChannel(
+        Value x,
+        float[] scale,
+        float[] shift,
+        Func<ReadOnlySpan<float>, long[], Value> constant
+    ) =>
+        Rewrites
+            ? graph.Node(
+                "BatchNormalization",
+                [
+                    x,
+                    .. new[] { scale, shift, new float[scale.Length], Filled(scale.Length, 1) }.Select(values =>
+                        constant(values, [values.Length])
+                    ),
+                ],
+                ("epsilon", 0f)
+            )
+            : (x * constant(scale, [scale.Length, 1, 1])) + constant(shift, [shift.Length, 1, 1]);
 }

@@ -7,8 +7,15 @@ internal static class SongUNet
 {
     public static Map Build(Layers layers, Module network, Map x, Value level, Value? labels)
     {
-        var embedding = layers.Graph.In("embedding", () => Embedding.OfNoise(network["map_noise"], level, sinesFirst: true)
-            .WithLabels(network, labels, classes => Math.Sqrt(classes)).Through(network["map_layer0"]).Silu().Through(network["map_layer1"]).Silu());
+        var embedding = layers.Graph.In("embedding", () =>
+            Embedding
+                .OfNoise(network["map_noise"], level, sinesFirst: true)
+                .WithLabels(network, labels, classes => Math.Sqrt(classes))
+                .Through(network["map_layer0"])
+                .Silu()
+                .Through(network["map_layer1"])
+                .Silu()
+        );
         var path = new UNetPath(layers, embedding, x);
         var side = x;
         path.Walk(network, "enc", (role, module) =>
@@ -22,7 +29,12 @@ internal static class SongUNet
                     path.Amend(Layers.Add(module, path.Current, path.Convolve(module, side)));
                     break;
                 case "aux_residual":
-                    path.Amend(side = layers.Scale(Layers.Add(module, path.Current, path.Convolve(module, side)), Math.Sqrt(0.5)));
+                    path.Amend(
+                        side = layers.Scale(
+                            Layers.Add(module, path.Current, path.Convolve(module, side)),
+                            Math.Sqrt(0.5)
+                        )
+                    );
                     break;
                 default:
                     path.Encode(module);
@@ -30,7 +42,8 @@ internal static class SongUNet
             }
         });
 
-        Map? image = null, activated = null;
+        Map? image = null,
+            activated = null;
         path.Walk(network, "dec", (role, module) =>
         {
             switch (role)

@@ -14,18 +14,41 @@ internal static class UNetBlock
         if (block.Flag("adaptive_scale"))
         {
             var both = embedding.Through(block["affine"], 2 * channels).Value.Reshape(-1, 2 * channels, 1, 1);
-            hidden = layers.Norm(block["norm1"], first.Apply(activated), after: y => Layers.Silu((y * (both.Slice(1, 0, channels) + 1)) + both.Slice(1, channels, 2 * channels)));
+            hidden = layers.Norm(block["norm1"], first.Apply(activated), after: y =>
+                Layers.Silu((y * (both.Slice(1, 0, channels) + 1)) + both.Slice(1, channels, 2 * channels))
+            );
         }
         else
         {
             // The embedding is added straight after the convolution's bias, so it can carry that too.
-            var shift = embedding.Through(block["affine"], channels, layers.Rewrites ? first.Bias : null).Value.Reshape(-1, channels, 1, 1);
-            hidden = layers.Norm(block["norm1"], first.Apply(activated, layers.Rewrites ? null : first.Bias, 1), before: y => y + shift, after: Layers.Silu);
+            var shift = embedding
+                .Through(block["affine"], channels, layers.Rewrites ? first.Bias : null)
+                .Value.Reshape(-1, channels, 1, 1);
+            hidden = layers.Norm(
+                block["norm1"],
+                first.Apply(activated, layers.Rewrites ? null : first.Bias, 1),
+                before: y => y + shift,
+                after: Layers.Silu
+            );
         }
 
-        var result = Residual(layers, block, new Convolution(layers, block["conv1"]), hidden, block.Find("skip") is { } skip ? new Convolution(layers, skip) : null, x);
+        var result = Residual(
+            layers,
+            block,
+            new Convolution(layers, block["conv1"]),
+            hidden,
+            block.Find("skip") is { } skip ? new Convolution(layers, skip) : null,
+            x
+        );
         return block.Count("num_heads", least: 0) is > 0 and var heads
-            ? Residual(layers, block, new Convolution(layers, block["proj"]), layers.Graph.In("attention", () => Attend(layers, block, result, heads)), skip: null, result)
+            ? Residual(
+                layers,
+                block,
+                new Convolution(layers, block["proj"]),
+                layers.Graph.In("attention", () => Attend(layers, block, result, heads)),
+                skip: null,
+                result
+            )
             : result;
     }
 
@@ -41,7 +64,11 @@ internal static class UNetBlock
         // The scale goes into the weights, and both biases into the cheaper branch.
         var shortcut = skip is { HasWeights: true }
             ? skip.Apply(x, [.. skip.Bias.Zip(last.Bias, (own, other) => own + other)], scale)
-            : layers.ScaleAndShift(skip?.Apply(x) ?? x, scale, Array.ConvertAll(last.Bias, bias => (float)(bias * scale)));
+            : layers.ScaleAndShift(
+                skip?.Apply(x) ?? x,
+                scale,
+                Array.ConvertAll(last.Bias, bias => (float)(bias * scale))
+            );
         return Layers.Add(block, last.Apply(hidden, bias: null, scale), shortcut);
     }
 
@@ -61,7 +88,8 @@ internal static class UNetBlock
         Value Swap(Value matrices) => matrices.Apply("Transpose", ("perm", new long[] { 0, 2, 1 }));
 
         // The logits are in float32 too, as in EDM, since they can pass float16's range.
-        var logits = graph.Node("MatMul", [Swap(layers.Widen(Part(0))), layers.Widen(Part(1))]) * (1 / Math.Sqrt(width));
+        var logits =
+            graph.Node("MatMul", [Swap(layers.Widen(Part(0))), layers.Widen(Part(1))]) * (1 / Math.Sqrt(width));
         var attended = graph.Node("MatMul", [Part(2), Swap(layers.Narrow(logits.Apply("Softmax", ("axis", 2))))]);
         return x with { Value = attended.Reshape(-1, x.Channels, x.Size, x.Size) };
     }

@@ -16,7 +16,12 @@ internal sealed class UNetPath(Layers layers, Embedding embedding, Map input)
         {
             layers.Graph.In($"{half}/{name}", () =>
             {
-                visit(name.Split('_', 2)[^1], index < MaxModules ? module : throw module.Unsupported($"there are more than {MaxModules:N0} layers"));
+                visit(
+                    name.Split('_', 2)[^1],
+                    index < MaxModules
+                        ? module
+                        : throw module.Unsupported($"there are more than {MaxModules:N0} layers")
+                );
                 return Current;
             });
         }
@@ -24,7 +29,13 @@ internal sealed class UNetPath(Layers layers, Embedding embedding, Map input)
 
     public Map Convolve(Module module, Map x) => new Convolution(layers, module).Apply(x);
 
-    public void Encode(Module module) => _skips.Push(Current = module.Kind == "Conv2d" ? Convolve(module, Current) : UNetBlock.Build(layers, module, Current, embedding));
+    public void Encode(Module module) =>
+        _skips.Push(
+            Current =
+                module.Kind == "Conv2d"
+                    ? Convolve(module, Current)
+                    : UNetBlock.Build(layers, module, Current, embedding)
+        );
 
     /// <summary>Replaces what the last encoder module gave.</summary>
     public void Amend(Map amended)
@@ -35,7 +46,10 @@ internal sealed class UNetPath(Layers layers, Embedding embedding, Map input)
 
     public void Decode(Module block)
     {
-        var x = block.Count("in_channels") == Current.Channels ? Current : layers.Concat(block, Current, _skips.TryPop(out var skip) ? skip : null);
+        var x =
+            block.Count("in_channels") == Current.Channels
+                ? Current
+                : layers.Concat(block, Current, _skips.TryPop(out var skip) ? skip : null);
         Current = UNetBlock.Build(layers, block, x, embedding);
     }
 }

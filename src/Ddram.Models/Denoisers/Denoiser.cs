@@ -25,14 +25,29 @@ public sealed class Denoiser
         signature.Input("sigma", ElementType.Float32, 1);
         signature.AllowOnly("x", "sigma", "labels");
         Shape = Fixed("x", shape);
-        Classes = signature.HasInput("labels") ? Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0] : 0;
+        Classes = signature.HasInput("labels")
+            ? Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0]
+            : 0;
         var output = signature.Output("denoised");
-        if (output.Length > 0 && (output.Length != shape.Length || output.Zip(shape).Any(pair => pair.First is { } length && length != pair.Second)))
+        if (
+            output.Length > 0
+            && (
+                output.Length != shape.Length
+                || output.Zip(shape).Any(pair => pair.First is { } length && length != pair.Second)
+            )
+        )
         {
-            throw signature.Refusal($"'denoised' is N x {string.Join(" x ", output)}, and 'x' is N x {string.Join(" x ", shape)}.");
+            throw signature.Refusal(
+                $"'denoised' is N x {string.Join(" x ", output)}, and 'x' is N x {string.Join(" x ", shape)}."
+            );
         }
 
-        NoiseRange = new NoiseRange { Min = Level("sigma_min"), Max = Level("sigma_max"), IsIddpm = model.Metadata("sigma_levels") == "iddpm" };
+        NoiseRange = new NoiseRange
+        {
+            Min = Level("sigma_min"),
+            Max = Level("sigma_max"),
+            IsIddpm = model.Metadata("sigma_levels") == "iddpm",
+        };
     }
 
     /// <summary>The shape of one sample: C, H and W, or one length.</summary>
@@ -69,25 +84,41 @@ public sealed class Denoiser
 
         if (options.Precision != Precision.Float32)
         {
-            throw new InvalidDataException("only an EDM checkpoint can be converted to float16, and this model keeps its own types. Remove 'precision'.");
+            throw new InvalidDataException(
+                "only an EDM checkpoint can be converted to float16, and this model keeps its own types. Remove 'precision'."
+            );
         }
 
         return kind == FileKind.Json ? Of(TargetFile.Read(stream)) : new Denoiser(OnnxFile.Read(stream));
     }
 
-    internal static Denoiser Of(Target target) => new(target is ProductTarget product ? ProductGraph.Build(product) : MixtureGraph.Build((GaussianMixture)target), target);
+    internal static Denoiser Of(Target target) =>
+        new(
+            target is ProductTarget product ? ProductGraph.Build(product) : MixtureGraph.Build((GaussianMixture)target),
+            target
+        );
 
-    private static int[] Fixed(string name, long?[] shape) => shape.Aggregate((double?)1, (size, length) => size * length) switch
-    {
-        null => throw new InvalidDataException($"its input '{name}' has a dynamic axis besides the batch, so the size of a sample is unknown. Export it with only the first axis dynamic."),
-        > MaxSampleSize => throw new InvalidDataException($"its input '{name}' is N x {string.Join(" x ", shape)}, and the limit is {MaxSampleSize:N0} values a sample."),
-        _ => [.. shape.Select(length => (int)length.GetValueOrDefault())],
-    };
+    private static int[] Fixed(string name, long?[] shape) =>
+        shape.Aggregate((double?)1, (size, length) => size * length) switch
+        {
+            null => throw new InvalidDataException(
+                $"its input '{name}' has a dynamic axis besides the batch, so the size of a sample is unknown. Export it with only the first axis dynamic."
+            ),
+            > MaxSampleSize => throw new InvalidDataException(
+                $"its input '{name}' is N x {string.Join(" x ", shape)}, and the limit is {MaxSampleSize:N0} values a sample."
+            ),
+            _ => [.. shape.Select(length => (int)length.GetValueOrDefault())],
+        };
 
-    private double? Level(string key) => Model.Metadata(key)?.Trim() switch
-    {
-        null or "inf" => null,
-        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var level) && level >= 0 => double.IsFinite(level) ? level : null,
-        var text => throw new InvalidDataException($"its metadata '{key}' is '{text}'. Make it a number of at least 0."),
-    };
+    private double? Level(string key) =>
+        Model.Metadata(key)?.Trim() switch
+        {
+            null or "inf" => null,
+            var text
+                when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var level)
+                    && level >= 0 => double.IsFinite(level) ? level : null,
+            var text => throw new InvalidDataException(
+                $"its metadata '{key}' is '{text}'. Make it a number of at least 0."
+            ),
+        };
 }

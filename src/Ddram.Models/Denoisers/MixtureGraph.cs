@@ -12,8 +12,16 @@ internal static class MixtureGraph
         var (components, dimension) = (mixture.Components, mixture.Dimension);
         var x = graph.Input("x", ElementType.Float32, GraphBuilder.Batch, dimension).Reshape(-1, 1, dimension);
         var sigma = graph.Input("sigma", ElementType.Float32, GraphBuilder.Batch).Reshape(-1, 1, 1);
-        var means = graph.Constant([.. components.SelectMany(c => c.Mean.Select(mean => (float)mean))], components.Count, dimension);
-        var variances = graph.Constant([.. components.SelectMany(c => c.Std.Select(std => (float)(std * std)))], components.Count, dimension);
+        var means = graph.Constant(
+            [.. components.SelectMany(c => c.Mean.Select(mean => (float)mean))],
+            components.Count,
+            dimension
+        );
+        var variances = graph.Constant(
+            [.. components.SelectMany(c => c.Std.Select(std => (float)(std * std)))],
+            components.Count,
+            dimension
+        );
         var logWeights = graph.Constant([.. components.Select(c => (float)Math.Log(c.Weight))], components.Count, 1);
 
         var noisy = variances + (sigma * sigma);
@@ -21,7 +29,12 @@ internal static class MixtureGraph
         var pull = offset / noisy;
         var logits = logWeights + (((offset * pull) + noisy.Apply("Log")).Sum(2, keep: true) * -0.5);
         var responsibility = logits.Apply("Softmax", ("axis", 1));
-        graph.Output("denoised", (responsibility * (means + (variances * pull))).Sum(1, keep: false), GraphBuilder.Batch, dimension);
+        graph.Output(
+            "denoised",
+            (responsibility * (means + (variances * pull))).Sum(1, keep: false),
+            GraphBuilder.Batch,
+            dimension
+        );
         return graph.Model;
     }
 }

@@ -38,13 +38,23 @@ internal static class ProductGraph
         var (linear, square, quartic) = target.Exponent;
         var prior = x * ((x * ((x * x * quartic) + square)) + linear);
         var precision = (sigma * sigma * -2).Apply("Reciprocal");
-        var logits = prior + (offset * (offset + (gap * 2)) * precision) + graph.Constant([.. rule.Select(node => (float)Math.Log(node.Weight))], Nodes);
+        var logits =
+            prior
+            + (offset * (offset + (gap * 2)) * precision)
+            + graph.Constant([.. rule.Select(node => (float)Math.Log(node.Weight))], Nodes);
 
         // The nearer side's own gap is taken off both, so that a far-off y does not swamp the rest.
         var squared = gap * gap;
         var farther = squared - Of("Min", squared.Slice(2, 0, 1), squared.Slice(2, 1, 2));
-        var weights = (logits + ((farther * precision) + width.Apply("Log"))).Reshape(0, 0, 2 * Nodes).Apply("Softmax", ("axis", 2));
-        graph.Output("denoised", (weights * (x * sides).Reshape(0, 0, 2 * Nodes)).Sum(2, keep: false), GraphBuilder.Batch, target.Dimension);
+        var weights = (logits + ((farther * precision) + width.Apply("Log")))
+            .Reshape(0, 0, 2 * Nodes)
+            .Apply("Softmax", ("axis", 2));
+        graph.Output(
+            "denoised",
+            (weights * (x * sides).Reshape(0, 0, 2 * Nodes)).Sum(2, keep: false),
+            GraphBuilder.Batch,
+            target.Dimension
+        );
         return graph.Model;
     }
 }

@@ -5,10 +5,14 @@ namespace Ddram.Models.Extractors;
 /// <summary>DINOv2's vision transformer, with the preprocessing that FD_DINOv2 is defined by. Tokens are rows: N·257 of them.</summary>
 internal sealed class DinoGraph
 {
-    private const int Patch = 14, Side = DinoPositions.Grid * Patch, Tokens = 1 + (DinoPositions.Grid * DinoPositions.Grid), HeadWidth = 64;
+    private const int Patch = 14,
+        Side = DinoPositions.Grid * Patch,
+        Tokens = 1 + (DinoPositions.Grid * DinoPositions.Grid),
+        HeadWidth = 64;
 
     // ImageNet's, for values from 0 to 1.
-    private static readonly float[] Mean = [0.485f, 0.456f, 0.406f], Deviation = [0.229f, 0.224f, 0.225f];
+    private static readonly float[] Mean = [0.485f, 0.456f, 0.406f],
+        Deviation = [0.229f, 0.224f, 0.225f];
 
     private readonly GraphBuilder _graph = GraphBuilder.Create("dinov2");
     private readonly StateDict _weights;
@@ -16,7 +20,8 @@ internal sealed class DinoGraph
 
     private DinoGraph(StateDict weights) => (_weights, _width) = (weights, weights.Length("norm.weight"));
 
-    public static bool Fits(StateDict weights) => weights.Has("cls_token") && weights.Has("blocks.0.ls1.gamma") && !weights.Has("register_tokens");
+    public static bool Fits(StateDict weights) =>
+        weights.Has("cls_token") && weights.Has("blocks.0.ls1.gamma") && !weights.Has("register_tokens");
 
     public static ModelProto Build(StateDict weights) => new DinoGraph(weights).Build();
 
@@ -28,7 +33,9 @@ internal sealed class DinoGraph
     {
         if (_width % HeadWidth != 0)
         {
-            throw new InvalidDataException($"its width, {_width}, is not a whole number of heads of {HeadWidth}. {WeightFile.Supported}");
+            throw new InvalidDataException(
+                $"its width, {_width}, is not a whole number of heads of {HeadWidth}. {WeightFile.Supported}"
+            );
         }
 
         var x = Embed(_graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2));
@@ -44,22 +51,36 @@ internal sealed class DinoGraph
 
     private Value Embed(Value images)
     {
-        var centred = images.Apply("Cast", ("to", (int)ElementType.Float32)) - _graph.Constant([.. Mean.Select(mean => 255 * mean)], 3, 1, 1);
-        var resized = Resizing.AntialiasedBicubic(centred / _graph.Constant([.. Deviation.Select(deviation => 255 * deviation)], 3, 1, 1), Side);
+        var centred =
+            images.Apply("Cast", ("to", (int)ElementType.Float32))
+            - _graph.Constant([.. Mean.Select(mean => 255 * mean)], 3, 1, 1);
+        var resized = Resizing.AntialiasedBicubic(
+            centred / _graph.Constant([.. Deviation.Select(deviation => 255 * deviation)], 3, 1, 1),
+            Side
+        );
         var patches = _graph.Node(
             "Conv",
-            [resized, _weights.Constant(_graph, "patch_embed.proj.weight", [_width, 3, Patch, Patch]), _weights.Constant(_graph, "patch_embed.proj.bias", [_width])],
-            ("strides", new long[] { Patch, Patch }));
+            [
+                resized,
+                _weights.Constant(_graph, "patch_embed.proj.weight", [_width, 3, Patch, Patch]),
+                _weights.Constant(_graph, "patch_embed.proj.bias", [_width]),
+            ],
+            ("strides", new long[] { Patch, Patch })
+        );
 
         // The class token comes with the positions, and is added to a row of zeros.
-        var tokens = _graph.Node("Pad", [Transpose(patches.Reshape(0, _width, Tokens - 1), 0, 2, 1), _graph.Integers(0, 1, 0, 0, 0, 0)]);
+        var tokens = _graph.Node(
+            "Pad",
+            [Transpose(patches.Reshape(0, _width, Tokens - 1), 0, 2, 1), _graph.Integers(0, 1, 0, 0, 0, 0)]
+        );
         return (tokens + _graph.Constant(DinoPositions.Of(_weights, _width), Tokens, _width)).Reshape(-1, _width);
     }
 
     /// <param name="isLast">Only the class token is read afterwards, so only its rows are worked out.</param>
     private Value Block(Value x, string name, bool isLast)
     {
-        Value ClassToken(Value rows) => _graph.Node("Gather", [rows.Reshape(-1, Tokens, _width), _graph.Index(0)], ("axis", 1));
+        Value ClassToken(Value rows) =>
+            _graph.Node("Gather", [rows.Reshape(-1, Tokens, _width), _graph.Index(0)], ("axis", 1));
         var attended = Attention(Norm(x, $"{name}.norm1"), $"{name}.attn.qkv");
         (x, attended) = isLast ? (ClassToken(x), ClassToken(attended)) : (x, attended);
         x += Linear(attended, $"{name}.attn.proj", _width, _width, _weights.Floats($"{name}.ls1.gamma", _width));
@@ -72,18 +93,42 @@ internal sealed class DinoGraph
     private Value Attention(Value x, string name)
     {
         // The scores' factor, 1/√64, is folded into the queries' weights.
-        float[] scales = [.. Enumerable.Range(0, 3 * _width).Select(row => row < _width ? 1 / MathF.Sqrt(HeadWidth) : 1)];
-        var parts = Transpose(Linear(x, name, 3 * _width, _width, scales).Reshape(-1, Tokens, 3, _width / HeadWidth, HeadWidth), 2, 0, 3, 1, 4);
+        float[] scales =
+        [
+            .. Enumerable.Range(0, 3 * _width).Select(row => row < _width ? 1 / MathF.Sqrt(HeadWidth) : 1),
+        ];
+        var parts = Transpose(
+            Linear(x, name, 3 * _width, _width, scales).Reshape(-1, Tokens, 3, _width / HeadWidth, HeadWidth),
+            2,
+            0,
+            3,
+            1,
+            4
+        );
         Value Part(int index) => _graph.Node("Gather", [parts, _graph.Index(index)]);
         var shares = _graph.Node("MatMul", [Part(0), Transpose(Part(1), 0, 1, 3, 2)]).Apply("Softmax");
         return Transpose(_graph.Node("MatMul", [shares, Part(2)]), 0, 2, 1, 3).Reshape(-1, _width);
     }
 
-    private Value Linear(Value x, string name, int outputs, int inputs, float[]? scales = null) => _graph.Node(
-        "Gemm",
-        [x, _weights.Constant(_graph, $"{name}.weight", [outputs, inputs], scales), _weights.Constant(_graph, $"{name}.bias", [outputs], scales)],
-        ("transB", 1));
+    private Value Linear(Value x, string name, int outputs, int inputs, float[]? scales = null) =>
+        _graph.Node(
+            "Gemm",
+            [
+                x,
+                _weights.Constant(_graph, $"{name}.weight", [outputs, inputs], scales),
+                _weights.Constant(_graph, $"{name}.bias", [outputs], scales),
+            ],
+            ("transB", 1)
+        );
 
     private Value Norm(Value x, string name) =>
-        _graph.Node("LayerNormalization", [x, _weights.Constant(_graph, $"{name}.weight", [_width]), _weights.Constant(_graph, $"{name}.bias", [_width])], ("epsilon", 1e-6f));
+        _graph.Node(
+            "LayerNormalization",
+            [
+                x,
+                _weights.Constant(_graph, $"{name}.weight", [_width]),
+                _weights.Constant(_graph, $"{name}.bias", [_width]),
+            ],
+            ("epsilon", 1e-6f)
+        );
 }

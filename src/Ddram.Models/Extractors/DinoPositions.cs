@@ -20,7 +20,12 @@ internal static class DinoPositions
             var row = rows.AsSpan((1 + cell) * width, width);
             foreach (var (y, x) in Taps(cell / Grid).SelectMany(_ => Taps(cell % Grid), (y, x) => (y, x)))
             {
-                TensorPrimitives.MultiplyAdd(trained.AsSpan((1 + (y.Index * Trained) + x.Index) * width, width), (float)(y.Weight * x.Weight), row, row);
+                TensorPrimitives.MultiplyAdd(
+                    trained.AsSpan((1 + (y.Index * Trained) + x.Index) * width, width),
+                    (float)(y.Weight * x.Weight),
+                    row,
+                    row
+                );
             }
         }
 
@@ -31,9 +36,12 @@ internal static class DinoPositions
     private static IEnumerable<(int Index, double Weight)> Taps(int output)
     {
         var position = ((output + 0.5) * Trained / (Grid + 0.1)) - 0.5;
-        return Enumerable.Range((int)Math.Floor(position) - 1, 4).Select(index => (Math.Clamp(index, 0, Trained - 1), Cubic(Math.Abs(index - position))));
+        return Enumerable
+            .Range((int)Math.Floor(position) - 1, 4)
+            .Select(index => (Math.Clamp(index, 0, Trained - 1), Cubic(Math.Abs(index - position))));
     }
 
     // Keys' kernel with a = −0.75, for d up to 2.
-    private static double Cubic(double d) => d < 1 ? (d - 1) * ((1.25 * d * d) - d - 1) : -0.75 * (d - 1) * (d - 2) * (d - 2);
+    private static double Cubic(double d) =>
+        d < 1 ? (d - 1) * ((1.25 * d * d) - d - 1) : -0.75 * (d - 1) * (d - 2) * (d - 2);
 }

@@ -7,7 +7,8 @@ namespace Ddram.Models;
 /// <summary>A network that turns byte images into features, checked and ready to run. Loading one needs no native code.</summary>
 public sealed class Extractor
 {
-    private const string Contract = "An extractor takes 'images' (uint8, N x C x H x W) and gives 'features' (float32, N x d).";
+    private const string Contract =
+        "An extractor takes 'images' (uint8, N x C x H x W) and gives 'features' (float32, N x d).";
 
     private readonly long?[] _input;
 
@@ -18,8 +19,12 @@ public sealed class Extractor
         _input = signature.Input("images", ElementType.UInt8, 4);
         signature.AllowOnly("images");
         var features = signature.Output("features");
-        Width = features.Length <= 1 ? Saturated(features.FirstOrDefault()) : throw signature.Refusal($"'features' has {features.Length + 1} axes.");
-        Logits = model.Graph.Output.FirstOrDefault(output => output.Name == "logits")?.Type?.TensorType is { ElemType: (int)ElementType.Float32, Shape.Dim: [_, { DimValue: > 0 and <= 1 << 16 and var classes }] }
+        Width =
+            features.Length <= 1
+                ? Saturated(features.FirstOrDefault())
+                : throw signature.Refusal($"'features' has {features.Length + 1} axes.");
+        Logits = model.Graph.Output.FirstOrDefault(output => output.Name == "logits")?.Type?.TensorType
+            is { ElemType: (int)ElementType.Float32, Shape.Dim: [_, { DimValue: > 0 and <= 1 << 16 and var classes }] }
             ? (int)classes
             : 0;
     }
@@ -54,20 +59,29 @@ public sealed class Extractor
     /// <summary>Refuses images that the graph cannot take. Grey ones suit a colour graph too, and are repeated.</summary>
     internal void CheckTakes(int channels, int height, int width)
     {
-        if ((Channels ?? channels) != channels && (channels, Channels) != (1, 3) || (_input[1] ?? height) != height || (_input[2] ?? width) != width)
+        if (
+            (Channels ?? channels) != channels && (channels, Channels) != (1, 3)
+            || (_input[1] ?? height) != height
+            || (_input[2] ?? width) != width
+        )
         {
             var takes = string.Join(" x ", _input.Select(length => length is null ? "any" : $"{length}"));
-            throw new InvalidDataException($"it takes images of {takes}, and these are {channels} x {height} x {width}. Use an extractor that fits them.");
+            throw new InvalidDataException(
+                $"it takes images of {takes}, and these are {channels} x {height} x {width}. Use an extractor that fits them."
+            );
         }
     }
 
     // A cast would turn 2^32 + 3 into 3.
     private static int? Saturated(long? length) => length is { } known ? int.CreateSaturating(known) : null;
 
-    private static ModelProto Read(Stream stream, bool keepWeights) => FileKinds.Of(stream) switch
-    {
-        FileKind.Other => OnnxFile.Read(stream),
-        FileKind.Zip or FileKind.Pickle => WeightFile.Convert(stream, keepWeights),
-        _ => throw new InvalidDataException($"it is not an ONNX model, or the weights of Inception or DINOv2. {Contract}"),
-    };
+    private static ModelProto Read(Stream stream, bool keepWeights) =>
+        FileKinds.Of(stream) switch
+        {
+            FileKind.Other => OnnxFile.Read(stream),
+            FileKind.Zip or FileKind.Pickle => WeightFile.Convert(stream, keepWeights),
+            _ => throw new InvalidDataException(
+                $"it is not an ONNX model, or the weights of Inception or DINOv2. {Contract}"
+            ),
+        };
 }

@@ -27,27 +27,41 @@ public sealed class FeatureSession : IDisposable
     /// <param name="shape">C, H and W.</param>
     /// <param name="cancellation">It is looked at before each batch.</param>
     /// <exception cref="InvalidDataException">The extractor does not take such images, or breaks its contract when it runs.</exception>
-    public float[] Extract(ReadOnlyMemory<byte> images, IReadOnlyList<int> shape, CancellationToken cancellation = default)
+    public float[] Extract(
+        ReadOnlyMemory<byte> images,
+        IReadOnlyList<int> shape,
+        CancellationToken cancellation = default
+    )
     {
         if (shape is not [> 0, > 0, > 0] || images.Length % ((long)shape[0] * shape[1] * shape[2]) != 0)
         {
-            throw new ArgumentException($"{images.Length} bytes are not whole C x H x W images of {string.Join(" x ", shape)}.", nameof(shape));
+            throw new ArgumentException(
+                $"{images.Length} bytes are not whole C x H x W images of {string.Join(" x ", shape)}.",
+                nameof(shape)
+            );
         }
 
         _extractor.CheckTakes(shape[0], shape[1], shape[2]);
         var size = shape[0] * shape[1] * shape[2];
         var channels = _extractor.Channels ?? shape[0];
         var rows = new float[images.Length / size][];
-        _batcher.Run(rows.Length, channels * shape[1] * shape[2], (_, first, count) =>
-        {
-            var batch = new byte[count * channels * shape[1] * shape[2]];
-            for (var copy = 0; copy < batch.Length / size; copy++)
+        _batcher.Run(
+            rows.Length,
+            channels * shape[1] * shape[2],
+            (_, first, count) =>
             {
-                images.Span.Slice((first + (copy * shape[0] / channels)) * size, size).CopyTo(batch.AsSpan(copy * size));
-            }
+                var batch = new byte[count * channels * shape[1] * shape[2]];
+                for (var copy = 0; copy < batch.Length / size; copy++)
+                {
+                    images
+                        .Span.Slice((first + (copy * shape[0] / channels)) * size, size)
+                        .CopyTo(batch.AsSpan(copy * size));
+                }
 
-            Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
-        }, cancellation);
+                Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
+            },
+            cancellation
+        );
 
         var features = new float[rows.Sum(row => row.Length)];
         for (var i = 0; i < rows.Length; i++)
@@ -67,12 +81,20 @@ public sealed class FeatureSession : IDisposable
         using var input = OrtValue.CreateTensorValueFromMemory(images, shape);
         string[] names = WithLogits && _extractor.Logits > 0 ? ["features", "logits"] : ["features"];
         using var outputs = _session.Run(options, ["images"], [input], names);
-        return names.Select((name, index) =>
-        {
-            var found = outputs[index].GetTensorTypeAndShape().Shape;
-            return found is [var count, > 0 and var width] && count == shape[0]
-                ? outputs[index].GetTensorDataAsSpan<float>().ToArray().Chunk((int)width).ToArray()
-                : throw new InvalidDataException($"for {shape[0]} images it gives '{name}' of {string.Join(" x ", found)}, where one row for each is needed.");
-        }).Aggregate((features, logits) => [.. features.Zip(logits, (first, second) => (float[])[.. first, .. second])]);
+        return names
+            .Select(
+                (name, index) =>
+                {
+                    var found = outputs[index].GetTensorTypeAndShape().Shape;
+                    return found is [var count, > 0 and var width] && count == shape[0]
+                        ? outputs[index].GetTensorDataAsSpan<float>().ToArray().Chunk((int)width).ToArray()
+                        : throw new InvalidDataException(
+                            $"for {shape[0]} images it gives '{name}' of {string.Join(" x ", found)}, where one row for each is needed."
+                        );
+                }
+            )
+            .Aggregate(
+                (features, logits) => [.. features.Zip(logits, (first, second) => (float[])[.. first, .. second])]
+            );
     }
 }

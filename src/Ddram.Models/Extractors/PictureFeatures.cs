@@ -19,18 +19,34 @@ internal static class PictureFeatures
         }
         catch (InvalidDataException error)
         {
-            throw new InvalidDataException($"the image '{images.Names[index]}' does not suit the extractor: {error.Message}");
+            throw new InvalidDataException(
+                $"the image '{images.Names[index]}' does not suit the extractor: {error.Message}"
+            );
         }
     }
 
     /// <summary>One row of features for each picture, in their order. Their sizes may differ: those of one shape are batched together.</summary>
     /// <exception cref="InvalidDataException">An image is unreadable, or does not suit the extractor. The message names it.</exception>
-    public static float[] Extract(this FeatureSession session, ImageSet images, IEnumerable<int> indices, CancellationToken cancellation)
+    public static float[] Extract(
+        this FeatureSession session,
+        ImageSet images,
+        IEnumerable<int> indices,
+        CancellationToken cancellation
+    )
     {
-        var (rows, waiting, bytes) = (new SortedList<int, float[]>(), new List<(int Place, string Name, Picture Picture)>(), 0L);
+        var (rows, waiting, bytes) = (
+            new SortedList<int, float[]>(),
+            new List<(int Place, string Name, Picture Picture)>(),
+            0L
+        );
         void Flush()
         {
-            foreach (var group in waiting.GroupBy(item => (item.Picture.Channels, item.Picture.Height, item.Picture.Width), (_, items) => items.ToArray()))
+            foreach (
+                var group in waiting.GroupBy(
+                    item => (item.Picture.Channels, item.Picture.Height, item.Picture.Width),
+                    (_, items) => items.ToArray()
+                )
+            )
             {
                 var (channels, height, width, first) = group[0].Picture;
                 var pixels = new byte[group.Length * first.Length];
@@ -42,7 +58,11 @@ internal static class PictureFeatures
                 var features = session.Extract(pixels, [channels, height, width], cancellation);
                 foreach (var (item, row) in group.Zip(features.Chunk(features.Length / group.Length)))
                 {
-                    rows[item.Place] = Array.TrueForAll(row, float.IsFinite) ? row : throw new InvalidDataException($"the extractor gives a feature that is not finite for '{item.Name}'.");
+                    rows[item.Place] = Array.TrueForAll(row, float.IsFinite)
+                        ? row
+                        : throw new InvalidDataException(
+                            $"the extractor gives a feature that is not finite for '{item.Name}'."
+                        );
                 }
             }
 

@@ -16,18 +16,25 @@ internal sealed class StateDict(PyObject tensors, long fileLength, bool keep)
     public bool Has(string name) => tensors[name] is Tensor;
 
     /// <summary>The length of a tensor of one axis.</summary>
-    public int Length(string name) => Find(name).Shape is [> 0 and var length] ? (int)length : throw Misshapen(name, "one axis");
+    public int Length(string name) =>
+        Find(name).Shape is [> 0 and var length] ? (int)length : throw Misshapen(name, "one axis");
 
     /// <exception cref="InvalidDataException">The tensor is missing, has another shape or is not finite.</exception>
     public float[] Floats(string name, params long[] shape)
     {
-        var values = Find(name).Shape.SequenceEqual(shape) ? Find(name).ToFloats() : throw Misshapen(name, string.Join(" x ", shape));
+        var values = Find(name).Shape.SequenceEqual(shape)
+            ? Find(name).ToFloats()
+            : throw Misshapen(name, string.Join(" x ", shape));
         if ((_valuesLeft -= values.Length) < 0)
         {
-            throw new InvalidDataException("its weights come to more than the limit, which is 8 times its own size, and at most 2 GB. Export it to ONNX.");
+            throw new InvalidDataException(
+                "its weights come to more than the limit, which is 8 times its own size, and at most 2 GB. Export it to ONNX."
+            );
         }
 
-        return TensorPrimitives.IsFiniteAll<float>(values) ? values : throw new InvalidDataException($"its tensor '{name}' holds a NaN or an infinity. Get the file again.");
+        return TensorPrimitives.IsFiniteAll<float>(values)
+            ? values
+            : throw new InvalidDataException($"its tensor '{name}' holds a NaN or an infinity. Get the file again.");
     }
 
     /// <summary>A tensor as a constant of the graph.</summary>
@@ -43,8 +50,11 @@ internal sealed class StateDict(PyObject tensors, long fileLength, bool keep)
         return keep ? graph.Constant(values, shape) : graph.Constant([], 0);
     }
 
-    private Tensor Find(string name) => tensors[name] as Tensor ?? throw new InvalidDataException($"it has no tensor '{name}'. {WeightFile.Supported}");
+    private Tensor Find(string name) =>
+        tensors[name] as Tensor ?? throw new InvalidDataException($"it has no tensor '{name}'. {WeightFile.Supported}");
 
     private InvalidDataException Misshapen(string name, string needed) =>
-        new($"its tensor '{name}' is {string.Join(" x ", Find(name).Shape)}, where {needed} is needed. {WeightFile.Supported}");
+        new(
+            $"its tensor '{name}' is {string.Join(" x ", Find(name).Shape)}, where {needed} is needed. {WeightFile.Supported}"
+        );
 }

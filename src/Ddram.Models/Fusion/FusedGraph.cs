@@ -5,8 +5,14 @@ namespace Ddram.Models.Fusion;
 /// <summary>A denoiser with the stage update (y, m) ← M·(y, m, d, z) appended. Its input <c>x</c> is y.</summary>
 internal static class FusedGraph
 {
-    public const string Y = "x", Sigma = "sigma", Labels = "labels", M = "ddram.m", Z = "ddram.z", Weights = "ddram.weights";
-    public const string NextY = "ddram.next_y", NextM = "ddram.next_m";
+    public const string Y = "x",
+        Sigma = "sigma",
+        Labels = "labels",
+        M = "ddram.m",
+        Z = "ddram.z",
+        Weights = "ddram.weights";
+    public const string NextY = "ddram.next_y",
+        NextM = "ddram.next_m";
 
     /// <summary>The entries of the 2×4 matrix M.</summary>
     public const int WeightCount = 8;
@@ -32,8 +38,15 @@ internal static class FusedGraph
         var d = graph.In("ddram.stage", () => graph.Node("Reshape", [new(graph, "denoised"), y.Apply("Shape")]));
         Value[] terms = [y, graph.Input(M, ElementType.Float32, shape), d, graph.Input(Z, ElementType.Float32, shape)];
         var weights = graph.Input(Weights, ElementType.Float32, WeightShape(denoiser, GraphBuilder.Batch));
-        Value Row(int row) => graph.In("ddram.stage", () =>
-            terms.Select((term, column) => term * graph.Node("Gather", [weights, graph.Index((row * terms.Length) + column)])).Aggregate((sum, term) => sum + term));
+        Value Row(int row) =>
+            graph.In("ddram.stage", () =>
+                terms
+                    .Select(
+                        (term, column) =>
+                            term * graph.Node("Gather", [weights, graph.Index((row * terms.Length) + column)])
+                    )
+                    .Aggregate((sum, term) => sum + term)
+            );
 
         graph.Output(NextY, Row(0), shape);
         graph.Output(NextM, Row(1), shape);
@@ -41,5 +54,6 @@ internal static class FusedGraph
     }
 
     /// <summary>8 × N × 1 × …, so that each entry of M broadcasts over its sample.</summary>
-    public static long[] WeightShape(Denoiser denoiser, long batch) => [WeightCount, batch, .. denoiser.Shape.Select(_ => 1L)];
+    public static long[] WeightShape(Denoiser denoiser, long batch) =>
+        [WeightCount, batch, .. denoiser.Shape.Select(_ => 1L)];
 }

@@ -20,7 +20,12 @@ public sealed class SamplingSession : IDisposable
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
     public SamplingSession(Denoiser denoiser, Device device, int? batch = null)
     {
-        (_denoiser, _device, _batcher, _runners) = (denoiser, device, new Batcher(device, batch), new StageRunner?[device.Streams]);
+        (_denoiser, _device, _batcher, _runners) = (
+            denoiser,
+            device,
+            new Batcher(device, batch),
+            new StageRunner?[device.Streams]
+        );
         _session = device.Open(FusedGraph.Build(denoiser));
     }
 
@@ -34,7 +39,13 @@ public sealed class SamplingSession : IDisposable
     /// <param name="onCalls">Told, from any thread, how many more denoiser calls are done.</param>
     /// <param name="cancellation">It is looked at before each denoiser call.</param>
     /// <exception cref="InvalidDataException">The model fails when it runs.</exception>
-    public float[] Sample(Sampler sampler, ReadOnlyMemory<ulong> seeds, int? label = null, Action<int>? onCalls = null, CancellationToken cancellation = default)
+    public float[] Sample(
+        Sampler sampler,
+        ReadOnlyMemory<ulong> seeds,
+        int? label = null,
+        Action<int>? onCalls = null,
+        CancellationToken cancellation = default
+    )
     {
         if (label < 0 || label >= _denoiser.Classes)
         {
@@ -43,8 +54,21 @@ public sealed class SamplingSession : IDisposable
 
         var size = _denoiser.SampleSize;
         var samples = new float[checked(seeds.Length * size)];
-        _batcher.Run(seeds.Length, size, (stream, first, count) =>
-            Runner(stream, count).Sample(sampler.Plan, seeds.Span.Slice(first, count), label, samples.AsSpan(first * size), onCalls, cancellation), cancellation);
+        _batcher.Run(
+            seeds.Length,
+            size,
+            (stream, first, count) =>
+                Runner(stream, count)
+                    .Sample(
+                        sampler.Plan,
+                        seeds.Span.Slice(first, count),
+                        label,
+                        samples.AsSpan(first * size),
+                        onCalls,
+                        cancellation
+                    ),
+            cancellation
+        );
         return samples;
     }
 

@@ -15,25 +15,45 @@ internal sealed class StageRunner : IDisposable
     private readonly InferenceSession _session;
     private readonly RunOptions _options;
     private readonly bool _copiesInputs;
-    private readonly int _size, _classes;
-    private readonly HostTensor _sigma, _weights, _z, _start, _zeros, _result;
+    private readonly int _size,
+        _classes;
+    private readonly HostTensor _sigma,
+        _weights,
+        _z,
+        _start,
+        _zeros,
+        _result;
     private readonly HostTensor? _labels;
     private readonly (OrtIoBinding Binding, OrtValue Y, OrtValue M)[] _sides;
     private readonly Stage[] _stages;
 
     public StageRunner(InferenceSession session, Device device, Denoiser denoiser, int count)
     {
-        (_session, _copiesInputs, _size, _classes, Count) = (session, device.IsCuda, denoiser.SampleSize, denoiser.Classes, count);
+        (_session, _copiesInputs, _size, _classes, Count) = (
+            session,
+            device.IsCuda,
+            denoiser.SampleSize,
+            denoiser.Classes,
+            count
+        );
         _stages = new Stage[count * SolverStep.MaxCalls];
         long[] shape = [count, .. denoiser.Shape];
         try
         {
             _options = Own(new RunOptions());
-            (_sigma, _weights, _labels) = (Host([count]), Host(FusedGraph.WeightShape(denoiser, count)), _classes > 0 ? Host([count, _classes]) : null);
+            (_sigma, _weights, _labels) = (
+                Host([count]),
+                Host(FusedGraph.WeightShape(denoiser, count)),
+                _classes > 0 ? Host([count, _classes]) : null
+            );
             (_z, _start, _zeros, _result) = (Host(shape), Host(shape), Host(shape), Host(shape));
             var allocator = Own(new OrtAllocator(session, Own(device.CreateMemoryInfo())));
             OrtValue OnDevice() => Own(OrtValue.CreateAllocatedTensorValue(allocator, TensorElementType.Float, shape));
-            _sides = [(Own(session.CreateIoBinding()), OnDevice(), OnDevice()), (Own(session.CreateIoBinding()), OnDevice(), OnDevice())];
+            _sides =
+            [
+                (Own(session.CreateIoBinding()), OnDevice(), OnDevice()),
+                (Own(session.CreateIoBinding()), OnDevice(), OnDevice()),
+            ];
         }
         catch
         {
@@ -45,7 +65,14 @@ internal sealed class StageRunner : IDisposable
     public int Count { get; }
 
     /// <param name="onStage">Told the number of denoiser calls after each stage.</param>
-    public void Sample(SamplingPlan plan, ReadOnlySpan<ulong> seeds, int? label, Span<float> samples, Action<int>? onStage, CancellationToken cancellation)
+    public void Sample(
+        SamplingPlan plan,
+        ReadOnlySpan<ulong> seeds,
+        int? label,
+        Span<float> samples,
+        Action<int>? onStage,
+        CancellationToken cancellation
+    )
     {
         Begin(plan, seeds, label);
         var stage = 0;
@@ -54,7 +81,10 @@ internal sealed class StageRunner : IDisposable
             var step = plan.Steps[index];
             for (var row = 0; row < Count; row++)
             {
-                step.Plan(SeedNoise.Uniform(seeds[row], index, NoiseSlot.Midpoint), _stages.AsSpan(row * SolverStep.MaxCalls));
+                step.Plan(
+                    SeedNoise.Uniform(seeds[row], index, NoiseSlot.Midpoint),
+                    _stages.AsSpan(row * SolverStep.MaxCalls)
+                );
             }
 
             for (var call = 0; call < step.Calls; call++, stage++)

@@ -15,7 +15,11 @@ internal sealed class GraphBuilder(ModelProto model)
     // Protocol Buffers' limit, less room for the nodes.
     private const long MaxWeightBytes = int.MaxValue - (16 << 20);
 
-    private readonly HashSet<string> _names = [.. model.Graph.Node.SelectMany(node => node.Output.Append(node.Name)), .. model.Graph.Initializer.Select(weight => weight.Name)];
+    private readonly HashSet<string> _names =
+    [
+        .. model.Graph.Node.SelectMany(node => node.Output.Append(node.Name)),
+        .. model.Graph.Initializer.Select(weight => weight.Name),
+    ];
     private string _scope = "";
     private long _weightBytes;
 
@@ -28,13 +32,19 @@ internal sealed class GraphBuilder(ModelProto model)
     public long? SourceBytes { get; set; }
 
     /// <summary>Starts a model at opset 18, where every operator that we use has a CUDA kernel.</summary>
-    public static GraphBuilder Create(string name) => new(new ModelProto
-    {
-        IrVersion = 8,
-        ProducerName = Producer,
-        OpsetImport = { new OperatorSetProto { Domain = "", Version = 18 } },
-        Graph = new GraphProto { Name = name },
-    });
+    public static GraphBuilder Create(string name) =>
+        new(
+            new ModelProto
+            {
+                IrVersion = 8,
+                ProducerName = Producer,
+                OpsetImport =
+                {
+                    new OperatorSetProto { Domain = "", Version = 18 },
+                },
+                Graph = new GraphProto { Name = name },
+            }
+        );
 
     public T In<T>(string scope, Func<T> build)
     {
@@ -54,7 +64,15 @@ internal sealed class GraphBuilder(ModelProto model)
 
     public void Output(string name, Value value, params long[] shape)
     {
-        model.Graph.Node.Add(new NodeProto { OpType = "Identity", Name = Unique("Identity"), Input = { value.Name }, Output = { name } });
+        model.Graph.Node.Add(
+            new NodeProto
+            {
+                OpType = "Identity",
+                Name = Unique("Identity"),
+                Input = { value.Name },
+                Output = { name },
+            }
+        );
         model.Graph.Output.Add(Declare(name, ElementType.Float32, shape));
     }
 
@@ -71,18 +89,28 @@ internal sealed class GraphBuilder(ModelProto model)
     public Value Node(string op, Value?[] inputs, params (string Name, object Value)[] attributes)
     {
         var name = Unique(op);
-        model.Graph.Node.Add(new NodeProto
-        {
-            OpType = op,
-            Name = name,
-            Input = { Enumerable.Reverse(inputs).SkipWhile(input => input is null).Reverse().Select(input => input?.Name ?? "") },
-            Output = { name },
-            Attribute = { attributes.Select(attribute => Attribute(attribute.Name, attribute.Value)) },
-        });
+        model.Graph.Node.Add(
+            new NodeProto
+            {
+                OpType = op,
+                Name = name,
+                Input =
+                {
+                    Enumerable
+                        .Reverse(inputs)
+                        .SkipWhile(input => input is null)
+                        .Reverse()
+                        .Select(input => input?.Name ?? ""),
+                },
+                Output = { name },
+                Attribute = { attributes.Select(attribute => Attribute(attribute.Name, attribute.Value)) },
+            }
+        );
         return new Value(this, name);
     }
 
-    public Value Constant(ReadOnlySpan<float> values, params long[] shape) => Constant(ElementType.Float32, MemoryMarshal.AsBytes(values), shape);
+    public Value Constant(ReadOnlySpan<float> values, params long[] shape) =>
+        Constant(ElementType.Float32, MemoryMarshal.AsBytes(values), shape);
 
     public Value HalfConstant(ReadOnlySpan<float> values, params long[] shape)
     {
@@ -91,25 +119,63 @@ internal sealed class GraphBuilder(ModelProto model)
         return Constant(ElementType.Float16, MemoryMarshal.AsBytes(halves.AsSpan()), shape);
     }
 
-    public Value Integers(params long[] values) => Constant(ElementType.Int64, MemoryMarshal.AsBytes(values.AsSpan()), [values.Length]);
+    public Value Integers(params long[] values) =>
+        Constant(ElementType.Int64, MemoryMarshal.AsBytes(values.AsSpan()), [values.Length]);
 
     public Value Index(long value) => Constant(ElementType.Int64, BitConverter.GetBytes(value), []);
 
     private static ValueInfoProto Declare(string name, ElementType type, long[] shape)
     {
-        var axes = shape.Select((length, axis) => length >= 0 ? new DimensionProto { DimValue = length } : new DimensionProto { DimParam = length == Batch ? "batch" : $"{name}_{axis}" });
-        return new ValueInfoProto { Name = name, Type = new TypeProto { TensorType = new TensorTypeProto { ElemType = (int)type, Shape = new ShapeProto { Dim = { axes } } } } };
+        var axes = shape.Select(
+            (length, axis) =>
+                length >= 0
+                    ? new DimensionProto { DimValue = length }
+                    : new DimensionProto { DimParam = length == Batch ? "batch" : $"{name}_{axis}" }
+        );
+        return new ValueInfoProto
+        {
+            Name = name,
+            Type = new TypeProto
+            {
+                TensorType = new TensorTypeProto
+                {
+                    ElemType = (int)type,
+                    Shape = new ShapeProto { Dim = { axes } },
+                },
+            },
+        };
     }
 
     // The numbers are those of ONNX's AttributeType.
-    private static AttributeProto Attribute(string name, object value) => value switch
-    {
-        float number => new() { Name = name, Type = 1, F = number },
-        int number => new() { Name = name, Type = 2, I = number },
-        string text => new() { Name = name, Type = 3, S = ByteString.CopyFromUtf8(text) },
-        long[] numbers => new() { Name = name, Type = 7, Ints = { numbers } },
-        _ => throw new ArgumentException($"An attribute cannot be a {value.GetType()}.", nameof(value)),
-    };
+    private static AttributeProto Attribute(string name, object value) =>
+        value switch
+        {
+            float number => new()
+            {
+                Name = name,
+                Type = 1,
+                F = number,
+            },
+            int number => new()
+            {
+                Name = name,
+                Type = 2,
+                I = number,
+            },
+            string text => new()
+            {
+                Name = name,
+                Type = 3,
+                S = ByteString.CopyFromUtf8(text),
+            },
+            long[] numbers => new()
+            {
+                Name = name,
+                Type = 7,
+                Ints = { numbers },
+            },
+            _ => throw new ArgumentException($"An attribute cannot be a {value.GetType()}.", nameof(value)),
+        };
 
     private Value Constant(ElementType type, ReadOnlySpan<byte> bytes, long[] shape)
     {
@@ -120,11 +186,21 @@ internal sealed class GraphBuilder(ModelProto model)
 
         if (_weightBytes > (16 << 20) + (8 * SourceBytes))
         {
-            throw new InvalidDataException("its layers' weights come to more than the limit, which is 8 times its own size plus 16 MB. Export it to ONNX.");
+            throw new InvalidDataException(
+                "its layers' weights come to more than the limit, which is 8 times its own size plus 16 MB. Export it to ONNX."
+            );
         }
 
         var name = Unique("constant");
-        model.Graph.Initializer.Add(new TensorProto { Name = name, DataType = (int)type, Dims = { shape }, RawData = ByteString.CopyFrom(KeepsWeights ? bytes : []) });
+        model.Graph.Initializer.Add(
+            new TensorProto
+            {
+                Name = name,
+                DataType = (int)type,
+                Dims = { shape },
+                RawData = ByteString.CopyFrom(KeepsWeights ? bytes : []),
+            }
+        );
         return new Value(this, name);
     }
 

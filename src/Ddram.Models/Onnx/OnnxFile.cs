@@ -22,23 +22,35 @@ internal static class OnnxFile
 
         if (model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version is not >= OldestOpset)
         {
-            throw new InvalidDataException($"it needs an ONNX opset of {OldestOpset} or later. Export it again with opset 17.");
+            throw new InvalidDataException(
+                $"it needs an ONNX opset of {OldestOpset} or later. Export it again with opset 17."
+            );
         }
 
         // ONNX Runtime would open whatever path such a tensor names.
-        var inFunctions = model.Functions.SelectMany(function => function.Node.SelectMany(node => node.Attribute).Concat(function.AttributeProto));
-        if (Tensors(model.Graph).Concat(inFunctions.SelectMany(Tensors)).Any(tensor => tensor is { DataLocation: not 0 } or { ExternalData.Count: > 0 }))
+        var inFunctions = model.Functions.SelectMany(function =>
+            function.Node.SelectMany(node => node.Attribute).Concat(function.AttributeProto)
+        );
+        if (
+            Tensors(model.Graph)
+                .Concat(inFunctions.SelectMany(Tensors))
+                .Any(tensor => tensor is { DataLocation: not 0 } or { ExternalData.Count: > 0 })
+        )
         {
-            throw new InvalidDataException("it keeps weights in other files (ONNX external data). Save it as one file, with onnx.save(onnx.load(path), path).");
+            throw new InvalidDataException(
+                "it keeps weights in other files (ONNX external data). Save it as one file, with onnx.save(onnx.load(path), path)."
+            );
         }
 
         model.TrainingInfo.Clear();
         return model;
     }
 
-    public static string? Metadata(this ModelProto model, string key) => model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
+    public static string? Metadata(this ModelProto model, string key) =>
+        model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
 
-    public static InvalidDataException Damaged() => new("it is not an ONNX model, or it is cut off. If it was downloaded, get it again.");
+    public static InvalidDataException Damaged() =>
+        new("it is not an ONNX model, or it is cut off. If it was downloaded, get it again.");
 
     private static ModelProto Parse(Stream stream)
     {
@@ -52,12 +64,20 @@ internal static class OnnxFile
         }
     }
 
-    private static IEnumerable<TensorProto?> Tensors(GraphProto? graph) => graph is null
-        ? []
-        : graph.Initializer.Concat(graph.SparseInitializer.SelectMany(Tensors)).Concat(graph.Node.SelectMany(node => node.Attribute).SelectMany(Tensors));
+    private static IEnumerable<TensorProto?> Tensors(GraphProto? graph) =>
+        graph is null
+            ? []
+            : graph
+                .Initializer.Concat(graph.SparseInitializer.SelectMany(Tensors))
+                .Concat(graph.Node.SelectMany(node => node.Attribute).SelectMany(Tensors));
 
     private static IEnumerable<TensorProto?> Tensors(AttributeProto attribute) =>
-        [attribute.T, .. attribute.Tensors, .. attribute.Graphs.Append(attribute.G).SelectMany(Tensors), .. attribute.SparseTensors.Append(attribute.SparseTensor).SelectMany(Tensors)];
+        [
+            attribute.T,
+            .. attribute.Tensors,
+            .. attribute.Graphs.Append(attribute.G).SelectMany(Tensors),
+            .. attribute.SparseTensors.Append(attribute.SparseTensor).SelectMany(Tensors),
+        ];
 
     private static IEnumerable<TensorProto?> Tensors(SparseTensorProto? sparse) => [sparse?.Values, sparse?.Indices];
 }

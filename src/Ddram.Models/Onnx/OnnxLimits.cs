@@ -27,14 +27,18 @@ internal sealed class OnnxLimits(Stream stream)
     {
         if (depth > MaxDepth)
         {
-            throw new InvalidDataException($"it is nested more than {MaxDepth} deep, the limit. Export it with fewer levels of If and Loop.");
+            throw new InvalidDataException(
+                $"it is nested more than {MaxDepth} deep, the limit. Export it with fewer levels of If and Loop."
+            );
         }
 
         while (stream.Position < end)
         {
             if (++_fields > MaxFields)
             {
-                throw new InvalidDataException($"it holds more than {MaxFields:N0} fields, the limit. Export it without unrolling its loops.");
+                throw new InvalidDataException(
+                    $"it holds more than {MaxFields:N0} fields, the limit. Export it without unrolling its loops."
+                );
             }
 
             var tag = (uint)Varint();
@@ -45,7 +49,10 @@ internal sealed class OnnxLimits(Stream stream)
                 throw OnnxFile.Damaged();
             }
 
-            if (type == WireFormat.WireType.LengthDelimited && message.FindFieldByNumber(number) is { FieldType: FieldType.Message } field)
+            if (
+                type == WireFormat.WireType.LengthDelimited
+                && message.FindFieldByNumber(number) is { FieldType: FieldType.Message } field
+            )
             {
                 Walk(field.MessageType, next, depth + 1);
             }

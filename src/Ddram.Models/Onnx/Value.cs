@@ -16,14 +16,17 @@ internal sealed record Value(GraphBuilder Graph, string Name)
     public static Value operator *(Value left, double right) => left * left.Graph.Constant([(float)right]);
 
     /// <summary>Applies an operator that takes this tensor alone.</summary>
-    public Value Apply(string op, params (string Name, object Value)[] attributes) => Graph.Node(op, [this], attributes);
+    public Value Apply(string op, params (string Name, object Value)[] attributes) =>
+        Graph.Node(op, [this], attributes);
 
     /// <summary>A length of 0 keeps that axis as it is, and −1 takes what is left.</summary>
     public Value Reshape(params long[] shape) => Graph.Node("Reshape", [this, Graph.Integers(shape)]);
 
     public Value Cast(ElementType type) => Apply("Cast", ("to", (int)type));
 
-    public Value Slice(long axis, long start, long end) => Graph.Node("Slice", [this, Graph.Integers(start), Graph.Integers(end), Graph.Integers(axis)]);
+    public Value Slice(long axis, long start, long end) =>
+        Graph.Node("Slice", [this, Graph.Integers(start), Graph.Integers(end), Graph.Integers(axis)]);
 
-    public Value Sum(long axis, bool keep) => Graph.Node("ReduceSum", [this, Graph.Integers(axis)], ("keepdims", keep ? 1 : 0));
+    public Value Sum(long axis, bool keep) =>
+        Graph.Node("ReduceSum", [this, Graph.Integers(axis)], ("keepdims", keep ? 1 : 0));
 }

@@ -7,12 +7,16 @@ namespace Ddram.Models.Runtime;
 internal sealed class Batcher(Device device, int? batch)
 {
     // Values in a default batch. On a CPU it is small, so that no core waits long for another's last batch. A GPU wants 64 colour images of 64×64.
-    private const int CpuValues = 1 << 12, CudaValues = 64 * 3 * 64 * 64;
+    private const int CpuValues = 1 << 12,
+        CudaValues = 64 * 3 * 64 * 64;
 
-    private int? _batch = batch is null or > 0 ? batch : throw new ArgumentOutOfRangeException(nameof(batch), batch, "A batch holds at least 1.");
+    private int? _batch = batch is null or > 0
+        ? batch
+        : throw new ArgumentOutOfRangeException(nameof(batch), batch, "A batch holds at least 1.");
 
     /// <summary>The default is a power of two, so that it divides the default chunk.</summary>
-    public int BatchFor(int rowSize) => _batch ?? 1 << int.Log2(Math.Max(1, (device.IsCuda ? CudaValues : CpuValues) / rowSize));
+    public int BatchFor(int rowSize) =>
+        _batch ?? 1 << int.Log2(Math.Max(1, (device.IsCuda ? CudaValues : CpuValues) / rowSize));
 
     /// <param name="work">Does (stream, first row, count). Calls with one stream number never overlap.</param>
     /// <exception cref="InvalidDataException">The graph failed when it ran.</exception>
@@ -21,7 +25,11 @@ internal sealed class Batcher(Device device, int? batch)
         while (true)
         {
             // A default batch leaves no stream without work.
-            var size = Math.Clamp(BatchFor(rowSize), 1, Math.Max(1, _batch is null ? (rows + device.Streams - 1) / device.Streams : rows));
+            var size = Math.Clamp(
+                BatchFor(rowSize),
+                1,
+                Math.Max(1, _batch is null ? (rows + device.Streams - 1) / device.Streams : rows)
+            );
             try
             {
                 Share(rows, size, work, cancellation);
@@ -46,7 +54,11 @@ internal sealed class Batcher(Device device, int? batch)
         {
             try
             {
-                for (long first; Volatile.Read(ref failure) is null && (first = Interlocked.Add(ref taken, size) - size) < rows;)
+                for (
+                    long first;
+                    Volatile.Read(ref failure) is null && (first = Interlocked.Add(ref taken, size) - size) < rows;
+
+                )
                 {
                     cancellation.ThrowIfCancellationRequested();
                     work(stream, (int)first, (int)Math.Min(size, rows - first));
@@ -59,8 +71,16 @@ internal sealed class Batcher(Device device, int? batch)
         }
 
         // Threads of their own: minutes of native work on the pool would starve a host's timers and I/O.
-        var others = Enumerable.Range(1, Math.Max(0, Math.Min(device.Streams, (rows + size - 1) / size) - 1))
-            .Select(stream => Task.Factory.StartNew(() => Drain(stream), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))
+        var others = Enumerable
+            .Range(1, Math.Max(0, Math.Min(device.Streams, (rows + size - 1) / size) - 1))
+            .Select(stream =>
+                Task.Factory.StartNew(
+                    () => Drain(stream),
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            )
             .ToArray();
         Drain(0);
         Task.WaitAll(others, CancellationToken.None);

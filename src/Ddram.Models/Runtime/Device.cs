@@ -16,7 +16,10 @@ public sealed class Device
     private Device(int? gpu, int streams) => (_gpu, Streams) = (gpu, streams);
 
     /// <summary>A description for results and logs.</summary>
-    public string Name => _gpu is { } index ? $"cuda:{index}" : $"cpu ({Streams} {(Streams == 1 ? "core" : "cores")}, {RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()})";
+    public string Name =>
+        _gpu is { } index
+            ? $"cuda:{index}"
+            : $"cpu ({Streams} {(Streams == 1 ? "core" : "cores")}, {RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()})";
 
     internal static string RuntimeVersion => OrtEnv.Instance().GetVersionString();
 
@@ -39,7 +42,9 @@ public sealed class Device
         var device = new Device(index, 1);
         if (!OrtEnv.Instance().GetAvailableProviders().Contains("CUDAExecutionProvider"))
         {
-            throw new NotSupportedException("this build has the CPU package of ONNX Runtime. Build with -p:OnnxRuntime=Gpu.");
+            throw new NotSupportedException(
+                "this build has the CPU package of ONNX Runtime. Build with -p:OnnxRuntime=Gpu."
+            );
         }
 
         try
@@ -50,16 +55,28 @@ public sealed class Device
         catch (Exception error) when (error is OnnxRuntimeException or InvalidDataException)
         {
             // A missing library is named last, after several lines of ONNX Runtime's own source paths.
-            throw new NotSupportedException($"it needs an NVIDIA driver, CUDA 13 and cuDNN 9. ONNX Runtime says: {error.Message.Split(" with error: ")[^1].Trim()}", error);
+            throw new NotSupportedException(
+                $"it needs an NVIDIA driver, CUDA 13 and cuDNN 9. ONNX Runtime says: {error.Message.Split(" with error: ")[^1].Trim()}",
+                error
+            );
         }
     }
 
     internal OrtMemoryInfo CreateMemoryInfo() =>
-        new(_gpu is null ? OrtMemoryInfo.allocatorCPU : OrtMemoryInfo.allocatorCUDA, OrtAllocatorType.DeviceAllocator, _gpu ?? 0, OrtMemType.Default);
+        new(
+            _gpu is null ? OrtMemoryInfo.allocatorCPU : OrtMemoryInfo.allocatorCUDA,
+            OrtAllocatorType.DeviceAllocator,
+            _gpu ?? 0,
+            OrtMemType.Default
+        );
 
     internal InferenceSession Open(ModelProto model)
     {
-        using var options = new SessionOptions { IntraOpNumThreads = 1, LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL };
+        using var options = new SessionOptions
+        {
+            IntraOpNumThreads = 1,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
+        };
         options.AddSessionConfigEntry("session.load_model_format", "ONNX");
         if (_gpu is { } index)
         {

@@ -8,10 +8,25 @@ internal static class RuntimeErrors
     private static readonly string[] OutOfMemory =
     [
         // ONNX Runtime's arena, C++ on Linux and on Windows, CUDA, cuBLAS, cuDNN and cuFFT.
-        "Failed to allocate memory", "is smaller than requested bytes", "bad_alloc", "bad allocation", "out of memory", "resource allocation failed", "ALLOCATION_FAILED", "ALLOC_FAILED",
+        "Failed to allocate memory",
+        "is smaller than requested bytes",
+        "bad_alloc",
+        "bad allocation",
+        "out of memory",
+        "resource allocation failed",
+        "ALLOCATION_FAILED",
+        "ALLOC_FAILED",
     ];
 
-    private static readonly string[] Faults = ["CUDA failure", "CUDA error", "CUBLAS failure", "CUDNN failure", "CUDNN_FE failure", "cuDNN is unavailable"];
+    private static readonly string[] Faults =
+    [
+        "CUDA failure",
+        "CUDA error",
+        "CUBLAS failure",
+        "CUDNN failure",
+        "CUDNN_FE failure",
+        "cuDNN is unavailable",
+    ];
 
     public static bool IsOutOfMemory(Exception error) => Says(error, OutOfMemory);
 
@@ -19,5 +34,6 @@ internal static class RuntimeErrors
     public static bool IsOfDevice(Exception error) => IsOutOfMemory(error) || Says(error, Faults);
 
     private static bool Says(Exception error, string[] phrases) =>
-        error is OnnxRuntimeException && phrases.Any(phrase => error.Message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
+        error is OnnxRuntimeException
+        && phrases.Any(phrase => error.Message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
 }

@@ -6,20 +6,34 @@ namespace Ddram.Sampling.Noise;
 /// <summary>Philox4x32-10 (Salmon et al., 2011), one block in each vector lane.</summary>
 internal static class Philox
 {
-    private const uint Multiplier0 = 0xD2511F53, Multiplier1 = 0xCD9E8D57;
-    private const uint KeyStep0 = 0x9E3779B9, KeyStep1 = 0xBB67AE85;
+    private const uint Multiplier0 = 0xD2511F53,
+        Multiplier1 = 0xCD9E8D57;
+    private const uint KeyStep0 = 0x9E3779B9,
+        KeyStep1 = 0xBB67AE85;
 
     /// <summary>The four words of each counter (block, step, slot, 0) under the key <paramref name="seed"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Vector<uint>, Vector<uint>, Vector<uint>, Vector<uint>) Words(ulong seed, Vector<uint> blocks, int step, NoiseSlot slot)
+    public static (Vector<uint>, Vector<uint>, Vector<uint>, Vector<uint>) Words(
+        ulong seed,
+        Vector<uint> blocks,
+        int step,
+        NoiseSlot slot
+    )
     {
-        Vector<uint> w0 = blocks, w1 = new((uint)step), w2 = new((uint)slot), w3 = Vector<uint>.Zero;
-        uint key0 = (uint)seed, key1 = (uint)(seed >> 32);
+        Vector<uint> w0 = blocks,
+            w1 = new((uint)step),
+            w2 = new((uint)slot),
+            w3 = Vector<uint>.Zero;
+        uint key0 = (uint)seed,
+            key1 = (uint)(seed >> 32);
         for (var round = 0; round < 10; round++, key0 += KeyStep0, key1 += KeyStep1)
         {
             (w0, w1, w2, w3) = (
-                MultiplyHigh(w2, Multiplier1) ^ w1 ^ new Vector<uint>(key0), w2 * Multiplier1,
-                MultiplyHigh(w0, Multiplier0) ^ w3 ^ new Vector<uint>(key1), w0 * Multiplier0);
+                MultiplyHigh(w2, Multiplier1) ^ w1 ^ new Vector<uint>(key0),
+                w2 * Multiplier1,
+                MultiplyHigh(w0, Multiplier0) ^ w3 ^ new Vector<uint>(key1),
+                w0 * Multiplier0
+            );
         }
 
         return (w0, w1, w2, w3);
@@ -30,6 +44,8 @@ internal static class Philox
     {
         var pairs = Vector.AsVectorUInt64(words);
         var low = new Vector<ulong>(uint.MaxValue);
-        return Vector.AsVectorUInt32((((pairs & low) * multiplier) >>> 32) | Vector.AndNot((pairs >>> 32) * multiplier, low));
+        return Vector.AsVectorUInt32(
+            (((pairs & low) * multiplier) >>> 32) | Vector.AndNot((pairs >>> 32) * multiplier, low)
+        );
     }
 }

@@ -4,21 +4,27 @@ namespace Ddram.Sampling.Processes;
 /// <param name="Weight">w(σ²).</param>
 /// <param name="WeightIntegral">∫w dσ² from the first variance to the second.</param>
 /// <param name="FollowsScale">Whether λ holds ċ/c.</param>
-internal sealed record LinearFactor(Func<double, double> Weight, Func<double, double, double> WeightIntegral, bool FollowsScale = true)
+internal sealed record LinearFactor(
+    Func<double, double> Weight,
+    Func<double, double, double> WeightIntegral,
+    bool FollowsScale = true
+)
 {
     private const double SigmaData = 0.5;
 
     public static LinearFactor None { get; } = Constant(0) with { FollowsScale = false };
 
     /// <summary>Each makes the factor for (process, sigmaMax).</summary>
-    public static Choices<Func<Process, double, LinearFactor>> All { get; } = new("linearFactor")
-    {
-        ["none"] = (_, _) => None,
-        ["score"] = (_, _) => Constant(0),
-        ["relative-score"] = (process, sigmaMax) => process.PreservesVariance ? Reciprocal(1) : Constant(1 / (sigmaMax * sigmaMax)),
-        ["denoiser"] = (_, _) => Reciprocal(0),
-        ["skip"] = (_, _) => Reciprocal(SigmaData * SigmaData),
-    };
+    public static Choices<Func<Process, double, LinearFactor>> All { get; } =
+        new("linearFactor")
+        {
+            ["none"] = (_, _) => None,
+            ["score"] = (_, _) => Constant(0),
+            ["relative-score"] = (process, sigmaMax) =>
+                process.PreservesVariance ? Reciprocal(1) : Constant(1 / (sigmaMax * sigmaMax)),
+            ["denoiser"] = (_, _) => Reciprocal(0),
+            ["skip"] = (_, _) => Reciprocal(SigmaData * SigmaData),
+        };
 
     public bool IsSingularAtZero => double.IsInfinity(Weight(0));
 

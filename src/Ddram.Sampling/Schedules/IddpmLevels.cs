@@ -27,7 +27,9 @@ internal static class IddpmLevels
         var levels = new double[1001];
         for (var j = 1000; j > 0; j--)
         {
-            levels[j - 1] = Math.Sqrt((((levels[j] * levels[j]) + 1) / Math.Max(AlphaBar(j - 1) / AlphaBar(j), 0.001)) - 1);
+            levels[j - 1] = Math.Sqrt(
+                (((levels[j] * levels[j]) + 1) / Math.Max(AlphaBar(j - 1) / AlphaBar(j), 0.001)) - 1
+            );
         }
 
         return levels[..1000];

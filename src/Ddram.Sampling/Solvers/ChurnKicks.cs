@@ -11,7 +11,9 @@ internal sealed class ChurnKicks(Sampler sampler)
     public double Raised(int step)
     {
         var (sigma, churn) = (sampler.Levels[step], sampler.Churn);
-        return churn.Covers(sigma) ? sampler.Snap(sigma * (1 + Math.Min(churn.Amount / sampler.Steps, Math.Sqrt(2) - 1))) : sigma;
+        return churn.Covers(sigma)
+            ? sampler.Snap(sigma * (1 + Math.Min(churn.Amount / sampler.Steps, Math.Sqrt(2) - 1)))
+            : sigma;
     }
 
     /// <summary>The noise that takes y from σ to σ̂ before a step. There is none after the last.</summary>
@@ -22,7 +24,8 @@ internal sealed class ChurnKicks(Sampler sampler)
             return default;
         }
 
-        double sigma = sampler.Levels[step], raised = Raised(step);
+        double sigma = sampler.Levels[step],
+            raised = Raised(step);
         return new Draw(step, NoiseSlot.Z1, Math.Sqrt((raised - sigma) * (raised + sigma)) * sampler.Churn.Noise);
     }
 }

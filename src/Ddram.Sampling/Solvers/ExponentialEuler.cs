@@ -16,10 +16,20 @@ internal sealed class ExponentialEuler : Solver
         var (levels, sde) = (sampler.Levels, Sde(sampler));
         for (var i = 0; i < levels.Count - 1; i++)
         {
-            if (!IsSingular(sampler, i) && sde.LogGainBound(levels[i], levels[i + 1]) is var (smooth, churn) && smooth + churn > MaxLogGain)
+            if (
+                !IsSingular(sampler, i)
+                && sde.LogGainBound(levels[i], levels[i + 1]) is var (smooth, churn)
+                && smooth + churn > MaxLogGain
+            )
             {
-                var (key, remedy) = churn > smooth ? ("churn.amount", "Lower it or churn.max") : ("steps", "Narrow the range of levels");
-                throw new SamplerException(key, $"the linear factor overflows in the step from {levels[i]:G4} to {levels[i + 1]:G4}. {remedy}, or take more steps.");
+                var (key, remedy) =
+                    churn > smooth
+                        ? ("churn.amount", "Lower it or churn.max")
+                        : ("steps", "Narrow the range of levels");
+                throw new SamplerException(
+                    key,
+                    $"the linear factor overflows in the step from {levels[i]:G4} to {levels[i + 1]:G4}. {remedy}, or take more steps."
+                );
             }
         }
     }
@@ -28,15 +38,31 @@ internal sealed class ExponentialEuler : Solver
     public static SamplingPlan Plan(Sampler sampler, Func<int, StepIntegrals, SolverStep> planStep)
     {
         var (levels, sde) = (sampler.Levels, Sde(sampler));
-        return new(new NoiseMix(new Draw(0, NoiseSlot.Start, levels[0])), [.. Enumerable.Range(0, levels.Count - 1).Select(i =>
-            IsSingular(sampler, i)
-                ? Step(i, new StepIntegrals(new ReverseSde(sampler.Process, LinearFactor.None), levels[i], 0))
-                : planStep(i, new StepIntegrals(sde, levels[i], levels[i + 1])))]);
+        return new(
+            new NoiseMix(new Draw(0, NoiseSlot.Start, levels[0])),
+            [
+                .. Enumerable
+                    .Range(0, levels.Count - 1)
+                    .Select(i =>
+                        IsSingular(sampler, i)
+                            ? Step(
+                                i,
+                                new StepIntegrals(new ReverseSde(sampler.Process, LinearFactor.None), levels[i], 0)
+                            )
+                            : planStep(i, new StepIntegrals(sde, levels[i], levels[i + 1]))
+                    ),
+            ]
+        );
     }
 
     public override void Check(Sampler sampler) => CheckGains(sampler);
 
-    public override SamplerOptions WithoutUnused(SamplerOptions options) => options with { Midpoint = null, Truncation = null };
+    public override SamplerOptions WithoutUnused(SamplerOptions options) =>
+        options with
+        {
+            Midpoint = null,
+            Truncation = null,
+        };
 
     public override SamplingPlan Plan(Sampler sampler) => Plan(sampler, Step);
 
@@ -47,11 +73,14 @@ internal sealed class ExponentialEuler : Solver
         return new ReverseSde(sampler.Process, sampler.Factor, sampler.Eta, churnRate, churn);
     }
 
-    private static bool IsSingular(Sampler sampler, int step) => sampler.Levels[step + 1] == 0 && sampler.Factor.IsSingularAtZero;
+    private static bool IsSingular(Sampler sampler, int step) =>
+        sampler.Levels[step + 1] == 0 && sampler.Factor.IsSingularAtZero;
 
     private static FixedStep Step(int index, StepIntegrals step)
     {
         var row = step.Advance(step.End);
-        return new FixedStep(new Stage(step.Sigma, row with { Z = 1 }, Noise: new(new Draw(index, NoiseSlot.Z2, row.Z))));
+        return new FixedStep(
+            new Stage(step.Sigma, row with { Z = 1 }, Noise: new(new Draw(index, NoiseSlot.Z2, row.Z)))
+        );
     }
 }

@@ -22,22 +22,37 @@ internal sealed class Heun : Solver
     {
         var ode = new ReverseSde(sampler.Process, LinearFactor.None);
         var kicks = new ChurnKicks(sampler);
-        return new(kicks.Start, [.. Enumerable.Range(0, sampler.Levels.Count - 1).Select(i =>
-        {
-            double sigma = kicks.Raised(i), nextSigma = sampler.Levels[i + 1];
-            double t = ode.Process.Time(sigma), next = ode.Process.Time(nextSigma), h = next - t;
-            var rescale = ode.Process.Scale(t) / ode.Process.Scale(next);
-            var slope = ode.Remainder(t);
-            Row Move(double by) => new(Y: rescale * (1 + (by * slope.Y)), D: rescale * by * slope.D);
-            if (nextSigma == 0)
-            {
-                return new FixedStep(new Stage(sigma, Move(h)));
-            }
+        return new(
+            kicks.Start,
+            [
+                .. Enumerable
+                    .Range(0, sampler.Levels.Count - 1)
+                    .Select(i =>
+                    {
+                        double sigma = kicks.Raised(i),
+                            nextSigma = sampler.Levels[i + 1];
+                        double t = ode.Process.Time(sigma),
+                            next = ode.Process.Time(nextSigma),
+                            h = next - t;
+                        var rescale = ode.Process.Scale(t) / ode.Process.Scale(next);
+                        var slope = ode.Remainder(t);
+                        Row Move(double by) => new(Y: rescale * (1 + (by * slope.Y)), D: rescale * by * slope.D);
+                        if (nextSigma == 0)
+                        {
+                            return new FixedStep(new Stage(sigma, Move(h)));
+                        }
 
-            var endSlope = ode.Remainder(next);
-            return new FixedStep(
-                new Stage(sigma, Move(h), NextM: Move(h / 2)),
-                new Stage(nextSigma, new Row(Y: h / 2 * endSlope.Y, M: 1, D: h / 2 * endSlope.D, Z: 1), Noise: new(kicks.Before(i + 1))));
-        })]);
+                        var endSlope = ode.Remainder(next);
+                        return new FixedStep(
+                            new Stage(sigma, Move(h), NextM: Move(h / 2)),
+                            new Stage(
+                                nextSigma,
+                                new Row(Y: h / 2 * endSlope.Y, M: 1, D: h / 2 * endSlope.D, Z: 1),
+                                Noise: new(kicks.Before(i + 1))
+                            )
+                        );
+                    }),
+            ]
+        );
     }
 }

@@ -6,11 +6,17 @@ namespace Ddram.Sampling.Steps;
 /// </summary>
 internal sealed class Antiderivative
 {
-    private const int Nodes = 16, MaxDepth = 100, MaxPanels = 4096;
+    private const int Nodes = 16,
+        MaxDepth = 100,
+        MaxPanels = 4096;
     private const double Tolerance = 1e-12;
 
     private static readonly double[] Cosines =
-        [.. Enumerable.Range(0, Nodes * Nodes).Select(i => Math.Cos(Math.PI * (i / Nodes) * ((i % Nodes) + 0.5) / Nodes))];
+    [
+        .. Enumerable
+            .Range(0, Nodes * Nodes)
+            .Select(i => Math.Cos(Math.PI * (i / Nodes) * ((i % Nodes) + 0.5) / Nodes)),
+    ];
 
     private readonly List<Panel> _panels = [];
 
@@ -47,7 +53,8 @@ internal sealed class Antiderivative
             panel = _panels[i];
         }
 
-        double low = -1, high = 1;
+        double low = -1,
+            high = 1;
         var x = Math.Clamp((2 * (value - panel.Before) / (panel.At(1) - panel.Before)) - 1, low, high);
         for (var i = 0; i < 100; i++)
         {
@@ -69,7 +76,8 @@ internal sealed class Antiderivative
     // Clenshaw's recurrence for Σ series[k]·T_k(x).
     private static double Evaluate(double[] series, double x)
     {
-        double current = 0, previous = 0;
+        double current = 0,
+            previous = 0;
         for (var k = series.Length - 1; k > 0; k--)
         {
             (current, previous) = (series[k] + (2 * x * current) - previous, current);
@@ -80,7 +88,8 @@ internal sealed class Antiderivative
 
     private void Fit(Func<double, double> integrand, double from, double to, int depth)
     {
-        double middle = (from + to) / 2, half = (to - from) / 2;
+        double middle = (from + to) / 2,
+            half = (to - from) / 2;
         var slope = new double[Nodes];
         for (var j = 0; j < Nodes; j++)
         {

@@ -6,18 +6,26 @@ namespace Ddram.Sampling.Steps;
 internal sealed class StepIntegrals
 {
     private readonly Antiderivative? _churn;
-    private readonly double _startScale, _startVariance;
+    private readonly double _startScale,
+        _startVariance;
     private readonly (double Y, double D) _startRemainder;
 
     public StepIntegrals(ReverseSde sde, double sigma, double nextSigma)
     {
         var process = sde.Process;
         (Sde, Sigma, Start, End) = (sde, sigma, process.Time(sigma), process.Time(nextSigma));
-        (_startScale, _startVariance, _startRemainder) = (process.Scale(Start), process.Variance(Start), sde.Remainder(Start));
+        (_startScale, _startVariance, _startRemainder) = (
+            process.Scale(Start),
+            process.Variance(Start),
+            sde.Remainder(Start)
+        );
         var breaks = sde.Breaks(Start, End);
         if (sde.ChurnRate > 0)
         {
-            _churn = new(t => sde.ChurnWithin(t) * process.Variance(t) * sde.Factor.Weight(process.Variance(t)), breaks);
+            _churn = new(
+                t => sde.ChurnWithin(t) * process.Variance(t) * sde.Factor.Weight(process.Variance(t)),
+                breaks
+            );
         }
 
         Weight = new(Omega, breaks);
@@ -46,14 +54,23 @@ internal sealed class StepIntegrals
     public double ScaleRatio(double t) => Sde.Process.Scale(t) / _startScale;
 
     /// <summary>ω·c over c at the start: what ω is to x, this is to y = x/c.</summary>
-    public double Gain(double t) => Sde.Factor.FollowsScale
-        ? Math.Exp(-((1 + Sde.Eta) / 2 * Sde.Factor.WeightIntegral(_startVariance, Sde.Process.Variance(t))) - (_churn?.At(t) ?? 0))
-        : ScaleRatio(t);
+    public double Gain(double t) =>
+        Sde.Factor.FollowsScale
+            ? Math.Exp(
+                -((1 + Sde.Eta) / 2 * Sde.Factor.WeightIntegral(_startVariance, Sde.Process.Variance(t)))
+                    - (_churn?.At(t) ?? 0)
+            )
+            : ScaleRatio(t);
 
     /// <summary>x(t) = [x + Ω(t)·f + √|H(t)|·z] / ω(t), with f held at the start, as a row in y.</summary>
     public Row Advance(double t)
     {
-        double weight = Weight.At(t), gain = Gain(t);
-        return new Row(Y: (1 + (weight * _startRemainder.Y)) / gain, D: weight * _startRemainder.D / gain, Z: Math.Sqrt(Math.Abs(Noise.At(t))) / gain);
+        double weight = Weight.At(t),
+            gain = Gain(t);
+        return new Row(
+            Y: (1 + (weight * _startRemainder.Y)) / gain,
+            D: weight * _startRemainder.D / gain,
+            Z: Math.Sqrt(Math.Abs(Noise.At(t))) / gain
+        );
     }
 }

@@ -7,26 +7,44 @@ internal sealed class GaussianMixture : Target
     /// <exception cref="ArgumentException">The message names the key at fault.</exception>
     public GaussianMixture(double[] weights, double[][] means, double[][] stds)
     {
-        Require(weights.Length > 0 && weights.All(w => w >= 0) && weights.Sum() is > 0 and < double.PositiveInfinity,
-            "'weights' must be numbers of at least 0, and not all 0.");
-        Require(means.Length == weights.Length && stds.Length == weights.Length,
-            $"there are {weights.Length} 'weights', {means.Length} 'means' and {stds.Length} 'stds'. Give one of each for every component.");
+        Require(
+            weights.Length > 0 && weights.All(w => w >= 0) && weights.Sum() is > 0 and < double.PositiveInfinity,
+            "'weights' must be numbers of at least 0, and not all 0."
+        );
+        Require(
+            means.Length == weights.Length && stds.Length == weights.Length,
+            $"there are {weights.Length} 'weights', {means.Length} 'means' and {stds.Length} 'stds'. Give one of each for every component."
+        );
         Dimension = means[0].Length;
-        Require(Dimension > 0 && means.All(mean => mean.Length == Dimension && mean.All(double.IsFinite)),
-            "every entry of 'means' must be a list of numbers, all of one length.");
-        Require(stds.All(std => (std.Length == 1 || std.Length == Dimension) && std.All(s => s >= 0 && double.IsFinite(s))),
-            $"every entry of 'stds' must be one number or {Dimension} numbers, each at least 0.");
+        Require(
+            Dimension > 0 && means.All(mean => mean.Length == Dimension && mean.All(double.IsFinite)),
+            "every entry of 'means' must be a list of numbers, all of one length."
+        );
+        Require(
+            stds.All(std => (std.Length == 1 || std.Length == Dimension) && std.All(s => s >= 0 && double.IsFinite(s))),
+            $"every entry of 'stds' must be one number or {Dimension} numbers, each at least 0."
+        );
 
         var total = weights.Sum();
-        Components = [.. Enumerable.Range(0, weights.Length).Where(k => weights[k] > 0).Select(k =>
-            new Component(weights[k] / total, means[k], stds[k].Length == 1 ? [.. Enumerable.Repeat(stds[k][0], Dimension)] : stds[k]))];
+        Components =
+        [
+            .. Enumerable
+                .Range(0, weights.Length)
+                .Where(k => weights[k] > 0)
+                .Select(k => new Component(
+                    weights[k] / total,
+                    means[k],
+                    stds[k].Length == 1 ? [.. Enumerable.Repeat(stds[k][0], Dimension)] : stds[k]
+                )),
+        ];
     }
 
     public override int Dimension { get; }
 
     public IReadOnlyList<Component> Components { get; }
 
-    public override double[] Mean() => [.. Enumerable.Range(0, Dimension).Select(i => Components.Sum(c => c.Weight * c.Mean[i]))];
+    public override double[] Mean() =>
+        [.. Enumerable.Range(0, Dimension).Select(i => Components.Sum(c => c.Weight * c.Mean[i]))];
 
     public override double[] Covariance()
     {
@@ -47,7 +65,8 @@ internal sealed class GaussianMixture : Target
         return covariance;
     }
 
-    public override IEnumerable<(double Weight, double Mean, double Std)> Marginal(int coordinate) => Components.Select(c => (c.Weight, c.Mean[coordinate], c.Std[coordinate]));
+    public override IEnumerable<(double Weight, double Mean, double Std)> Marginal(int coordinate) =>
+        Components.Select(c => (c.Weight, c.Mean[coordinate], c.Std[coordinate]));
 
     private static void Require(bool holds, string problem)
     {

@@ -1,7 +1,13 @@
 namespace Ddram.Sampling.Targets;
 
 /// <summary>Independent coordinates, each with the density exp(<paramref name="linear"/>·|x| + <paramref name="square"/>·x² + <paramref name="quartic"/>·x⁴) on [−radius, radius].</summary>
-internal sealed class ProductTarget(int dimension, double radius, double linear = 0, double square = 0, double quartic = 0) : Target
+internal sealed class ProductTarget(
+    int dimension,
+    double radius,
+    double linear = 0,
+    double square = 0,
+    double quartic = 0
+) : Target
 {
     private const int Slices = 500;
 
@@ -17,11 +23,20 @@ internal sealed class ProductTarget(int dimension, double radius, double linear 
 
     public override double[] Covariance()
     {
-        var rule = GaussLegendre.On01(96).Select(node => (X: radius * node.X, Mass: node.Weight * Math.Exp(LogDensity(radius * node.X)))).ToArray();
+        var rule = GaussLegendre
+            .On01(96)
+            .Select(node => (X: radius * node.X, Mass: node.Weight * Math.Exp(LogDensity(radius * node.X))))
+            .ToArray();
         var variance = rule.Sum(node => node.Mass * node.X * node.X) / rule.Sum(node => node.Mass);
-        return [.. Enumerable.Range(0, dimension * dimension).Select(i => i / dimension == i % dimension ? variance : 0)];
+        return
+        [
+            .. Enumerable.Range(0, dimension * dimension).Select(i => i / dimension == i % dimension ? variance : 0),
+        ];
     }
 
     public override IEnumerable<(double Weight, double Mean, double Std)> Marginal(int coordinate) =>
-        Enumerable.Range(-Slices, 2 * Slices).Select(slice => radius * (slice + 0.5) / Slices).Select(x => (Math.Exp(LogDensity(x)), x, 0.0));
+        Enumerable
+            .Range(-Slices, 2 * Slices)
+            .Select(slice => radius * (slice + 0.5) / Slices)
+            .Select(x => (Math.Exp(LogDensity(x)), x, 0.0));
 }

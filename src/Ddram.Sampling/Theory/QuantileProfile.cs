@@ -9,7 +9,8 @@ internal static class QuantileProfile
     private const int Bands = 16;
 
     // A grid's points within the narrowest normal's deviation, and how many deviations it reaches past each normal.
-    private const double PointsPerDeviation = 40, Reach = 7;
+    private const double PointsPerDeviation = 40,
+        Reach = 7;
 
     public static double[] OfSamples(IEnumerable<float> samples)
     {
@@ -23,13 +24,24 @@ internal static class QuantileProfile
     {
         var parts = law.Select(part => part with { Std = double.Hypot(part.Std, sigma) }).ToArray();
         var step = parts.Min(part => part.Std) / PointsPerDeviation;
-        var grid = Enumerable.Range(0, (int)(parts.Max(part => Math.Abs(part.Mean) + (Reach * part.Std)) / step)).Select(point => (point + 0.5) * step)
-            .Select(x => (X: x, Density: parts.Sum(part => part.Weight / part.Std * Math.Exp(-0.5 * Math.Pow((x - part.Mean) / part.Std, 2))))).ToArray();
+        var grid = Enumerable
+            .Range(0, (int)(parts.Max(part => Math.Abs(part.Mean) + (Reach * part.Std)) / step))
+            .Select(point => (point + 0.5) * step)
+            .Select(x =>
+                (
+                    X: x,
+                    Density: parts.Sum(part =>
+                        part.Weight / part.Std * Math.Exp(-0.5 * Math.Pow((x - part.Mean) / part.Std, 2))
+                    )
+                )
+            )
+            .ToArray();
         var total = grid.Sum(point => point.Density);
         return Of(grid.Select(point => (point.X, point.Density / total)));
     }
 
-    public static double Distance(double[] first, double[] second) => Math.Sqrt(first.Zip(second, (a, b) => (a - b) * (a - b)).Average());
+    public static double Distance(double[] first, double[] second) =>
+        Math.Sqrt(first.Zip(second, (a, b) => (a - b) * (a - b)).Average());
 
     /// <param name="atoms">In rising order, with masses that sum to 1.</param>
     private static double[] Of(IEnumerable<(double X, double Mass)> atoms)

@@ -10,25 +10,36 @@ internal sealed record TheoremPlan(double Horizon, double StoppingTime, double S
     /// <param name="secondMoment">M₂², the mean of the squared norm.</param>
     /// <param name="smoothness">β̃₀.</param>
     /// <param name="constant">C, which the theorem leaves open.</param>
-    public static TheoremPlan For(int dimension, double epsilon, double secondMoment, double smoothness, double constant)
+    public static TheoremPlan For(
+        int dimension,
+        double epsilon,
+        double secondMoment,
+        double smoothness,
+        double constant
+    )
     {
         var size = dimension + secondMoment;
         var horizon = Math.Max(1, Math.Log(size / (epsilon * epsilon)));
         var stop = Math.Min(epsilon * epsilon / dimension, epsilon / Math.Sqrt(secondMoment));
-        return new TheoremPlan(horizon, stop, Math.Ceiling(smoothness * Math.Sqrt(size * horizon) * (horizon + Math.Log(1 / stop)) / (constant * epsilon)));
+        return new TheoremPlan(
+            horizon,
+            stop,
+            Math.Ceiling(smoothness * Math.Sqrt(size * horizon) * (horizon + Math.Log(1 / stop)) / (constant * epsilon))
+        );
     }
 
     /// <summary>A solver on the theorem's process, schedule and range.</summary>
-    public SamplerOptions Sampler(string solver = "rmd") => new()
-    {
-        Solver = solver,
-        Process = "ou",
-        Eta = 1,
-        Schedule = "decaying",
-        Steps = (int)Math.Min(Steps, int.MaxValue),
-        SigmaMin = VpProcess.Ou.Sigma(StoppingTime),
-        SigmaMax = VpProcess.Ou.Sigma(Horizon),
-        Truncation = 0.99,
-        StopEarly = true,
-    };
+    public SamplerOptions Sampler(string solver = "rmd") =>
+        new()
+        {
+            Solver = solver,
+            Process = "ou",
+            Eta = 1,
+            Schedule = "decaying",
+            Steps = (int)Math.Min(Steps, int.MaxValue),
+            SigmaMin = VpProcess.Ou.Sigma(StoppingTime),
+            SigmaMax = VpProcess.Ou.Sigma(Horizon),
+            Truncation = 0.99,
+            StopEarly = true,
+        };
 }

@@ -22,8 +22,12 @@ internal static class VarianceRecursion
                     var shrink = variances[i] / (variances[i] + (sigma * sigma));
                     double Covariance(Row a, Row b)
                     {
-                        double ay = a.Y + (a.D * shrink), by = b.Y + (b.D * shrink);
-                        return (ay * by * yy) + (((ay * b.M) + (a.M * by)) * ym) + (a.M * b.M * mm) + (a.Z * b.Z * Power(noise));
+                        double ay = a.Y + (a.D * shrink),
+                            by = b.Y + (b.D * shrink);
+                        return (ay * by * yy)
+                            + (((ay * b.M) + (a.M * by)) * ym)
+                            + (a.M * b.M * mm)
+                            + (a.Z * b.Z * Power(noise));
                     }
 
                     state[i] = (Covariance(y, y), Covariance(y, m), Covariance(m, m));
@@ -39,11 +43,18 @@ internal static class VarianceRecursion
     /// KL is convex, so with random midpoints its mean over them is an upper bound.
     /// </summary>
     public static double KlPerCoordinate(Sampler sampler, double[] variances, int seeds) =>
-        Enumerable.Range(0, sampler.Plan.Steps.All(step => step is FixedStep) ? 1 : seeds).Average(seed => Of(sampler.Plan, variances, (ulong)seed).Zip(variances, (made, wanted) =>
-        {
-            var excess = (made / (wanted + (sampler.Levels[^1] * sampler.Levels[^1]))) - 1;
-            return (excess - Accurate.Log1P(excess)) / 2;
-        }).Average());
+        Enumerable
+            .Range(0, sampler.Plan.Steps.All(step => step is FixedStep) ? 1 : seeds)
+            .Average(seed =>
+                Of(sampler.Plan, variances, (ulong)seed)
+                    .Zip(variances, (made, wanted) =>
+                    {
+                        var excess = (made / (wanted + (sampler.Levels[^1] * sampler.Levels[^1]))) - 1;
+                        return (excess - Accurate.Log1P(excess)) / 2;
+                    })
+                    .Average()
+            );
 
-    private static double Power(NoiseMix noise) => (noise.First.Weight * noise.First.Weight) + (noise.Second.Weight * noise.Second.Weight);
+    private static double Power(NoiseMix noise) =>
+        (noise.First.Weight * noise.First.Weight) + (noise.Second.Weight * noise.Second.Weight);
 }

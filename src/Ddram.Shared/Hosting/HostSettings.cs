@@ -35,13 +35,30 @@ internal sealed class HostSettings
         // "30" binds as thirty days, which the upper bounds catch.
         const string Time = "Write a time as hh:mm:ss.";
         Require(Batch is null or > 0, nameof(Batch), "at least 1.");
-        Require(Heartbeat >= TimeSpan.FromMilliseconds(10) && Heartbeat <= TimeSpan.FromMinutes(10), nameof(Heartbeat), $"from 10 ms to 10 minutes. {Time}");
-        Require(LostAfter >= 3 * Heartbeat && LostAfter < TimeSpan.FromDays(1), nameof(LostAfter), $"from three heartbeats to less than a day. {Time}");
-        Require(DrainTimeout >= TimeSpan.Zero && DrainTimeout < TimeSpan.FromDays(1), nameof(DrainTimeout), $"less than a day. {Time}");
+        Require(
+            Heartbeat >= TimeSpan.FromMilliseconds(10) && Heartbeat <= TimeSpan.FromMinutes(10),
+            nameof(Heartbeat),
+            $"from 10 ms to 10 minutes. {Time}"
+        );
+        Require(
+            LostAfter >= 3 * Heartbeat && LostAfter < TimeSpan.FromDays(1),
+            nameof(LostAfter),
+            $"from three heartbeats to less than a day. {Time}"
+        );
+        Require(
+            DrainTimeout >= TimeSpan.Zero && DrainTimeout < TimeSpan.FromDays(1),
+            nameof(DrainTimeout),
+            $"less than a day. {Time}"
+        );
         Require(CacheGigabytes >= 0, nameof(CacheGigabytes), "at least 0.");
         Require(
-            Container.Length is >= 3 and <= 63 && Container.Split('-').All(word => word.Length > 0 && word.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c))),
-            nameof(Container), "3 to 63 small letters and digits, with single hyphens between them.");
+            Container.Length is >= 3 and <= 63
+                && Container
+                    .Split('-')
+                    .All(word => word.Length > 0 && word.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c))),
+            nameof(Container),
+            "3 to 63 small letters and digits, with single hyphens between them."
+        );
     }
 
     private static void Require(bool holds, string setting, string range)
@@ -55,7 +72,8 @@ internal sealed class HostSettings
     private static string DefaultCacheFolder()
     {
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        var caches = OperatingSystem.IsWindows() ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
+        var caches =
+            OperatingSystem.IsWindows() ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
             : Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } chosen ? chosen
             : home.Length > 0 ? Path.Combine(home, ".cache")
             : Path.GetTempPath();

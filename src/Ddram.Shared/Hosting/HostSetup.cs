@@ -20,20 +20,39 @@ internal static partial class HostSetup
 
     /// <summary>Settings come from the environment and the arguments alone, never from a file that happens to lie in the working folder.</summary>
     /// <param name="service">The host's name in traces.</param>
-    public static (WebApplicationBuilder Builder, HostSettings Settings) Create(string service, string defaultUrl, string[] args, params Action<IBusRegistrationConfigurator>[] consumers)
+    public static (WebApplicationBuilder Builder, HostSettings Settings) Create(
+        string service,
+        string defaultUrl,
+        string[] args,
+        params Action<IBusRegistrationConfigurator>[] consumers
+    )
     {
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         var configuration = builder.Configuration;
-        configuration.AddInMemoryCollection([new(WebHostDefaults.ServerUrlsKey, defaultUrl), .. TelemetrySetup.LogLevels])
-            .AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables().AddCommandLine(args);
+        configuration
+            .AddInMemoryCollection([new(WebHostDefaults.ServerUrlsKey, defaultUrl), .. TelemetrySetup.LogLevels])
+            .AddEnvironmentVariables("ASPNETCORE_")
+            .AddEnvironmentVariables()
+            .AddCommandLine(args);
         var settings = ReadSettings(configuration);
-        builder.WebHost.UseKestrel(kestrel => kestrel.Configure(configuration.GetSection("Kestrel")).Options.AddServerHeader = false);
-        builder.Services.AddRoutingCore()
+        builder.WebHost.UseKestrel(kestrel =>
+            kestrel.Configure(configuration.GetSection("Kestrel")).Options.AddServerHeader = false
+        );
+        builder
+            .Services.AddRoutingCore()
             .AddSingleton(settings)
-            .AddStore(StoreSetup.Open(configuration.GetConnectionString("Store") is { Length: > 0 } store ? store : DefaultStore, settings))
+            .AddStore(
+                StoreSetup.Open(
+                    configuration.GetConnectionString("Store") is { Length: > 0 } store ? store : DefaultStore,
+                    settings
+                )
+            )
             .AddBus(configuration.GetConnectionString("Broker"), consumers)
-            .Configure<HostOptions>(options => options.ShutdownTimeout = settings.DrainTimeout + TimeSpan.FromSeconds(15))
-            .AddHealthChecks().AddCheck<StoreHealth>("store", failureStatus: null, tags: null, timeout: TimeSpan.FromSeconds(3));
+            .Configure<HostOptions>(options =>
+                options.ShutdownTimeout = settings.DrainTimeout + TimeSpan.FromSeconds(15)
+            )
+            .AddHealthChecks()
+            .AddCheck<StoreHealth>("store", failureStatus: null, tags: null, timeout: TimeSpan.FromSeconds(3));
         builder.AddTelemetry(service);
         return (builder, settings);
     }
@@ -44,11 +63,17 @@ internal static partial class HostSetup
 
         // A restart would mend neither the broker nor the store, so only readiness looks at them.
         app.MapHealthChecks("/health/live", new HealthCheckOptions { Predicate = _ => false });
-        app.MapHealthChecks("/health/ready", new HealthCheckOptions
-        {
-            ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
-            ResponseWriter = (context, report) => context.Response.WriteAsync(string.Concat(report.Entries.Select(entry => $"{entry.Key}: {entry.Value.Status}\n"))),
-        });
+        app.MapHealthChecks(
+            "/health/ready",
+            new HealthCheckOptions
+            {
+                ResultStatusCodes = { [HealthStatus.Degraded] = StatusCodes.Status503ServiceUnavailable },
+                ResponseWriter = (context, report) =>
+                    context.Response.WriteAsync(
+                        string.Concat(report.Entries.Select(entry => $"{entry.Key}: {entry.Value.Status}\n"))
+                    ),
+            }
+        );
         return app;
     }
 
@@ -79,7 +104,8 @@ internal static partial class HostSetup
     }
 
     /// <summary>For a command that is no host, and so has only the environment.</summary>
-    public static HostSettings ReadSettings() => ReadSettings(new ConfigurationBuilder().AddEnvironmentVariables().Build());
+    public static HostSettings ReadSettings() =>
+        ReadSettings(new ConfigurationBuilder().AddEnvironmentVariables().Build());
 
     public static HostSettings ReadSettings(IConfiguration configuration)
     {
@@ -99,6 +125,9 @@ internal static partial class HostSetup
         return settings;
     }
 
-    [LoggerMessage(LogLevel.Warning, "ConnectionStrings__Broker is not set, so this host can reach no other and nothing will be sampled. For one machine, use 'ddram serve'")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "ConnectionStrings__Broker is not set, so this host can reach no other and nothing will be sampled. For one machine, use 'ddram serve'"
+    )]
     private static partial void LogNoBroker(ILogger logger);
 }

@@ -8,8 +8,13 @@ namespace Ddram.Shared.Hosting;
 
 internal static class StoreSetup
 {
-    public static IServiceCollection AddStore(this IServiceCollection services, IStore store) => services
-        .AddSingleton<IStore>(new MeteredStore(store)).AddSingleton<StoredFiles>().AddSingleton<ChunkStore>().AddSingleton<JobRecords>().AddSingleton(TimeProvider.System);
+    public static IServiceCollection AddStore(this IServiceCollection services, IStore store) =>
+        services
+            .AddSingleton<IStore>(new MeteredStore(store))
+            .AddSingleton<StoredFiles>()
+            .AddSingleton<ChunkStore>()
+            .AddSingleton<JobRecords>()
+            .AddSingleton(TimeProvider.System);
 
     /// <param name="location">An Azure Storage connection string, the URL of an account or a container, or a folder. It may be secret, so no message repeats any but a folder.</param>
     /// <exception cref="InputException">It is none of these.</exception>
@@ -23,16 +28,22 @@ internal static class StoreSetup
 
         try
         {
-            var container = IsUrl(location) ? ContainerAt(new Uri(location), settings.Container) : new BlobContainerClient(location, settings.Container, BlobStore.ClientOptions());
+            var container = IsUrl(location)
+                ? ContainerAt(new Uri(location), settings.Container)
+                : new BlobContainerClient(location, settings.Container, BlobStore.ClientOptions());
             return new BlobStore(container, new FileCache(settings.CacheFolder, (long)(settings.CacheGigabytes * 1e9)));
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            throw new InputException("ConnectionStrings__Store is not a valid Azure Storage connection string or https:// URL of an account or a container.");
+            throw new InputException(
+                "ConnectionStrings__Store is not a valid Azure Storage connection string or https:// URL of an account or a container."
+            );
         }
     }
 
-    public static bool IsFolder(string location) => !IsUrl(location) && !location.Split(';').Any(part => part.Split('=') is [var key, _, ..] && key.Trim().All(char.IsAsciiLetter));
+    public static bool IsFolder(string location) =>
+        !IsUrl(location)
+        && !location.Split(';').Any(part => part.Split('=') is [var key, _, ..] && key.Trim().All(char.IsAsciiLetter));
 
     public static FolderStore OpenFolder(string path)
     {
@@ -46,7 +57,9 @@ internal static class StoreSetup
         }
     }
 
-    private static bool IsUrl(string location) => location.Contains("://", StringComparison.Ordinal) && !location.Split("://")[0].Contains('=', StringComparison.Ordinal);
+    private static bool IsUrl(string location) =>
+        location.Contains("://", StringComparison.Ordinal)
+        && !location.Split("://")[0].Contains('=', StringComparison.Ordinal);
 
     /// <param name="name">The container, unless the URL names one, as that of a container's signature does.</param>
     private static BlobContainerClient ContainerAt(Uri url, string name)
@@ -60,6 +73,12 @@ internal static class StoreSetup
         address.BlobContainerName = string.IsNullOrEmpty(address.BlobContainerName) ? name : address.BlobContainerName;
         return url.Query.Length > 0
             ? new BlobContainerClient(address.ToUri(), BlobStore.ClientOptions())
-            : new BlobContainerClient(address.ToUri(), new DefaultAzureCredential(new DefaultAzureCredentialOptions { Diagnostics = { IsTelemetryEnabled = false } }), BlobStore.ClientOptions());
+            : new BlobContainerClient(
+                address.ToUri(),
+                new DefaultAzureCredential(
+                    new DefaultAzureCredentialOptions { Diagnostics = { IsTelemetryEnabled = false } }
+                ),
+                BlobStore.ClientOptions()
+            );
     }
 }

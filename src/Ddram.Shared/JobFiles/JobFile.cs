@@ -16,7 +16,11 @@ internal static class JobFile
             throw new InputException($"a job file may hold at most {Limits.JobFileBytes >> 20} MB.");
         }
 
-        var job = new Section(new YamlReader(text).Read(), "a job", ["name", "model", "seeds", "class", "sampler", "metrics", "save", "precision", "chunkSize"]);
+        var job = new Section(
+            new YamlReader(text).Read(),
+            "a job",
+            ["name", "model", "seeds", "class", "sampler", "metrics", "save", "precision", "chunkSize"]
+        );
         return new JobRequest(
             Name(job["name"], fileName),
             Source.From(job.Require("model", "builtin:fashion")),
@@ -26,7 +30,8 @@ internal static class JobFile
             job["metrics"] is { } metrics ? Metrics(metrics) : [],
             job["save"]?.Choice<SaveFormat>(),
             job["chunkSize"]?.Integer(1, Limits.Seeds) ?? DefaultChunkSize,
-            job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16 ? Job.Float16 : null);
+            job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16 ? Job.Float16 : null
+        );
     }
 
     private static string Name(Field? field, string fileName)
@@ -34,7 +39,9 @@ internal static class JobFile
         var name = field?.Text() ?? Path.GetFileNameWithoutExtension(fileName);
         return name.Length <= Limits.NameLength && !name.Any(char.IsControl)
             ? name
-            : throw new InputException($"line {field?.Node.Line ?? 1}: name: keep it to one line of at most {Limits.NameLength} characters.");
+            : throw new InputException(
+                $"line {field?.Node.Line ?? 1}: name: keep it to one line of at most {Limits.NameLength} characters."
+            );
     }
 
     private static SeedSet Seeds(Field field)
@@ -54,7 +61,9 @@ internal static class JobFile
         List<SamplerRequest> samplers = [.. node.Items.SelectMany(SamplerSweep.Expand).Take(Limits.Runs + 1)];
         if (samplers.Count > Limits.Runs)
         {
-            throw node.Error($"sampler: this makes more than {Limits.Runs:N0} runs, the limit for one job. Split it into several jobs.");
+            throw node.Error(
+                $"sampler: this makes more than {Limits.Runs:N0} runs, the limit for one job. Split it into several jobs."
+            );
         }
 
         samplers.ForEach(sampler => sampler.Resolve(modelRange: null));
@@ -68,11 +77,27 @@ internal static class JobFile
             throw field.Error($"a job may have at most {Limits.Metrics}.");
         }
 
-        return [.. field.Node.Items.Where(node => node is not (YamlScalar { Text: null } or YamlMap { Entries.Count: 0 })).Select(node =>
-        {
-            var metric = new Section(node, "a metric", ["extractor", "reference", "scores"]);
-            Score[] scores = [.. (metric["scores"]?.Items ?? []).Select(score => score.Choice<Score>()).Append(Score.Frechet).Distinct().Order()];
-            return new MetricRequest(Source.From(metric.Require("extractor", "builtin:fashion")), Source.From(metric.Require("reference", "statistics.npz")), scores);
-        })];
+        return
+        [
+            .. field
+                .Node.Items.Where(node => node is not (YamlScalar { Text: null } or YamlMap { Entries.Count: 0 }))
+                .Select(node =>
+                {
+                    var metric = new Section(node, "a metric", ["extractor", "reference", "scores"]);
+                    Score[] scores =
+                    [
+                        .. (metric["scores"]?.Items ?? [])
+                            .Select(score => score.Choice<Score>())
+                            .Append(Score.Frechet)
+                            .Distinct()
+                            .Order(),
+                    ];
+                    return new MetricRequest(
+                        Source.From(metric.Require("extractor", "builtin:fashion")),
+                        Source.From(metric.Require("reference", "statistics.npz")),
+                        scores
+                    );
+                }),
+        ];
     }
 }

@@ -8,7 +8,10 @@ namespace Ddram.Shared.JobFiles;
 /// <summary>Turns one map under <c>sampler</c> into samplers. A list sweeps, and the last key varies fastest.</summary>
 internal static class SamplerSweep
 {
-    private static readonly OrderedDictionary<string, Func<SamplerOptions, Field, IEnumerable<SamplerOptions>>> SamplerKeys = new()
+    private static readonly OrderedDictionary<
+        string,
+        Func<SamplerOptions, Field, IEnumerable<SamplerOptions>>
+    > SamplerKeys = new()
     {
         ["solver"] = (s, f) => [s with { Solver = f.Choice(Solver.All.Names) }],
         ["process"] = (s, f) => [s with { Process = f.Choice(ProcessKind.All.Names) }],
@@ -42,7 +45,9 @@ internal static class SamplerSweep
         var lines = section.Fields.ToDictionary(field => field.Key, field => field.Node.Line);
         if (section["churn"]?.Node is YamlMap churn)
         {
-            new Section(churn, "churn", ChurnKeys.Keys).Fields.ForEach(field => lines[$"churn.{field.Key}"] = field.Node.Line);
+            new Section(churn, "churn", ChurnKeys.Keys).Fields.ForEach(field =>
+                lines[$"churn.{field.Key}"] = field.Node.Line
+            );
         }
 
         return Sweep(new SamplerOptions(), section, SamplerKeys).Select(options => new SamplerRequest(options, LineOf));
@@ -50,11 +55,18 @@ internal static class SamplerSweep
         long LineOf(string key) => lines.GetValueOrDefault(key, lines.GetValueOrDefault(key.Split('.')[0], node.Line));
     }
 
-    private static IEnumerable<Churn> Churns(Field field) => Sweep(new Churn(), new Section(field.Node, "churn", ChurnKeys.Keys), ChurnKeys);
+    private static IEnumerable<Churn> Churns(Field field) =>
+        Sweep(new Churn(), new Section(field.Node, "churn", ChurnKeys.Keys), ChurnKeys);
 
     // Lazy, so that a sweep past the limit on runs is refused before it is built.
-    private static IEnumerable<T> Sweep<T>(T start, Section section, OrderedDictionary<string, Func<T, Field, IEnumerable<T>>> keys) =>
-        section.Fields.Aggregate((IEnumerable<T>)[start], (settings, field) => field.Items is [_, ..] items
-            ? settings.SelectMany(setting => items.SelectMany(item => keys[field.Key](setting, item)))
-            : throw field.Error("the list is empty. Give at least one value, or leave the key out."));
+    private static IEnumerable<T> Sweep<T>(
+        T start,
+        Section section,
+        OrderedDictionary<string, Func<T, Field, IEnumerable<T>>> keys
+    ) =>
+        section.Fields.Aggregate((IEnumerable<T>)[start], (settings, field) =>
+            field.Items is [_, ..] items
+                ? settings.SelectMany(setting => items.SelectMany(item => keys[field.Key](setting, item)))
+                : throw field.Error("the list is empty. Give at least one value, or leave the key out.")
+        );
 }

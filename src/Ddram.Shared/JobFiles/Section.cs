@@ -17,7 +17,9 @@ internal sealed class Section
         {
             YamlMap map => map.Entries,
             YamlScalar { Text: null } => [],
-            _ => throw node.Error($"{title} must be a map of 'key: value' lines, with the keys {string.Join(", ", known)}."),
+            _ => throw node.Error(
+                $"{title} must be a map of 'key: value' lines, with the keys {string.Join(", ", known)}."
+            ),
         };
         var lines = new Dictionary<string, long>();
         foreach (var (written, value) in entries.Where(entry => entry.Key.Text != EditorsKey))
@@ -40,13 +42,18 @@ internal sealed class Section
 
     public Field? this[string key] => Fields.Find(entry => entry.Key == key);
 
-    public Field Require(string key, string example) => this[key] ?? throw _node.Error($"{_title} needs '{key}', as in '{key}: {example}'.");
+    public Field Require(string key, string example) =>
+        this[key] ?? throw _node.Error($"{_title} needs '{key}', as in '{key}: {example}'.");
 
-    private string Unknown(string key, IReadOnlyCollection<string> known) => key switch
-    {
-        [>= '0' and <= '9', ..] => $"'{key}' follows a comma, so it reads as a key. Write a decimal with a point, and a list in [brackets].",
-        _ when key.Contains(':', StringComparison.Ordinal) => $"'{key}' needs a space after the colon.",
-        _ when known.Contains("sampler") && Spelling.Match(key, SamplerSweep.Keys) is not null => $"'{key}' is a key of a sampler. Indent it under 'sampler:'.",
-        _ => $"'{key}' is not a key of {_title}. The nearest is '{Spelling.Nearest(key, known)}', and the keys are: {string.Join(", ", known)}.",
-    };
+    private string Unknown(string key, IReadOnlyCollection<string> known) =>
+        key switch
+        {
+            [>= '0' and <= '9', ..] =>
+                $"'{key}' follows a comma, so it reads as a key. Write a decimal with a point, and a list in [brackets].",
+            _ when key.Contains(':', StringComparison.Ordinal) => $"'{key}' needs a space after the colon.",
+            _ when known.Contains("sampler") && Spelling.Match(key, SamplerSweep.Keys) is not null =>
+                $"'{key}' is a key of a sampler. Indent it under 'sampler:'.",
+            _ =>
+                $"'{key}' is not a key of {_title}. The nearest is '{Spelling.Nearest(key, known)}', and the keys are: {string.Join(", ", known)}.",
+        };
 }

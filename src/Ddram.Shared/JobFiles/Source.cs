@@ -4,15 +4,22 @@ namespace Ddram.Shared.JobFiles;
 /// <param name="Line">0 for the value of a flag.</param>
 internal sealed record Source(string Key, string Text, long Line)
 {
-    public const string BuiltinPrefix = "builtin:", Identity = "identity", Exact = "exact";
+    public const string BuiltinPrefix = "builtin:",
+        Identity = "identity",
+        Exact = "exact";
 
     /// <summary>Whether the coordinator has this itself, so that the client sends no file.</summary>
-    public bool IsBuiltin => Text.StartsWith(BuiltinPrefix, StringComparison.Ordinal) || (Key, Text) is ("extractor", Identity) or ("reference", Exact);
+    public bool IsBuiltin =>
+        Text.StartsWith(BuiltinPrefix, StringComparison.Ordinal)
+        || (Key, Text) is ("extractor", Identity) or ("reference", Exact);
 
-    public bool IsUrl => Text.StartsWith("https://", StringComparison.OrdinalIgnoreCase) || Text.StartsWith("http://", StringComparison.OrdinalIgnoreCase);
+    public bool IsUrl =>
+        Text.StartsWith("https://", StringComparison.OrdinalIgnoreCase)
+        || Text.StartsWith("http://", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The name in results and messages. It leaves out folders, and a URL's password and query, which may be secret.</summary>
-    public string Name => (IsUrl ? Text.Split('?', '#')[0].Split('@')[^1] : Text).TrimEnd('/', '\\').Split('/', '\\')[^1];
+    public string Name =>
+        (IsUrl ? Text.Split('?', '#')[0].Split('@')[^1] : Text).TrimEnd('/', '\\').Split('/', '\\')[^1];
 
     public static Source From(Field field)
     {
@@ -21,7 +28,8 @@ internal sealed record Source(string Key, string Text, long Line)
         return lowered.IsBuiltin ? lowered : source;
     }
 
-    public InputException Error(string problem) => new($"{(Line > 0 ? $"line {Line}: " : "")}{Key} '{Name}': {problem}");
+    public InputException Error(string problem) =>
+        new($"{(Line > 0 ? $"line {Line}: " : "")}{Key} '{Name}': {problem}");
 
     /// <summary>Runs a reader of this file, and names the file in whatever that refuses.</summary>
     public T Blame<T>(Func<T> read)
@@ -36,9 +44,10 @@ internal sealed record Source(string Key, string Text, long Line)
         }
     }
 
-    public void Blame(Action check) => Blame(() =>
-    {
-        check();
-        return true;
-    });
+    public void Blame(Action check) =>
+        Blame(() =>
+        {
+            check();
+            return true;
+        });
 }

@@ -3,17 +3,23 @@ namespace Ddram.Shared.JobFiles;
 internal static class Spelling
 {
     /// <summary>The same for sigmaMin, sigma_min and Sigma-Min.</summary>
-    public static string Fold(string? word) => string.Concat((word ?? "").Where(c => c is not ('_' or '-') && !char.IsWhiteSpace(c))).ToLowerInvariant();
+    public static string Fold(string? word) =>
+        string.Concat((word ?? "").Where(c => c is not ('_' or '-') && !char.IsWhiteSpace(c))).ToLowerInvariant();
 
     /// <summary>The known word that this one spells, if any.</summary>
-    public static string? Match(string? word, IEnumerable<string> known) => known.FirstOrDefault(candidate => Fold(candidate) == Fold(word));
+    public static string? Match(string? word, IEnumerable<string> known) =>
+        known.FirstOrDefault(candidate => Fold(candidate) == Fold(word));
 
     public static string Nearest(string word, IEnumerable<string> known) =>
         known.OrderBy(candidate => EditDistance(Fold(word[..Math.Min(word.Length, 40)]), Fold(candidate))).First();
 
     /// <summary>The nearest, if the word could be a slip for it.</summary>
     public static string? Close(string word, IEnumerable<string> known) =>
-        Nearest(word, known) is var nearest && word.Length <= 2 * nearest.Length && EditDistance(Fold(word), Fold(nearest)) <= nearest.Length / 2 ? nearest : null;
+        Nearest(word, known) is var nearest
+        && word.Length <= 2 * nearest.Length
+        && EditDistance(Fold(word), Fold(nearest)) <= nearest.Length / 2
+            ? nearest
+            : null;
 
     private static int EditDistance(string a, string b)
     {
@@ -23,7 +29,10 @@ internal static class Spelling
             var diagonal = row[0]++;
             for (var j = 1; j <= b.Length; j++)
             {
-                (row[j], diagonal) = (Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (a[i - 1] == b[j - 1] ? 0 : 1)), row[j]);
+                (row[j], diagonal) = (
+                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (a[i - 1] == b[j - 1] ? 0 : 1)),
+                    row[j]
+                );
             }
         }
 

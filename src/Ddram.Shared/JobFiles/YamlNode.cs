@@ -13,6 +13,8 @@ internal abstract record YamlNode(long Line, long Size)
 /// <param name="Text">Null where the value is left empty.</param>
 internal sealed record YamlScalar(long Line, string? Text) : YamlNode(Line, 1 + ((Text?.Length ?? 0) / 16));
 
-internal sealed record YamlList(long Line, IReadOnlyList<YamlNode> Nodes) : YamlNode(Line, 1 + Nodes.Sum(node => node.Size));
+internal sealed record YamlList(long Line, IReadOnlyList<YamlNode> Nodes)
+    : YamlNode(Line, 1 + Nodes.Sum(node => node.Size));
 
-internal sealed record YamlMap(long Line, IReadOnlyList<(YamlScalar Key, YamlNode Value)> Entries) : YamlNode(Line, 1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size));
+internal sealed record YamlMap(long Line, IReadOnlyList<(YamlScalar Key, YamlNode Value)> Entries)
+    : YamlNode(Line, 1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size));

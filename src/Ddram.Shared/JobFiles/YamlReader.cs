@@ -42,8 +42,13 @@ internal sealed class YamlReader(string text)
     {
         var line = (error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1;
         var rows = text.ReplaceLineEndings("\n").Split('\n');
-        int Find(string start, long from) => 1 + Array.FindIndex(rows, (int)Math.Min(from, rows.Length), row => row.TrimStart(' ').StartsWith(start, StringComparison.Ordinal));
-        return error.Message.Contains(" tab ", StringComparison.Ordinal) && Find("\t", line - 1) is > 0 and var tabbed ? (tabbed, "Indent with spaces, not tabs.")
+        int Find(string start, long from) =>
+            1
+            + Array.FindIndex(rows, (int)Math.Min(from, rows.Length), row =>
+                row.TrimStart(' ').StartsWith(start, StringComparison.Ordinal)
+            );
+        return error.Message.Contains(" tab ", StringComparison.Ordinal) && Find("\t", line - 1) is > 0 and var tabbed
+                ? (tabbed, "Indent with spaces, not tabs.")
             : Find("```", 0) is > 0 and var fenced ? (fenced, "Remove the ``` lines, which belong to Markdown.")
             : Find("//", 0) is > 0 and var commented ? (commented, "A comment starts with #, not //.")
             : (line, (error as YamlException)?.Message ?? "Look for a bracket or quote that is not closed.");
@@ -53,7 +58,8 @@ internal sealed class YamlReader(string text)
     {
         if (_parser.TryConsume<AnchorAlias>(out var alias))
         {
-            var anchored = _anchors.GetValueOrDefault(alias.Value) ?? throw new InputException($"line {alias.Start.Line}: *{alias.Value} has no anchor before it.");
+            var anchored = _anchors.GetValueOrDefault(alias.Value)
+                ?? throw new InputException($"line {alias.Start.Line}: *{alias.Value} has no anchor before it.");
             Count(anchored.Size, alias.Start.Line);
             return anchored;
         }
@@ -62,7 +68,9 @@ internal sealed class YamlReader(string text)
         var line = start.Start.Line;
         YamlNode node = start switch
         {
-            _ when depth > Limits.YamlDepth => throw new InputException($"line {line}: this is nested more than {Limits.YamlDepth} deep."),
+            _ when depth > Limits.YamlDepth => throw new InputException(
+                $"line {line}: this is nested more than {Limits.YamlDepth} deep."
+            ),
             Scalar { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" } => new YamlScalar(line, null),
             Scalar scalar => new YamlScalar(line, string.IsNullOrWhiteSpace(scalar.Value) ? null : scalar.Value.Trim()),
             SequenceStart => new YamlList(line, ReadUntil<SequenceEnd>(depth)),
@@ -94,7 +102,9 @@ internal sealed class YamlReader(string text)
     {
         if ((_values += values) > Limits.YamlNodes)
         {
-            throw new InputException($"line {line}: with its aliases expanded, the file holds more than {Limits.YamlNodes:N0} values.");
+            throw new InputException(
+                $"line {line}: with its aliases expanded, the file holds more than {Limits.YamlNodes:N0} values."
+            );
         }
     }
 
@@ -103,15 +113,32 @@ internal sealed class YamlReader(string text)
         // The library lets this through, and gives a value with no key.
         if (nodes.Count % 2 != 0)
         {
-            throw new InputException($"line {line}: the map that starts here is not valid YAML. Look for a colon with no key before it.");
+            throw new InputException(
+                $"line {line}: the map that starts here is not valid YAML. Look for a colon with no key before it."
+            );
         }
 
-        var entries = nodes.Chunk(2).Select(pair => (Key: pair[0] as YamlScalar ?? throw pair[0].Error("a key must be a plain word."), Value: pair[1])).ToList();
+        var entries = nodes
+            .Chunk(2)
+            .Select(pair =>
+                (Key: pair[0] as YamlScalar ?? throw pair[0].Error("a key must be a plain word."), Value: pair[1])
+            )
+            .ToList();
 
         // "<<: *anchor" brings in the keys that the map does not set itself.
         var own = entries.FindAll(entry => entry.Key.Text != "<<");
-        var merged = entries.Where(entry => entry.Key.Text == "<<").SelectMany(entry => entry.Value.Items)
+        var merged = entries
+            .Where(entry => entry.Key.Text == "<<")
+            .SelectMany(entry => entry.Value.Items)
             .SelectMany(node => (node as YamlMap ?? throw node.Error("'<<' takes a map.")).Entries);
-        return new YamlMap(line, [.. merged.ExceptBy(own.Select(entry => Spelling.Fold(entry.Key.Text)), entry => Spelling.Fold(entry.Key.Text)), .. own]);
+        return new YamlMap(
+            line,
+            [
+                .. merged.ExceptBy(own.Select(entry => Spelling.Fold(entry.Key.Text)), entry =>
+                    Spelling.Fold(entry.Key.Text)
+                ),
+                .. own,
+            ]
+        );
     }
 }

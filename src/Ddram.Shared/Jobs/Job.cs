@@ -5,7 +5,15 @@ namespace Ddram.Shared.Jobs;
 
 /// <summary>A job with every default filled in and every file replaced by its hash. It never changes, and its id is its own hash.</summary>
 internal sealed record Job(
-    string Name, JobModel Model, string Seeds, int? Class, IReadOnlyList<Run> Runs, IReadOnlyList<Metric> Metrics, SaveFormat Save, int ChunkSize)
+    string Name,
+    JobModel Model,
+    string Seeds,
+    int? Class,
+    IReadOnlyList<Run> Runs,
+    IReadOnlyList<Metric> Metrics,
+    SaveFormat Save,
+    int ChunkSize
+)
 {
     public const int IdLength = 16;
     public const string Float16 = "float16";
@@ -22,7 +30,11 @@ internal sealed record Job(
     public bool StoresBytes => Model.MakesImages && Save != SaveFormat.Npy;
 
     [JsonIgnore]
-    public IEnumerable<StoredFile> Files => [Model.File, .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }).OfType<StoredFile>()];
+    public IEnumerable<StoredFile> Files =>
+        [
+            Model.File,
+            .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }).OfType<StoredFile>(),
+        ];
 
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
 }
@@ -65,7 +77,13 @@ internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, st
 /// <param name="Width">The number of features.</param>
 /// <param name="Measure">What its Fréchet distance may be called.</param>
 /// <param name="ReferenceImages">Their number, where the reference is a zip of images.</param>
-internal sealed record Metric(StoredFile? Extractor, StoredFile Reference, int Width, string Measure, int? ReferenceImages = null)
+internal sealed record Metric(
+    StoredFile? Extractor,
+    StoredFile Reference,
+    int Width,
+    string Measure,
+    int? ReferenceImages = null
+)
 {
     /// <summary>Those that the job asks for. The Fréchet distance is always among them.</summary>
     public IReadOnlyList<Score> Scores { get; init; } = [Score.Frechet];

@@ -6,22 +6,35 @@ internal sealed class JobLayout
     private readonly Dictionary<string, Series> _byHash;
 
     public JobLayout(Job job)
-        : this(Json.Hash(job, Job.IdLength), job)
-    {
-    }
+        : this(Json.Hash(job, Job.IdLength), job) { }
 
     /// <param name="id">That under which the job is stored.</param>
     public JobLayout(string id, Job job)
     {
         (Id, Job, Seeds) = (id, job, SeedSet.Parse(job.Seeds));
-        Chunk[] Cut(SeedSet rows) => [.. rows.Chunks(job.ChunkSize).Select(seeds => new Chunk(Json.Hash(seeds.ToString(), 24), seeds))];
+        Chunk[] Cut(SeedSet rows) =>
+            [.. rows.Chunks(job.ChunkSize).Select(seeds => new Chunk(Json.Hash(seeds.ToString(), 24), seeds))];
         var (chunks, series) = (Cut(Seeds), new List<Series>());
 
         // Reference images come first, so that an unreadable one is found before the sampling.
-        foreach (var metrics in job.Metrics.Where(metric => metric.ReferenceImages is not null).GroupBy(metric => metric.Reference.Sha256))
+        foreach (
+            var metrics in job
+                .Metrics.Where(metric => metric.ReferenceImages is not null)
+                .GroupBy(metric => metric.Reference.Sha256)
+        )
         {
             var (file, count) = (metrics.First().Reference, metrics.First().ReferenceImages ?? 0);
-            series.Add(new Series(series.Count, HashOf(file), file.Name, count, Cut(SeedSet.Parse($"0-{count - 1}")), [.. metrics.DistinctBy(metric => metric.Features)], Run: null));
+            series.Add(
+                new Series(
+                    series.Count,
+                    HashOf(file),
+                    file.Name,
+                    count,
+                    Cut(SeedSet.Parse($"0-{count - 1}")),
+                    [.. metrics.DistinctBy(metric => metric.Features)],
+                    Run: null
+                )
+            );
         }
 
         References = [.. series];
@@ -48,11 +61,13 @@ internal sealed class JobLayout
     public Series SeriesOf(Run run) => _byHash[run.Series];
 
     /// <summary>Null unless the metric's reference is a set of images.</summary>
-    public Series? ReferenceOf(Metric metric) => metric.ReferenceImages is null ? null : _byHash[HashOf(metric.Reference)];
+    public Series? ReferenceOf(Metric metric) =>
+        metric.ReferenceImages is null ? null : _byHash[HashOf(metric.Reference)];
 
     /// <summary>What one sample and its features take in the store.</summary>
     public long RowBytes(Series series) =>
-        (series.Run is null ? 0L : Job.Model.SampleSize * (Job.StoresBytes ? 1 : sizeof(float))) + series.Extractions.Sum(metric => metric.StoredWidth * sizeof(float));
+        (series.Run is null ? 0L : Job.Model.SampleSize * (Job.StoresBytes ? 1 : sizeof(float)))
+        + series.Extractions.Sum(metric => metric.StoredWidth * sizeof(float));
 
     private string HashOf(StoredFile images) => Json.Hash(new { Images = images.Sha256, Job.NumericsVersion }, 32);
 }
@@ -61,7 +76,15 @@ internal sealed class JobLayout
 /// <param name="Hash">Of all that decides its chunks but their seeds.</param>
 /// <param name="Extractions">One metric for each extractor whose features it needs.</param>
 /// <param name="Run">Null for reference images. Their "seeds" are their places in the stored zip, which stands in for their samples.</param>
-internal sealed record Series(int Index, string Hash, string Name, int Count, IReadOnlyList<Chunk> Chunks, IReadOnlyList<Metric> Extractions, Run? Run)
+internal sealed record Series(
+    int Index,
+    string Hash,
+    string Name,
+    int Count,
+    IReadOnlyList<Chunk> Chunks,
+    IReadOnlyList<Metric> Extractions,
+    Run? Run
+)
 {
     /// <summary>The calls of a network that one row takes.</summary>
     public int Calls => Run?.Nfe ?? 1;

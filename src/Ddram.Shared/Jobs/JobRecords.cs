@@ -43,14 +43,21 @@ internal sealed class JobRecords(IStore store)
 
     /// <summary>Every job's id, with the version of its state.</summary>
     public IAsyncEnumerable<Versioned<string>> ListAsync(CancellationToken cancellation) =>
-        store.ListAsync(Keys.States, cancellation).Select(entry => new Versioned<string>(entry.Key[Keys.States.Length..], entry.Version)).Where(job => Job.IsId(job.Value));
+        store
+            .ListAsync(Keys.States, cancellation)
+            .Select(entry => new Versioned<string>(entry.Key[Keys.States.Length..], entry.Version))
+            .Where(job => Job.IsId(job.Value));
 
     /// <summary>Applies <paramref name="change"/> to the latest state, again if someone else got there first. A null from it changes nothing.</summary>
     public async Task ChangeStateAsync(string id, Func<JobState?, JobState?> change, CancellationToken cancellation)
     {
         while (await StateAsync(id, cancellation) is var current && change(current?.Value) is { } next)
         {
-            if (current is null ? await store.CreateAsync(Keys.State(id), Json.Write(next), cancellation) : await ReplaceStateAsync(id, next, current.Version, cancellation))
+            if (
+                current is null
+                    ? await store.CreateAsync(Keys.State(id), Json.Write(next), cancellation)
+                    : await ReplaceStateAsync(id, next, current.Version, cancellation)
+            )
             {
                 return;
             }
@@ -69,26 +76,40 @@ internal sealed class JobRecords(IStore store)
 
     /// <summary>A result stands for good, and a failure for its round.</summary>
     public Task AddOutcomeAsync(string id, int round, int series, Outcome outcome, CancellationToken cancellation) =>
-        store.CreateAsync((outcome.Error is null ? Keys.Results(id) : Keys.Failures(id, round)) + series, Json.Write(outcome), cancellation);
+        store.CreateAsync(
+            (outcome.Error is null ? Keys.Results(id) : Keys.Failures(id, round)) + series,
+            Json.Write(outcome),
+            cancellation
+        );
 
     public async Task<bool> HasFailedAsync(string id, int round, int series, CancellationToken cancellation) =>
         await store.FindAsync(Keys.Failures(id, round) + series, cancellation) is not null;
 
     public async Task<bool> HasOutcomeAsync(string id, int round, int series, CancellationToken cancellation) =>
-        await store.FindAsync(Keys.Results(id) + series, cancellation) is not null || await HasFailedAsync(id, round, series, cancellation);
+        await store.FindAsync(Keys.Results(id) + series, cancellation) is not null
+        || await HasFailedAsync(id, round, series, cancellation);
 
-    public Task ForgetResultAsync(string id, int series, CancellationToken cancellation) => store.DeleteAsync(Keys.Results(id) + series, cancellation);
+    public Task ForgetResultAsync(string id, int series, CancellationToken cancellation) =>
+        store.DeleteAsync(Keys.Results(id) + series, cancellation);
 
     /// <summary>The outcomes by series, but for those that the caller has.</summary>
-    public async Task<Dictionary<int, Outcome>> OutcomesAsync(string id, int round, IReadOnlySet<int>? known, CancellationToken cancellation)
+    public async Task<Dictionary<int, Outcome>> OutcomesAsync(
+        string id,
+        int round,
+        IReadOnlySet<int>? known,
+        CancellationToken cancellation
+    )
     {
         var outcomes = new Dictionary<int, Outcome>();
         foreach (var prefix in new[] { Keys.Failures(id, round), Keys.Results(id) })
         {
             await foreach (var entry in store.ListAsync(prefix, cancellation))
             {
-                if (int.TryParse(entry.Key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var series) && known?.Contains(series) != true
-                    && await store.ReadJsonAsync<Outcome>(entry.Key, cancellation) is { } outcome)
+                if (
+                    int.TryParse(entry.Key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var series)
+                    && known?.Contains(series) != true
+                    && await store.ReadJsonAsync<Outcome>(entry.Key, cancellation) is { } outcome
+                )
                 {
                     outcomes[series] = outcome.Value;
                 }

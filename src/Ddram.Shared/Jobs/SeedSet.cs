@@ -11,11 +11,15 @@ internal sealed partial class SeedSet
 
     private readonly (ulong First, ulong Last)[] _ranges;
 
-    private SeedSet((ulong First, ulong Last)[] ranges) => (_ranges, Count) = (ranges, (int)ranges.Sum(range => (long)(range.Last - range.First + 1)));
+    private SeedSet((ulong First, ulong Last)[] ranges) =>
+        (_ranges, Count) = (ranges, (int)ranges.Sum(range => (long)(range.Last - range.First + 1)));
 
     public int Count { get; }
 
-    public IEnumerable<ulong> All => _ranges.SelectMany(range => Enumerable.Range(0, (int)(range.Last - range.First + 1)).Select(i => range.First + (ulong)i));
+    public IEnumerable<ulong> All =>
+        _ranges.SelectMany(range =>
+            Enumerable.Range(0, (int)(range.Last - range.First + 1)).Select(i => range.First + (ulong)i)
+        );
 
     /// <summary>Reads ranges and single seeds, such as "0-99,500". Overlaps count once.</summary>
     /// <exception cref="FormatException">The message says what to write.</exception>
@@ -23,11 +27,20 @@ internal sealed partial class SeedSet
     {
         if (Thousands().Match(text) is { Success: true } grouped)
         {
-            throw new FormatException($"'{grouped.Value}' could be one number or two seeds. Write a number without separators, or put a space after the comma.");
+            throw new FormatException(
+                $"'{grouped.Value}' could be one number or two seeds. Write a number without separators, or put a space after the comma."
+            );
         }
 
         var merged = new List<(ulong First, ulong Last)>();
-        foreach (var (first, last) in text.Split([',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(ParseRange).Order())
+        foreach (
+            var (first, last) in text.Split(
+                    [',', ';'],
+                    StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
+                )
+                .Select(ParseRange)
+                .Order()
+        )
         {
             if (merged.Count > 0 && first <= merged[^1].Last + 1)
             {
@@ -42,7 +55,9 @@ internal sealed partial class SeedSet
         return merged.Sum(range => (long)(range.Last - range.First + 1)) switch
         {
             0 => throw new FormatException("there are none. Give ranges and single seeds, as in 0-99, 500."),
-            > Limits.Seeds and var count => throw new FormatException($"there are {count:N0}, and the limit for one job is {Limits.Seeds:N0}."),
+            > Limits.Seeds and var count => throw new FormatException(
+                $"there are {count:N0}, and the limit for one job is {Limits.Seeds:N0}."
+            ),
             _ => new SeedSet([.. merged]),
         };
     }
@@ -69,7 +84,11 @@ internal sealed partial class SeedSet
     }
 
     /// <summary>The one spelling of these seeds. It is part of chunks' names.</summary>
-    public override string ToString() => string.Join(", ", _ranges.Select(range => range.First == range.Last ? $"{range.First}" : $"{range.First}-{range.Last}"));
+    public override string ToString() =>
+        string.Join(
+            ", ",
+            _ranges.Select(range => range.First == range.Last ? $"{range.First}" : $"{range.First}-{range.Last}")
+        );
 
     private static (ulong First, ulong Last) ParseRange(string text)
     {
@@ -79,17 +98,23 @@ internal sealed partial class SeedSet
         }
 
         var (first, last) = (Seed(match.Groups[1].Value), Seed(match.Groups[match.Groups[2].Success ? 2 : 1].Value));
-        return first <= last ? (first, last) : throw new FormatException($"the range '{text}' runs backwards. Write {last}-{first}.");
+        return first <= last
+            ? (first, last)
+            : throw new FormatException($"the range '{text}' runs backwards. Write {last}-{first}.");
     }
 
-    private static ulong Seed(string digits) => ulong.TryParse(digits.Replace("_", "", StringComparison.Ordinal), CultureInfo.InvariantCulture, out var seed) && seed < End
-        ? seed
-        : throw new FormatException($"{digits} is too large. A seed must be below 2^53.");
+    private static ulong Seed(string digits) =>
+        ulong.TryParse(digits.Replace("_", "", StringComparison.Ordinal), CultureInfo.InvariantCulture, out var seed)
+        && seed < End
+            ? seed
+            : throw new FormatException($"{digits} is too large. A seed must be below 2^53.");
 
     [GeneratedRegex(@"^([0-9][0-9_]*)(?:\s*[-\u2010-\u2015\u2212]\s*([0-9][0-9_]*))?$")]
     private static partial Regex Range();
 
     // "1,000" and "0-49,999" read as thousands. "0-99,500" is a range and a seed.
-    [GeneratedRegex(@"(?<![0-9])(?:[1-9][0-9]{0,2},0[0-9]{2}|(?<=[-\u2010-\u2015\u2212]\s*)[1-9][0-9]{0,2},999)(?![0-9])")]
+    [GeneratedRegex(
+        @"(?<![0-9])(?:[1-9][0-9]{0,2},0[0-9]{2}|(?<=[-\u2010-\u2015\u2212]\s*)[1-9][0-9]{0,2},999)(?![0-9])"
+    )]
     private static partial Regex Thousands();
 }

@@ -6,7 +6,8 @@ using RabbitMQ.Client.Exceptions;
 namespace Ddram.Shared.Messaging;
 
 /// <summary>Makes it known when the broker answers and turns this host away.</summary>
-internal sealed partial class BrokerRefusals(IHostApplicationLifetime host, ILogger<BrokerRefusals> logger) : IReceiveEndpointObserver
+internal sealed partial class BrokerRefusals(IHostApplicationLifetime host, ILogger<BrokerRefusals> logger)
+    : IReceiveEndpointObserver
 {
     public Task Faulted(ReceiveEndpointFaulted faulted)
     {
@@ -34,7 +35,10 @@ internal sealed partial class BrokerRefusals(IHostApplicationLifetime host, ILog
 
     public Task Completed(ReceiveEndpointCompleted completed) => Task.CompletedTask;
 
-    [LoggerMessage(LogLevel.Critical, "The broker refused the user or password in ConnectionStrings__Broker, so this host stops")]
+    [LoggerMessage(
+        LogLevel.Critical,
+        "The broker refused the user or password in ConnectionStrings__Broker, so this host stops"
+    )]
     private partial void LogLogin();
 
     [LoggerMessage(LogLevel.Warning, "The broker turned this host away, and will be tried again: {Cause}")]

@@ -11,7 +11,8 @@ namespace Ddram.Shared.Messaging;
 /// <summary>Where the broker is, and how to log in. The URL holds a password, so no message repeats it.</summary>
 internal sealed class BrokerUrl
 {
-    private const int PlainPort = 5672, TlsPort = 5671;
+    private const int PlainPort = 5672,
+        TlsPort = 5671;
 
     private readonly Uri _url;
 
@@ -19,16 +20,21 @@ internal sealed class BrokerUrl
     public BrokerUrl(string text)
     {
         // An @ in the path is the sign of a / in the password, whose parts would be taken for the host and be logged.
-        _url = Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) && url is { Scheme: "amqp" or "amqps", Host.Length: > 0, Query: "", Fragment: "" }
+        _url =
+            Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url)
+            && url is { Scheme: "amqp" or "amqps", Host.Length: > 0, Query: "", Fragment: "" }
             && !url.AbsolutePath.TrimStart('/').AsSpan().ContainsAny('/', '@')
-            ? url
-            : throw new InputException(
-                "ConnectionStrings__Broker must be amqp://user:password@host:port/vhost, or the same with amqps, and takes no ?options. Percent-encode signs in the password and the vhost.");
+                ? url
+                : throw new InputException(
+                    "ConnectionStrings__Broker must be amqp://user:password@host:port/vhost, or the same with amqps, and takes no ?options. Percent-encode signs in the password and the vhost."
+                );
 
         // On this port MassTransit would turn TLS on by itself, and trust any signer.
         if (url is { Scheme: "amqp", Port: TlsPort })
         {
-            throw new InputException($"ConnectionStrings__Broker names port {TlsPort}, which is for TLS. Begin it with amqps://.");
+            throw new InputException(
+                $"ConnectionStrings__Broker names port {TlsPort}, which is for TLS. Begin it with amqps://."
+            );
         }
     }
 
@@ -36,7 +42,15 @@ internal sealed class BrokerUrl
     {
         var secure = _url.Scheme == "amqps";
         var virtualHost = Uri.UnescapeDataString(_url.AbsolutePath.TrimStart('/'));
-        var host = new RabbitMqHostConfigurator(_url.IdnHost, virtualHost.Length > 0 ? virtualHost : "/", (ushort)(_url.Port > 0 ? _url.Port : secure ? TlsPort : PlainPort));
+        var host = new RabbitMqHostConfigurator(
+            _url.IdnHost,
+            virtualHost.Length > 0 ? virtualHost : "/",
+            (ushort)(
+                _url.Port > 0 ? _url.Port
+                : secure ? TlsPort
+                : PlainPort
+            )
+        );
         var account = _url.UserInfo.Length > 0 ? _url.UserInfo.Split(':', 2) : ["guest", "guest"];
         host.Username(Uri.UnescapeDataString(account[0]));
         host.Password(Uri.UnescapeDataString(account.ElementAtOrDefault(1) ?? ""));
@@ -64,7 +78,10 @@ internal sealed class BrokerUrl
         try
         {
             await using var connection = await Settings().GetConnectionFactory().CreateConnectionAsync(cancellation);
-            string Property(string name) => connection.ServerProperties?.TryGetValue(name, out var value) == true && value is byte[] text ? Encoding.UTF8.GetString(text) : "";
+            string Property(string name) =>
+                connection.ServerProperties?.TryGetValue(name, out var value) == true && value is byte[] text
+                    ? Encoding.UTF8.GetString(text)
+                    : "";
             return $"{Property("product")} {Property("version")} at {connection.Endpoint}";
         }
         catch (BrokerUnreachableException error)

@@ -9,7 +9,11 @@ internal static class BusSetup
 
     /// <param name="broker">An amqp:// or amqps:// URL. Without one, the bus is in memory.</param>
     /// <param name="addConsumers">Registers the consumers of each side that this process hosts.</param>
-    public static IServiceCollection AddBus(this IServiceCollection services, string? broker, params Action<IBusRegistrationConfigurator>[] addConsumers)
+    public static IServiceCollection AddBus(
+        this IServiceCollection services,
+        string? broker,
+        params Action<IBusRegistrationConfigurator>[] addConsumers
+    )
     {
         var url = string.IsNullOrWhiteSpace(broker) ? null : new BrokerUrl(broker);
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
@@ -20,22 +24,26 @@ internal static class BusSetup
             Array.ForEach(addConsumers, add => add(bus));
             if (url is null)
             {
-                bus.UsingInMemory((context, transport) =>
-                {
-                    NameChunkExchange(transport);
-                    transport.ConfigureEndpoints(context);
-                });
+                bus.UsingInMemory(
+                    (context, transport) =>
+                    {
+                        NameChunkExchange(transport);
+                        transport.ConfigureEndpoints(context);
+                    }
+                );
             }
             else
             {
                 bus.AddReceiveEndpointObserver<BrokerRefusals>();
-                bus.UsingRabbitMq((context, transport) =>
-                {
-                    NameChunkExchange(transport);
-                    transport.Host(url.Settings());
-                    DeclareExchanges(transport);
-                    transport.ConfigureEndpoints(context);
-                });
+                bus.UsingRabbitMq(
+                    (context, transport) =>
+                    {
+                        NameChunkExchange(transport);
+                        transport.Host(url.Settings());
+                        DeclareExchanges(transport);
+                        transport.ConfigureEndpoints(context);
+                    }
+                );
             }
         });
         return services.Configure<MassTransitHostOptions>(options =>
@@ -49,7 +57,8 @@ internal static class BusSetup
         });
     }
 
-    private static void NameChunkExchange(IBusFactoryConfigurator transport) => transport.Message<MakeChunk>(message => message.SetEntityName(ChunkQueue));
+    private static void NameChunkExchange(IBusFactoryConfigurator transport) =>
+        transport.Message<MakeChunk>(message => message.SetEntityName(ChunkQueue));
 
     private static void DeclareExchanges(IRabbitMqBusFactoryConfigurator transport)
     {
@@ -60,10 +69,13 @@ internal static class BusSetup
         Lasting<MakeChunk>();
 
         // The sender declares the queue too, or a chunk that is sent before any worker has started would vanish.
-        transport.Publish<MakeChunk>(exchange => exchange.BindQueue(ChunkQueue, ChunkQueue, queue => queue.SetQuorumQueue()));
+        transport.Publish<MakeChunk>(exchange =>
+            exchange.BindQueue(ChunkQueue, ChunkQueue, queue => queue.SetQuorumQueue())
+        );
 
         // MassTransit would give an internal type an exchange that goes with its last listener.
         void Lasting<T>()
-            where T : class => transport.Publish<T>(exchange => (exchange.Durable, exchange.AutoDelete) = (true, false));
+            where T : class =>
+            transport.Publish<T>(exchange => (exchange.Durable, exchange.AutoDelete) = (true, false));
     }
 }

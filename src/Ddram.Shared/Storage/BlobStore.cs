@@ -13,41 +13,64 @@ namespace Ddram.Shared.Storage;
 internal sealed class BlobStore(BlobContainerClient container, FileCache cache) : IStore
 {
     // Names in a blob's metadata. The first is ours, and the second Azure's.
-    private const string WriteId = "ddram_write", IsFolder = "hdi_isfolder";
+    private const string WriteId = "ddram_write",
+        IsFolder = "hdi_isfolder";
 
     // Blocks small enough to cross a slow link within the network timeout. A blob may have 50,000 of them: 400 GB.
-    private static readonly StorageTransferOptions Transfer = new() { InitialTransferSize = 8 << 20, MaximumTransferSize = 8 << 20, MaximumConcurrency = 4 };
-
-    // About two minutes in all. A longer outage sends the work round again through the coordinator.
-    private static readonly ResiliencePipeline Retry = new ResiliencePipelineBuilder().AddRetry(new RetryStrategyOptions
+    private static readonly StorageTransferOptions Transfer = new()
     {
-        MaxRetryAttempts = 24,
-        BackoffType = DelayBackoffType.Exponential,
-        UseJitter = true,
-        Delay = TimeSpan.FromMilliseconds(250),
-        MaxDelay = TimeSpan.FromSeconds(6),
-        ShouldHandle = attempt => ValueTask.FromResult(!attempt.Context.CancellationToken.IsCancellationRequested && IsPassing(attempt.Outcome.Exception)),
-        OnRetry = _ =>
-        {
-            MeteredStore.Retries.Add(1);
-            return default;
-        },
-    }).Build();
-
-    /// <summary>The SDK's own retries are off, since two layers would multiply each other's attempts.</summary>
-    public static BlobClientOptions ClientOptions() => new()
-    {
-        Retry = { MaxRetries = 0, NetworkTimeout = TimeSpan.FromSeconds(60) },
-        Diagnostics = { IsTelemetryEnabled = false, IsDistributedTracingEnabled = false },
+        InitialTransferSize = 8 << 20,
+        MaximumTransferSize = 8 << 20,
+        MaximumConcurrency = 4,
     };
 
-    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) => CallAsync<StoreEntry?>(async token =>
-    {
-        var found = (await Blob(key).GetPropertiesAsync(cancellationToken: token)).Value;
-        return new StoreEntry(key, found.ContentLength, Version(found.ETag), found.LastModified);
-    }, whenRefused: null, cancellation);
+    // About two minutes in all. A longer outage sends the work round again through the coordinator.
+    private static readonly ResiliencePipeline Retry = new ResiliencePipelineBuilder()
+        .AddRetry(
+            new RetryStrategyOptions
+            {
+                MaxRetryAttempts = 24,
+                BackoffType = DelayBackoffType.Exponential,
+                UseJitter = true,
+                Delay = TimeSpan.FromMilliseconds(250),
+                MaxDelay = TimeSpan.FromSeconds(6),
+                ShouldHandle = attempt =>
+                    ValueTask.FromResult(
+                        !attempt.Context.CancellationToken.IsCancellationRequested
+                            && IsPassing(attempt.Outcome.Exception)
+                    ),
+                OnRetry = _ =>
+                {
+                    MeteredStore.Retries.Add(1);
+                    return default;
+                },
+            }
+        )
+        .Build();
 
-    public async IAsyncEnumerable<StoreEntry> ListAsync(string folder, [EnumeratorCancellation] CancellationToken cancellation)
+    /// <summary>The SDK's own retries are off, since two layers would multiply each other's attempts.</summary>
+    public static BlobClientOptions ClientOptions() =>
+        new()
+        {
+            Retry = { MaxRetries = 0, NetworkTimeout = TimeSpan.FromSeconds(60) },
+            Diagnostics = { IsTelemetryEnabled = false, IsDistributedTracingEnabled = false },
+        };
+
+    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
+        CallAsync<StoreEntry?>(
+            async token =>
+            {
+                var found = (await Blob(key).GetPropertiesAsync(cancellationToken: token)).Value;
+                return new StoreEntry(key, found.ContentLength, Version(found.ETag), found.LastModified);
+            },
+            whenRefused: null,
+            cancellation
+        );
+
+    public async IAsyncEnumerable<StoreEntry> ListAsync(
+        string folder,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         var options = new GetBlobsOptions { Prefix = Keys.Checked(folder), Traits = BlobTraits.Metadata };
 
@@ -55,111 +78,186 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         string? next = null;
         do
         {
-            var page = await CallAsync(async token => await container.GetBlobsAsync(options, token).AsPages(next).FirstOrDefaultAsync(token), whenRefused: null, cancellation);
+            var page = await CallAsync(
+                async token => await container.GetBlobsAsync(options, token).AsPages(next).FirstOrDefaultAsync(token),
+                whenRefused: null,
+                cancellation
+            );
 
             // An account with a hierarchical namespace lists its folders as blobs, and refuses to delete one that holds anything.
-            foreach (var blob in page?.Values.Where(blob => Keys.IsKey(blob.Name) && blob.Metadata?.ContainsKey(IsFolder) != true) ?? [])
+            foreach (
+                var blob in page?.Values.Where(blob =>
+                    Keys.IsKey(blob.Name) && blob.Metadata?.ContainsKey(IsFolder) != true
+                )
+                    ?? []
+            )
             {
-                yield return new StoreEntry(blob.Name, blob.Properties.ContentLength ?? 0, Version(blob.Properties.ETag ?? default), blob.Properties.LastModified ?? default);
+                yield return new StoreEntry(
+                    blob.Name,
+                    blob.Properties.ContentLength ?? 0,
+                    Version(blob.Properties.ETag ?? default),
+                    blob.Properties.LastModified ?? default
+                );
             }
 
             next = page?.ContinuationToken;
-        }
-        while (!string.IsNullOrEmpty(next));
+        } while (!string.IsNullOrEmpty(next));
     }
 
-    public Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation) => CallAsync<Versioned<byte[]>?>(async token =>
-    {
-        var found = (await Blob(key).DownloadContentAsync(token)).Value;
-        return new Versioned<byte[]>(found.Content.ToArray(), Version(found.Details.ETag));
-    }, whenRefused: null, cancellation);
+    public Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation) =>
+        CallAsync<Versioned<byte[]>?>(
+            async token =>
+            {
+                var found = (await Blob(key).DownloadContentAsync(token)).Value;
+                return new Versioned<byte[]>(found.Content.ToArray(), Version(found.Details.ETag));
+            },
+            whenRefused: null,
+            cancellation
+        );
 
-    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) => cache.OpenAsync(key, fresh, path => CallAsync(async token =>
-    {
-        using var response = await Blob(key).DownloadToAsync(path, new BlobDownloadToOptions { TransferOptions = Transfer }, token);
-        MeteredStore.Bytes.Add("read", new FileInfo(path).Length);
-        return true;
-    }, whenRefused: false, cancellation));
+    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
+        cache.OpenAsync(key, fresh, path => CallAsync(
+                async token =>
+                {
+                    using var response = await Blob(key)
+                        .DownloadToAsync(path, new BlobDownloadToOptions { TransferOptions = Transfer }, token);
+                    MeteredStore.Bytes.Add("read", new FileInfo(path).Length);
+                    return true;
+                },
+                whenRefused: false,
+                cancellation
+            ));
 
     public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation) =>
         WriteAsync(Blob(key), content, new BlobRequestConditions { IfNoneMatch = ETag.All }, cancellation);
 
     public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
-        WriteAsync(Blob(key), new MemoryStream(content), new BlobRequestConditions { IfMatch = new ETag($"\"{version}\"") }, cancellation);
+        WriteAsync(
+            Blob(key),
+            new MemoryStream(content),
+            new BlobRequestConditions { IfMatch = new ETag($"\"{version}\"") },
+            cancellation
+        );
 
     public Task DeleteAsync(string key, CancellationToken cancellation) =>
-        CallAsync(async token => (await Blob(key).DeleteIfExistsAsync(cancellationToken: token)).Value, whenRefused: false, cancellation);
+        CallAsync(
+            async token => (await Blob(key).DeleteIfExistsAsync(cancellationToken: token)).Value,
+            whenRefused: false,
+            cancellation
+        );
 
     /// <summary>Asks once, for a person who waits to hear why the store cannot be used.</summary>
     public Task KnockAsync(CancellationToken cancellation) =>
-        CallAsync(async token => (await Blob(Keys.State("probe")).ExistsAsync(token)).Value, whenRefused: false, cancellation, ResiliencePipeline.Empty);
+        CallAsync(
+            async token => (await Blob(Keys.State("probe")).ExistsAsync(token)).Value,
+            whenRefused: false,
+            cancellation,
+            ResiliencePipeline.Empty
+        );
 
     // Listings give an ETag without its quotes, and headers with them.
     private static string Version(ETag tag) => tag.ToString().Trim('"');
 
-    private static bool IsPassing(Exception? error) => error switch
-    {
-        // Two writers of one large blob drop each other's blocks. On the next try the loser finds the blob there.
-        // They never mix their blocks, since the SDK names them at random from version 12.30 on.
-        RequestFailedException failed => failed.Status is 0 or 408 or 429 or >= 500 || failed.ErrorCode == BlobErrorCode.InvalidBlockList || failed.ErrorCode == BlobErrorCode.ContainerBeingDeleted,
-        AggregateException many => many.InnerExceptions.All(IsPassing),
-        _ => error is IOException or HttpRequestException or OperationCanceledException,
-    };
+    private static bool IsPassing(Exception? error) =>
+        error switch
+        {
+            // Two writers of one large blob drop each other's blocks. On the next try the loser finds the blob there.
+            // They never mix their blocks, since the SDK names them at random from version 12.30 on.
+            RequestFailedException failed => failed.Status is 0 or 408 or 429 or >= 500
+                || failed.ErrorCode == BlobErrorCode.InvalidBlockList
+                || failed.ErrorCode == BlobErrorCode.ContainerBeingDeleted,
+            AggregateException many => many.InnerExceptions.All(IsPassing),
+            _ => error is IOException or HttpRequestException or OperationCanceledException,
+        };
 
-    private static string Advice(RequestFailedException refusal) => refusal.Status == 403
-        ? " Check the key, and the account's firewall. An identity needs the role Storage Blob Data Contributor."
-            + " A signature must be current and allow read, write, delete and list, and one for a container needs that container to exist."
-        : "";
+    private static string Advice(RequestFailedException refusal) =>
+        refusal.Status == 403
+            ? " Check the key, and the account's firewall. An identity needs the role Storage Blob Data Contributor."
+                + " A signature must be current and allow read, write, delete and list, and one for a container needs that container to exist."
+            : "";
 
     /// <param name="whenRefused">The answer where the blob is absent, or a write's condition does not hold.</param>
-    private static async Task<T> CallAsync<T>(Func<CancellationToken, Task<T>> call, T whenRefused, CancellationToken cancellation, ResiliencePipeline? retry = null)
+    private static async Task<T> CallAsync<T>(
+        Func<CancellationToken, Task<T>> call,
+        T whenRefused,
+        CancellationToken cancellation,
+        ResiliencePipeline? retry = null
+    )
     {
         try
         {
             return await (retry ?? Retry).ExecuteAsync(async token => await call(token), cancellation);
         }
-        catch (RequestFailedException error) when (error.ErrorCode is "BlobNotFound" or "ContainerNotFound" or "BlobAlreadyExists" or "ConditionNotMet")
+        catch (RequestFailedException error)
+            when (error.ErrorCode is "BlobNotFound" or "ContainerNotFound" or "BlobAlreadyExists" or "ConditionNotMet")
         {
             return whenRefused;
         }
-        catch (Exception error) when (error is RequestFailedException or AuthenticationFailedException || IsPassing(error))
+        catch (Exception error)
+            when (error is RequestFailedException or AuthenticationFailedException || IsPassing(error))
         {
             // The SDK's full text repeats the request, which may hold a signature.
             cancellation.ThrowIfCancellationRequested();
-            throw new IOException(error is RequestFailedException { Status: > 0 } refusal
-                ? $"The blob store answered {refusal.Status} {refusal.ErrorCode}.{Advice(refusal)}"
-                : $"The blob store cannot be reached: {error.Message.Split('\n')[0].Trim()}");
+            throw new IOException(
+                error is RequestFailedException { Status: > 0 } refusal
+                    ? $"The blob store answered {refusal.Status} {refusal.ErrorCode}.{Advice(refusal)}"
+                    : $"The blob store cannot be reached: {error.Message.Split('\n')[0].Trim()}"
+            );
         }
     }
 
-    private async Task<bool> WriteAsync(BlobClient blob, Stream content, BlobRequestConditions conditions, CancellationToken cancellation)
+    private async Task<bool> WriteAsync(
+        BlobClient blob,
+        Stream content,
+        BlobRequestConditions conditions,
+        CancellationToken cancellation
+    )
     {
         var id = $"{Guid.NewGuid():N}";
-        var options = new BlobUploadOptions { Conditions = conditions, TransferOptions = Transfer, Metadata = new Dictionary<string, string> { [WriteId] = id } };
+        var options = new BlobUploadOptions
+        {
+            Conditions = conditions,
+            TransferOptions = Transfer,
+            Metadata = new Dictionary<string, string> { [WriteId] = id },
+        };
         Task UploadAsync(CancellationToken token)
         {
             content.Position = 0;
             return blob.UploadAsync(content, options, token);
         }
 
-        var written = await CallAsync(async token =>
-        {
-            try
+        var written = await CallAsync(
+            async token =>
             {
-                await UploadAsync(token);
-            }
-            catch (RequestFailedException error) when (error.ErrorCode == BlobErrorCode.ContainerNotFound && conditions.IfMatch is null)
-            {
-                await container.CreateIfNotExistsAsync(cancellationToken: token);
-                await UploadAsync(token);
-            }
+                try
+                {
+                    await UploadAsync(token);
+                }
+                catch (RequestFailedException error)
+                    when (error.ErrorCode == BlobErrorCode.ContainerNotFound && conditions.IfMatch is null)
+                {
+                    await container.CreateIfNotExistsAsync(cancellationToken: token);
+                    await UploadAsync(token);
+                }
 
-            return true;
-        }, whenRefused: false, cancellation);
+                return true;
+            },
+            whenRefused: false,
+            cancellation
+        );
 
         // If a try succeeded and its answer was lost, it is our own blob that refused the next.
-        return written || await CallAsync(
-            async token => (await blob.GetPropertiesAsync(cancellationToken: token)).Value.Metadata.TryGetValue(WriteId, out var found) && found == id, whenRefused: false, cancellation);
+        return written
+            || await CallAsync(
+                async token =>
+                    (await blob.GetPropertiesAsync(cancellationToken: token)).Value.Metadata.TryGetValue(
+                        WriteId,
+                        out var found
+                    )
+                    && found == id,
+                whenRefused: false,
+                cancellation
+            );
     }
 
     private BlobClient Blob(string key) => container.GetBlobClient(Keys.Checked(key));

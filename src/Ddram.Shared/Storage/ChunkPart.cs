@@ -28,7 +28,11 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
     public static ChunkPart? Decode(byte[] bytes)
     {
         var end = bytes.Length - SHA256.HashSizeInBytes;
-        if (end < PrefixLength || !bytes.AsSpan().StartsWith(Magic) || !bytes.AsSpan(end).SequenceEqual(SHA256.HashData(bytes.AsSpan(0, end))))
+        if (
+            end < PrefixLength
+            || !bytes.AsSpan().StartsWith(Magic)
+            || !bytes.AsSpan(end).SequenceEqual(SHA256.HashData(bytes.AsSpan(0, end)))
+        )
         {
             return null;
         }

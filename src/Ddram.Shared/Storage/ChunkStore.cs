@@ -10,17 +10,22 @@ internal sealed class ChunkStore(IStore store)
     public static string Key(Series series, Chunk chunk, string part) => Keys.ChunkPart(series.Hash, chunk.Name, part);
 
     /// <summary>The parts that a job needs of each chunk.</summary>
-    public static string[] Parts(Series series) => [.. series.Run is null ? [] : new[] { Samples }, .. series.Extractions.Select(metric => metric.Features)];
+    public static string[] Parts(Series series) =>
+        [.. series.Run is null ? [] : new[] { Samples }, .. series.Extractions.Select(metric => metric.Features)];
 
     /// <summary>For each chunk, whether the store has every part that the job needs.</summary>
     public async Task<bool[]> FindStoredAsync(Series series, CancellationToken cancellation)
     {
-        var keys = await store.ListAsync(Keys.Series(series.Hash), cancellation).Select(entry => entry.Key).ToHashSetAsync(cancellationToken: cancellation);
+        var keys = await store
+            .ListAsync(Keys.Series(series.Hash), cancellation)
+            .Select(entry => entry.Key)
+            .ToHashSetAsync(cancellationToken: cancellation);
         var parts = Parts(series);
         return [.. series.Chunks.Select(chunk => parts.All(part => keys.Contains(Key(series, chunk, part))))];
     }
 
-    public async Task<bool> HasAsync(string key, CancellationToken cancellation) => await store.FindAsync(key, cancellation) is not null;
+    public async Task<bool> HasAsync(string key, CancellationToken cancellation) =>
+        await store.FindAsync(key, cancellation) is not null;
 
     /// <summary>Null if it is missing or damaged, or holds the features of other samples than <paramref name="ofSamples"/>.</summary>
     public async Task<ChunkPart?> ReadAsync(string key, ChunkPart? ofSamples, CancellationToken cancellation)
@@ -30,7 +35,11 @@ internal sealed class ChunkStore(IStore store)
             return null;
         }
 
-        if (ChunkPart.Decode(stored.Value) is { } part && part.Header.Key == key && (ofSamples is null || part.Header.SamplesSha256 == ofSamples.Header.SamplesSha256))
+        if (
+            ChunkPart.Decode(stored.Value) is { } part
+            && part.Header.Key == key
+            && (ofSamples is null || part.Header.SamplesSha256 == ofSamples.Header.SamplesSha256)
+        )
         {
             return part;
         }
@@ -40,5 +49,6 @@ internal sealed class ChunkStore(IStore store)
     }
 
     /// <summary>False if another was there first.</summary>
-    public Task<bool> AddAsync(ChunkPart part, CancellationToken cancellation) => store.CreateAsync(part.Header.Key, part.Encode(), cancellation);
+    public Task<bool> AddAsync(ChunkPart part, CancellationToken cancellation) =>
+        store.CreateAsync(part.Header.Key, part.Encode(), cancellation);
 }

@@ -4,34 +4,51 @@ namespace Ddram.Shared.Storage;
 internal static class Disk
 {
     // ENOSPC, EDQUOT on Linux and on macOS, and Windows' three codes for the same.
-    private static readonly int[] Full = [28, 122, 69, unchecked((int)0x80070070), unchecked((int)0x80070027), unchecked((int)0x8007050F)];
+    private static readonly int[] Full =
+    [
+        28,
+        122,
+        69,
+        unchecked((int)0x80070070),
+        unchecked((int)0x80070027),
+        unchecked((int)0x8007050F),
+    ];
 
     // EROFS, and Windows' write protection.
     private static readonly int[] ReadOnly = [30, unchecked((int)0x80070013)];
 
     /// <summary>Why a write was refused, or null if the error is of another kind.</summary>
-    public static string? Refusal(Exception error) => error switch
-    {
-        UnauthorizedAccessException => "permission is denied",
-        IOException when Full.Contains(error.HResult) => "the disk is full",
-        IOException when ReadOnly.Contains(error.HResult) => "the disk is read-only",
+    public static string? Refusal(Exception error) =>
+        error switch
+        {
+            UnauthorizedAccessException => "permission is denied",
+            IOException when Full.Contains(error.HResult) => "the disk is full",
+            IOException when ReadOnly.Contains(error.HResult) => "the disk is read-only",
 
-        // This is how .NET reports EFBIG, as for 4 GB on FAT32.
-        ArgumentOutOfRangeException { ParamName: "value" } when error.TargetSite?.DeclaringType is { } type && (type == typeof(RandomAccess) || type.Name == "Interop") =>
-            "a file is larger than the disk or 'ulimit -f' allows",
-        _ => null,
-    };
+            // This is how .NET reports EFBIG, as for 4 GB on FAT32.
+            ArgumentOutOfRangeException { ParamName: "value" }
+                when error.TargetSite?.DeclaringType is { } type
+                    && (type == typeof(RandomAccess) || type.Name == "Interop") =>
+                "a file is larger than the disk or 'ulimit -f' allows",
+            _ => null,
+        };
 
     /// <summary>For a write that fails in the middle of the work.</summary>
     /// <param name="what">The place as its user knows it, as in <c>--out 'results'</c>.</param>
-    public static IOException Fault(string what, Exception error) => new($"{what} cannot be written: {Cause(error)}.", error);
+    public static IOException Fault(string what, Exception error) =>
+        new($"{what} cannot be written: {Cause(error)}.", error);
 
     /// <summary>For a place that is tried before any work. That is the user's mistake, unless the disk is full.</summary>
     /// <param name="folder">The one that was to be made or written to.</param>
     public static Exception Unusable(string what, Exception error, string? folder, string advice = "")
     {
-        var cause = InTheWay(folder) is { } file ? $"'{file}' is a file or a broken link, not a folder" : error is ArgumentException ? "that is not a path" : Cause(error);
-        return Full.Contains(error.HResult) ? Fault(what, error) : new InputException($"{what} cannot be written: {cause}. {advice}".TrimEnd());
+        var cause =
+            InTheWay(folder) is { } file ? $"'{file}' is a file or a broken link, not a folder"
+            : error is ArgumentException ? "that is not a path"
+            : Cause(error);
+        return Full.Contains(error.HResult)
+            ? Fault(what, error)
+            : new InputException($"{what} cannot be written: {cause}. {advice}".TrimEnd());
     }
 
     /// <summary>Makes a folder, and tries whether it takes a file.</summary>
@@ -40,7 +57,12 @@ internal static class Disk
     {
         try
         {
-            File.Create(Path.Combine(Directory.CreateDirectory(folder).FullName, $".ddram-{Guid.NewGuid():N}"), 0, FileOptions.DeleteOnClose).Dispose();
+            File.Create(
+                    Path.Combine(Directory.CreateDirectory(folder).FullName, $".ddram-{Guid.NewGuid():N}"),
+                    0,
+                    FileOptions.DeleteOnClose
+                )
+                .Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -67,5 +89,8 @@ internal static class Disk
 
     private static string Cause(Exception error) => Refusal(error) ?? error.Message.TrimEnd('.');
 
-    private static string? InTheWay(string? path) => string.IsNullOrEmpty(path) ? null : File.Exists(path) ? path : InTheWay(Path.GetDirectoryName(path));
+    private static string? InTheWay(string? path) =>
+        string.IsNullOrEmpty(path) ? null
+        : File.Exists(path) ? path
+        : InTheWay(Path.GetDirectoryName(path));
 }

@@ -6,9 +6,18 @@ internal sealed class FileCache(string cacheFolder, long capacity)
     private readonly string _folder = Path.Combine(cacheFolder, "files");
 
     /// <summary>A file that deletes itself when it is closed. It has no buffer, so a full disk fails a write and never the closing.</summary>
-    public static FileStream CreateScratch(string cacheFolder) => new(
-        Path.Combine(Directory.CreateDirectory(Path.Combine(cacheFolder, "files")).FullName, $"{Guid.NewGuid():N}.part"),
-        FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+    public static FileStream CreateScratch(string cacheFolder) =>
+        new(
+            Path.Combine(
+                Directory.CreateDirectory(Path.Combine(cacheFolder, "files")).FullName,
+                $"{Guid.NewGuid():N}.part"
+            ),
+            FileMode.CreateNew,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            bufferSize: 0,
+            FileOptions.DeleteOnClose
+        );
 
     /// <param name="download">Writes the object to a path, or returns false if there is none.</param>
     public async Task<Stream?> OpenAsync(string key, bool fresh, Func<string, Task<bool>> download)
@@ -55,9 +64,14 @@ internal sealed class FileCache(string cacheFolder, long capacity)
     private void Trim(string keep)
     {
         long total = 0;
-        foreach (var file in new DirectoryInfo(_folder).EnumerateFiles().OrderByDescending(file => file.LastWriteTimeUtc))
+        foreach (
+            var file in new DirectoryInfo(_folder).EnumerateFiles().OrderByDescending(file => file.LastWriteTimeUtc)
+        )
         {
-            var isUnwanted = file.Extension == ".part" ? file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1) : (total += file.Length) > capacity;
+            var isUnwanted =
+                file.Extension == ".part"
+                    ? file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1)
+                    : (total += file.Length) > capacity;
             if (isUnwanted && file.Name != Path.GetFileName(keep))
             {
                 file.Delete();

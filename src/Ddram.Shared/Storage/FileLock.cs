@@ -11,7 +11,11 @@ internal static class FileLock
     private static readonly int[] Held = [11, 35, unchecked((int)0x80070020)];
 
     /// <param name="onLongWait">Called once, if the holder does not let go within a moment.</param>
-    public static async Task<IDisposable> TakeAsync(string path, CancellationToken cancellation, Action? onLongWait = null)
+    public static async Task<IDisposable> TakeAsync(
+        string path,
+        CancellationToken cancellation,
+        Action? onLongWait = null
+    )
     {
         for (var wait = 1; ; wait = Math.Min(2 * wait, LongestWait))
         {

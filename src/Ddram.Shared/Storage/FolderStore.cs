@@ -16,7 +16,12 @@ internal sealed class FolderStore(string root) : IStore
     /// <summary>Makes the folder ready to be written to, and removes what killed processes left half written. Reading needs neither.</summary>
     public FolderStore Prepare()
     {
-        foreach (var file in Directory.CreateDirectory(Scratch).EnumerateFiles("*.part").Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1)))
+        foreach (
+            var file in Directory
+                .CreateDirectory(Scratch)
+                .EnumerateFiles("*.part")
+                .Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1))
+        )
         {
             file.Delete();
         }
@@ -24,7 +29,8 @@ internal sealed class FolderStore(string root) : IStore
         return this;
     }
 
-    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) => Task.FromResult(Entry(new FileInfo(PathOf(key))));
+    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
+        Task.FromResult(Entry(new FileInfo(PathOf(key))));
 
     public IAsyncEnumerable<StoreEntry> ListAsync(string folder, CancellationToken cancellation)
     {
@@ -36,12 +42,21 @@ internal sealed class FolderStore(string root) : IStore
     public Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation)
     {
         using var file = Open(key);
-        return Task.FromResult(file is null ? null : new Versioned<byte[]>(file.ReadStated(file.Length), Version(File.GetLastWriteTimeUtc(file.SafeFileHandle), file.Length)));
+        return Task.FromResult(
+            file is null
+                ? null
+                : new Versioned<byte[]>(
+                    file.ReadStated(file.Length),
+                    Version(File.GetLastWriteTimeUtc(file.SafeFileHandle), file.Length)
+                )
+        );
     }
 
-    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) => Task.FromResult<Stream?>(Open(key));
+    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
+        Task.FromResult<Stream?>(Open(key));
 
-    public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation) => WriteAsync(key, content, version: null, cancellation);
+    public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation) =>
+        WriteAsync(key, content, version: null, cancellation);
 
     public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
         WriteAsync(key, new MemoryStream(content), version, cancellation);
@@ -107,7 +122,8 @@ internal sealed class FolderStore(string root) : IStore
 
     private IOException Fault(Exception error) => Disk.Fault($"The store '{_root}'", error);
 
-    private Task<IDisposable> LockAsync(CancellationToken cancellation) => FileLock.TakeAsync(Path.Combine(Scratch, "lock"), cancellation);
+    private Task<IDisposable> LockAsync(CancellationToken cancellation) =>
+        FileLock.TakeAsync(Path.Combine(Scratch, "lock"), cancellation);
 
     private FileStream? Open(string key)
     {
@@ -125,9 +141,15 @@ internal sealed class FolderStore(string root) : IStore
         }
     }
 
-    private StoreEntry? Entry(FileInfo file) => file.Exists
-        ? new StoreEntry(Path.GetRelativePath(_root, file.FullName).Replace(Path.DirectorySeparatorChar, '/'), file.Length, Version(file.LastWriteTimeUtc, file.Length), file.LastWriteTimeUtc)
-        : null;
+    private StoreEntry? Entry(FileInfo file) =>
+        file.Exists
+            ? new StoreEntry(
+                Path.GetRelativePath(_root, file.FullName).Replace(Path.DirectorySeparatorChar, '/'),
+                file.Length,
+                Version(file.LastWriteTimeUtc, file.Length),
+                file.LastWriteTimeUtc
+            )
+            : null;
 
     private string PathOf(string key) => Path.Combine(_root, Keys.Checked(key));
 }

@@ -7,7 +7,18 @@ internal sealed class MeteredStore(IStore store) : IStore
 {
     static MeteredStore()
     {
-        Requests = new("ddram.store.requests", "Calls of the store.", "operation", "find", "list", "read", "open", "create", "replace", "delete");
+        Requests = new(
+            "ddram.store.requests",
+            "Calls of the store.",
+            "operation",
+            "find",
+            "list",
+            "read",
+            "open",
+            "create",
+            "replace",
+            "delete"
+        );
         Bytes = new("ddram.store.bytes", "Bytes moved to and from the store.", "direction", "read", "written");
         Retries = new("ddram.store.retries", "Calls of the store that met a passing fault and were made again.");
     }
@@ -18,9 +29,11 @@ internal sealed class MeteredStore(IStore store) : IStore
 
     private static Tally Requests { get; }
 
-    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) => Counted("find").FindAsync(key, cancellation);
+    public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
+        Counted("find").FindAsync(key, cancellation);
 
-    public IAsyncEnumerable<StoreEntry> ListAsync(string folder, CancellationToken cancellation) => Counted("list").ListAsync(folder, cancellation);
+    public IAsyncEnumerable<StoreEntry> ListAsync(string folder, CancellationToken cancellation) =>
+        Counted("list").ListAsync(folder, cancellation);
 
     public async Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation)
     {
@@ -29,7 +42,8 @@ internal sealed class MeteredStore(IStore store) : IStore
         return stored;
     }
 
-    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) => Counted("open").OpenAsync(key, fresh, cancellation);
+    public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
+        Counted("open").OpenAsync(key, fresh, cancellation);
 
     public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation)
     {
@@ -43,7 +57,8 @@ internal sealed class MeteredStore(IStore store) : IStore
         return Counted("replace").ReplaceAsync(key, content, version, cancellation);
     }
 
-    public Task DeleteAsync(string key, CancellationToken cancellation) => Counted("delete").DeleteAsync(key, cancellation);
+    public Task DeleteAsync(string key, CancellationToken cancellation) =>
+        Counted("delete").DeleteAsync(key, cancellation);
 
     private IStore Counted(string operation)
     {

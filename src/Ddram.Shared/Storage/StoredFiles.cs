@@ -16,10 +16,12 @@ internal sealed class StoredFiles(IStore store)
         return hash;
     }
 
-    public async Task<bool> HasAsync(string sha256, CancellationToken cancellation) => IsHash(sha256) && await store.FindAsync(Keys.File(sha256), cancellation) is not null;
+    public async Task<bool> HasAsync(string sha256, CancellationToken cancellation) =>
+        IsHash(sha256) && await store.FindAsync(Keys.File(sha256), cancellation) is not null;
 
     /// <summary>Stores the content unless it is there, and returns its hash.</summary>
-    public Task<string> AddAsync(Stream content, CancellationToken cancellation) => AddAsync(content, claimedHash: null, cancellation);
+    public Task<string> AddAsync(Stream content, CancellationToken cancellation) =>
+        AddAsync(content, claimedHash: null, cancellation);
 
     /// <exception cref="InputException">The content does not have the hash that its sender claims.</exception>
     public async Task<string> AddAsync(Stream content, string? claimedHash, CancellationToken cancellation)
@@ -27,7 +29,9 @@ internal sealed class StoredFiles(IStore store)
         var hash = await HashAsync(content, cancellation);
         if (hash != (claimedHash ?? hash))
         {
-            throw new InputException($"The upload's SHA-256 is {hash}, not {claimedHash}. It changed on the way, or while it was read. Send it again.");
+            throw new InputException(
+                $"The upload's SHA-256 is {hash}, not {claimedHash}. It changed on the way, or while it was read. Send it again."
+            );
         }
 
         if (!await HasAsync(hash, cancellation))
@@ -65,6 +69,8 @@ internal sealed class StoredFiles(IStore store)
 
         // A damaged copy would otherwise keep the next upload out.
         await store.DeleteAsync(Keys.File(file.Sha256), cancellation);
-        throw new InvalidDataException("its copy in the store is missing or damaged. Send the job again, which uploads it afresh.");
+        throw new InvalidDataException(
+            "its copy in the store is missing or damaged. Send the job again, which uploads it afresh."
+        );
     }
 }

@@ -13,14 +13,52 @@ internal static class Instruments
     public static Meter Meter { get; } = new(Name, Versions.Product);
 
     /// <summary>From 5 ms, for a store call, to an hour, for a large chunk on a CPU.</summary>
-    public static Histogram<double> Seconds(string name, string description) => Meter.CreateHistogram(
-        name, "s", description, tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.005, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120, 300, 900, 3600] });
+    public static Histogram<double> Seconds(string name, string description) =>
+        Meter.CreateHistogram(
+            name,
+            "s",
+            description,
+            tags: null,
+            new InstrumentAdvice<double>
+            {
+                HistogramBucketBoundaries =
+                [
+                    0.005,
+                    0.02,
+                    0.05,
+                    0.1,
+                    0.25,
+                    0.5,
+                    1,
+                    2,
+                    4,
+                    8,
+                    15,
+                    30,
+                    60,
+                    120,
+                    300,
+                    900,
+                    3600,
+                ],
+            }
+        );
 
     /// <summary>Starts a span. Those of one job share the trace of its submission, whose context is kept in the job's state.</summary>
-    public static Activity? Trace(string name, string? traceParent, string? jobId = null, int? series = null, int? chunk = null)
+    public static Activity? Trace(
+        string name,
+        string? traceParent,
+        string? jobId = null,
+        int? series = null,
+        int? chunk = null
+    )
     {
         Activity.Current = null;
-        return Source.StartActivity(name, ActivityKind.Internal, traceParent)?.SetTag("ddram.job", jobId).SetTag("ddram.series", series).SetTag("ddram.chunk", chunk);
+        return Source
+            .StartActivity(name, ActivityKind.Internal, traceParent)
+            ?.SetTag("ddram.job", jobId)
+            .SetTag("ddram.series", series)
+            .SetTag("ddram.chunk", chunk);
     }
 
     /// <summary>Starts a span inside the current one.</summary>

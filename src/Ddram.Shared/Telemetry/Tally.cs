@@ -15,10 +15,21 @@ internal sealed class Tally
     {
         (_values, _counts) = (values, new long[Math.Max(1, values.Length)]);
         Instruments.Meter.CreateObservableCounter(
-            name, () => _counts.Select((count, index) => label is null ? new Measurement<long>(count) : new(count, new KeyValuePair<string, object?>(label, values[index]))), unit: null, description);
+            name,
+            () =>
+                _counts.Select(
+                    (count, index) =>
+                        label is null
+                            ? new Measurement<long>(count)
+                            : new(count, new KeyValuePair<string, object?>(label, values[index]))
+                ),
+            unit: null,
+            description
+        );
     }
 
     public void Add(long amount) => Interlocked.Add(ref _counts[0], amount);
 
-    public void Add(string value, long amount = 1) => Interlocked.Add(ref _counts[Array.IndexOf(_values, value)], amount);
+    public void Add(string value, long amount = 1) =>
+        Interlocked.Add(ref _counts[Array.IndexOf(_values, value)], amount);
 }

@@ -15,7 +15,12 @@ internal sealed class Attempts(IStore store, Workbench bench)
 
     /// <param name="seeds">Names the chunk in the failure.</param>
     /// <exception cref="RunFailedException">The chunk has had all its attempts.</exception>
-    public async Task<T> CountingAsync<T>(string key, string seeds, Func<Task<T>> attempt, CancellationToken cancellation)
+    public async Task<T> CountingAsync<T>(
+        string key,
+        string seeds,
+        Func<Task<T>> attempt,
+        CancellationToken cancellation
+    )
     {
         await BeginAsync(key, seeds, cancellation);
         var crashed = false;
@@ -28,7 +33,12 @@ internal sealed class Attempts(IStore store, Workbench bench)
             crashed = true;
             if (await store.ReadJsonAsync<Record>(key, cancellation) is { } record)
             {
-                await store.ReplaceAsync(key, Json.Write(record.Value with { Error = error.Message }), record.Version, cancellation);
+                await store.ReplaceAsync(
+                    key,
+                    Json.Write(record.Value with { Error = error.Message }),
+                    record.Version,
+                    cancellation
+                );
             }
 
             throw;
@@ -53,11 +63,18 @@ internal sealed class Attempts(IStore store, Workbench bench)
 
             if (last.Count >= Limit)
             {
-                throw new RunFailedException($"The chunk of seeds {seeds} was begun {last.Count} times and never finished, last on the worker {last.Worker}. " + (last.Error
-                    ?? "The worker died, as it does when it runs out of memory, or the chunk outlasted the broker's acknowledgement timeout. Try a smaller batch or chunkSize, and see that worker's log."));
+                throw new RunFailedException(
+                    $"The chunk of seeds {seeds} was begun {last.Count} times and never finished, last on the worker {last.Worker}. "
+                        + (
+                            last.Error
+                            ?? "The worker died, as it does when it runs out of memory, or the chunk outlasted the broker's acknowledgement timeout. Try a smaller batch or chunkSize, and see that worker's log."
+                        )
+                );
             }
 
-            if (await store.ReplaceAsync(key, Json.Write(new Record(last.Count + 1, bench.Name)), version, cancellation))
+            if (
+                await store.ReplaceAsync(key, Json.Write(new Record(last.Count + 1, bench.Name)), version, cancellation)
+            )
             {
                 return;
             }

@@ -17,8 +17,11 @@ internal sealed class ChunkClaims(string folder, HostSettings settings, TimeProv
         try
         {
             // A holder that was suspended, as by Ctrl-Z, keeps its lock for good.
-            return FileLock.TryTake(path, FileOptions.DeleteOnClose) is { } file ? new Claim(file, settings.Heartbeat, time)
-                : new FileInfo(path) is { Exists: true } held && time.GetUtcNow() - held.LastWriteTimeUtc > settings.LostAfter ? new Claim(null, settings.Heartbeat, time)
+            return FileLock.TryTake(path, FileOptions.DeleteOnClose) is { } file
+                    ? new Claim(file, settings.Heartbeat, time)
+                : new FileInfo(path) is { Exists: true } held
+                && time.GetUtcNow() - held.LastWriteTimeUtc > settings.LostAfter
+                    ? new Claim(null, settings.Heartbeat, time)
                 : null;
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
@@ -53,8 +56,7 @@ internal sealed class ChunkClaims(string folder, HostSettings settings, TimeProv
             do
             {
                 File.SetLastWriteTimeUtc(file, time.GetUtcNow().UtcDateTime);
-            }
-            while (await _timer.WaitForNextTickAsync());
+            } while (await _timer.WaitForNextTickAsync());
         }
     }
 }

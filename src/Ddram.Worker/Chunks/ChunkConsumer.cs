@@ -8,8 +8,14 @@ using Microsoft.Extensions.Logging;
 namespace Ddram.Worker.Chunks;
 
 /// <summary>Makes a chunk and says how that ended. The message is acknowledged only after that.</summary>
-internal sealed partial class ChunkConsumer(Workbench bench, ChunkMaker maker, Announcer announcer, WorkerMetrics metrics, IHostApplicationLifetime host, ILogger<ChunkConsumer> logger)
-    : IConsumer<MakeChunk>
+internal sealed partial class ChunkConsumer(
+    Workbench bench,
+    ChunkMaker maker,
+    Announcer announcer,
+    WorkerMetrics metrics,
+    IHostApplicationLifetime host,
+    ILogger<ChunkConsumer> logger
+) : IConsumer<MakeChunk>
 {
     // Keeps a fault that is quick to meet, such as a full disk, from sending the chunk round in a tight loop.
     private static readonly TimeSpan PauseAfterTrouble = TimeSpan.FromSeconds(1);
@@ -23,7 +29,8 @@ internal sealed partial class ChunkConsumer(Workbench bench, ChunkMaker maker, A
         {
             ended = new ChunkEnded(chunk, await maker.MakeAsync(held));
         }
-        catch (OperationCanceledException) when (held.Cancellation.IsCancellationRequested || context.CancellationToken.IsCancellationRequested)
+        catch (OperationCanceledException)
+            when (held.Cancellation.IsCancellationRequested || context.CancellationToken.IsCancellationRequested)
         {
             // If the bus has let go of the message, the broker hands it to another worker.
             context.CancellationToken.ThrowIfCancellationRequested();
@@ -43,7 +50,14 @@ internal sealed partial class ChunkConsumer(Workbench bench, ChunkMaker maker, A
             ended = new ChunkEnded(chunk, ChunkEnd.GivenBack, error.Message);
         }
 
-        metrics.Chunks.Add(ended.End switch { ChunkEnd.Stored => "stored", ChunkEnd.Failed => "failed", _ => ended.Trouble is null ? "given_back" : "trouble" });
+        metrics.Chunks.Add(
+            ended.End switch
+            {
+                ChunkEnd.Stored => "stored",
+                ChunkEnd.Failed => "failed",
+                _ => ended.Trouble is null ? "given_back" : "trouble",
+            }
+        );
         LogEnd(chunk.JobId, chunk.Series, chunk.Index, ended.End);
         await announcer.AnnounceAsync(ended);
     }

@@ -8,7 +8,11 @@ internal sealed class ChunkConsumerDefinition : ConsumerDefinition<ChunkConsumer
 {
     public ChunkConsumerDefinition() => EndpointName = BusSetup.ChunkQueue;
 
-    protected override void ConfigureConsumer(IReceiveEndpointConfigurator endpointConfigurator, IConsumerConfigurator<ChunkConsumer> consumerConfigurator, IRegistrationContext context)
+    protected override void ConfigureConsumer(
+        IReceiveEndpointConfigurator endpointConfigurator,
+        IConsumerConfigurator<ChunkConsumer> consumerConfigurator,
+        IRegistrationContext context
+    )
     {
         // The default of 16 or more would let one worker hoard chunks while others stand idle.
         endpointConfigurator.PrefetchCount = Workbench.Places;

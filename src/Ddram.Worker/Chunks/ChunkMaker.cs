@@ -13,17 +13,27 @@ namespace Ddram.Worker.Chunks;
 /// <summary>Makes whichever parts of a chunk the store lacks. It holds the device only to compute, so its uploads run beside the next chunk.</summary>
 /// <param name="claims">Null where a queue gives each chunk to one worker.</param>
 internal sealed class ChunkMaker(
-    JobRecords jobs, ChunkStore chunks, ChunkComputer computer, Attempts attempts, WorkerMetrics metrics, HostSettings settings, TimeProvider time, ChunkClaims? claims = null)
+    JobRecords jobs,
+    ChunkStore chunks,
+    ChunkComputer computer,
+    Attempts attempts,
+    WorkerMetrics metrics,
+    HostSettings settings,
+    TimeProvider time,
+    ChunkClaims? claims = null
+)
 {
     private static readonly TimeSpan BetweenPasses = TimeSpan.FromMilliseconds(20);
 
     public async Task<ChunkEnd> MakeAsync(HeldChunk held)
     {
         var (id, cancellation) = (held.Chunk.JobId, held.Cancellation);
-        if (await jobs.StateAsync(id, cancellation) is not { Value: { Phase: JobPhase.Active } state }
+        if (
+            await jobs.StateAsync(id, cancellation) is not { Value: { Phase: JobPhase.Active } state }
             || await jobs.FindAsync(id, cancellation) is not { } layout
             || layout.Series.ElementAtOrDefault(held.Chunk.Series) is not { } series
-            || series.Chunks.ElementAtOrDefault(held.Chunk.Index) is not { } chunk)
+            || series.Chunks.ElementAtOrDefault(held.Chunk.Index) is not { } chunk
+        )
         {
             return ChunkEnd.GivenBack;
         }
@@ -53,7 +63,13 @@ internal sealed class ChunkMaker(
             // No run can be scored without its reference.
             foreach (var failed in series.Run is null ? layout.Series.Reverse() : [series])
             {
-                await jobs.AddOutcomeAsync(id, state.Round, failed.Index, new Outcome { Error = failure.Message, IsBadInput = failure.IsBadInput }, cancellation);
+                await jobs.AddOutcomeAsync(
+                    id,
+                    state.Round,
+                    failed.Index,
+                    new Outcome { Error = failure.Message, IsBadInput = failure.IsBadInput },
+                    cancellation
+                );
             }
 
             return ChunkEnd.Failed;
@@ -69,7 +85,9 @@ internal sealed class ChunkMaker(
     {
         if (layout.Job.NumericsVersion != Versions.Numerics)
         {
-            throw new RunFailedException($"The job needs numerics version {layout.Job.NumericsVersion}, and this worker has {Versions.Numerics}. Run one version of Ddram on every host, and send the job again.");
+            throw new RunFailedException(
+                $"The job needs numerics version {layout.Job.NumericsVersion}, and this worker has {Versions.Numerics}. Run one version of Ddram on every host, and send the job again."
+            );
         }
 
         var cancellation = held.Cancellation;
@@ -81,37 +99,64 @@ internal sealed class ChunkMaker(
         }
 
         // The store is looked at only now, since a copy of this message may have been served during the wait.
-        var stored = series.Run is null ? null : await chunks.ReadAsync(ChunkStore.Key(series, chunk, ChunkStore.Samples), ofSamples: null, cancellation);
+        var stored = series.Run is null
+            ? null
+            : await chunks.ReadAsync(ChunkStore.Key(series, chunk, ChunkStore.Samples), ofSamples: null, cancellation);
         var toSample = stored is null ? series.Run : null;
-        var missing = await series.Extractions.ToAsyncEnumerable()
-            .Where(async (metric, token) => toSample is not null || !await chunks.HasAsync(ChunkStore.Key(series, chunk, metric.Features), token)).ToListAsync(cancellation);
+        var missing = await series
+            .Extractions.ToAsyncEnumerable()
+            .Where(
+                async (metric, token) =>
+                    toSample is not null
+                    || !await chunks.HasAsync(ChunkStore.Key(series, chunk, metric.Features), token)
+            )
+            .ToListAsync(cancellation);
         if (toSample is null && missing.Count == 0)
         {
             return true;
         }
 
         List<ChunkPart> features = [];
-        var samples = await attempts.CountingAsync(Keys.Attempt(layout.Id, round, series.Index, held.Chunk.Index), chunk.Seeds.ToString(), async () =>
-        {
-            var made = toSample is null ? stored : await computer.SampleAsync(layout, series, toSample, chunk, held.Advance, cancellation);
-            foreach (var metric in missing)
+        var samples = await attempts.CountingAsync(
+            Keys.Attempt(layout.Id, round, series.Index, held.Chunk.Index),
+            chunk.Seeds.ToString(),
+            async () =>
             {
-                features.Add(await (made is null ? computer.ExtractReferenceAsync(series, chunk, metric, cancellation) : computer.ExtractAsync(layout.Job, series, chunk, metric, made, cancellation)));
-            }
+                var made = toSample is null
+                    ? stored
+                    : await computer.SampleAsync(layout, series, toSample, chunk, held.Advance, cancellation);
+                foreach (var metric in missing)
+                {
+                    features.Add(
+                        await (
+                            made is null
+                                ? computer.ExtractReferenceAsync(series, chunk, metric, cancellation)
+                                : computer.ExtractAsync(layout.Job, series, chunk, metric, made, cancellation)
+                        )
+                    );
+                }
 
-            return made;
-        }, cancellation);
+                return made;
+            },
+            cancellation
+        );
 
         // The device is free during the upload, and the claim is not.
         turn.Dispose();
-        return await metrics.StageAsync("upload", () => UploadAsync(stored is null ? samples : null, features, cancellation));
+        return await metrics.StageAsync("upload", () =>
+            UploadAsync(stored is null ? samples : null, features, cancellation)
+        );
     }
 
     /// <summary>False if other samples were stored first, since features must be those of the stored samples.</summary>
     private async Task<bool> UploadAsync(ChunkPart? samples, List<ChunkPart> features, CancellationToken cancellation)
     {
-        if (samples is not null && !await chunks.AddAsync(samples, cancellation)
-            && (await chunks.ReadAsync(samples.Header.Key, ofSamples: null, cancellation))?.Header.SamplesSha256 != samples.Header.SamplesSha256)
+        if (
+            samples is not null
+            && !await chunks.AddAsync(samples, cancellation)
+            && (await chunks.ReadAsync(samples.Header.Key, ofSamples: null, cancellation))?.Header.SamplesSha256
+                != samples.Header.SamplesSha256
+        )
         {
             return false;
         }

@@ -18,14 +18,18 @@ internal static class DeviceChoice
             {
                 "cpu" => Device.Cpu(),
                 "auto" or "cuda" => Device.Cuda(),
-                _ => throw new InputException($"The device '{name}' is not known. Use one of: {string.Join(", ", Names)}."),
+                _ => throw new InputException(
+                    $"The device '{name}' is not known. Use one of: {string.Join(", ", Names)}."
+                ),
             };
         }
-        catch (TypeInitializationException error) when (error.GetBaseException() is DllNotFoundException or BadImageFormatException)
+        catch (TypeInitializationException error)
+            when (error.GetBaseException() is DllNotFoundException or BadImageFormatException)
         {
             throw new IOException(
                 $"ONNX Runtime's native library cannot be loaded on {RuntimeInformation.RuntimeIdentifier}. It exists for Linux (glibc) and Windows on x64 and Arm64, and for macOS on Arm64."
-                + " On Windows it needs the Visual C++ runtime.");
+                    + " On Windows it needs the Visual C++ runtime."
+            );
         }
         catch (NotSupportedException error) when (choice == "auto")
         {

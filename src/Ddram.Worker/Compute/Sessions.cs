@@ -14,14 +14,30 @@ internal sealed class Sessions(StoredFiles files, Device device, HostSettings se
     private readonly RecentlyUsed<FeatureSession> _extractors = new(4);
     private readonly RecentlyUsed<ImageSet> _images = new(2);
 
-    public Task<SamplingSession> DenoiserAsync(Job job, CancellationToken cancellation) => _denoisers.GetAsync(job.Model.File.Sha256 + job.Precision, () => files.ReadAsync(
-        job.Model.File, stream => new SamplingSession(Denoiser.Load(stream, ImportOptions.Named(job.Precision)), device, settings.Batch), cancellation));
+    public Task<SamplingSession> DenoiserAsync(Job job, CancellationToken cancellation) =>
+        _denoisers.GetAsync(job.Model.File.Sha256 + job.Precision, () =>
+            files.ReadAsync(
+                job.Model.File,
+                stream => new SamplingSession(
+                    Denoiser.Load(stream, ImportOptions.Named(job.Precision)),
+                    device,
+                    settings.Batch
+                ),
+                cancellation
+            )
+        );
 
     public Task<ImageSet> ImagesAsync(StoredFile zip, CancellationToken cancellation) =>
         _images.GetAsync(zip.Sha256, async () => ImageSet.OpenZip(await files.OpenAsync(zip, cancellation)));
 
     public Task<FeatureSession> ExtractorAsync(StoredFile file, CancellationToken cancellation) =>
-        _extractors.GetAsync(file.Sha256, () => files.ReadAsync(file, stream => new FeatureSession(Extractor.Load(stream), device, settings.Batch) { WithLogits = true }, cancellation));
+        _extractors.GetAsync(file.Sha256, () =>
+            files.ReadAsync(
+                file,
+                stream => new FeatureSession(Extractor.Load(stream), device, settings.Batch) { WithLogits = true },
+                cancellation
+            )
+        );
 
     public void Dispose()
     {

@@ -6,14 +6,21 @@ using Microsoft.Extensions.Hosting;
 namespace Ddram.Worker.Lifetime;
 
 /// <summary>Tells the coordinators what this worker holds, so that a slow chunk is not taken for a lost one. It goes on through the drain.</summary>
-internal sealed class Heartbeat(Workbench bench, Device device, Announcer announcer, HostSettings settings, TimeProvider time) : BackgroundService, IHostedLifecycleService
+internal sealed class Heartbeat(
+    Workbench bench,
+    Device device,
+    Announcer announcer,
+    HostSettings settings,
+    TimeProvider time
+) : BackgroundService, IHostedLifecycleService
 {
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     // This comes before any service is stopped, so the bus is still up.
-    public Task StoppingAsync(CancellationToken cancellationToken) => bench.DrainAsync(settings.DrainTimeout, cancellationToken);
+    public Task StoppingAsync(CancellationToken cancellationToken) =>
+        bench.DrainAsync(settings.DrainTimeout, cancellationToken);
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -24,7 +31,6 @@ internal sealed class Heartbeat(Workbench bench, Device device, Announcer announ
         {
             var (hasRoom, chunks) = bench.Report();
             await announcer.AnnounceAsync(new WorkerAlive(bench.Name, device.Name, hasRoom, chunks));
-        }
-        while (await timer.WaitForNextTickAsync(stoppingToken));
+        } while (await timer.WaitForNextTickAsync(stoppingToken));
     }
 }

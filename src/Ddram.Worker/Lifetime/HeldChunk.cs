@@ -41,7 +41,10 @@ internal sealed class HeldChunk : IDisposable
 
     public async Task<IDisposable> TakeDeviceAsync()
     {
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(Cancellation, HasBegun ? CancellationToken.None : _delivery);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(
+            Cancellation,
+            HasBegun ? CancellationToken.None : _delivery
+        );
         return await _bench.TakeDeviceAsync(this, either.Token);
     }
 

@@ -21,7 +21,12 @@ internal sealed class Workbench : IDisposable
     {
         lock (_held)
         {
-            var held = new HeldChunk(this, chunk, delivery, _stop.Token) { EarlierCopies = Task.WhenAll(_held.Where(other => other.Chunk == chunk).Select(other => other.Released)) };
+            var held = new HeldChunk(this, chunk, delivery, _stop.Token)
+            {
+                EarlierCopies = Task.WhenAll(
+                    _held.Where(other => other.Chunk == chunk).Select(other => other.Released)
+                ),
+            };
             _held.Add(held);
             return held;
         }
@@ -39,7 +44,10 @@ internal sealed class Workbench : IDisposable
     {
         lock (_held)
         {
-            return (!_draining && _held.Count < Places, [.. _held.Select(held => new ChunkProgress(held.Chunk, held.Share))]);
+            return (
+                !_draining && _held.Count < Places,
+                [.. _held.Select(held => new ChunkProgress(held.Chunk, held.Share))]
+            );
         }
     }
 

@@ -30,7 +30,10 @@ public sealed class AccessTests : IDisposable
     [InlineData("ASPNETCORE_URLS", "http://127.0.0.1:0;http://[::]:PORT")]
     [InlineData("ASPNETCORE_URLS", "http://ddram.invalid:PORT")]
     [InlineData("Kestrel__Endpoints__Open__Url", "http://+:PORT")]
-    public async Task Without_a_token_the_coordinator_refuses_an_address_beyond_loopback_before_it_binds(string setting, string value)
+    public async Task Without_a_token_the_coordinator_refuses_an_address_beyond_loopback_before_it_binds(
+        string setting,
+        string value
+    )
     {
         using var host = Coordinator((setting, value), ("Ddram__Token", " "));
 
@@ -41,7 +44,15 @@ public sealed class AccessTests : IDisposable
     [Fact]
     public async Task Serve_refuses_it_too()
     {
-        var (_, error) = await DdramProcess.RunAsync(_folder.Root, 2, "serve", "--device", "cpu", "--urls", $"http://0.0.0.0:{Port}");
+        var (_, error) = await DdramProcess.RunAsync(
+            _folder.Root,
+            2,
+            "serve",
+            "--device",
+            "cpu",
+            "--urls",
+            $"http://0.0.0.0:{Port}"
+        );
 
         Assert.Contains("Set Ddram__Token", error);
     }
@@ -58,18 +69,38 @@ public sealed class AccessTests : IDisposable
     [Fact]
     public async Task With_a_token_the_API_needs_it_and_probes_do_not()
     {
-        using var host = await Coordinator(("Ddram__Token", Secret + "\n"), ("Logging__LogLevel__Microsoft", "Trace")).ReadyAsync();
+        using var host = await Coordinator(("Ddram__Token", Secret + "\n"), ("Logging__LogLevel__Microsoft", "Trace"))
+            .ReadyAsync();
         Task<HttpResponseMessage> GetAsync(string path, string? token) =>
-            Loopback.Http.SendAsync(new(HttpMethod.Get, host.Url + path) { Headers = { Authorization = token is null ? null : new("Bearer", token), Host = "ddram.example" } });
+            Loopback.Http.SendAsync(
+                new(HttpMethod.Get, host.Url + path)
+                {
+                    Headers = { Authorization = token is null ? null : new("Bearer", token), Host = "ddram.example" },
+                }
+            );
 
-        foreach (var (path, token) in new[] { ("/api/v1/jobs", null), ("/API/V1/jobs", null), ("/api/v1/jobs", Secret[..^1]), ("/api/v1/jobs", Secret + "0") })
+        foreach (
+            var (path, token) in new[]
+            {
+                ("/api/v1/jobs", null),
+                ("/API/V1/jobs", null),
+                ("/api/v1/jobs", Secret[..^1]),
+                ("/api/v1/jobs", Secret + "0"),
+            }
+        )
         {
-            Assert.Contains("DDRAM_TOKEN", await ServeFixture.ProblemAsync(GetAsync(path, token), HttpStatusCode.Unauthorized));
+            Assert.Contains(
+                "DDRAM_TOKEN",
+                await ServeFixture.ProblemAsync(GetAsync(path, token), HttpStatusCode.Unauthorized)
+            );
         }
 
         Assert.Equal(HttpStatusCode.OK, (await GetAsync("/api/v1/jobs", Secret)).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await GetAsync("/metrics", token: null)).StatusCode);
-        Assert.Contains("DDRAM_TOKEN", (await DdramProcess.RunAsync(_folder.Root, 2, "status", "--to", host.Url)).Error);
+        Assert.Contains(
+            "DDRAM_TOKEN",
+            (await DdramProcess.RunAsync(_folder.Root, 2, "status", "--to", host.Url)).Error
+        );
         Assert.DoesNotContain(Secret, host.Process.Log);
     }
 
@@ -88,7 +119,10 @@ public sealed class AccessTests : IDisposable
 
     private HostProcess Coordinator(params (string Name, string Value)[] settings)
     {
-        var environment = settings.ToDictionary(setting => setting.Name, string? (setting) => setting.Value.Replace("PORT", Port, StringComparison.Ordinal));
+        var environment = settings.ToDictionary(
+            setting => setting.Name,
+            string? (setting) => setting.Value.Replace("PORT", Port, StringComparison.Ordinal)
+        );
         environment.TryAdd("ConnectionStrings__Store", _folder["store"]);
         return new HostProcess("Coordinator", environment);
     }

@@ -12,7 +12,10 @@ public sealed class CommandTests(ServeFixture server) : IClassFixture<ServeFixtu
     [Fact]
     public async Task A_job_is_sent_watched_and_downloaded_as_the_same_files_that_run_leaves()
     {
-        await server.User.RunAsync("{model: images.onnx, seeds: 990-1009, chunkSize: 8, sampler: {nfe: [4, 8]}}", output: "local");
+        await server.User.RunAsync(
+            "{model: images.onnx, seeds: 990-1009, chunkSize: 8, sampler: {nfe: [4, 8]}}",
+            output: "local"
+        );
 
         var (output, error) = await server.DdramAsync(0, "submit", "job.yaml");
         var id = output.Trim();
@@ -22,7 +25,13 @@ public sealed class CommandTests(ServeFixture server) : IClassFixture<ServeFixtu
         Assert.Equal(42, server.User.Exported("remote").Length);
         Assert.Equal(SharedServers.Digest(server.User, "local"), SharedServers.Digest(server.User, "remote"));
         Assert.Equal(Visible("local"), Visible("remote"));
-        Assert.Equal("done", JsonElement.Parse((await server.DdramAsync(0, "status", id, "--json")).Output).GetProperty("state").GetString());
+        Assert.Equal(
+            "done",
+            JsonElement
+                .Parse((await server.DdramAsync(0, "status", id, "--json")).Output)
+                .GetProperty("state")
+                .GetString()
+        );
         Assert.Matches($"{id} +job +done", (await server.DdramAsync(0, "status")).Output);
     }
 
@@ -54,7 +63,15 @@ public sealed class CommandTests(ServeFixture server) : IClassFixture<ServeFixtu
 
         for (var time = 0; time < 2; time++)
         {
-            await DdramProcess.RunAsync(Folder.Root, 0, "submit", "once.yaml", "--wait", "--to", $"127.0.0.1:{relay.Port}");
+            await DdramProcess.RunAsync(
+                Folder.Root,
+                0,
+                "submit",
+                "once.yaml",
+                "--wait",
+                "--to",
+                $"127.0.0.1:{relay.Port}"
+            );
             Assert.Equal(1, uploads);
         }
     }

@@ -18,16 +18,35 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     {
         using var response = await server.SendAsync(HttpMethod.Get, "openapi.json");
 
-        var (document, diagnostic) = OpenApiDocument.Parse(await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken), "json");
+        var (document, diagnostic) = OpenApiDocument.Parse(
+            await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken),
+            "json"
+        );
 
         Assert.Empty(diagnostic!.Errors);
         Assert.Superset(
             new HashSet<string>
             {
-                "HEAD files/{sha256}", "PUT files/{sha256}", "POST files", "GET jobs", "POST jobs", "GET jobs/{id}", "DELETE jobs/{id}", "POST jobs/{id}/cancel",
-                "GET jobs/{id}/result", "POST jobs/{id}/link", "GET jobs/{id}/runs/{run}/grid", "POST gc", "GET cluster",
+                "HEAD files/{sha256}",
+                "PUT files/{sha256}",
+                "POST files",
+                "GET jobs",
+                "POST jobs",
+                "GET jobs/{id}",
+                "DELETE jobs/{id}",
+                "POST jobs/{id}/cancel",
+                "GET jobs/{id}/result",
+                "POST jobs/{id}/link",
+                "GET jobs/{id}/runs/{run}/grid",
+                "POST gc",
+                "GET cluster",
             },
-            document!.Paths.SelectMany(path => path.Value.Operations!.Keys.Select(method => $"{method} {path.Key["/api/v1/".Length..]}")).ToHashSet());
+            document!
+                .Paths.SelectMany(path =>
+                    path.Value.Operations!.Keys.Select(method => $"{method} {path.Key["/api/v1/".Length..]}")
+                )
+                .ToHashSet()
+        );
     }
 
     [Theory]
@@ -46,7 +65,16 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     [InlineData("POST", "jobs", """{"text": "{model: m, seeds: 0}", "files": {"m": null}}""", 400)]
     [InlineData("POST", "jobs", """{"text": "{model: m, seeds: 0}", "files": {"m": "../states/x"}}""", 400)]
     public async Task A_bad_request_gets_problem_details(string method, string path, string? body, int status) =>
-        Assert.NotEmpty(await ProblemAsync(server.SendAsync(new HttpMethod(method), path, body is null ? null : new StringContent(body, Encoding.UTF8, "application/json")), (HttpStatusCode)status));
+        Assert.NotEmpty(
+            await ProblemAsync(
+                server.SendAsync(
+                    new HttpMethod(method),
+                    path,
+                    body is null ? null : new StringContent(body, Encoding.UTF8, "application/json")
+                ),
+                (HttpStatusCode)status
+            )
+        );
 
     [Fact]
     public async Task An_upload_is_stored_only_under_its_own_hash_and_may_be_larger_than_a_job()
@@ -54,7 +82,13 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         var content = new byte[(8 * Limits.JobFileBytes) + 1];
         var other = new string('a', 64);
 
-        Assert.Contains("SHA-256", await ProblemAsync(server.SendAsync(HttpMethod.Put, $"files/{other}", new ByteArrayContent([1])), HttpStatusCode.BadRequest));
+        Assert.Contains(
+            "SHA-256",
+            await ProblemAsync(
+                server.SendAsync(HttpMethod.Put, $"files/{other}", new ByteArrayContent([1])),
+                HttpStatusCode.BadRequest
+            )
+        );
         var hash = await UploadAsync(content);
 
         Assert.Equal(HttpStatusCode.NotFound, (await server.SendAsync(HttpMethod.Head, $"files/{other}")).StatusCode);
@@ -66,11 +100,26 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     [InlineData("PUT", "files/aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa", Limits.UploadBytes)]
     public async Task A_body_past_its_limit_is_refused_before_it_is_sent(string method, string path, long limit)
     {
-        var content = new ByteArrayContent([]) { Headers = { ContentLength = limit + 1, ContentType = new("application/json") } };
-        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = TimeSpan.FromMinutes(1) });
-        using var request = new HttpRequestMessage(new HttpMethod(method), $"{server.Url}/api/v1/{path}") { Content = content, Headers = { ExpectContinue = true } };
+        var content = new ByteArrayContent([])
+        {
+            Headers = { ContentLength = limit + 1, ContentType = new("application/json") },
+        };
+        using var http = new HttpClient(
+            new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = TimeSpan.FromMinutes(1) }
+        );
+        using var request = new HttpRequestMessage(new HttpMethod(method), $"{server.Url}/api/v1/{path}")
+        {
+            Content = content,
+            Headers = { ExpectContinue = true },
+        };
 
-        Assert.Contains($"{limit}", await ProblemAsync(http.SendAsync(request, TestContext.Current.CancellationToken), HttpStatusCode.RequestEntityTooLarge));
+        Assert.Contains(
+            $"{limit}",
+            await ProblemAsync(
+                http.SendAsync(request, TestContext.Current.CancellationToken),
+                HttpStatusCode.RequestEntityTooLarge
+            )
+        );
     }
 
     [Fact]
@@ -79,8 +128,14 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         var values = string.Join(", ", Enumerable.Range(1, 40));
 
         Assert.Contains("10,000,000", await RefusalAsync($"{{model: builtin:fashion, seeds: 0-{Limits.Seeds}}}"));
-        Assert.Contains("1,000", await RefusalAsync($"{{model: builtin:fashion, seeds: 0, sampler: {{steps: [{values}], rho: [{values}]}}}}"));
-        Assert.Contains("4 MB", await RefusalAsync("{model: builtin:fashion, seeds: 0}\n#" + new string('x', Limits.JobFileBytes)));
+        Assert.Contains(
+            "1,000",
+            await RefusalAsync($"{{model: builtin:fashion, seeds: 0, sampler: {{steps: [{values}], rho: [{values}]}}}}")
+        );
+        Assert.Contains(
+            "4 MB",
+            await RefusalAsync("{model: builtin:fashion, seeds: 0}\n#" + new string('x', Limits.JobFileBytes))
+        );
     }
 
     [Fact]
@@ -90,7 +145,15 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         listener.Start();
         var path = server.User.Folder["mixture.json"];
 
-        foreach (var model in new[] { "mixture.json", path, new Uri(path).AbsoluteUri, $"http://{listener.LocalEndpoint}/mixture.json" })
+        foreach (
+            var model in new[]
+            {
+                "mixture.json",
+                path,
+                new Uri(path).AbsoluteUri,
+                $"http://{listener.LocalEndpoint}/mixture.json",
+            }
+        )
         {
             Assert.Contains("was not sent with the job", await RefusalAsync($"{{model: '{model}', seeds: 0}}"));
         }
@@ -101,7 +164,15 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     [Fact]
     public async Task A_model_with_external_data_is_refused_at_submission()
     {
-        var weights = new TensorProto { Name = "w", DataLocation = 1, ExternalData = { new EntryProto { Key = "location", Value = "mixture.json" } } };
+        var weights = new TensorProto
+        {
+            Name = "w",
+            DataLocation = 1,
+            ExternalData =
+            {
+                new EntryProto { Key = "location", Value = "mixture.json" },
+            },
+        };
         var hash = await UploadAsync(TestModels.Identity(2).Edited(model => model.Graph.Initializer.Add(weights)));
 
         Assert.Contains("external data", await RefusalAsync("{model: m.onnx, seeds: 0}", new() { ["m.onnx"] = hash }));
@@ -120,15 +191,27 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     [InlineData("Sec-Fetch-Site", "cross-site", 403)]
     [InlineData("Sec-Fetch-Site", "same-site", 403)]
     [InlineData("Sec-Fetch-Site", "same-origin", 200)]
-    public async Task Without_a_token_only_loopback_names_and_the_same_origin_are_served(string header, string value, int status)
+    public async Task Without_a_token_only_loopback_names_and_the_same_origin_are_served(
+        string header,
+        string value,
+        int status
+    )
     {
-        using var response = await server.SendAsync(HttpMethod.Post, "gc", content: null, (header, value.Replace("SELF", server.Url, StringComparison.Ordinal)));
+        using var response = await server.SendAsync(
+            HttpMethod.Post,
+            "gc",
+            content: null,
+            (header, value.Replace("SELF", server.Url, StringComparison.Ordinal))
+        );
 
         Assert.Equal(status, (int)response.StatusCode);
     }
 
     private Task<string> RefusalAsync(string text, Dictionary<string, string>? files = null) =>
-        ProblemAsync(server.SendAsync(HttpMethod.Post, "jobs", JsonContent.Create(new { text, files })), HttpStatusCode.BadRequest);
+        ProblemAsync(
+            server.SendAsync(HttpMethod.Post, "jobs", JsonContent.Create(new { text, files })),
+            HttpStatusCode.BadRequest
+        );
 
     private async Task<string> UploadAsync(byte[] content)
     {

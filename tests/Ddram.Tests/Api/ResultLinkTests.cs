@@ -15,12 +15,36 @@ public sealed class ResultLinkTests
     [InlineData("GET", "jobs/b/result", "token", 0, false)]
     [InlineData("GET", "jobs/a", "token", 0, false)]
     [InlineData("DELETE", "jobs/a/result", "token", 0, false)]
-    public void A_link_opens_one_result_for_a_minute(string method, string path, string token, int secondsLater, bool admitted) =>
-        Assert.Equal(admitted, ResultLink.Admits(Request(method, path, Query), token, Now.AddSeconds(secondsLater)));
+    public void A_link_opens_one_result_for_a_minute(
+        string method,
+        string path,
+        string token,
+        int secondsLater,
+        bool admitted
+    ) => Assert.Equal(admitted, ResultLink.Admits(Request(method, path, Query), token, Now.AddSeconds(secondsLater)));
 
     [Fact]
     public void A_link_cannot_be_prolonged() =>
-        Assert.False(ResultLink.Admits(Request("GET", "jobs/a/result", Query.Replace("expires=1060", "expires=2060", StringComparison.Ordinal)), "token", Now));
+        Assert.False(
+            ResultLink.Admits(
+                Request(
+                    "GET",
+                    "jobs/a/result",
+                    Query.Replace("expires=1060", "expires=2060", StringComparison.Ordinal)
+                ),
+                "token",
+                Now
+            )
+        );
 
-    private static HttpRequest Request(string method, string path, string query) => new DefaultHttpContext { Request = { Method = method, Path = $"/api/v1/{path}", QueryString = new(query) } }.Request;
+    private static HttpRequest Request(string method, string path, string query) =>
+        new DefaultHttpContext
+        {
+            Request =
+            {
+                Method = method,
+                Path = $"/api/v1/{path}",
+                QueryString = new(query),
+            },
+        }.Request;
 }

@@ -9,10 +9,22 @@ public sealed class RunGridTests(ServeFixture server) : IClassFixture<ServeFixtu
     [Fact]
     public async Task A_finished_run_has_the_grid_of_its_result_across_chunks()
     {
-        var id = await RunAsync("whole", "{model: images.onnx, seeds: 5-99, chunkSize: 10, save: npy, sampler: {solver: [euler, heun]}}");
+        var id = await RunAsync(
+            "whole",
+            "{model: images.onnx, seeds: 5-99, chunkSize: 10, save: npy, sampler: {solver: [euler, heun]}}"
+        );
 
-        Assert.Equal(server.User.Folder.Read($"whole/{server.User.Runs("whole")[1].GetProperty("directory")}/grid.png"), await GridAsync(id, run: 1));
-        Assert.Contains("0 to 1", await ServeFixture.ProblemAsync(server.SendAsync(HttpMethod.Get, $"jobs/{id}/runs/2/grid"), HttpStatusCode.BadRequest));
+        Assert.Equal(
+            server.User.Folder.Read($"whole/{server.User.Runs("whole")[1].GetProperty("directory")}/grid.png"),
+            await GridAsync(id, run: 1)
+        );
+        Assert.Contains(
+            "0 to 1",
+            await ServeFixture.ProblemAsync(
+                server.SendAsync(HttpMethod.Get, $"jobs/{id}/runs/2/grid"),
+                HttpStatusCode.BadRequest
+            )
+        );
     }
 
     [Fact]
@@ -20,7 +32,9 @@ public sealed class RunGridTests(ServeFixture server) : IClassFixture<ServeFixtu
     {
         server.User.Folder.Write("wide.onnx", TestModels.Gaussian(1, 2, 256));
 
-        var grid = SKBitmap.DecodeBounds(await GridAsync(await RunAsync("wide", "{model: wide.onnx, seeds: 0-9, sampler: {solver: euler}}"), run: 0));
+        var grid = SKBitmap.DecodeBounds(
+            await GridAsync(await RunAsync("wide", "{model: wide.onnx, seeds: 0-9, sampler: {solver: euler}}"), run: 0)
+        );
 
         Assert.Equal((512, 4), (grid.Width, grid.Height));
     }

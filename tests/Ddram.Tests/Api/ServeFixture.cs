@@ -29,13 +29,22 @@ public sealed class ServeFixture : IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         var server = _server = new DdramProcess(
-            User.Folder.Root, ["serve", "--store", "served", "--urls", Url, "--device", "cpu"], new Dictionary<string, string> { ["Ddram__CacheFolder"] = User.Folder["cache"] });
+            User.Folder.Root,
+            ["serve", "--store", "served", "--urls", Url, "--device", "cpu"],
+            new Dictionary<string, string> { ["Ddram__CacheFolder"] = User.Folder["cache"] }
+        );
         await server.UntilAsync(() => server.Error.Contains("Serving at", StringComparison.Ordinal));
     }
 
-    public Task<(string Output, string Error)> DdramAsync(int exitCode, params string[] arguments) => DdramProcess.RunAsync(User.Folder.Root, exitCode, [.. arguments, "--to", Url]);
+    public Task<(string Output, string Error)> DdramAsync(int exitCode, params string[] arguments) =>
+        DdramProcess.RunAsync(User.Folder.Root, exitCode, [.. arguments, "--to", Url]);
 
-    public Task<HttpResponseMessage> SendAsync(HttpMethod method, string path, HttpContent? content = null, params (string Name, string Value)[] headers)
+    public Task<HttpResponseMessage> SendAsync(
+        HttpMethod method,
+        string path,
+        HttpContent? content = null,
+        params (string Name, string Value)[] headers
+    )
     {
         var request = new HttpRequestMessage(method, $"{Url}/api/v1/{path}") { Content = content };
         foreach (var (name, value) in headers)

@@ -12,11 +12,23 @@ internal sealed class DdramProcess : IDisposable
 
     /// <param name="folder">The working directory.</param>
     /// <param name="launcher">A command that sets some limit, and then becomes the one that follows it.</param>
-    public DdramProcess(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string[]? launcher = null)
+    public DdramProcess(
+        string folder,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string[]? launcher = null
+    )
     {
         // A shell that starts the tests with & has them ignore SIGINT, and a child would inherit that.
         string[] signals = OperatingSystem.IsLinux() ? ["env", "--default-signal=INT"] : [];
-        string[] command = [.. signals, .. launcher ?? [], Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "ddram.dll"), .. arguments];
+        string[] command =
+        [
+            .. signals,
+            .. launcher ?? [],
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            Path.Combine(AppContext.BaseDirectory, "ddram.dll"),
+            .. arguments,
+        ];
         var variables = environment?.ToDictionary(variable => variable.Key, string? (variable) => variable.Value) ?? [];
         variables.TryAdd("Ddram__CacheFolder", Path.Combine(folder, Cache));
         _child = new ChildProcess(command[0], command[1..], variables, folder);
@@ -29,7 +41,11 @@ internal sealed class DdramProcess : IDisposable
     public string Error => _child.Error;
 
     /// <summary>Runs a command to its end, and checks its exit code.</summary>
-    public static async Task<(string Output, string Error)> RunAsync(string folder, int exitCode, params string[] arguments)
+    public static async Task<(string Output, string Error)> RunAsync(
+        string folder,
+        int exitCode,
+        params string[] arguments
+    )
     {
         using var process = new DdramProcess(folder, arguments);
         await process.ExitsWithAsync(exitCode);
@@ -43,7 +59,8 @@ internal sealed class DdramProcess : IDisposable
     }
 
     /// <summary>Waits for something that the process should bring about, and fails if it ends first.</summary>
-    public Task UntilAsync(Func<bool> condition) => _child.UntilAsync("ddram got that far", () => Task.FromResult(condition()), TimeSpan.FromMilliseconds(5));
+    public Task UntilAsync(Func<bool> condition) =>
+        _child.UntilAsync("ddram got that far", () => Task.FromResult(condition()), TimeSpan.FromMilliseconds(5));
 
     /// <param name="signal">As <c>kill</c> names it: INT is Ctrl-C.</param>
     public void Signal(string signal)

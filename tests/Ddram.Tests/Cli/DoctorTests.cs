@@ -27,7 +27,12 @@ public sealed class DoctorTests(SharedServers servers, ServeFixture served) : IC
     [Fact]
     public async Task A_real_broker_and_store_are_reached()
     {
-        var report = await ExamineAsync(0, served.Url, (await servers.BrokerAsync()).Url, (await servers.AzuriteAsync()).ConnectionString);
+        var report = await ExamineAsync(
+            0,
+            served.Url,
+            (await servers.BrokerAsync()).Url,
+            (await servers.AzuriteAsync()).ConnectionString
+        );
 
         Assert.Matches("broker +ok +RabbitMQ [0-9]", report);
         Assert.Matches("store +ok +it holds", report);
@@ -38,7 +43,11 @@ public sealed class DoctorTests(SharedServers servers, ServeFixture served) : IC
     {
         _folder.Write($"{DdramProcess.Cache}/downloads/{PublishedWeights.Inception.FileName}", "half a download");
         var broker = (await servers.BrokerAsync()).Url.Replace(":guest@", ":hunter2@", StringComparison.Ordinal);
-        var store = (await servers.AzuriteAsync()).ConnectionString.Replace("AccountKey=Eby8vdM0", "AccountKey=hunter22", StringComparison.Ordinal);
+        var store = (await servers.AzuriteAsync()).ConnectionString.Replace(
+            "AccountKey=Eby8vdM0",
+            "AccountKey=hunter22",
+            StringComparison.Ordinal
+        );
 
         var report = await ExamineAsync(1, served.Url, broker, store);
 
@@ -55,13 +64,18 @@ public sealed class DoctorTests(SharedServers servers, ServeFixture served) : IC
 
         var report = await ExamineAsync(1, $"http://{nowhere}", $"amqp://{nowhere}", $"http://{nowhere}/account?sig=x");
 
-        Assert.All(["coordinator", "broker", "store"], service => Assert.Matches($"{service} +FAILED +.*refused", report));
+        Assert.All(["coordinator", "broker", "store"], service =>
+            Assert.Matches($"{service} +FAILED +.*refused", report)
+        );
     }
 
     [Fact]
     public async Task A_mistyped_store_folder_is_reported_and_not_made()
     {
-        Assert.Matches("store +FAILED +There is no folder 'stroe'", await ExamineAsync(1, served.Url, broker: "", "stroe"));
+        Assert.Matches(
+            "store +FAILED +There is no folder 'stroe'",
+            await ExamineAsync(1, served.Url, broker: "", "stroe")
+        );
         Assert.False(Directory.Exists(_folder["stroe"]));
     }
 
@@ -69,7 +83,8 @@ public sealed class DoctorTests(SharedServers servers, ServeFixture served) : IC
     public async Task A_GPU_that_the_settings_demand_fails_doctor_and_stops_serve()
     {
         var cuda = new Dictionary<string, string> { ["Ddram__Device"] = "cuda" };
-        using DdramProcess doctor = new(_folder.Root, ["doctor", "--to", served.Url], cuda), serve = new(_folder.Root, ["serve", "--urls", $"http://127.0.0.1:{Loopback.FreePort()}"], cuda);
+        using DdramProcess doctor = new(_folder.Root, ["doctor", "--to", served.Url], cuda),
+            serve = new(_folder.Root, ["serve", "--urls", $"http://127.0.0.1:{Loopback.FreePort()}"], cuda);
 
         await doctor.ExitsWithAsync(1);
         await serve.ExitsWithAsync(2);
@@ -80,7 +95,15 @@ public sealed class DoctorTests(SharedServers servers, ServeFixture served) : IC
 
     private async Task<string> ExamineAsync(int exitCode, string coordinator, string broker, string store)
     {
-        using var doctor = new DdramProcess(_folder.Root, ["doctor", "--to", coordinator], new Dictionary<string, string> { ["ConnectionStrings__Broker"] = broker, ["ConnectionStrings__Store"] = store });
+        using var doctor = new DdramProcess(
+            _folder.Root,
+            ["doctor", "--to", coordinator],
+            new Dictionary<string, string>
+            {
+                ["ConnectionStrings__Broker"] = broker,
+                ["ConnectionStrings__Store"] = store,
+            }
+        );
         await doctor.ExitsWithAsync(exitCode);
         return doctor.Output + doctor.Error;
     }

@@ -108,7 +108,9 @@ public sealed class DownloaderTests : IDisposable
 
     private void Expect(params FileServer.Fault[] faults) => Array.ForEach(faults, _server.Faults.Enqueue);
 
-    private async Task<byte[]> GetAsync(Download download) => _cache.Read(await Downloader.GetAsync(download, TestContext.Current.CancellationToken));
+    private async Task<byte[]> GetAsync(Download download) =>
+        _cache.Read(await Downloader.GetAsync(download, TestContext.Current.CancellationToken));
 
-    private async Task<string> RefusalAsync(Download download) => (await Assert.ThrowsAsync<InvalidDataException>(() => GetAsync(download))).Message;
+    private async Task<string> RefusalAsync(Download download) =>
+        (await Assert.ThrowsAsync<InvalidDataException>(() => GetAsync(download))).Message;
 }

@@ -23,7 +23,10 @@ public sealed class DryRunTests : IDisposable
         var plan = await PlanAsync(Job + Scored + "seeds: 0-29");
 
         Assert.False(Path.Exists(_user.Folder["out"]) || Path.Exists(_user.Folder["store"]));
-        Assert.Contains("reference real - 0 2.4 kB 3 0\neuler-edm-nfe4 4 120 3.6 kB 3 0\nheun-edm-nfe3 3 90 3.6 kB 3 0\nthe job's files ", plan);
+        Assert.Contains(
+            "reference real - 0 2.4 kB 3 0\neuler-edm-nfe4 4 120 3.6 kB 3 0\nheun-edm-nfe3 3 90 3.6 kB 3 0\nthe job's files ",
+            plan
+        );
         Assert.Contains("In all: 210 denoiser calls, 9 chunks", plan);
         await _user.RunAsync(Job + Scored + "seeds: 0-29");
         Assert.Contains($"({_user.Result().GetProperty("id")})", plan);
@@ -42,12 +45,20 @@ public sealed class DryRunTests : IDisposable
     }
 
     [Fact]
-    public async Task Runs_with_the_same_samples_count_once() => Assert.Matches(
-        @"\(the samples of euler-edm-nfe4-weighted\) 4\n.*\nIn all: 40 denoiser calls", await PlanAsync("{model: images.onnx, seeds: 0-9, sampler: {solver: euler, nfe: 4, midpoint: [weighted, uniform]}}"));
+    public async Task Runs_with_the_same_samples_count_once() =>
+        Assert.Matches(
+            @"\(the samples of euler-edm-nfe4-weighted\) 4\n.*\nIn all: 40 denoiser calls",
+            await PlanAsync(
+                "{model: images.onnx, seeds: 0-9, sampler: {solver: euler, nfe: 4, midpoint: [weighted, uniform]}}"
+            )
+        );
 
     [Fact]
     public async Task It_refuses_what_a_run_would_refuse() =>
-        Assert.Contains("job.yaml: line 1: model 'images.onnx': it is not conditional", (await _user.RunAsync(Job + "seeds: 0\nclass: 1", 2, flags: "--dry-run")).Error);
+        Assert.Contains(
+            "job.yaml: line 1: model 'images.onnx': it is not conditional",
+            (await _user.RunAsync(Job + "seeds: 0\nclass: 1", 2, flags: "--dry-run")).Error
+        );
 
     [Fact]
     public async Task It_refuses_an_out_that_a_run_would_refuse()
@@ -62,8 +73,12 @@ public sealed class DryRunTests : IDisposable
     {
         _user.Folder.Write("job.yaml", Job + "seeds: 0");
 
-        Assert.Contains("--out is required", (await DdramProcess.RunAsync(_user.Folder.Root, 2, "run", "job.yaml")).Error);
+        Assert.Contains(
+            "--out is required",
+            (await DdramProcess.RunAsync(_user.Folder.Root, 2, "run", "job.yaml")).Error
+        );
     }
 
-    private async Task<string> PlanAsync(string job) => Regex.Replace((await _user.RunAsync(job, flags: "--dry-run")).Output, " +", " ");
+    private async Task<string> PlanAsync(string job) =>
+        Regex.Replace((await _user.RunAsync(job, flags: "--dry-run")).Output, " +", " ");
 }

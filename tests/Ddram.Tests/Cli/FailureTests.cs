@@ -11,7 +11,10 @@ public sealed class FailureTests : IDisposable
     public void Dispose() => _user.Dispose();
 
     [Theory]
-    [InlineData("model: mixture.json\nsampler: {solvr: rmd}", "job.yaml: line 3: 'solvr' is not a key of a sampler. The nearest is 'solver'")]
+    [InlineData(
+        "model: mixture.json\nsampler: {solvr: rmd}",
+        "job.yaml: line 3: 'solvr' is not a key of a sampler. The nearest is 'solver'"
+    )]
     [InlineData("model: absent.onnx", "line 2: model 'absent.onnx': there is no file")]
     [InlineData("model: cut.onnx", "line 2: model 'cut.onnx'")]
     [InlineData("model: failing.onnx", "model 'failing.onnx'")]
@@ -19,7 +22,10 @@ public sealed class FailureTests : IDisposable
     [InlineData("model: mixture.json\nclass: 1", "Remove 'class'")]
     [InlineData("model: mixture.json\nsave: png", "Use 'save: npy'")]
     [InlineData("model: images.onnx\nmetrics: {extractor: identity, reference: exact}", "line 3: reference 'exact'")]
-    [InlineData("model: mixture.json\nmetrics: {extractor: identity, reference: builtin:fashion}", "'identity' gives 3")]
+    [InlineData(
+        "model: mixture.json\nmetrics: {extractor: identity, reference: builtin:fashion}",
+        "'identity' gives 3"
+    )]
     public async Task A_mistake_exits_2_with_its_cause_before_any_sampling(string job, string cause)
     {
         _user.Folder.Write("cut.onnx", RunFixture.ImageModel[..40]);
@@ -38,7 +44,11 @@ public sealed class FailureTests : IDisposable
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "It needs a shell's pipe.");
 
-        using var ddram = new DdramProcess(_user.Folder.Root, ["import", "/dev/stdin", "--out", "out.onnx"], launcher: ["sh", "-c", "echo weights | \"$@\"", "sh"]);
+        using var ddram = new DdramProcess(
+            _user.Folder.Root,
+            ["import", "/dev/stdin", "--out", "out.onnx"],
+            launcher: ["sh", "-c", "echo weights | \"$@\"", "sh"]
+        );
         await ddram.ExitsWithAsync(2);
 
         Assert.Contains("it is a pipe", ddram.Error);
@@ -52,9 +62,18 @@ public sealed class FailureTests : IDisposable
         _user.Folder.Write("root.onnx", model);
         using var session = new SamplingSession(model.AsDenoiser(), Device.Cpu(1));
         var sampler = new Sampler(new() { Solver = "euler" });
-        var seed = Enumerable.Range(100, 100).First(seed => !session.Sample(sampler, new[] { (ulong)seed }, cancellation: TestContext.Current.CancellationToken).All(float.IsFinite));
+        var seed = Enumerable
+            .Range(100, 100)
+            .First(seed =>
+                !session
+                    .Sample(sampler, new[] { (ulong)seed }, cancellation: TestContext.Current.CancellationToken)
+                    .All(float.IsFinite)
+            );
 
-        var (_, error) = await _user.RunAsync("{model: root.onnx, seeds: 100-199, sampler: {solver: euler, sigmaMax: [80, 1]}}", exitCode: 1);
+        var (_, error) = await _user.RunAsync(
+            "{model: root.onnx, seeds: 100-199, sampler: {solver: euler, sigmaMax: [80, 1]}}",
+            exitCode: 1
+        );
 
         Assert.NotEqual(100, seed);
         Assert.Contains($"seed {seed} is not finite", error);

@@ -27,9 +27,15 @@ public sealed class FidTests : IDisposable
         _folder.Write("data/0/._000.png", "litter");
         _folder.Write("data/labels.csv", "litter");
 
-        var (output, error) = await FidAsync(0, "ref --data data --dest ref.npz --features rows.npy --extractor pixels.onnx --batch 7");
+        var (output, error) = await FidAsync(
+            0,
+            "ref --data data --dest ref.npz --features rows.npy --extractor pixels.onnx --batch 7"
+        );
 
-        var (written, expected) = (StatisticsFile.Read(new MemoryStream(_folder.Read("ref.npz"))), TestPictures.StatisticsOf(pixels));
+        var (written, expected) = (
+            StatisticsFile.Read(new MemoryStream(_folder.Read("ref.npz"))),
+            TestPictures.StatisticsOf(pixels)
+        );
         Assert.Equal(261, written.Count);
         Close.Equal(expected.Mean.ToArray(), written.Mean, 1e-9);
         Close.Equal(expected.Covariance.ToArray(), written.Covariance, 1e-7);
@@ -41,14 +47,33 @@ public sealed class FidTests : IDisposable
     [Fact]
     public async Task A_folder_a_zip_their_statistics_and_a_url_give_one_distance_at_any_batch_size()
     {
-        var expected = Frechet.Distance(TestPictures.StatisticsOf(_folder.WritePictures("made", 50)), TestPictures.StatisticsOf(_folder.WritePictures("data", 110, seed: 2)));
-        await ZipFile.CreateFromDirectoryAsync(_folder["data"], _folder["data.zip"], TestContext.Current.CancellationToken);
+        var expected = Frechet.Distance(
+            TestPictures.StatisticsOf(_folder.WritePictures("made", 50)),
+            TestPictures.StatisticsOf(_folder.WritePictures("data", 110, seed: 2))
+        );
+        await ZipFile.CreateFromDirectoryAsync(
+            _folder["data"],
+            _folder["data.zip"],
+            TestContext.Current.CancellationToken
+        );
         await FidAsync(0, "ref --data data.zip --dest ref.npz --extractor pixels.onnx");
         using var server = new FileServer(_folder.Read("ref.npz"));
 
-        foreach (var (reference, batch) in new[] { ("data", 1), ("data.zip", 7), ("ref.npz", 64), ($"http://{server.Address}/ref.npz", 3) })
+        foreach (
+            var (reference, batch) in new[]
+            {
+                ("data", 1),
+                ("data.zip", 7),
+                ("ref.npz", 64),
+                ($"http://{server.Address}/ref.npz", 3),
+            }
+        )
         {
-            Assert.Equal(expected, await DistanceAsync($"--images made --ref={reference} --extractor pixels.onnx --batch {batch}"), 1e-6 * expected);
+            Assert.Equal(
+                expected,
+                await DistanceAsync($"--images made --ref={reference} --extractor pixels.onnx --batch {batch}"),
+                1e-6 * expected
+            );
         }
     }
 
@@ -58,7 +83,10 @@ public sealed class FidTests : IDisposable
     [InlineData("reference-stats-edm2.pkl", 1e-6)]
     public async Task Two_files_of_statistics_need_no_extractor(string reference, double tolerance)
     {
-        var expected = JsonElement.Parse(_folder.Read(Repository.Data("metrics/expected.json"))).GetProperty("frechet").GetDouble();
+        var expected = JsonElement
+            .Parse(_folder.Read(Repository.Data("metrics/expected.json")))
+            .GetProperty("frechet")
+            .GetDouble();
         _folder.Write("made", _folder.Read(Repository.Data("metrics/generated-stats.npz")));
         _folder.Write("ref", _folder.Read(Repository.Data($"metrics/{reference}")));
         WriteFalseInception();
@@ -69,19 +97,27 @@ public sealed class FidTests : IDisposable
     [Fact]
     public async Task Fewer_images_than_features_give_a_real_distance_that_is_never_negative()
     {
-        float[] first = _folder.WritePictures("a", 2), second = _folder.WritePictures("b", 2, seed: 2);
+        float[] first = _folder.WritePictures("a", 2),
+            second = _folder.WritePictures("b", 2, seed: 2);
 
         // Two points u, v have the covariance ddᵀ/2 with d = u − v, so the trace of the root is |d₁·d₂|/2.
         var expected = 0.0;
         var overlap = 0.0;
         for (var i = 0; i < TestPictures.Width; i++)
         {
-            double u1 = first[i], v1 = first[i + TestPictures.Width], u2 = second[i], v2 = second[i + TestPictures.Width];
+            double u1 = first[i],
+                v1 = first[i + TestPictures.Width],
+                u2 = second[i],
+                v2 = second[i + TestPictures.Width];
             expected += Math.Pow((u1 + v1 - u2 - v2) / 2, 2) + ((Math.Pow(u1 - v1, 2) + Math.Pow(u2 - v2, 2)) / 2);
             overlap += (u1 - v1) * (u2 - v2);
         }
 
-        Assert.Equal(expected - Math.Abs(overlap), await DistanceAsync("--images a --ref b --extractor pixels.onnx"), 1e-6 * expected);
+        Assert.Equal(
+            expected - Math.Abs(overlap),
+            await DistanceAsync("--images a --ref b --extractor pixels.onnx"),
+            1e-6 * expected
+        );
         Assert.InRange(await DistanceAsync("--images a --ref a --extractor pixels.onnx"), 0, 1e-6 * expected);
     }
 
@@ -91,7 +127,13 @@ public sealed class FidTests : IDisposable
         // Every feature is the size of its batch, which shows the command that made it.
         var graph = GraphBuilder.Create("batch-size");
         var images = graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, 2, 4).Cast(ElementType.Float32);
-        graph.Output("features", (images.Reshape(0, -1).Sum(1, keep: true) * 0) + images.Apply("Shape").Slice(0, 0, 1).Cast(ElementType.Float32), GraphBuilder.Batch, 1);
+        graph.Output(
+            "features",
+            (images.Reshape(0, -1).Sum(1, keep: true) * 0)
+                + images.Apply("Shape").Slice(0, 0, 1).Cast(ElementType.Float32),
+            GraphBuilder.Batch,
+            1
+        );
         _folder.Write("batch.onnx", graph.Model.ToByteArray());
         _folder.WritePictures("data", 512);
         _folder.Write("data/5/511.png", "damaged");
@@ -102,7 +144,10 @@ public sealed class FidTests : IDisposable
         _folder.WritePictures("data", 512);
         await FidAsync(0, Command + 2);
 
-        Assert.Equal([.. Enumerable.Repeat(1.0, 256), .. Enumerable.Repeat(2.0, 256)], Npy.Read(new MemoryStream(_folder.Read("rows.npy"))).ToDoubles());
+        Assert.Equal(
+            [.. Enumerable.Repeat(1.0, 256), .. Enumerable.Repeat(2.0, 256)],
+            Npy.Read(new MemoryStream(_folder.Read("rows.npy"))).ToDoubles()
+        );
     }
 
     [Fact]
@@ -111,7 +156,10 @@ public sealed class FidTests : IDisposable
         _folder.Write(PublishedWeights.Inception.FileName, TestWeights.Bytes("inception"));
         _folder.WritePictures("a", 2);
 
-        var (output, _) = await FidAsync(0, $"calc --images a --ref a --extractor {PublishedWeights.Inception.FileName} --json");
+        var (output, _) = await FidAsync(
+            0,
+            $"calc --images a --ref a --extractor {PublishedWeights.Inception.FileName} --json"
+        );
 
         Assert.Equal("Fréchet distance", JsonElement.Parse(output).GetProperty("measure").GetString());
     }
@@ -126,7 +174,12 @@ public sealed class FidTests : IDisposable
         var statistics = TestPictures.StatisticsOf(_folder.WritePictures("made", 3));
         using (var file = File.Create(_folder["other.npz"]))
         {
-            new StatisticsFile(statistics.Mean.ToArray(), statistics.Covariance.ToArray(), 3, new string('0', 64)).Write(file);
+            new StatisticsFile(
+                statistics.Mean.ToArray(),
+                statistics.Covariance.ToArray(),
+                3,
+                new string('0', 64)
+            ).Write(file);
         }
 
         WriteFalseInception();
@@ -137,9 +190,12 @@ public sealed class FidTests : IDisposable
         Assert.Empty(output);
     }
 
-    private void WriteFalseInception() => _folder.Write($"{DdramProcess.Cache}/downloads/{PublishedWeights.Inception.FileName}", "not the weights");
+    private void WriteFalseInception() =>
+        _folder.Write($"{DdramProcess.Cache}/downloads/{PublishedWeights.Inception.FileName}", "not the weights");
 
-    private Task<(string Output, string Error)> FidAsync(int exitCode, string arguments) => DdramProcess.RunAsync(_folder.Root, exitCode, ["fid", .. arguments.Split(' '), "--device", "cpu"]);
+    private Task<(string Output, string Error)> FidAsync(int exitCode, string arguments) =>
+        DdramProcess.RunAsync(_folder.Root, exitCode, ["fid", .. arguments.Split(' '), "--device", "cpu"]);
 
-    private async Task<double> DistanceAsync(string flags) => JsonElement.Parse((await FidAsync(0, $"calc {flags} --json")).Output).GetProperty("frechet").GetDouble();
+    private async Task<double> DistanceAsync(string flags) =>
+        JsonElement.Parse((await FidAsync(0, $"calc {flags} --json")).Output).GetProperty("frechet").GetDouble();
 }

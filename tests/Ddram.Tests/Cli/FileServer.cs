@@ -55,15 +55,25 @@ internal sealed class FileServer : IDisposable
     private byte[] Answer(Dictionary<string, string> headers, Fault fault)
     {
         var tag = $"\"{Convert.ToHexString(SHA256.HashData(Content))}\"";
-        var from = fault.Status is null && headers.TryGetValue("Range", out var range) && headers.GetValueOrDefault("If-Range", tag) == tag
-            ? int.Parse(range["bytes=".Length..^1], CultureInfo.InvariantCulture)
-            : 0;
-        var head = $"HTTP/1.1 {fault.Status ?? (from > 0 ? 206 : 200)} Answer\r\nConnection: close\r\nContent-Type: {fault.Type}\r\nContent-Length: {Content.Length - from}\r\n"
-            + (SendsTag ? $"ETag: {tag}\r\n" : "") + (from > 0 ? $"Content-Range: bytes {from}-{Content.Length - 1}/{Content.Length}\r\n" : "");
+        var from =
+            fault.Status is null
+            && headers.TryGetValue("Range", out var range)
+            && headers.GetValueOrDefault("If-Range", tag) == tag
+                ? int.Parse(range["bytes=".Length..^1], CultureInfo.InvariantCulture)
+                : 0;
+        var head =
+            $"HTTP/1.1 {fault.Status ?? (from > 0 ? 206 : 200)} Answer\r\nConnection: close\r\nContent-Type: {fault.Type}\r\nContent-Length: {Content.Length - from}\r\n"
+            + (SendsTag ? $"ETag: {tag}\r\n" : "")
+            + (from > 0 ? $"Content-Range: bytes {from}-{Content.Length - 1}/{Content.Length}\r\n" : "");
         byte[] answer = [.. Encoding.ASCII.GetBytes(head + "\r\n"), .. Content.Skip(from).Take(fault.CutAfter)];
         Content = fault.ThenBecomes ?? Content;
         return answer;
     }
 
-    public sealed record Fault(int? Status = null, int CutAfter = int.MaxValue, string Type = "application/octet-stream", byte[]? ThenBecomes = null);
+    public sealed record Fault(
+        int? Status = null,
+        int CutAfter = int.MaxValue,
+        string Type = "application/octet-stream",
+        byte[]? ThenBecomes = null
+    );
 }

@@ -12,19 +12,31 @@ public sealed class GenerateTests : IDisposable
 
     [Theory]
     [InlineData("--steps 3", "{solver: heun, steps: 3}")]
-    [InlineData("--steps=3 --solver=midpoint --disc=ve --schedule=vp --scaling=vp --S_max=inf", "{solver: rmd, steps: 3, schedule: ve, process: vp}")]
+    [InlineData(
+        "--steps=3 --solver=midpoint --disc=ve --schedule=vp --scaling=vp --S_max=inf",
+        "{solver: rmd, steps: 3, schedule: ve, process: vp}"
+    )]
     [InlineData(
         "--steps 4 --solver euler --schedule ve --sigma_min 0.01 --sigma_max=20 --rho 3 --S_churn 1 --S_min=0.05 --S_max 10 --S_noise 1.1",
-        "{solver: euler, steps: 4, process: ve, schedule: edm, sigmaMin: 0.01, sigmaMax: 20, rho: 3, churn: {amount: 1, min: 0.05, max: 10, noise: 1.1}}")]
+        "{solver: euler, steps: 4, process: ve, schedule: edm, sigmaMin: 0.01, sigmaMax: 20, rho: 3, churn: {amount: 1, min: 0.05, max: 10, noise: 1.1}}"
+    )]
     public async Task Flags_in_either_spelling_give_the_pictures_of_the_same_job(string flags, string sampler)
     {
         _user.Folder.Write("net.pkl", TestCheckpoints.Bytes("ddpmpp-vp-cond"));
 
         await GenerateAsync($"--network=net.pkl --seeds 1,5-6 --class 1 --batch 2 {flags}");
-        await _user.RunAsync($"{{model: net.pkl, seeds: '1,5-6', class: 1, sampler: {sampler}}}", flags: ["--batch", "2"]);
+        await _user.RunAsync(
+            $"{{model: net.pkl, seeds: '1,5-6', class: 1, sampler: {sampler}}}",
+            flags: ["--batch", "2"]
+        );
 
         Assert.Equal(["000001.png", "000005.png", "000006.png"], Pictures);
-        Assert.All(Pictures, file => Assert.Equal(_user.Folder.Read($"out/{_user.Runs()[0].GetProperty("directory")}/000000/{file}"), _user.Folder.Read($"pictures/{file}")));
+        Assert.All(Pictures, file =>
+            Assert.Equal(
+                _user.Folder.Read($"out/{_user.Runs()[0].GetProperty("directory")}/000000/{file}"),
+                _user.Folder.Read($"pictures/{file}")
+            )
+        );
     }
 
     [Fact]
@@ -55,7 +67,18 @@ public sealed class GenerateTests : IDisposable
         await GenerateAsync("--network images.onnx --seeds 0-4 --steps 2");
         await GenerateAsync("--network images.onnx --seeds 0-2 --steps 3");
 
-        var (output, _) = await DdramProcess.RunAsync(_user.Folder.Root, 0, "fid", "ref", "--data", "pictures", "--dest", "ref.npz", "--extractor", "pixels.onnx");
+        var (output, _) = await DdramProcess.RunAsync(
+            _user.Folder.Root,
+            0,
+            "fid",
+            "ref",
+            "--data",
+            "pictures",
+            "--dest",
+            "ref.npz",
+            "--extractor",
+            "pixels.onnx"
+        );
 
         Assert.Contains("3 images", output);
         Assert.Equal(5, _user.Folder.Files("pictures/.ddram/previous", "*.png").Length);
@@ -84,8 +107,17 @@ public sealed class GenerateTests : IDisposable
 
     [Fact]
     public async Task The_help_says_that_pictures_differ_from_edms() =>
-        Assert.Contains("differs from EDM's", (await DdramProcess.RunAsync(_user.Folder.Root, 0, "generate", "--help")).Output);
+        Assert.Contains(
+            "differs from EDM's",
+            (await DdramProcess.RunAsync(_user.Folder.Root, 0, "generate", "--help")).Output
+        );
 
     private async Task<string> GenerateAsync(string flags, int exitCode = 0) =>
-        (await DdramProcess.RunAsync(_user.Folder.Root, exitCode, ["generate", "--outdir", "pictures", "--device", "cpu", .. flags.Split(' ')])).Error;
+        (
+            await DdramProcess.RunAsync(
+                _user.Folder.Root,
+                exitCode,
+                ["generate", "--outdir", "pictures", "--device", "cpu", .. flags.Split(' ')]
+            )
+        ).Error;
 }

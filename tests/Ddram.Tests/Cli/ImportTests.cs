@@ -32,7 +32,8 @@ public sealed class ImportTests : IDisposable
         await _user.RunAsync(Job);
         await _user.RunAsync(Job + "\nprecision: float16", output: "half");
 
-        double[] full = _user.Array("samples.npy").ToDoubles(), half = _user.Array("samples.npy", "half").ToDoubles();
+        double[] full = _user.Array("samples.npy").ToDoubles(),
+            half = _user.Array("samples.npy", "half").ToDoubles();
         Assert.InRange(full.Zip(half, (a, b) => Math.Abs(a - b)).Max() / full.Max(Math.Abs), 1e-6, 2e-2);
     }
 
@@ -43,7 +44,10 @@ public sealed class ImportTests : IDisposable
         _user.Folder.Write("dino.pth", weights);
 
         Assert.Contains("384 features", (await ImportAsync(0, "dino.pth", "--out", "dino.onnx")).Output);
-        Assert.Equal(Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(weights)), _user.Folder.Read("dino.onnx").AsExtractor().SourceSha256);
+        Assert.Equal(
+            Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(weights)),
+            _user.Folder.Read("dino.onnx").AsExtractor().SourceSha256
+        );
     }
 
     [Theory]
@@ -60,5 +64,6 @@ public sealed class ImportTests : IDisposable
         Assert.Empty(_user.Folder.Files(".", "*.part"));
     }
 
-    private Task<(string Output, string Error)> ImportAsync(int exitCode, params string[] arguments) => DdramProcess.RunAsync(_user.Folder.Root, exitCode, ["import", .. arguments]);
+    private Task<(string Output, string Error)> ImportAsync(int exitCode, params string[] arguments) =>
+        DdramProcess.RunAsync(_user.Folder.Root, exitCode, ["import", .. arguments]);
 }

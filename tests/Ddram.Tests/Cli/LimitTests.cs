@@ -18,67 +18,145 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
     /// <summary>It ends a runaway, and is no measure of speed: a refusal takes a second or two.</summary>
     private static readonly TimeSpan TimeCap = TimeSpan.FromMinutes(1);
 
-    private static readonly string[] Import = ["import", "file", "--out", "out.onnx"], Score = ["fid", "calc", "--images", "file", "--ref", "file"];
-    private static readonly string[] Summarise = ["fid", "ref", "--data", "file", "--dest", "out.npz", "--extractor", "builtin:fashion"];
+    private static readonly string[] Import = ["import", "file", "--out", "out.onnx"],
+        Score = ["fid", "calc", "--images", "file", "--ref", "file"];
+    private static readonly string[] Summarise =
+    [
+        "fid",
+        "ref",
+        "--data",
+        "file",
+        "--dest",
+        "out.npz",
+        "--extractor",
+        "builtin:fashion",
+    ];
 
     /// <summary>In each message, the part in brackets is the figure that the page must give too.</summary>
     private static readonly Dictionary<string, (string Message, Func<TempFolder, string[]> Prepare)> Cases = new()
     {
-        ["job file"] = ("at most [4 MB]", folder => Sparse(folder, "job.yaml", [], 5L << 30, "run", "job.yaml", "--out", "out")),
-        ["YAML nesting"] = ("nested more than [16 deep]", folder => Job(folder, $"seeds: {new string('[', 4_000_000)}")),
-        ["YAML aliases"] = ("[1,000,000 values]", folder => Job(folder, "a0: &a0 x\n" + string.Concat(Enumerable.Range(1, 12).Select(level => $"a{level}: &a{level} {List($"*a{level - 1}", 10)}\n")))),
-        ["YAML merges"] = ("[1,000,000 values]", folder => Job(folder, $"a: &a {{k: 1}}\nb: &b {List("*a", 100_000)}\nc: {List("{<<: *b}", 100_000)}")),
-        ["YAML aliased keys"] = ("[1,000,000 values]", folder => Job(folder, $"a: &a {new string('k', 1_000_000)}\nb: &b {{*a : 1}}\nc: {{<<: {List("*b", 100_000)}}}")),
+        ["job file"] = ("at most [4 MB]", folder =>
+            Sparse(folder, "job.yaml", [], 5L << 30, "run", "job.yaml", "--out", "out")
+        ),
+        ["YAML nesting"] = ("nested more than [16 deep]", folder =>
+            Job(folder, $"seeds: {new string('[', 4_000_000)}")
+        ),
+        ["YAML aliases"] = ("[1,000,000 values]", folder =>
+            Job(
+                folder,
+                "a0: &a0 x\n"
+                    + string.Concat(
+                        Enumerable.Range(1, 12).Select(level => $"a{level}: &a{level} {List($"*a{level - 1}", 10)}\n")
+                    )
+            )
+        ),
+        ["YAML merges"] = ("[1,000,000 values]", folder =>
+            Job(folder, $"a: &a {{k: 1}}\nb: &b {List("*a", 100_000)}\nc: {List("{<<: *b}", 100_000)}")
+        ),
+        ["YAML aliased keys"] = ("[1,000,000 values]", folder =>
+            Job(folder, $"a: &a {new string('k', 1_000_000)}\nb: &b {{*a : 1}}\nc: {{<<: {List("*b", 100_000)}}}")
+        ),
         ["name"] = ("at most [200 characters]", folder => Job(folder, $"{Least}name: {new string('n', 201)}")),
         ["seed"] = ("below [2^53]", folder => Job(folder, "model: builtin:fashion\nseeds: 9007199254740992")),
-        ["seeds"] = ("the limit for one job is [10,000,000]", folder => Job(folder, "model: builtin:fashion\nseeds: 0-9007199254740991")),
-        ["runs"] = ("more than [1,000] runs", folder => Job(folder, $"{Least}sampler: {{nfe: {List("2", 999)}, eta: {List("1", 999)}, rho: {List("7", 999)}}}")),
+        ["seeds"] = ("the limit for one job is [10,000,000]", folder =>
+            Job(folder, "model: builtin:fashion\nseeds: 0-9007199254740991")
+        ),
+        ["runs"] = ("more than [1,000] runs", folder =>
+            Job(folder, $"{Least}sampler: {{nfe: {List("2", 999)}, eta: {List("1", 999)}, rho: {List("7", 999)}}}")
+        ),
         ["steps"] = ("from 1 to [100000]", folder => Job(folder, $"{Least}sampler: {{steps: 100001}}")),
-        ["metrics"] = ("at most [16]", folder => Job(folder, $"{Least}metrics: {List("{extractor: identity, reference: exact}", 17)}")),
-        ["chunks"] = ("more than [1,000,000] chunks", folder => Job(folder, "model: builtin:fashion\nseeds: 0-1000000\nchunkSize: 1")),
-        ["chunk bytes"] = ("more than [1 GB]. Use at most 16.", folder => Model(folder, TestModels.Identity(1 << 24), "0-16")),
+        ["metrics"] = ("at most [16]", folder =>
+            Job(folder, $"{Least}metrics: {List("{extractor: identity, reference: exact}", 17)}")
+        ),
+        ["chunks"] = ("more than [1,000,000] chunks", folder =>
+            Job(folder, "model: builtin:fashion\nseeds: 0-1000000\nchunkSize: 1")
+        ),
+        ["chunk bytes"] = ("more than [1 GB]. Use at most 16.", folder =>
+            Model(folder, TestModels.Identity(1 << 24), "0-16")
+        ),
         ["sample"] = ("the limit is [16,777,216] values", folder => Model(folder, TestModels.Identity((1 << 24) + 1))),
-        ["feature width"] = ("8,193 features, and the limit is [8,192]", folder => Model(folder, Gaussian(8_193), "0-9\nmetrics: {extractor: identity, reference: exact}")),
+        ["feature width"] = ("8,193 features, and the limit is [8,192]", folder =>
+            Model(folder, Gaussian(8_193), "0-9\nmetrics: {extractor: identity, reference: exact}")
+        ),
         ["held features"] = ("at most [244,140] seeds", folder =>
         {
             folder.Write("rows.npy", [.. Npy.Header("<f4", 2, 2048), .. new byte[2 * 2048 * 4]]);
-            return Model(folder, Gaussian(2048), "0-244140\nmetrics: {extractor: identity, reference: rows.npy, scores: kid}");
-        }
+            return Model(
+                folder,
+                Gaussian(2048),
+                "0-244140\nmetrics: {extractor: identity, reference: rows.npy, scores: kid}"
+            );
+        }),
+        ["model file"] = ("the limit is [2 GB]", folder =>
+            Sparse(folder, "file", TestModels.Identity(2), 1L << 40, Job(folder, "model: file\nseeds: 0"))
         ),
-        ["model file"] = ("the limit is [2 GB]", folder => Sparse(folder, "file", TestModels.Identity(2), 1L << 40, Job(folder, "model: file\nseeds: 0"))),
-        ["extractor file"] = ("the limit is [2 GB]", folder => Sparse(folder, "file", [], 1L << 31, [.. Score, "--extractor", "file"])),
+        ["extractor file"] = ("the limit is [2 GB]", folder =>
+            Sparse(folder, "file", [], 1L << 31, [.. Score, "--extractor", "file"])
+        ),
         ["pickled statistics"] = ("the limit is [2 GB]", folder => Sparse(folder, "file", [0x80, 4], 1L << 31, Score)),
-        ["features file"] = ("more than [2 GB], the limit", folder => Sparse(folder, "file", Npy.Header("<f4", 1_281_167, 2048), 11L << 30, Score)),
+        ["features file"] = ("more than [2 GB], the limit", folder =>
+            Sparse(folder, "file", Npy.Header("<f4", 1_281_167, 2048), 11L << 30, Score)
+        ),
         ["upload"] = ("larger than [256 GB]", folder =>
         {
             folder.Write("job.yaml", $"{Least}metrics: {{extractor: builtin:fashion, reference: file}}");
             return Sparse(folder, "file", [], (256L << 30) + 1, "submit", "job.yaml");
-        }
+        }),
+        ["target file"] = ("larger than [256 MB]", folder =>
+            Sparse(folder, "file", [(byte)'{'], (256 << 20) + 1, DryRun(folder))
         ),
-        ["target file"] = ("larger than [256 MB]", folder => Sparse(folder, "file", [(byte)'{'], (256 << 20) + 1, DryRun(folder))),
         ["target dimension"] = ("from 1 to [65,536]", folder => Model(folder, Gaussian(65_537))),
         ["ONNX nesting"] = ("nested more than [100 deep]", folder => Model(folder, TestModels.Nested(34))),
-        ["ONNX fields"] = ("more than [5,000,000 fields]", folder => Model(folder, [.. TestModels.Identity(2), .. Repeat([0xCA, 1, 0], 5_000_000)])),
-        ["pickle nesting"] = ("nested more than [10,000 deep]", folder => File(folder, [0x80, 2, .. Repeat("("u8, 10_001)], Import)),
-        ["pickle values"] = ("more than [2,000,000] separate values", folder => File(folder, [0x80, 2, .. Repeat("}"u8, 2_000_000)], Import)),
-        ["pickle names"] = ("more than [2,000,000] separate values", folder => File(folder, [.. new Pickler(4).Dump(new string('n', 999))[..^1], .. Repeat([.. "h\0h\0"u8, 0x93], 600_000)], Import)),
-        ["torch zip bomb"] = ("[4 times its own size plus 16 MB]", folder => File(folder, Bomb("archive/data.pkl"), Import)),
-        ["checkpoint layers"] = ("more than [1,000 layers]", folder => File(folder, TestCheckpoints.Repeating(1_001), Import)),
-        ["checkpoint channels"] = ("from 1 to [65,536]", folder => File(folder, TestCheckpoints.Repeating(1, channels: 65_537), Import)),
-        ["checkpoint images"] = ("the limit is [4,096]", folder => File(folder, TestCheckpoints.Repeating(1, size: 4_097), Import)),
-        ["checkpoint weights"] = ("[8 times its own size plus 16 MB]", folder => File(folder, TestCheckpoints.Repeating(1_000, channels: 512, weighted: true), Import)),
-        ["extractor weights"] = ("[8 times its own size], and", folder => File(folder, NarrowDino.Repeating(100), Import)),
-        ["statistics width"] = ("8,193 features, and the limit is [8,192]", folder => File(folder, TestZips.Deflated(Mean(8_193)), Score)),
+        ["ONNX fields"] = ("more than [5,000,000 fields]", folder =>
+            Model(folder, [.. TestModels.Identity(2), .. Repeat([0xCA, 1, 0], 5_000_000)])
+        ),
+        ["pickle nesting"] = ("nested more than [10,000 deep]", folder =>
+            File(folder, [0x80, 2, .. Repeat("("u8, 10_001)], Import)
+        ),
+        ["pickle values"] = ("more than [2,000,000] separate values", folder =>
+            File(folder, [0x80, 2, .. Repeat("}"u8, 2_000_000)], Import)
+        ),
+        ["pickle names"] = ("more than [2,000,000] separate values", folder =>
+            File(
+                folder,
+                [.. new Pickler(4).Dump(new string('n', 999))[..^1], .. Repeat([.. "h\0h\0"u8, 0x93], 600_000)],
+                Import
+            )
+        ),
+        ["torch zip bomb"] = ("[4 times its own size plus 16 MB]", folder =>
+            File(folder, Bomb("archive/data.pkl"), Import)
+        ),
+        ["checkpoint layers"] = ("more than [1,000 layers]", folder =>
+            File(folder, TestCheckpoints.Repeating(1_001), Import)
+        ),
+        ["checkpoint channels"] = ("from 1 to [65,536]", folder =>
+            File(folder, TestCheckpoints.Repeating(1, channels: 65_537), Import)
+        ),
+        ["checkpoint images"] = ("the limit is [4,096]", folder =>
+            File(folder, TestCheckpoints.Repeating(1, size: 4_097), Import)
+        ),
+        ["checkpoint weights"] = ("[8 times its own size plus 16 MB]", folder =>
+            File(folder, TestCheckpoints.Repeating(1_000, channels: 512, weighted: true), Import)
+        ),
+        ["extractor weights"] = ("[8 times its own size], and", folder =>
+            File(folder, NarrowDino.Repeating(100), Import)
+        ),
+        ["statistics width"] = ("8,193 features, and the limit is [8,192]", folder =>
+            File(folder, TestZips.Deflated(Mean(8_193)), Score)
+        ),
         ["npz bomb"] = ("the limit for it is [33 MB]", folder => File(folder, Bomb("sigma.npy", Mean(2048)), Score)),
-        ["zip entries"] = ("the limit is [5,000,000]", folder => File(folder, TestZips.Zip64("a.png", [], statedEntries: 5_000_001), Summarise)),
+        ["zip entries"] = ("the limit is [5,000,000]", folder =>
+            File(folder, TestZips.Zip64("a.png", [], statedEntries: 5_000_001), Summarise)
+        ),
         ["image zip bomb"] = ("larger than [256 MB]", folder => File(folder, Bomb("a.png", ("b.png", [])), Summarise)),
         ["image file"] = ("larger than [256 MB]", folder =>
         {
             folder.Write("file/b.png", []);
             return Sparse(folder, "file/a.png", [], (256 << 20) + 1, Summarise);
-        }
+        }),
+        ["image pixels"] = ("the limit is [67,108,864 pixels]", folder =>
+            File(folder, TestZips.Deflated(("a.bmp", Bitmap(8_193, 8_192)), ("b.bmp", [])), Summarise)
         ),
-        ["image pixels"] = ("the limit is [67,108,864 pixels]", folder => File(folder, TestZips.Deflated(("a.bmp", Bitmap(8_193, 8_192)), ("b.bmp", [])), Summarise)),
     };
 
     private readonly TempFolder _folder = new();
@@ -93,7 +171,11 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
     {
         var (parts, arguments) = (Cases[limit].Message.Split('[', ']'), Cases[limit].Prepare(_folder));
 
-        using var ddram = new DdramProcess(_folder.Root, arguments is ["submit", ..] ? [.. arguments, "--to", server.Url] : arguments, MemoryCap);
+        using var ddram = new DdramProcess(
+            _folder.Root,
+            arguments is ["submit", ..] ? [.. arguments, "--to", server.Url] : arguments,
+            MemoryCap
+        );
         await ddram.ExitsWithAsync(2).WaitAsync(TimeCap, TestContext.Current.CancellationToken);
 
         Assert.Contains(string.Concat(parts), ddram.Error);
@@ -116,9 +198,11 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
     }
 
     // A dry run makes the same checks, and saves the second that starting a host takes.
-    private static string[] DryRun(TempFolder folder, string seeds = "0") => [.. Job(folder, $"model: file\nseeds: {seeds}"), "--dry-run"];
+    private static string[] DryRun(TempFolder folder, string seeds = "0") =>
+        [.. Job(folder, $"model: file\nseeds: {seeds}"), "--dry-run"];
 
-    private static string[] Model(TempFolder folder, byte[] model, string seeds = "0") => File(folder, model, DryRun(folder, seeds));
+    private static string[] Model(TempFolder folder, byte[] model, string seeds = "0") =>
+        File(folder, model, DryRun(folder, seeds));
 
     private static string[] File(TempFolder folder, byte[] content, string[] command)
     {
@@ -137,15 +221,24 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
 
     private static string List(string item, int count) => $"[{string.Join(", ", Enumerable.Repeat(item, count))}]";
 
-    private static byte[] Repeat(ReadOnlySpan<byte> unit, int count) => Encoding.Latin1.GetBytes(new StringBuilder().Insert(0, Encoding.Latin1.GetString(unit), count).ToString());
+    private static byte[] Repeat(ReadOnlySpan<byte> unit, int count) =>
+        Encoding.Latin1.GetBytes(new StringBuilder().Insert(0, Encoding.Latin1.GetString(unit), count).ToString());
 
-    private static byte[] Gaussian(int dimension) => Encoding.UTF8.GetBytes($$"""{"type": "gaussian", "dimension": {{dimension}}}""");
+    private static byte[] Gaussian(int dimension) =>
+        Encoding.UTF8.GetBytes($$"""{"type": "gaussian", "dimension": {{dimension}}}""");
 
-    private static (string, byte[]) Mean(int width) => ("mu.npy", [.. Npy.Header("<f8", width), .. new byte[8 * width]]);
+    private static (string, byte[]) Mean(int width) =>
+        ("mu.npy", [.. Npy.Header("<f8", width), .. new byte[8 * width]]);
 
     /// <summary>A zip of 400 kB, whose last entry is 400 MB of zeros and would not fit under the cap.</summary>
-    private static byte[] Bomb(string name, params (string, byte[])[] others) => TestZips.Deflated(timesLast: 400, [.. others, (name, new byte[1 << 20])]);
+    private static byte[] Bomb(string name, params (string, byte[])[] others) =>
+        TestZips.Deflated(timesLast: 400, [.. others, (name, new byte[1 << 20])]);
 
     /// <summary>Only its two headers: the sizes and the offset, then one plane of 24 bits.</summary>
-    private static byte[] Bitmap(int width, int height) => [.. "BM"u8, .. new[] { 0, 0, 54, 40, width, height, 0x18_0001 }.SelectMany(BitConverter.GetBytes), .. new byte[24]];
+    private static byte[] Bitmap(int width, int height) =>
+        [
+            .. "BM"u8,
+            .. new[] { 0, 0, 54, 40, width, height, 0x18_0001 }.SelectMany(BitConverter.GetBytes),
+            .. new byte[24],
+        ];
 }

@@ -14,11 +14,27 @@ public sealed class LocaleTests : IDisposable
     public async Task A_loosely_typed_job_among_accents_and_spaces_is_the_same_job_under_any_locale(string locale)
     {
         _user.Folder.Write("mes modèles/mélange 1.json", Models.TestModels.Mixture);
-        _user.Folder.Write("mes modèles/strict.yaml", "{name: x, model: mélange 1.json, seeds: '0-9,20', sampler: {sigmaMin: 0.002, midpoint: uniform, eta: 0.5}}");
-        _user.Folder.Write("mes modèles/tâche 1.yaml", "NAME: x\r\nModel: mélange 1.json\r\nseeds: 0 - 9 , 20\r\nsampler:\r\n  SIGMA_MIN: 2e-3\r\n  MIDPOINT: UNIFORM\r\n  eta: .5\r\nmetrics:\r\n");
-        var (strict, _) = await DdramProcess.RunAsync(_user.Folder.Root, 0, "run", "mes modèles/strict.yaml", "--dry-run");
+        _user.Folder.Write(
+            "mes modèles/strict.yaml",
+            "{name: x, model: mélange 1.json, seeds: '0-9,20', sampler: {sigmaMin: 0.002, midpoint: uniform, eta: 0.5}}"
+        );
+        _user.Folder.Write(
+            "mes modèles/tâche 1.yaml",
+            "NAME: x\r\nModel: mélange 1.json\r\nseeds: 0 - 9 , 20\r\nsampler:\r\n  SIGMA_MIN: 2e-3\r\n  MIDPOINT: UNIFORM\r\n  eta: .5\r\nmetrics:\r\n"
+        );
+        var (strict, _) = await DdramProcess.RunAsync(
+            _user.Folder.Root,
+            0,
+            "run",
+            "mes modèles/strict.yaml",
+            "--dry-run"
+        );
 
-        using var run = new DdramProcess(_user.Folder.Root, ["run", "mes modèles/tâche 1.yaml", "--out", "résultat 1", "--device", "cpu"], new Dictionary<string, string> { ["LC_ALL"] = locale, ["LANG"] = locale });
+        using var run = new DdramProcess(
+            _user.Folder.Root,
+            ["run", "mes modèles/tâche 1.yaml", "--out", "résultat 1", "--device", "cpu"],
+            new Dictionary<string, string> { ["LC_ALL"] = locale, ["LANG"] = locale }
+        );
         await run.ExitsWithAsync(0);
 
         Assert.Contains($"({_user.Result("résultat 1").GetProperty("id")})", strict);

@@ -25,14 +25,20 @@ public sealed class ProcessorTests : IDisposable
 
         foreach (var variable in new[] { "DOTNET_EnableAVX2", "DOTNET_EnableHWIntrinsic" })
         {
-            Assert.Equal(plain, await ScoresAsync(variable, new() { [variable] = "0" }), (expected, found) => Math.Abs((found / expected) - 1) < 1e-4);
+            Assert.Equal(plain, await ScoresAsync(variable, new() { [variable] = "0" }), (expected, found) =>
+                Math.Abs((found / expected) - 1) < 1e-4
+            );
         }
     }
 
     // Each output folder has a store of its own, so no run reuses the samples of another.
     private async Task<double[]> ScoresAsync(string output, Dictionary<string, string> environment)
     {
-        using var process = new DdramProcess(_run.Folder.Root, ["run", "job.yaml", "--out", output, "--device", "cpu"], environment);
+        using var process = new DdramProcess(
+            _run.Folder.Root,
+            ["run", "job.yaml", "--out", output, "--device", "cpu"],
+            environment
+        );
         await process.ExitsWithAsync(0);
         var metric = _run.Runs(output)[0].GetProperty("metrics")[0];
         return [metric.GetProperty("frechet").GetDouble(), metric.GetProperty("standardError").GetDouble()];

@@ -10,7 +10,8 @@ public sealed class ResumeTests : IDisposable
         chunkSize: 50
         """;
 
-    private readonly RunFixture _user = new(), _undisturbed = new();
+    private readonly RunFixture _user = new(),
+        _undisturbed = new();
 
     public void Dispose()
     {
@@ -49,7 +50,8 @@ public sealed class ResumeTests : IDisposable
     public async Task Two_processes_on_one_store_give_the_bytes_of_one()
     {
         _user.Folder.Write("job.yaml", Job);
-        using DdramProcess first = _user.Start("first"), second = _user.Start("second");
+        using DdramProcess first = _user.Start("first"),
+            second = _user.Start("second");
 
         await Task.WhenAll(first.ExitsWithAsync(0), second.ExitsWithAsync(0));
 
@@ -61,9 +63,14 @@ public sealed class ResumeTests : IDisposable
     public async Task Ctrl_C_exits_130_without_waiting_for_the_chunk_in_hand()
     {
         // One chunk, of hours.
-        _user.Folder.Write("job.yaml", "{model: builtin:fashion, seeds: 0-9999, sampler: {nfe: 2000}, chunkSize: 10000}");
+        _user.Folder.Write(
+            "job.yaml",
+            "{model: builtin:fashion, seeds: 0-9999, sampler: {nfe: 2000}, chunkSize: 10000}"
+        );
         using var process = _user.Start();
-        await process.UntilAsync(() => _user.Folder.Files("store/v1/jobs").Any(file => file.Contains("/attempts/", StringComparison.Ordinal)));
+        await process.UntilAsync(() =>
+            _user.Folder.Files("store/v1/jobs").Any(file => file.Contains("/attempts/", StringComparison.Ordinal))
+        );
 
         process.Signal("INT");
 

@@ -5,7 +5,8 @@ namespace Ddram.Tests.Cli;
 
 public sealed class ReuseTests : IDisposable
 {
-    private const string Scored = "model: mixture.json\nmetrics: [{extractor: identity, reference: exact}]\nchunkSize: 8\n";
+    private const string Scored =
+        "model: mixture.json\nmetrics: [{extractor: identity, reference: exact}]\nchunkSize: 8\n";
 
     private readonly RunFixture _user = new();
 
@@ -38,11 +39,17 @@ public sealed class ReuseTests : IDisposable
 
         await _user.RunAsync(Job);
         var stamps = _user.Stamps();
-        await _user.RunAsync(Job + "metrics: [{extractor: pixels.onnx, reference: black.npz}, {extractor: identity, reference: black.npz}]");
+        await _user.RunAsync(
+            Job
+                + "metrics: [{extractor: pixels.onnx, reference: black.npz}, {extractor: identity, reference: black.npz}]"
+        );
 
         Assert.Equal(stamps, _user.Stamps("*.samples"));
         Assert.Equal(3 * 4, _user.Stamps().Count);
-        Assert.Equal(_user.Distances()[0], _user.Runs()[0].GetProperty("metrics")[1].GetProperty("frechet").GetDouble());
+        Assert.Equal(
+            _user.Distances()[0],
+            _user.Runs()[0].GetProperty("metrics")[1].GetProperty("frechet").GetDouble()
+        );
     }
 
     [Fact]

@@ -20,9 +20,15 @@ internal sealed class RunFixture : IDisposable
 
     public TempFolder Folder { get; } = new();
 
-    public DdramProcess Start(string output = "out", params string[] flags) => new(Folder.Root, ["run", "job.yaml", "--out", output, "--store", "store", "--device", "cpu", .. flags]);
+    public DdramProcess Start(string output = "out", params string[] flags) =>
+        new(Folder.Root, ["run", "job.yaml", "--out", output, "--store", "store", "--device", "cpu", .. flags]);
 
-    public async Task<(string Output, string Error)> RunAsync(string job, int exitCode = 0, string output = "out", params string[] flags)
+    public async Task<(string Output, string Error)> RunAsync(
+        string job,
+        int exitCode = 0,
+        string output = "out",
+        params string[] flags
+    )
     {
         Folder.Write("job.yaml", job);
         using var process = Start(output, flags);
@@ -34,18 +40,26 @@ internal sealed class RunFixture : IDisposable
 
     public JsonElement[] Runs(string output = "out") => [.. Result(output).GetProperty("runs").EnumerateArray()];
 
-    public double[] Distances(string output = "out") => [.. Runs(output).Select(run => run.GetProperty("metrics")[0].GetProperty("frechet").GetDouble())];
+    public double[] Distances(string output = "out") =>
+        [.. Runs(output).Select(run => run.GetProperty("metrics")[0].GetProperty("frechet").GetDouble())];
 
-    public NumpyArray Array(string file, string output = "out", int run = 0) => Npy.Read(new MemoryStream(Folder.Read($"{output}/{Runs(output)[run].GetProperty("directory")}/{file}")));
+    public NumpyArray Array(string file, string output = "out", int run = 0) =>
+        Npy.Read(new MemoryStream(Folder.Read($"{output}/{Runs(output)[run].GetProperty("directory")}/{file}")));
 
     /// <summary>Each exported file with the hash of its bytes. result.json is left out, since it holds timings.</summary>
     public string[] Exported(string output = "out") =>
-        [.. Folder.Files($"{output}/runs").Select(file => $"{file} {Convert.ToHexString(SHA256.HashData(Folder.Read($"{output}/runs/{file}")))}")];
+        [
+            .. Folder
+                .Files($"{output}/runs")
+                .Select(file => $"{file} {Convert.ToHexString(SHA256.HashData(Folder.Read($"{output}/runs/{file}")))}"),
+        ];
 
-    public string[] ChunkFiles(string pattern = "*.samples") => [.. Folder.Files(ChunkFolder, pattern).Select(file => Folder[$"{ChunkFolder}/{file}"])];
+    public string[] ChunkFiles(string pattern = "*.samples") =>
+        [.. Folder.Files(ChunkFolder, pattern).Select(file => Folder[$"{ChunkFolder}/{file}"])];
 
     /// <summary>Each stored part with the time it was written, which changes if it is made again.</summary>
-    public HashSet<(string File, DateTime Written)> Stamps(string pattern = "*") => [.. ChunkFiles(pattern).Select(file => (file, File.GetLastWriteTimeUtc(file)))];
+    public HashSet<(string File, DateTime Written)> Stamps(string pattern = "*") =>
+        [.. ChunkFiles(pattern).Select(file => (file, File.GetLastWriteTimeUtc(file)))];
 
     public void Dispose() => Folder.Dispose();
 }

@@ -16,24 +16,36 @@ public sealed class ScoreTests : IDisposable
 
     private readonly RunFixture _run = new();
 
-    public ScoreTests() => _run.Folder.Write("normal.json", """{"type": "gaussian-mixture", "weights": [1], "means": [[0, 0, 0]], "stds": [0.5]}""");
+    public ScoreTests() =>
+        _run.Folder.Write(
+            "normal.json",
+            """{"type": "gaussian-mixture", "weights": [1], "means": [[0, 0, 0]], "stds": [0.5]}"""
+        );
 
     public void Dispose() => _run.Dispose();
 
     [Fact]
     public async Task Runs_of_one_budget_are_compared_over_their_seeds()
     {
-        var (output, _) = await _run.RunAsync("""
+        var (output, _) = await _run.RunAsync(
+            """
             model: normal.json
             seeds: 0-1999
             sampler: [{solver: [euler, heun], nfe: 8}, {solver: rmd, nfe: 64, truncation: [1, 0.999]}]
             metrics: {extractor: identity, reference: exact}
-            """);
+            """
+        );
 
         var comparisons = _run.Result().GetProperty("comparisons").EnumerateArray().ToArray();
         Assert.Equal(2, comparisons.Length);
-        Assert.Equal(("runs/euler-edm-nfe8", "runs/heun-edm-nfe7", "first-is-better"), (Text(comparisons[0], "first"), Text(comparisons[0], "second"), Text(comparisons[0], "verdict")));
-        Assert.Equal(Metric(0).GetProperty("extrapolated").GetDouble() - Metric(1).GetProperty("extrapolated").GetDouble(), comparisons[0].GetProperty("difference").GetDouble());
+        Assert.Equal(
+            ("runs/euler-edm-nfe8", "runs/heun-edm-nfe7", "first-is-better"),
+            (Text(comparisons[0], "first"), Text(comparisons[0], "second"), Text(comparisons[0], "verdict"))
+        );
+        Assert.Equal(
+            Metric(0).GetProperty("extrapolated").GetDouble() - Metric(1).GetProperty("extrapolated").GetDouble(),
+            comparisons[0].GetProperty("difference").GetDouble()
+        );
 
         // Nearly the same sampler on the same seeds: pairing takes away almost all of the error of each.
         var width = comparisons[1].GetProperty("high").GetDouble() - comparisons[1].GetProperty("low").GetDouble();
@@ -44,12 +56,22 @@ public sealed class ScoreTests : IDisposable
 
     [Fact]
     public void A_budget_holds_the_runs_that_fall_one_call_short_of_it() =>
-        Assert.Equal([[7, 8], [30], [32, 31], [34, 35, 35]], Comparison.Budgets([7, 8, 32, 31, 30, 34, 35, 35], nfe => nfe));
+        Assert.Equal(
+            [
+                [7, 8],
+                [30],
+                [32, 31],
+                [34, 35, 35],
+            ],
+            Comparison.Budgets([7, 8, 32, 31, 30, 34, 35, 35], nfe => nfe)
+        );
 
     [Fact]
     public async Task The_report_tells_apart_runs_whose_process_only_picks_their_schedule()
     {
-        await _run.RunAsync("model: normal.json\nseeds: 0-99\nsampler: {solver: dpmpp-2m, process: [ve, edm], nfe: 8}\nmetrics: {extractor: identity, reference: exact}");
+        await _run.RunAsync(
+            "model: normal.json\nseeds: 0-99\nsampler: {solver: dpmpp-2m, process: [ve, edm], nfe: 8}\nmetrics: {extractor: identity, reference: exact}"
+        );
 
         Assert.Contains("dpmpp-2m · ve", File.ReadAllText(_run.Folder["out/report.html"]), StringComparison.Ordinal);
     }
@@ -57,7 +79,9 @@ public sealed class ScoreTests : IDisposable
     [Fact]
     public async Task With_too_few_samples_the_result_says_so()
     {
-        var (_, notes) = await _run.RunAsync("model: normal.json\nseeds: 0-2\nsampler: {solver: [rmd, euler], nfe: 8}\nmetrics: {extractor: identity, reference: exact}");
+        var (_, notes) = await _run.RunAsync(
+            "model: normal.json\nseeds: 0-2\nsampler: {solver: [rmd, euler], nfe: 8}\nmetrics: {extractor: identity, reference: exact}"
+        );
 
         Assert.Equal(JsonValueKind.Null, Metric(0).GetProperty("standardError").ValueKind);
         Assert.StartsWith("Too few samples", Text(Metric(0), "note"), StringComparison.Ordinal);
@@ -72,25 +96,55 @@ public sealed class ScoreTests : IDisposable
         await _run.RunAsync(Fashion + "metrics: {extractor: 'builtin:fashion', reference: reference.npy}");
         var stamps = _run.Stamps();
 
-        await _run.RunAsync(Fashion + "metrics: {extractor: 'builtin:fashion', reference: reference.npy, scores: [kid, prdc, inception-score]}");
+        await _run.RunAsync(
+            Fashion
+                + "metrics: {extractor: 'builtin:fashion', reference: reference.npy, scores: [kid, prdc, inception-score]}"
+        );
 
         Assert.Equal(stamps, _run.Stamps());
         var images = Picture.Quantise(MemoryMarshal.Cast<byte, float>(_run.Array("samples.npy").Data));
-        using var session = new FeatureSession(Extractor.Load(Builtins.Open(Builtins.Fashion, "extractor")), Device.Cpu()) { WithLogits = true };
+        using var session = new FeatureSession(
+            Extractor.Load(Builtins.Open(Builtins.Fashion, "extractor")),
+            Device.Cpu()
+        )
+        {
+            WithLogits = true,
+        };
         var rows = session.Extract(images, [1, 28, 28], TestContext.Current.CancellationToken).Chunk(74).ToArray();
         float[] features = [.. rows.SelectMany(row => row[..64])];
         var score = new InceptionScore(10, 40);
         score.Add([.. rows.SelectMany(row => row[64..])]);
-        Assert.Equal(1, Metric(0).GetProperty("inceptionScore").GetProperty("mean").GetDouble() / score.Finish().Mean, 1e-4);
-        Assert.Equal(1, Metric(0).GetProperty("kid").GetProperty("mean").GetDouble() / Kid.Of(features, reference, 64, TestContext.Current.CancellationToken).Mean, 1e-4);
+        Assert.Equal(
+            1,
+            Metric(0).GetProperty("inceptionScore").GetProperty("mean").GetDouble() / score.Finish().Mean,
+            1e-4
+        );
+        Assert.Equal(
+            1,
+            Metric(0).GetProperty("kid").GetProperty("mean").GetDouble()
+                / Kid.Of(features, reference, 64, TestContext.Current.CancellationToken).Mean,
+            1e-4
+        );
         var prdc = Prdc.Of(features, reference, 64, TestContext.Current.CancellationToken);
-        Assert.Equal([prdc.Precision, prdc.Recall, prdc.Density, prdc.Coverage], new[] { "precision", "recall", "density", "coverage" }.Select(key => Metric(0).GetProperty(key).GetDouble()));
+        Assert.Equal(
+            [prdc.Precision, prdc.Recall, prdc.Density, prdc.Coverage],
+            new[] { "precision", "recall", "density", "coverage" }.Select(key => Metric(0).GetProperty(key).GetDouble())
+        );
     }
 
     [Theory]
-    [InlineData(Fashion + "metrics: {extractor: 'builtin:fashion', reference: 'builtin:fashion', scores: kid}", "only statistics")]
-    [InlineData(Fashion + "metrics: {extractor: 'builtin:fashion', reference: few.npy, scores: prdc}", "at least 6 images")]
-    [InlineData("model: normal.json\nseeds: 0-99\nmetrics: {extractor: identity, reference: exact, scores: inception-score}", "'logits'")]
+    [InlineData(
+        Fashion + "metrics: {extractor: 'builtin:fashion', reference: 'builtin:fashion', scores: kid}",
+        "only statistics"
+    )]
+    [InlineData(
+        Fashion + "metrics: {extractor: 'builtin:fashion', reference: few.npy, scores: prdc}",
+        "at least 6 images"
+    )]
+    [InlineData(
+        "model: normal.json\nseeds: 0-99\nmetrics: {extractor: identity, reference: exact, scores: inception-score}",
+        "'logits'"
+    )]
     [InlineData("model: normal.json\nseeds: 0-99\nmetrics: {extractor: identity, reference: few.npy}", "64 features")]
     public async Task A_score_that_cannot_be_given_is_refused_before_sampling(string job, string cause)
     {
@@ -104,17 +158,32 @@ public sealed class ScoreTests : IDisposable
     public async Task Fid_calc_gives_what_the_job_gave()
     {
         WriteFeatures("reference.npy", rows: 500, width: 3);
-        await _run.RunAsync("model: normal.json\nseeds: 0-999\nsampler: {nfe: 8}\nmetrics: {extractor: identity, reference: reference.npy}");
+        await _run.RunAsync(
+            "model: normal.json\nseeds: 0-999\nsampler: {nfe: 8}\nmetrics: {extractor: identity, reference: reference.npy}"
+        );
 
-        var (output, _) = await DdramProcess.RunAsync(_run.Folder.Root, 0, "fid", "calc", "--images", "out/runs/rmd-edm-nfe8/samples.npy", "--ref", "reference.npy", "--json");
+        var (output, _) = await DdramProcess.RunAsync(
+            _run.Folder.Root,
+            0,
+            "fid",
+            "calc",
+            "--images",
+            "out/runs/rmd-edm-nfe8/samples.npy",
+            "--ref",
+            "reference.npy",
+            "--json"
+        );
 
-        Assert.All(new[] { "frechet", "standardError", "extrapolated" }, key => Assert.Equal(Metric(0).GetProperty(key).GetDouble(), JsonElement.Parse(output).GetProperty(key).GetDouble()));
+        Assert.All(new[] { "frechet", "standardError", "extrapolated" }, key =>
+            Assert.Equal(Metric(0).GetProperty(key).GetDouble(), JsonElement.Parse(output).GetProperty(key).GetDouble())
+        );
     }
 
     [Fact]
     public async Task A_damaged_record_of_influences_is_worked_out_again()
     {
-        const string Job = "model: normal.json\nseeds: 0-99\nsampler: {solver: [rmd, euler], nfe: 8}\nmetrics: {extractor: identity, reference: exact}";
+        const string Job =
+            "model: normal.json\nseeds: 0-99\nsampler: {solver: [rmd, euler], nfe: 8}\nmetrics: {extractor: identity, reference: exact}";
         await _run.RunAsync(Job);
         _run.Folder.Write($"store/v1/jobs/{Text(_run.Result(), "id")}/influence/1-0", new byte[804]);
 

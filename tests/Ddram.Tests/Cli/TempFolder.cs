@@ -15,9 +15,16 @@ internal sealed class TempFolder : IDisposable
     public byte[] Read(string path) => File.ReadAllBytes(this[path]);
 
     /// <summary>The files at any depth under a folder, relative to it and in order. None if it is missing.</summary>
-    public string[] Files(string folder, string pattern = "*") => Directory.Exists(this[folder])
-        ? [.. Directory.EnumerateFiles(this[folder], pattern, SearchOption.AllDirectories).Select(file => Path.GetRelativePath(this[folder], file).Replace('\\', '/')).Order(StringComparer.Ordinal)]
-        : [];
+    public string[] Files(string folder, string pattern = "*") =>
+        Directory.Exists(this[folder])
+            ?
+            [
+                .. Directory
+                    .EnumerateFiles(this[folder], pattern, SearchOption.AllDirectories)
+                    .Select(file => Path.GetRelativePath(this[folder], file).Replace('\\', '/'))
+                    .Order(StringComparer.Ordinal),
+            ]
+            : [];
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 

@@ -18,7 +18,9 @@ public sealed class BrokerFaultTests(SharedServers servers)
         await cluster.WorkerAsync();
 
         await cluster.EndsAsRunDoesAsync(job);
-        await TestCluster.UntilMetricAsync(coordinator, "ddram_chunks_resent_total", "lost", resent => resent >= queued);
+        await TestCluster.UntilMetricAsync(coordinator, "ddram_chunks_resent_total", "lost", resent =>
+            resent >= queued
+        );
     }
 
     // RabbitMQ 4.3 refuses transient queues, and cancels a consumer at its timeout as every release does when the queue is deleted.
@@ -30,8 +32,20 @@ public sealed class BrokerFaultTests(SharedServers servers)
         await cluster.OnBrokerAsync(async channel =>
         {
             var properties = new BasicProperties { ContentType = "application/vnd.masstransit+json" };
-            await channel.BasicPublishAsync("", BusSetup.ChunkQueue, mandatory: true, properties, "not JSON"u8.ToArray());
-            await channel.BasicPublishAsync("", BusSetup.ChunkQueue, mandatory: true, properties, """{"messageType": ["urn:message:Other"], "message": {}}"""u8.ToArray());
+            await channel.BasicPublishAsync(
+                "",
+                BusSetup.ChunkQueue,
+                mandatory: true,
+                properties,
+                "not JSON"u8.ToArray()
+            );
+            await channel.BasicPublishAsync(
+                "",
+                BusSetup.ChunkQueue,
+                mandatory: true,
+                properties,
+                """{"messageType": ["urn:message:Other"], "message": {}}"""u8.ToArray()
+            );
             return true;
         });
         var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
@@ -41,7 +55,10 @@ public sealed class BrokerFaultTests(SharedServers servers)
         await worker.Process.SignalAsync("CONT");
 
         await cluster.EndsAsRunDoesAsync(job);
-        Assert.Matches("^ddram-chunks\ttrue ddram-events-[0-9a-f]+\ttrue$", string.Join(' ', (await cluster.QueuesAsync("name", "durable")).Order(StringComparer.Ordinal)));
+        Assert.Matches(
+            "^ddram-chunks\ttrue ddram-events-[0-9a-f]+\ttrue$",
+            string.Join(' ', (await cluster.QueuesAsync("name", "durable")).Order(StringComparer.Ordinal))
+        );
     }
 
     [Fact]
@@ -58,8 +75,20 @@ public sealed class BrokerFaultTests(SharedServers servers)
             for (var i = 0; i < queued; i++)
             {
                 var message = (await channel.BasicGetAsync(BusSetup.ChunkQueue, autoAck: true))!;
-                await channel.BasicPublishAsync("", BusSetup.ChunkQueue, mandatory: true, new BasicProperties(message.BasicProperties), message.Body);
-                await channel.BasicPublishAsync("", BusSetup.ChunkQueue, mandatory: true, new BasicProperties(message.BasicProperties), message.Body);
+                await channel.BasicPublishAsync(
+                    "",
+                    BusSetup.ChunkQueue,
+                    mandatory: true,
+                    new BasicProperties(message.BasicProperties),
+                    message.Body
+                );
+                await channel.BasicPublishAsync(
+                    "",
+                    BusSetup.ChunkQueue,
+                    mandatory: true,
+                    new BasicProperties(message.BasicProperties),
+                    message.Body
+                );
             }
 
             return true;
@@ -67,7 +96,9 @@ public sealed class BrokerFaultTests(SharedServers servers)
         var worker = await cluster.WorkerAsync();
 
         await cluster.EndsAsRunDoesAsync(job);
-        await TestCluster.UntilMetricAsync(worker, "ddram_chunks_ended_total", "", ended => ended >= TestJobs.Chunks + queued);
+        await TestCluster.UntilMetricAsync(worker, "ddram_chunks_ended_total", "", ended =>
+            ended >= TestJobs.Chunks + queued
+        );
         Assert.Equal(TestJobs.Seeds, await TestCluster.MetricAsync(worker, "ddram_samples_total"));
     }
 
@@ -83,7 +114,9 @@ public sealed class BrokerFaultTests(SharedServers servers)
         await cluster.FreezeInMidChunkAsync(worker, job);
         broker.Kill();
         await worker.Process.SignalAsync("CONT");
-        await TestCluster.UntilAsync("the worker misses the broker", async () => !await Loopback.AnswersOkAsync($"{worker.Url}/health/ready"));
+        await TestCluster.UntilAsync("the worker misses the broker", async () =>
+            !await Loopback.AnswersOkAsync($"{worker.Url}/health/ready")
+        );
         Assert.InRange((await cluster.StoredAsync()).Length, 1, TestJobs.Chunks - 1);
         await broker.RestartAsync();
 

@@ -14,7 +14,9 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
         await cluster.FreezeInMidChunkAsync(worker, job, stored: 0);
         await coordinator.Process.SignalAsync("KILL");
         await worker.Process.SignalAsync("CONT");
-        await job.Client.UntilAsync(() => job.Client.Error.Contains("Waiting for the coordinator", StringComparison.Ordinal));
+        await job.Client.UntilAsync(() =>
+            job.Client.Error.Contains("Waiting for the coordinator", StringComparison.Ordinal)
+        );
         Assert.InRange((await cluster.StoredAsync()).Length, 0, TestJobs.Chunks - 1);
         await cluster.CoordinatorAsync(coordinator.Url);
 
@@ -30,12 +32,19 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
         // Only reduction reads features.
         var reads = 0;
         var halfReduced = cluster.ToStore.HoldAsync(request =>
-            request.StartsWith("GET", StringComparison.Ordinal) && request.Contains(".identity ", StringComparison.Ordinal) && ++reads == TestJobs.Chunks / 2);
+            request.StartsWith("GET", StringComparison.Ordinal)
+            && request.Contains(".identity ", StringComparison.Ordinal)
+            && ++reads == TestJobs.Chunks / 2
+        );
         var job = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
         await job.Client.UntilAsync(() => halfReduced.IsCompleted);
         await coordinator.Process.SignalAsync("KILL");
         await worker.Process.SignalAsync("KILL");
-        Assert.False(await cluster.Container.GetBlobClient(Keys.Results(job.Id) + 0).ExistsAsync(TestContext.Current.CancellationToken));
+        Assert.False(
+            await cluster
+                .Container.GetBlobClient(Keys.Results(job.Id) + 0)
+                .ExistsAsync(TestContext.Current.CancellationToken)
+        );
         await cluster.CoordinatorAsync(coordinator.Url);
 
         await cluster.EndsAsRunDoesAsync(job);
@@ -47,7 +56,11 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
         using var cluster = await TestCluster.CreateAsync(servers);
         var elder = await cluster.CoordinatorAsync();
         var junior = await cluster.CoordinatorAsync();
-        Submission[] jobs = [await cluster.SubmitAsync(junior, TestJobs.Steady), await cluster.SubmitAsync(elder, TestJobs.Steady)];
+        Submission[] jobs =
+        [
+            await cluster.SubmitAsync(junior, TestJobs.Steady),
+            await cluster.SubmitAsync(elder, TestJobs.Steady),
+        ];
         await TestCluster.UntilMetricAsync(elder, "ddram_chunks_in_flight", "", sent => sent > 0);
 
         // The junior takes over from a silent elder, which on waking still takes itself for the leader.

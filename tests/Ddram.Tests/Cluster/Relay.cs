@@ -28,7 +28,8 @@ internal sealed class Relay : IDisposable
     public void Mend() => _open = new CancellationTokenSource();
 
     /// <summary>The next HTTP request whose first line matches gets no answer. The task ends when it has come.</summary>
-    public Task HoldAsync(Func<string, bool> matches) => (_trap = new Trap(matches, new(TaskCreationOptions.RunContinuationsAsynchronously))).Sprung.Task;
+    public Task HoldAsync(Func<string, bool> matches) =>
+        (_trap = new Trap(matches, new(TaskCreationOptions.RunContinuationsAsynchronously))).Sprung.Task;
 
     public void Dispose()
     {
@@ -51,7 +52,10 @@ internal sealed class Relay : IDisposable
             using var server = new TcpClient { NoDelay = true };
             client.NoDelay = true;
             await server.ConnectAsync(IPAddress.Loopback, _target, cut);
-            await Task.WhenAny(ForwardAsync(client.GetStream(), server.GetStream(), cut), server.GetStream().CopyToAsync(client.GetStream(), cut));
+            await Task.WhenAny(
+                ForwardAsync(client.GetStream(), server.GetStream(), cut),
+                server.GetStream().CopyToAsync(client.GetStream(), cut)
+            );
         }
     }
 
@@ -60,7 +64,11 @@ internal sealed class Relay : IDisposable
         var buffer = new byte[1 << 16];
         while (await client.ReadAsync(buffer, cut) is > 0 and var length)
         {
-            if (_trap is { } trap && trap.Matches(Encoding.Latin1.GetString(buffer, 0, length).Split('\r')[0]) && trap.Sprung.TrySetResult())
+            if (
+                _trap is { } trap
+                && trap.Matches(Encoding.Latin1.GetString(buffer, 0, length).Split('\r')[0])
+                && trap.Sprung.TrySetResult()
+            )
             {
                 continue;
             }

@@ -32,12 +32,18 @@ public sealed class SchedulingTests(SharedServers servers)
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, _) = await cluster.BothAsync();
         var large = await cluster.SubmitAsync(coordinator, TestJobs.Of(chunks: 2_000, steps: 2_000));
-        await TestCluster.UntilAsync("the large job is under way", async () => (await cluster.StoredAsync()).Length > 0);
+        await TestCluster.UntilAsync("the large job is under way", async () =>
+            (await cluster.StoredAsync()).Length > 0
+        );
 
         var small = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
         await small.Client.ExitsWithAsync(0);
 
-        Assert.InRange((await TestCluster.GetAsync<JobStatus>(coordinator, $"jobs/{large.Id}")).ChunksLeft, 1_000, 1_999);
+        Assert.InRange(
+            (await TestCluster.GetAsync<JobStatus>(coordinator, $"jobs/{large.Id}")).ChunksLeft,
+            1_000,
+            1_999
+        );
         await cluster.Ddram(coordinator, "cancel", large.Id).ExitsWithAsync(0);
         await cluster.EndsAsRunDoesAsync(small);
     }

@@ -19,16 +19,25 @@ public sealed class SharedServers : IDisposable
     internal Task<Azurite> AzuriteAsync() => _azurite.Value;
 
     /// <summary>What <c>ddram run</c> makes of a job.</summary>
-    internal Task<string[]> LocalResultAsync(string job) => _results.GetOrAdd(job, new Lazy<Task<string[]>>(async () =>
-    {
-        using var user = new RunFixture();
-        await user.RunAsync(job);
-        return Digest(user, "out");
-    })).Value;
+    internal Task<string[]> LocalResultAsync(string job) =>
+        _results
+            .GetOrAdd(
+                job,
+                new Lazy<Task<string[]>>(async () =>
+                {
+                    using var user = new RunFixture();
+                    await user.RunAsync(job);
+                    return Digest(user, "out");
+                })
+            )
+            .Value;
 
     /// <summary>Every exported file's hash, and each run's count and scores.</summary>
     internal static string[] Digest(RunFixture user, string output) =>
-        [.. user.Exported(output), .. user.Runs(output).Select(run => $"{run.GetProperty("count")} {run.GetProperty("metrics")}")];
+        [
+            .. user.Exported(output),
+            .. user.Runs(output).Select(run => $"{run.GetProperty("count")} {run.GetProperty("metrics")}"),
+        ];
 
     public void Dispose()
     {

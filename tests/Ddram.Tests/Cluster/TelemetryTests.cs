@@ -19,7 +19,9 @@ public sealed class TelemetryTests(SharedServers servers)
 
         int Count(string name) => collector.Spans.Count(span => span.Name == name);
         string[] ofChunk = ["queue chunk", "make chunk", "sample", "features", "upload"];
-        await TestCluster.UntilAsync("all spans have come", () => Task.FromResult(Count("reduce run") > 0 && ofChunk.All(name => Count(name) >= TestJobs.Chunks)));
+        await TestCluster.UntilAsync("all spans have come", () =>
+            Task.FromResult(Count("reduce run") > 0 && ofChunk.All(name => Count(name) >= TestJobs.Chunks))
+        );
         var submission = Assert.Single(collector.Spans, span => span.Name == "submit job");
         Assert.All(collector.Spans, span => Assert.Equal(submission.TraceId, span.TraceId));
     }
@@ -40,12 +42,20 @@ public sealed class TelemetryTests(SharedServers servers)
                 await TestCluster.UntilAsync($"{host.Role} misses its {name}", async () =>
                 {
                     using var response = await Loopback.Http.GetAsync($"{host.Url}/health/ready");
-                    return !response.IsSuccessStatusCode && !(await response.Content.ReadAsStringAsync()).Contains($"{name}: Healthy", StringComparison.Ordinal);
+                    return !response.IsSuccessStatusCode
+                        && !(await response.Content.ReadAsStringAsync()).Contains(
+                            $"{name}: Healthy",
+                            StringComparison.Ordinal
+                        );
                 });
                 Assert.True(await Loopback.AnswersOkAsync($"{host.Url}/health/live"));
             });
             relay.Mend();
-            await BothAsync(host => TestCluster.UntilAsync($"{host.Role} is ready again", () => Loopback.AnswersOkAsync($"{host.Url}/health/ready")));
+            await BothAsync(host =>
+                TestCluster.UntilAsync($"{host.Role} is ready again", () =>
+                    Loopback.AnswersOkAsync($"{host.Url}/health/ready")
+                )
+            );
         }
 
         // This also searches the logs of both outages for secrets.

@@ -15,7 +15,8 @@ namespace Ddram.Tests.Cluster;
 /// <summary>One test's hosts and user, with a virtual host and a container of their own. Every host has a token, and reaches each server through a relay.</summary>
 internal sealed class TestCluster : IDisposable
 {
-    private const string Token = "token-5f1c9a", Password = "pass@7d/e2:b4";
+    private const string Token = "token-5f1c9a",
+        Password = "pass@7d/e2:b4";
 
     private readonly string _name = $"t{Guid.NewGuid():N}";
     private readonly SharedServers _servers;
@@ -32,7 +33,11 @@ internal sealed class TestCluster : IDisposable
         Settings = new()
         {
             ["ConnectionStrings__Broker"] = BrokerUrl(ToBroker.Port),
-            ["ConnectionStrings__Store"] = azurite.ConnectionString.Replace($":{azurite.Port}/", $":{ToStore.Port}/", StringComparison.Ordinal),
+            ["ConnectionStrings__Store"] = azurite.ConnectionString.Replace(
+                $":{azurite.Port}/",
+                $":{ToStore.Port}/",
+                StringComparison.Ordinal
+            ),
             ["Ddram__Container"] = _name,
             ["Ddram__Token"] = Token,
             ["Ddram__Device"] = "cpu",
@@ -60,22 +65,31 @@ internal sealed class TestCluster : IDisposable
         var cluster = new TestCluster(servers, ownBroker ?? await servers.BrokerAsync(), await azurite);
 
         // The account has the rights that docs/cluster.md asks for, and the default exchange for the tests' own messages.
-        await cluster._broker.ControlAsync("eval", $"""
+        await cluster._broker.ControlAsync(
+            "eval",
+            $"""
             N = <<"{cluster._name}">>, Own = <<"^[dD]dram.*|^amq.default$">>, ok = rabbit_vhost:add(N, N), ok = rabbit_auth_backend_internal:add_user(N, <<"{Password}">>, N),
             ok = rabbit_auth_backend_internal:set_permissions(N, N, Own, Own, Own, N).
-            """);
+            """
+        );
         return cluster;
     }
 
     /// <summary>The sum of a metric's series that contain <paramref name="label"/>.</summary>
     public static async Task<double> MetricAsync(HostProcess host, string name, string label = "") =>
-        (await Loopback.Http.GetStringAsync($"{host.Url}/metrics", Cancellation)).Split('\n')
-            .Where(line => line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
+        (await Loopback.Http.GetStringAsync($"{host.Url}/metrics", Cancellation))
+            .Split('\n')
+            .Where(line =>
+                line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal)
+            )
             .Sum(line => double.Parse(line[(line.LastIndexOf('}') + 2)..].Split(' ')[0], CultureInfo.InvariantCulture));
 
     public static async Task<T> GetAsync<T>(HostProcess coordinator, string path)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, $"{coordinator.Url}/api/v1/{path}") { Headers = { Authorization = new("Bearer", Token) } };
+        using var request = new HttpRequestMessage(HttpMethod.Get, $"{coordinator.Url}/api/v1/{path}")
+        {
+            Headers = { Authorization = new("Bearer", Token) },
+        };
         using var response = await Loopback.Http.SendAsync(request, Cancellation);
         return (await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<T>(Json.Compact, Cancellation))!;
     }
@@ -93,7 +107,13 @@ internal sealed class TestCluster : IDisposable
 
     public DdramProcess Ddram(HostProcess coordinator, params string[] arguments)
     {
-        _clients.Add(new DdramProcess(User.Folder.Root, [.. arguments, "--to", coordinator.Url], new Dictionary<string, string> { ["DDRAM_TOKEN"] = Token }));
+        _clients.Add(
+            new DdramProcess(
+                User.Folder.Root,
+                [.. arguments, "--to", coordinator.Url],
+                new Dictionary<string, string> { ["DDRAM_TOKEN"] = Token }
+            )
+        );
         return _clients[^1];
     }
 
@@ -114,8 +134,13 @@ internal sealed class TestCluster : IDisposable
         Assert.Equal(await _servers.LocalResultAsync(submission.Job), SharedServers.Digest(User, submission.Folder));
         var logs = _hosts.SelectMany(host => host.Process.Log.Split('\n')).ToList();
         Assert.All(logs, line => Assert.True(JsonElement.Parse(line).TryGetProperty("LogLevel", out _)));
-        var said = string.Join('\n', [.. logs, submission.Client.Output, submission.Client.Error, User.Result(submission.Folder).GetRawText()]);
-        Assert.All([Token, Password, Uri.EscapeDataString(Password), _accountKey], secret => Assert.DoesNotContain(secret, said));
+        var said = string.Join(
+            '\n',
+            [.. logs, submission.Client.Output, submission.Client.Error, User.Result(submission.Folder).GetRawText()]
+        );
+        Assert.All([Token, Password, Uri.EscapeDataString(Password), _accountKey], secret =>
+            Assert.DoesNotContain(secret, said)
+        );
     }
 
     public static async Task UntilAsync(string what, Func<Task<bool>> holds)
@@ -130,28 +155,31 @@ internal sealed class TestCluster : IDisposable
         UntilAsync($"{name} {label} is as expected", async () => holds(await MetricAsync(host, name, label)));
 
     /// <summary>The keys of the chunks' samples.</summary>
-    public async Task<string[]> StoredAsync() => [.. (await KeysAsync(Keys.Chunks)).Where(key => key.EndsWith(ChunkStore.Samples, StringComparison.Ordinal))];
+    public async Task<string[]> StoredAsync() =>
+        [.. (await KeysAsync(Keys.Chunks)).Where(key => key.EndsWith(ChunkStore.Samples, StringComparison.Ordinal))];
 
     /// <summary>A key for each chunk that a worker has begun and not finished.</summary>
-    public Task<string[]> AttemptsAsync(Submission submission) => KeysAsync($"{Keys.JobFolder(submission.Id)}attempts/");
+    public Task<string[]> AttemptsAsync(Submission submission) =>
+        KeysAsync($"{Keys.JobFolder(submission.Id)}attempts/");
 
     /// <summary>Stops the job's only worker while it computes, once it has stored so many chunks.</summary>
-    public Task FreezeInMidChunkAsync(HostProcess worker, Submission submission, int stored = 1) => UntilAsync("the worker is in mid-chunk", async () =>
-    {
-        if ((await StoredAsync()).Length < stored || await AttemptsAsync(submission) is not [var attempt])
+    public Task FreezeInMidChunkAsync(HostProcess worker, Submission submission, int stored = 1) =>
+        UntilAsync("the worker is in mid-chunk", async () =>
         {
+            if ((await StoredAsync()).Length < stored || await AttemptsAsync(submission) is not [var attempt])
+            {
+                return false;
+            }
+
+            await worker.Process.SignalAsync("STOP");
+            if ((await AttemptsAsync(submission)).Contains(attempt))
+            {
+                return true;
+            }
+
+            await worker.Process.SignalAsync("CONT");
             return false;
-        }
-
-        await worker.Process.SignalAsync("STOP");
-        if ((await AttemptsAsync(submission)).Contains(attempt))
-        {
-            return true;
-        }
-
-        await worker.Process.SignalAsync("CONT");
-        return false;
-    });
+        });
 
     /// <summary>Without a worker, this waits until the coordinator has sent all that it will, and returns how many chunks that is.</summary>
     public async Task<uint> UntilQueuedAsync(HostProcess coordinator)
@@ -162,9 +190,13 @@ internal sealed class TestCluster : IDisposable
             queued = (uint)(await GetAsync<ClusterStatus>(coordinator, "cluster")).ChunksInFlight;
             try
             {
-                return queued > 0 && await OnBrokerAsync(channel => channel.MessageCountAsync(Shared.Messaging.BusSetup.ChunkQueue, Cancellation)) == queued;
+                return queued > 0
+                    && await OnBrokerAsync(channel =>
+                        channel.MessageCountAsync(Shared.Messaging.BusSetup.ChunkQueue, Cancellation)
+                    ) == queued;
             }
-            catch (RabbitMQ.Client.Exceptions.OperationInterruptedException error) when (error.ShutdownReason?.ReplyCode == Constants.NotFound)
+            catch (RabbitMQ.Client.Exceptions.OperationInterruptedException error)
+                when (error.ShutdownReason?.ReplyCode == Constants.NotFound)
             {
                 return false;
             }
@@ -174,13 +206,20 @@ internal sealed class TestCluster : IDisposable
 
     public async Task<T> OnBrokerAsync<T>(Func<IChannel, Task<T>> use)
     {
-        await using var connection = await new ConnectionFactory { Uri = new Uri(BrokerUrl(_broker.Port)) }.CreateConnectionAsync(Cancellation);
-        await using var channel = await connection.CreateChannelAsync(new CreateChannelOptions(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true), Cancellation);
+        await using var connection = await new ConnectionFactory
+        {
+            Uri = new Uri(BrokerUrl(_broker.Port)),
+        }.CreateConnectionAsync(Cancellation);
+        await using var channel = await connection.CreateChannelAsync(
+            new CreateChannelOptions(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true),
+            Cancellation
+        );
         return await use(channel);
     }
 
     /// <summary>A line for each of this cluster's queues, with these columns of <c>rabbitmqctl list_queues</c>.</summary>
-    public async Task<string[]> QueuesAsync(params string[] columns) => (await _broker.ControlAsync(["list_queues", "--silent", "--vhost", _name, .. columns])).Split('\n');
+    public async Task<string[]> QueuesAsync(params string[] columns) =>
+        (await _broker.ControlAsync(["list_queues", "--silent", "--vhost", _name, .. columns])).Split('\n');
 
     public void Dispose()
     {
@@ -198,7 +237,11 @@ internal sealed class TestCluster : IDisposable
 
     private string BrokerUrl(int port) => $"amqp://{_name}:{Uri.EscapeDataString(Password)}@127.0.0.1:{port}/{_name}";
 
-    private async Task<string[]> KeysAsync(string prefix) => await Container.GetBlobsAsync(new() { Prefix = prefix }, Cancellation).Select(blob => blob.Name).ToArrayAsync(Cancellation);
+    private async Task<string[]> KeysAsync(string prefix) =>
+        await Container
+            .GetBlobsAsync(new() { Prefix = prefix }, Cancellation)
+            .Select(blob => blob.Name)
+            .ToArrayAsync(Cancellation);
 
     private async Task<HostProcess> StartAsync(string role, string? url)
     {

@@ -3,7 +3,9 @@ namespace Ddram.Tests.Cluster;
 /// <summary>Jobs on a small mixture, whose steps set how long a chunk takes.</summary>
 internal static class TestJobs
 {
-    public const int ChunkSize = 8, Chunks = 6, Seeds = Chunks * ChunkSize;
+    public const int ChunkSize = 8,
+        Chunks = 6,
+        Seeds = Chunks * ChunkSize;
 
     /// <summary>More chunks than one worker is sent at once, each long enough to be caught in the middle.</summary>
     public static string Steady { get; } = Of(Chunks, steps: 12_000);

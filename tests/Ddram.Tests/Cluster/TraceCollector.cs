@@ -47,7 +47,11 @@ internal sealed class TraceCollector : IDisposable
             var request = await ByteString.FromStreamAsync(context.Request.InputStream);
 
             // The request's resource_spans = 1, their scope_spans = 2, and those ones' spans = 2. In a span, trace_id = 1 and name = 5.
-            foreach (var span in Field(request, 1).SelectMany(resource => Field(resource, 2)).SelectMany(scope => Field(scope, 2)))
+            foreach (
+                var span in Field(request, 1)
+                    .SelectMany(resource => Field(resource, 2))
+                    .SelectMany(scope => Field(scope, 2))
+            )
             {
                 Spans.Add((Field(span, 5).Single().ToStringUtf8(), Field(span, 1).Single().ToBase64()));
             }

@@ -70,8 +70,13 @@ public sealed class WorkerFaultTests(SharedServers servers)
         for (var attempt = 1; attempt <= Attempts.Limit; attempt++)
         {
             var worker = await cluster.WorkerAsync();
-            await TestCluster.UntilAsync($"attempt {attempt} has begun", async () => await cluster.AttemptsAsync(fatal) is [var key]
-                && JsonElement.Parse((await cluster.Container.GetBlobClient(key).DownloadContentAsync()).Value.Content).GetProperty("count").GetInt32() == attempt);
+            await TestCluster.UntilAsync($"attempt {attempt} has begun", async () =>
+                await cluster.AttemptsAsync(fatal) is [var key]
+                && JsonElement
+                    .Parse((await cluster.Container.GetBlobClient(key).DownloadContentAsync()).Value.Content)
+                    .GetProperty("count")
+                    .GetInt32() == attempt
+            );
             await worker.Process.SignalAsync("KILL");
         }
 

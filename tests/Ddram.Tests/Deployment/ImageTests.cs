@@ -19,7 +19,11 @@ public sealed class ImageTests : IDisposable
         await PublishAsync("coordinator");
 
         Assert.Empty(_folder.Files("app", "libonnxruntime*"));
-        using var coordinator = await new HostProcess("Coordinator", new Dictionary<string, string?> { ["ConnectionStrings__Store"] = _folder["store"] }, _folder["app"]).ReadyAsync();
+        using var coordinator = await new HostProcess(
+            "Coordinator",
+            new Dictionary<string, string?> { ["ConnectionStrings__Store"] = _folder["store"] },
+            _folder["app"]
+        ).ReadyAsync();
         _folder.Write("job.yaml", Job);
         await DdramProcess.RunAsync(_folder.Root, 0, "submit", "job.yaml", "--to", coordinator.Url);
     }
@@ -53,10 +57,19 @@ public sealed class ImageTests : IDisposable
         await MakeChunksAsync();
 
         // The empty list of devices hides the GPU of a machine that has one.
-        var settings = new Dictionary<string, string?> { ["Ddram__Device"] = "cuda", ["CUDA_VISIBLE_DEVICES"] = "", ["ConnectionStrings__Store"] = _folder["store"] };
+        var settings = new Dictionary<string, string?>
+        {
+            ["Ddram__Device"] = "cuda",
+            ["CUDA_VISIBLE_DEVICES"] = "",
+            ["ConnectionStrings__Store"] = _folder["store"],
+        };
         using var worker = new HostProcess("Worker", settings, _folder["app"]);
         Assert.Equal(2, await worker.Process.ExitAsync());
-        Assert.Contains("CUDA cannot be used: it needs an NVIDIA driver, CUDA 13 and cuDNN 9", worker.Process.Log, StringComparison.Ordinal);
+        Assert.Contains(
+            "CUDA cannot be used: it needs an NVIDIA driver, CUDA 13 and cuDNN 9",
+            worker.Process.Log,
+            StringComparison.Ordinal
+        );
     }
 
     /// <summary>Returns the path of the program that the image starts.</summary>
@@ -70,8 +83,13 @@ public sealed class ImageTests : IDisposable
         }
 
         var stage = Assert.Single(Dockerfile.Arguments(image, "COPY"), copy => copy[1] == "/app")[0].Split('=')[1];
-        var command = Assert.Single(Dockerfile.Arguments(stage, "RUN")).Select(word => word == "/app" ? _folder["app"] : word);
-        using var publish = new ChildProcess("env", ["-C", _folder["source"], "DOTNET_CLI_TELEMETRY_OPTOUT=1", .. command, "--disable-build-servers"]);
+        var command = Assert
+            .Single(Dockerfile.Arguments(stage, "RUN"))
+            .Select(word => word == "/app" ? _folder["app"] : word);
+        using var publish = new ChildProcess(
+            "env",
+            ["-C", _folder["source"], "DOTNET_CLI_TELEMETRY_OPTOUT=1", .. command, "--disable-build-servers"]
+        );
         Assert.True(await publish.ExitAsync(TimeSpan.FromMinutes(15)) == 0, publish.Log);
 
         var program = _folder[Assert.Single(Dockerfile.Arguments(image, "ENTRYPOINT"))[^1].Trim('"', ']', '/')];
@@ -85,7 +103,11 @@ public sealed class ImageTests : IDisposable
         using var broker = await Broker.StartAsync();
         var settings = HostProcess.Settings(broker, store);
         using var coordinator = await HostProcess.CoordinatorAsync(settings);
-        using var worker = await new HostProcess("Worker", new Dictionary<string, string?>(settings) { ["CUDA_VISIBLE_DEVICES"] = "" }, _folder["app"]).ReadyAsync();
+        using var worker = await new HostProcess(
+            "Worker",
+            new Dictionary<string, string?>(settings) { ["CUDA_VISIBLE_DEVICES"] = "" },
+            _folder["app"]
+        ).ReadyAsync();
         _folder.Write("job.yaml", Job);
 
         await DdramProcess.RunAsync(_folder.Root, 0, "submit", "job.yaml", "--to", coordinator.Url, "--out", "out");

@@ -6,16 +6,25 @@ namespace Ddram.Tests.Deployment;
 public sealed class KubernetesTests
 {
     public static TheoryData<string> Clusters =>
-        ["base", .. Directory.GetDirectories(Repository.File("deploy/k8s/overlays")).Select(folder => $"overlays/{Path.GetFileName(folder)}")];
+        [
+            "base",
+            .. Directory
+                .GetDirectories(Repository.File("deploy/k8s/overlays"))
+                .Select(folder => $"overlays/{Path.GetFileName(folder)}"),
+        ];
 
     [Theory]
     [MemberData(nameof(Clusters))]
-    public async Task A_cluster_passes_the_schemas_and_gives_its_hosts_settings_that_they_read_and_time_to_drain(string folder)
+    public async Task A_cluster_passes_the_schemas_and_gives_its_hosts_settings_that_they_read_and_time_to_drain(
+        string folder
+    )
     {
         var manifests = await Manifests.ReadAsync(folder);
 
         Assert.All(manifests.Pods, pod => Assert.True((bool?)pod["securityContext"]?["runAsNonRoot"]));
-        var hosts = manifests.Pods.Where(pod => (string?)Manifests.Container(pod)["name"] is "coordinator" or "worker").ToList();
+        var hosts = manifests
+            .Pods.Where(pod => (string?)Manifests.Container(pod)["name"] is "coordinator" or "worker")
+            .ToList();
         Assert.Equal(2, hosts.Count);
         foreach (var pod in hosts)
         {
@@ -23,7 +32,10 @@ public sealed class KubernetesTests
             var settings = Settings.Read(manifests.EnvironmentOf(pod));
             Assert.True(settings.SecondsToStop() < (int)pod["terminationGracePeriodSeconds"]!);
             Assert.Equal((string?)container["name"] == "coordinator", settings.Token is not null);
-            Assert.Equal(settings.Device == "cuda", container["resources"]!["limits"]!.AsObject().ContainsKey("nvidia.com/gpu"));
+            Assert.Equal(
+                settings.Device == "cuda",
+                container["resources"]!["limits"]!.AsObject().ContainsKey("nvidia.com/gpu")
+            );
             Assert.Contains(((string)container["image"]!).Split('/')[^1], Dockerfile.Images);
         }
     }
@@ -42,14 +54,32 @@ public sealed class KubernetesTests
     public async Task The_cpu_overlay_keeps_its_broker_within_the_memory_of_its_container()
     {
         var manifests = await Manifests.ReadAsync("overlays/cpu");
-        var container = manifests.Pods.Select(Manifests.Container).Single(container => (string?)container["name"] == "rabbitmq");
-        var file = container["volumeMounts"]!.AsArray().Single(mount => ((string)mount!["mountPath"]!).StartsWith("/etc/rabbitmq/conf.d/", StringComparison.Ordinal))!["subPath"]!;
-        var limit = long.Parse(((string)container["resources"]!["limits"]!["memory"]!).Replace("Gi", "", StringComparison.Ordinal), CultureInfo.InvariantCulture) << 30;
+        var container = manifests
+            .Pods.Select(Manifests.Container)
+            .Single(container => (string?)container["name"] == "rabbitmq");
+        var file = container["volumeMounts"]!
+            .AsArray()
+            .Single(mount =>
+                ((string)mount!["mountPath"]!).StartsWith("/etc/rabbitmq/conf.d/", StringComparison.Ordinal)
+            )!["subPath"]!;
+        var limit =
+            long.Parse(
+                ((string)container["resources"]!["limits"]!["memory"]!).Replace("Gi", "", StringComparison.Ordinal),
+                CultureInfo.InvariantCulture
+            ) << 30;
 
-        using var broker = await Broker.StartAsync(manifests.OfKind("ConfigMap").Select(map => (string?)map["data"]![(string)file!]).OfType<string>().Single());
+        using var broker = await Broker.StartAsync(
+            manifests.OfKind("ConfigMap").Select(map => (string?)map["data"]![(string)file!]).OfType<string>().Single()
+        );
 
-        var log = long.Parse(await broker.ControlAsync("eval", "maps:get(wal_max_size_bytes, ra_system:fetch(quorum_queues))."), CultureInfo.InvariantCulture);
-        var alarm = long.Parse(await broker.ControlAsync("eval", "vm_memory_monitor:get_memory_limit()."), CultureInfo.InvariantCulture);
+        var log = long.Parse(
+            await broker.ControlAsync("eval", "maps:get(wal_max_size_bytes, ra_system:fetch(quorum_queues))."),
+            CultureInfo.InvariantCulture
+        );
+        var alarm = long.Parse(
+            await broker.ControlAsync("eval", "vm_memory_monitor:get_memory_limit()."),
+            CultureInfo.InvariantCulture
+        );
         Assert.InRange(alarm, 4 * log, limit * 0.7);
     }
 
@@ -59,10 +89,18 @@ public sealed class KubernetesTests
         var manifests = await Manifests.ReadAsync("evaluation");
         var pod = Assert.Single(manifests.Pods);
         var container = Manifests.Container(pod);
-        var help = await ChildProcess.RunAsync("dotnet", Path.Combine(AppContext.BaseDirectory, "ddram.dll"), "submit", "--help");
+        var help = await ChildProcess.RunAsync(
+            "dotnet",
+            Path.Combine(AppContext.BaseDirectory, "ddram.dll"),
+            "submit",
+            "--help"
+        );
 
         var file = Assert.Single(Assert.Single(manifests.OfKind("ConfigMap"))["data"]!.AsObject());
-        Assert.Equal(["submit", $"{container["volumeMounts"]![0]!["mountPath"]}/{file.Key}", "--wait"], container["args"]!.AsArray().GetValues<string>());
+        Assert.Equal(
+            ["submit", $"{container["volumeMounts"]![0]!["mountPath"]}/{file.Key}", "--wait"],
+            container["args"]!.AsArray().GetValues<string>()
+        );
         Assert.All(manifests.EnvironmentOf(pod).Keys, name => Assert.Matches($@"\b{name}\b", help));
         Assert.Contains((string)container["image"]!, Dockerfile.Images);
     }
@@ -70,8 +108,18 @@ public sealed class KubernetesTests
     [Fact]
     public async Task A_misspelled_field_fails_the_check_in_built_in_and_custom_resources()
     {
-        string[] fields = ["readOnlyRootFilesystem", "terminationGracePeriodSeconds", "cooldownPeriod", "secretTargetRef", "relabelings", "for"];
-        var yaml = fields.Aggregate(await Manifests.RenderAsync("base"), (text, field) => text.Replace($" {field}:", $" {field}x:", StringComparison.Ordinal));
+        string[] fields =
+        [
+            "readOnlyRootFilesystem",
+            "terminationGracePeriodSeconds",
+            "cooldownPeriod",
+            "secretTargetRef",
+            "relabelings",
+            "for",
+        ];
+        var yaml = fields.Aggregate(await Manifests.RenderAsync("base"), (text, field) =>
+            text.Replace($" {field}:", $" {field}x:", StringComparison.Ordinal)
+        );
 
         var (code, output) = await Manifests.CheckAsync(yaml);
 
@@ -82,7 +130,9 @@ public sealed class KubernetesTests
     [Fact]
     public async Task A_value_of_the_wrong_type_fails_the_check()
     {
-        var (code, output) = await Manifests.CheckAsync("{apiVersion: v1, kind: Service, metadata: {name: a}, spec: {ports: [{port: http}]}}");
+        var (code, output) = await Manifests.CheckAsync(
+            "{apiVersion: v1, kind: Service, metadata: {name: a}, spec: {ports: [{port: http}]}}"
+        );
 
         Assert.Equal(1, code);
         Assert.Contains("port must be integer", output, StringComparison.Ordinal);

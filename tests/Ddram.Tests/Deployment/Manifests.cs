@@ -8,7 +8,8 @@ namespace Ddram.Tests.Deployment;
 /// <summary>The objects that one folder of deploy/k8s renders to.</summary>
 internal sealed class Manifests(JsonArray objects)
 {
-    public IEnumerable<JsonNode> Pods => OfKind("Deployment").Concat(OfKind("Job")).Select(owner => owner["spec"]!["template"]!["spec"]!);
+    public IEnumerable<JsonNode> Pods =>
+        OfKind("Deployment").Concat(OfKind("Job")).Select(owner => owner["spec"]!["template"]!["spec"]!);
 
     /// <summary>Fails unless the objects pass the strict schema checks.</summary>
     public static async Task<Manifests> ReadAsync(string folder)
@@ -18,19 +19,24 @@ internal sealed class Manifests(JsonArray objects)
         return new Manifests(JsonNode.Parse(output)!.AsArray());
     }
 
-    public static Task<string> RenderAsync(string folder) => ChildProcess.RunAsync(Tools.OnPath("kubectl"), "kustomize", $"deploy/k8s/{folder}");
+    public static Task<string> RenderAsync(string folder) =>
+        ChildProcess.RunAsync(Tools.OnPath("kubectl"), "kustomize", $"deploy/k8s/{folder}");
 
     public static async Task<(int Code, string Output)> CheckAsync(string yaml)
     {
         using var folder = new TempFolder();
         folder.Write("objects.yaml", yaml);
-        using var check = new ChildProcess(Tools.Node(), ["tests/Ddram.Tests/Deployment/check-manifests.mjs", folder["objects.yaml"]]);
+        using var check = new ChildProcess(
+            Tools.Node(),
+            ["tests/Ddram.Tests/Deployment/check-manifests.mjs", folder["objects.yaml"]]
+        );
         return (await check.ExitAsync(), check.Log);
     }
 
     public static JsonNode Container(JsonNode pod) => Assert.Single(pod["containers"]!.AsArray())!;
 
-    public IEnumerable<JsonNode> OfKind(string kind) => objects.OfType<JsonNode>().Where(item => (string?)item["kind"] == kind);
+    public IEnumerable<JsonNode> OfKind(string kind) =>
+        objects.OfType<JsonNode>().Where(item => (string?)item["kind"] == kind);
 
     /// <summary>A pod's variables, with those of the Secrets that are rendered beside it.</summary>
     public Dictionary<string, string> EnvironmentOf(JsonNode pod)
@@ -38,9 +44,14 @@ internal sealed class Manifests(JsonArray objects)
         var container = Container(pod);
         var fromSecrets =
             from source in container["envFrom"]?.AsArray() ?? []
-            join secret in OfKind("Secret") on (string?)source!["secretRef"]!["name"] equals (string?)secret["metadata"]!["name"]
+            join secret in OfKind("Secret")
+                on (string?)source!["secretRef"]!["name"] equals (string?)secret["metadata"]!["name"]
             from entry in secret["data"]!.AsObject()
             select (entry.Key, Encoding.UTF8.GetString(Convert.FromBase64String((string)entry.Value!)));
-        return container["env"]!.AsArray().Select(entry => ((string)entry!["name"]!, (string?)entry["value"] ?? "a secret")).Concat(fromSecrets).ToDictionary();
+        return container["env"]!
+            .AsArray()
+            .Select(entry => ((string)entry!["name"]!, (string?)entry["value"] ?? "a secret"))
+            .Concat(fromSecrets)
+            .ToDictionary();
     }
 }

@@ -7,9 +7,11 @@ namespace Ddram.Tests.Deployment;
 
 public sealed partial class MonitoringTests
 {
-    private const string Job = "model: builtin:fashion\nsampler: {solver: euler, process: edm, nfe: 2}\nchunkSize: 32\nmetrics: [{extractor: 'builtin:fashion', reference: 'builtin:fashion'}]\n";
+    private const string Job =
+        "model: builtin:fashion\nsampler: {solver: euler, process: edm, nfe: 2}\nchunkSize: 32\nmetrics: [{extractor: 'builtin:fashion', reference: 'builtin:fashion'}]\n";
 
-    private static string Rules => File.ReadAllText(Repository.File("deploy/grafana/alerts.yaml")).Split("\nspec:\n")[1];
+    private static string Rules =>
+        File.ReadAllText(Repository.File("deploy/grafana/alerts.yaml")).Split("\nspec:\n")[1];
 
     [Fact]
     public async Task The_alerts_fire_when_they_should_and_only_then()
@@ -20,12 +22,26 @@ public sealed partial class MonitoringTests
         var promtool = Tools.OnPath("promtool");
 
         await ChildProcess.RunAsync(promtool, "check", "rules", "--lint-fatal", folder["rules.yml"]);
-        Assert.Contains("SUCCESS", await ChildProcess.RunAsync(promtool, "test", "rules", folder["tests.yml"]), StringComparison.Ordinal);
+        Assert.Contains(
+            "SUCCESS",
+            await ChildProcess.RunAsync(promtool, "test", "rules", folder["tests.yml"]),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public async Task The_configuration_of_prometheus_under_compose_is_valid() => Assert.Contains(
-        "SUCCESS", await ChildProcess.RunAsync(Tools.OnPath("promtool"), "check", "config", "--syntax-only", "docker/prometheus.yml"), StringComparison.Ordinal);
+    public async Task The_configuration_of_prometheus_under_compose_is_valid() =>
+        Assert.Contains(
+            "SUCCESS",
+            await ChildProcess.RunAsync(
+                Tools.OnPath("promtool"),
+                "check",
+                "config",
+                "--syntax-only",
+                "docker/prometheus.yml"
+            ),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public async Task During_a_job_the_dashboard_the_alerts_and_the_autoscaler_all_find_their_data()
@@ -40,25 +56,50 @@ public sealed partial class MonitoringTests
         // One job ends, so that a reduction is timed. The other is the one that Kubernetes submits, and outlasts the test.
         folder.Write("short.yaml", Job + "seeds: 0-63");
         await DdramProcess.RunAsync(folder.Root, 0, "submit", "short.yaml", "--to", coordinator.Url, "--wait");
-        await DdramProcess.RunAsync(folder.Root, 0, "submit", Repository.File("deploy/k8s/evaluation/evaluation.yaml"), "--to", coordinator.Url);
+        await DdramProcess.RunAsync(
+            folder.Root,
+            0,
+            "submit",
+            Repository.File("deploy/k8s/evaluation/evaluation.yaml"),
+            "--to",
+            coordinator.Url
+        );
 
         foreach (var query in DashboardQueries().Concat(Selector().Matches(Rules).Select(match => match.Value)))
         {
-            await coordinator.Process.UntilAsync($"{query} gives numbers", async () => await prometheus.QueryAsync(query) is [_, ..] values && values.All(double.IsFinite));
+            await coordinator.Process.UntilAsync($"{query} gives numbers", async () =>
+                await prometheus.QueryAsync(query) is [_, ..] values && values.All(double.IsFinite)
+            );
         }
 
         Assert.Equal(2, Assert.Single(await prometheus.QueryAsync("sum(up)")));
         Assert.InRange(Assert.Single(await prometheus.QueryAsync("ddram_samples_total")), 64, 50_064);
 
-        var scaler = Scaler().Match(await File.ReadAllTextAsync(Repository.File("deploy/k8s/base/scaling.yaml"), TestContext.Current.CancellationToken));
-        var cluster = await Loopback.Http.GetStringAsync(coordinator.Url + new Uri(scaler.Groups["url"].Value).AbsolutePath, TestContext.Current.CancellationToken);
+        var scaler = Scaler()
+            .Match(
+                await File.ReadAllTextAsync(
+                    Repository.File("deploy/k8s/base/scaling.yaml"),
+                    TestContext.Current.CancellationToken
+                )
+            );
+        var cluster = await Loopback.Http.GetStringAsync(
+            coordinator.Url + new Uri(scaler.Groups["url"].Value).AbsolutePath,
+            TestContext.Current.CancellationToken
+        );
         Assert.InRange((int)JsonNode.Parse(cluster)![scaler.Groups["field"].Value]!, 1, 196);
     }
 
     private static List<string> DashboardQueries()
     {
-        var panels = JsonNode.Parse(File.ReadAllText(Repository.File("deploy/grafana/dashboard.json")))!["panels"]!.AsArray().Where(panel => (string?)panel!["type"] != "row");
-        List<string> queries = [.. panels.SelectMany(panel => panel!["targets"]!.AsArray()).Select(target => GrafanaInterval().Replace((string)target!["expr"]!, "5m"))];
+        var panels = JsonNode.Parse(File.ReadAllText(Repository.File("deploy/grafana/dashboard.json")))!["panels"]!
+            .AsArray()
+            .Where(panel => (string?)panel!["type"] != "row");
+        List<string> queries =
+        [
+            .. panels
+                .SelectMany(panel => panel!["targets"]!.AsArray())
+                .Select(target => GrafanaInterval().Replace((string)target!["expr"]!, "5m")),
+        ];
         Assert.NotEmpty(queries);
         return queries;
     }

@@ -13,7 +13,10 @@ internal static class Tools
     /// <summary>Node, with the packages of package.json.</summary>
     public static string Node()
     {
-        Assert.SkipUnless(Directory.Exists(Repository.File("node_modules")), "The npm packages are not installed. tools/install.sh installs them.");
+        Assert.SkipUnless(
+            Directory.Exists(Repository.File("node_modules")),
+            "The npm packages are not installed. tools/install.sh installs them."
+        );
         return OnPath("node");
     }
 }

@@ -133,13 +133,30 @@ public sealed class BoardTests
     private Ledger Track(string id, int chunks, int stored = 0)
     {
         var model = new JobModel(new StoredFile("model", "hash"), [2], new NoiseRange());
-        var job = new Job(id, model, $"0-{chunks - 1}", null, [new Run(new SamplerOptions(), 2, "runs/only", "series")], [], SaveFormat.None, 1);
-        var ledger = new Ledger(new JobLayout(id, job), new(new JobState(JobPhase.Active, 1, _clock.Now), "1"), [[.. Enumerable.Range(0, chunks).Select(index => index < stored)]], []);
+        var job = new Job(
+            id,
+            model,
+            $"0-{chunks - 1}",
+            null,
+            [new Run(new SamplerOptions(), 2, "runs/only", "series")],
+            [],
+            SaveFormat.None,
+            1
+        );
+        var ledger = new Ledger(
+            new JobLayout(id, job),
+            new(new JobState(JobPhase.Active, 1, _clock.Now), "1"),
+            [
+                [.. Enumerable.Range(0, chunks).Select(index => index < stored)],
+            ],
+            []
+        );
         _board.Track(id, ledger);
         return ledger;
     }
 
-    private void Hold(MakeChunk chunk) => _board.Note(new WorkerAlive("busy", "cpu", HasRoom: false, [new ChunkProgress(chunk, 0.1)]));
+    private void Hold(MakeChunk chunk) =>
+        _board.Note(new WorkerAlive("busy", "cpu", HasRoom: false, [new ChunkProgress(chunk, 0.1)]));
 
     /// <summary>Lets a multiple of the time after which a chunk is lost go by, and returns the chunks that were.</summary>
     private List<MakeChunk> Wait(double multiple = 1.1)

@@ -8,7 +8,8 @@ namespace Ddram.Tests.Faults;
 public sealed class FullDiskTests : IDisposable
 {
     // Two chunks, each with 120 kB of samples and as much of features. Scoring stores 160 kB, and the result has files of 240 and 160 kB.
-    private const string Job = "{model: mixture.json, seeds: 0-19999, sampler: {nfe: 2}, metrics: {extractor: identity, reference: exact}, chunkSize: 10000}";
+    private const string Job =
+        "{model: mixture.json, seeds: 0-19999, sampler: {nfe: 2}, metrics: {extractor: identity, reference: exact}, chunkSize: 10000}";
 
     private readonly RunFixture _user = new();
 
@@ -58,7 +59,10 @@ public sealed class FullDiskTests : IDisposable
         _user.Folder.Write("disk/to/net.onnx", "earlier");
         disk.Resize(100, 100);
 
-        Assert.Contains($"--out 'disk/to/net.onnx' cannot be written: {disk.Cause}.", await disk.DdramAsync(1, "import", "net.pkl", "--out", "disk/to/net.onnx"));
+        Assert.Contains(
+            $"--out 'disk/to/net.onnx' cannot be written: {disk.Cause}.",
+            await disk.DdramAsync(1, "import", "net.pkl", "--out", "disk/to/net.onnx")
+        );
 
         Assert.Equal(["net.onnx"], _user.Folder.Files("disk/to"));
         Assert.Equal("earlier"u8, _user.Folder.Read("disk/to/net.onnx"));
@@ -68,13 +72,30 @@ public sealed class FullDiskTests : IDisposable
     public async Task Features_are_not_kept_without_their_statistics()
     {
         using var disk = await SmallDisk.CreateAsync(_user.Folder);
-        string[] command = ["fid", "ref", "--data", "images", "--dest", "disk/to/ref.npz", "--features", "features.npy", "--extractor", "pixels.onnx", "--device", "cpu"];
+        string[] command =
+        [
+            "fid",
+            "ref",
+            "--data",
+            "images",
+            "--dest",
+            "disk/to/ref.npz",
+            "--features",
+            "features.npy",
+            "--extractor",
+            "pixels.onnx",
+            "--device",
+            "cpu",
+        ];
         _user.Folder.Write("pixels.onnx", TestPictures.Extractor);
         _user.Folder.WritePictures("images", 8);
 
         // The cache's one block fits, and the covariance of 4.6 kB does not.
         disk.Resize(8, 4);
-        Assert.Contains($"--dest 'disk/to/ref.npz' cannot be written: {disk.Cause}.", await disk.DdramAsync(1, command));
+        Assert.Contains(
+            $"--dest 'disk/to/ref.npz' cannot be written: {disk.Cause}.",
+            await disk.DdramAsync(1, command)
+        );
         Assert.Empty(_user.Folder.Files("disk/to"));
         Assert.Empty(Directory.GetFiles(_user.Folder.Root, "features*"));
 
@@ -102,7 +123,11 @@ public sealed class FullDiskTests : IDisposable
     public async Task A_log_that_cannot_be_written_does_not_change_the_exit_code()
     {
         Assert.SkipUnless(File.Exists("/dev/full"), "This system has no /dev/full.");
-        using var process = new DdramProcess(_user.Folder.Root, ["run", "absent.yaml", "--out", "out"], launcher: ["sh", "-c", "exec \"$@\" 2>/dev/full", "sh"]);
+        using var process = new DdramProcess(
+            _user.Folder.Root,
+            ["run", "absent.yaml", "--out", "out"],
+            launcher: ["sh", "-c", "exec \"$@\" 2>/dev/full", "sh"]
+        );
 
         await process.ExitsWithAsync(2);
     }

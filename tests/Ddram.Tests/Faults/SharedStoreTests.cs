@@ -29,13 +29,27 @@ public sealed class SharedStoreTests : IDisposable
     [Fact]
     public async Task A_claim_that_is_not_renewed_is_passed_over_and_one_that_is_renewed_is_not()
     {
-        var (slow, quick) = (new HostSettings { Heartbeat = TimeSpan.FromHours(1) }, new HostSettings { Heartbeat = TimeSpan.FromMilliseconds(10) });
+        var (slow, quick) = (
+            new HostSettings { Heartbeat = TimeSpan.FromHours(1) },
+            new HostSettings { Heartbeat = TimeSpan.FromMilliseconds(10) }
+        );
         var claims = new ChunkClaims(_user.Folder.Root, quick, TimeProvider.System);
-        await using IAsyncDisposable? suspended = new ChunkClaims(_user.Folder.Root, slow, TimeProvider.System).TryTake("a", "chunk"), alive = claims.TryTake("b", "chunk");
+        await using IAsyncDisposable? suspended = new ChunkClaims(_user.Folder.Root, slow, TimeProvider.System).TryTake(
+                "a",
+                "chunk"
+            ),
+            alive = claims.TryTake("b", "chunk");
         var longAgo = DateTime.UtcNow - (2 * quick.LostAfter);
-        Array.ForEach(_user.Folder.Files(".", "*.claim"), file => File.SetLastWriteTimeUtc(_user.Folder[file], longAgo));
+        Array.ForEach(_user.Folder.Files(".", "*.claim"), file =>
+            File.SetLastWriteTimeUtc(_user.Folder[file], longAgo)
+        );
 
-        Assert.True(SpinWait.SpinUntil(() => File.GetLastWriteTimeUtc(_user.Folder["b-chunk.claim"]) > longAgo + quick.LostAfter, TimeSpan.FromMinutes(1)));
+        Assert.True(
+            SpinWait.SpinUntil(
+                () => File.GetLastWriteTimeUtc(_user.Folder["b-chunk.claim"]) > longAgo + quick.LostAfter,
+                TimeSpan.FromMinutes(1)
+            )
+        );
 
         await using var takenOver = claims.TryTake("a", "chunk");
         Assert.NotNull(takenOver);
@@ -49,13 +63,25 @@ public sealed class SharedStoreTests : IDisposable
         using var undisturbed = new RunFixture();
         await undisturbed.RunAsync(Job);
         var chunk = new FileInfo(undisturbed.ChunkFiles()[0]);
-        var claims = new ChunkClaims(Directory.CreateDirectory(_user.Folder["store/ddram-scratch"]).FullName, new HostSettings(), TimeProvider.System);
+        var claims = new ChunkClaims(
+            Directory.CreateDirectory(_user.Folder["store/ddram-scratch"]).FullName,
+            new HostSettings(),
+            TimeProvider.System
+        );
         var claim = claims.TryTake(chunk.Directory!.Name, Path.GetFileNameWithoutExtension(chunk.Name))!;
         _user.Folder.Write("job.yaml", Job);
-        using DdramProcess first = _user.Start(), second = _user.Start();
-        await first.UntilAsync(() => _user.ChunkFiles().Length >= 2 && first.Error.Contains("to make", StringComparison.Ordinal) && second.Error.Contains("to make", StringComparison.Ordinal));
+        using DdramProcess first = _user.Start(),
+            second = _user.Start();
+        await first.UntilAsync(() =>
+            _user.ChunkFiles().Length >= 2
+            && first.Error.Contains("to make", StringComparison.Ordinal)
+            && second.Error.Contains("to make", StringComparison.Ordinal)
+        );
 
-        Assert.Contains("in 0 objects", (await DdramProcess.RunAsync(_user.Folder.Root, 0, "gc", "--store", "store")).Output);
+        Assert.Contains(
+            "in 0 objects",
+            (await DdramProcess.RunAsync(_user.Folder.Root, 0, "gc", "--store", "store")).Output
+        );
         first.Signal("INT");
         await first.ExitsWithAsync(130);
         Assert.Equal(2, _user.ChunkFiles().Length);

@@ -18,7 +18,8 @@ internal sealed class SmallDisk : IDisposable
     private SmallDisk(TempFolder user, ChildProcess? holder) => (_user, _holder) = (user, holder);
 
     /// <summary>What <c>ddram</c> should say of a write that does not fit.</summary>
-    public string Cause => _holder is null ? "a file is larger than the disk or 'ulimit -f' allows" : "the disk is full";
+    public string Cause =>
+        _holder is null ? "a file is larger than the disk or 'ulimit -f' allows" : "the disk is full";
 
     /// <param name="mount">False to use the limit on files even where a tmpfs is to be had.</param>
     public static async Task<SmallDisk> CreateAsync(TempFolder user, bool mount = true)
@@ -29,7 +30,11 @@ internal sealed class SmallDisk : IDisposable
             var point = Directory.CreateDirectory(user["mount"]).FullName;
             var script = $"mount -t tmpfs -o size={CapacityKilobytes}k tmpfs \"$0\" && echo mounted && exec sleep 600";
             var holder = new ChildProcess("env", ["unshare", "--map-root-user", "--mount", "sh", "-c", script, point]);
-            await holder.UntilAsync("the tmpfs is mounted or refused", () => Task.FromResult(holder.Output.Length > 0 || holder.HasExited), TimeSpan.FromMilliseconds(5));
+            await holder.UntilAsync(
+                "the tmpfs is mounted or refused",
+                () => Task.FromResult(holder.Output.Length > 0 || holder.HasExited),
+                TimeSpan.FromMilliseconds(5)
+            );
             if (!holder.HasExited)
             {
                 Directory.CreateSymbolicLink(user["disk"], $"/proc/{holder.Id}/root{point}");
@@ -60,8 +65,21 @@ internal sealed class SmallDisk : IDisposable
     public async Task<string> DdramAsync(int exitCode, params string[] arguments)
     {
         // sh counts in blocks of 512 bytes. The runtime's double mapping of code is a large file too, so it is turned off.
-        string[] launcher = _holder is null ? ["sh", "-c", $"trap '' XFSZ; ulimit -f {2 * _largestFileKilobytes}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh"] : [];
-        using var process = new DdramProcess(_user.Root, arguments, new Dictionary<string, string> { ["Ddram__CacheFolder"] = "disk/cache" }, launcher);
+        string[] launcher = _holder is null
+            ?
+            [
+                "sh",
+                "-c",
+                $"trap '' XFSZ; ulimit -f {2 * _largestFileKilobytes}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"",
+                "sh",
+            ]
+            : [];
+        using var process = new DdramProcess(
+            _user.Root,
+            arguments,
+            new Dictionary<string, string> { ["Ddram__CacheFolder"] = "disk/cache" },
+            launcher
+        );
         await process.ExitsWithAsync(exitCode);
         return process.Error;
     }

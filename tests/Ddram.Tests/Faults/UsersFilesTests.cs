@@ -10,7 +10,8 @@ namespace Ddram.Tests.Faults;
 
 public sealed class UsersFilesTests : IDisposable
 {
-    private const string First = "1111111111111111", Second = "2222222222222222";
+    private const string First = "1111111111111111",
+        Second = "2222222222222222";
 
     private readonly TempFolder _folder = new();
 
@@ -26,7 +27,14 @@ public sealed class UsersFilesTests : IDisposable
         await SaveAsync(First);
 
         Assert.Equal([$"{First}-2/report.html", $"{First}/report.html"], _folder.Files("out/previous"));
-        Assert.Equal([First.Replace('1', 'x'), "edited again", First], [Text($"out/previous/{First}/report.html"), Text($"out/previous/{First}-2/report.html"), Text("out/report.html")]);
+        Assert.Equal(
+            [First.Replace('1', 'x'), "edited again", First],
+            [
+                Text($"out/previous/{First}/report.html"),
+                Text($"out/previous/{First}-2/report.html"),
+                Text("out/report.html"),
+            ]
+        );
     }
 
     [Fact]
@@ -39,7 +47,10 @@ public sealed class UsersFilesTests : IDisposable
 
         await SaveAsync(First);
 
-        Assert.Equal(["mine", "mine", First], [Text("mine.html"), Text($"out/previous/{First}/report.html"), Text("out/report.html")]);
+        Assert.Equal(
+            ["mine", "mine", First],
+            [Text("mine.html"), Text($"out/previous/{First}/report.html"), Text("out/report.html")]
+        );
     }
 
     [Fact]
@@ -51,13 +62,19 @@ public sealed class UsersFilesTests : IDisposable
 
         await SaveAsync(Second);
 
-        Assert.Equal([$"{First}/report.html", $"{First}/result.json", $"{First}/runs/a/samples.npy"], _folder.Files("out/previous"));
+        Assert.Equal(
+            [$"{First}/report.html", $"{First}/result.json", $"{First}/runs/a/samples.npy"],
+            _folder.Files("out/previous")
+        );
     }
 
     [Fact]
     public async Task Two_jobs_that_save_at_once_each_stay_whole()
     {
-        await Task.WhenAll(Task.Run(() => SaveAsync(First), TestContext.Current.CancellationToken), Task.Run(() => SaveAsync(Second), TestContext.Current.CancellationToken));
+        await Task.WhenAll(
+            Task.Run(() => SaveAsync(First), TestContext.Current.CancellationToken),
+            Task.Run(() => SaveAsync(Second), TestContext.Current.CancellationToken)
+        );
 
         var (later, earlier) = Text("out/report.html") == First ? (First, Second) : (Second, First);
         Assert.All(["report.html", "result.json", "runs/a/samples.npy"], file =>
@@ -74,7 +91,10 @@ public sealed class UsersFilesTests : IDisposable
     {
         _folder.Write($"out/{file}", content);
 
-        Assert.Contains($"'{file}' that Ddram did not write", Assert.Throws<InputException>(() => ResultFolder.Open(_folder["out"])).Message);
+        Assert.Contains(
+            $"'{file}' that Ddram did not write",
+            Assert.Throws<InputException>(() => ResultFolder.Open(_folder["out"])).Message
+        );
     }
 
     [Theory]
@@ -84,18 +104,32 @@ public sealed class UsersFilesTests : IDisposable
     [InlineData("job.yaml", "images", "out/runs/store", "out", "store', which lies there")]
     [InlineData("job.yaml", "images", "store", "images/out", "would join the job's reference")]
     [InlineData("out/job.yaml", "images", "out", "out", null)]
-    public async Task A_result_may_lie_beside_the_files_of_its_job_but_not_over_or_among_them(string job, string reference, string store, string output, string? refusal)
+    public async Task A_result_may_lie_beside_the_files_of_its_job_but_not_over_or_among_them(
+        string job,
+        string reference,
+        string store,
+        string output,
+        string? refusal
+    )
     {
         await SaveAsync(First);
         _folder.WritePictures("images", 2);
         _folder.WritePictures("out/images", 2);
         Directory.CreateSymbolicLink(_folder["link"], _folder["out/runs"]);
-        _folder.Write(job, $"{{model: builtin:fashion, seeds: 0-3, metrics: {{extractor: builtin:fashion, reference: {reference}}}}}");
+        _folder.Write(
+            job,
+            $"{{model: builtin:fashion, seeds: 0-3, metrics: {{extractor: builtin:fashion, reference: {reference}}}}}"
+        );
         var read = ClientJob.Read(_folder[job]);
 
         var error = Record.Exception(() => ResultFolder.Open(_folder[output], read, _folder[store]));
 
-        Assert.True(refusal is null ? error is null : error is InputException && error.Message.Contains(refusal, StringComparison.Ordinal), $"{error}");
+        Assert.True(
+            refusal is null
+                ? error is null
+                : error is InputException && error.Message.Contains(refusal, StringComparison.Ordinal),
+            $"{error}"
+        );
     }
 
     [Fact]
@@ -103,7 +137,10 @@ public sealed class UsersFilesTests : IDisposable
     {
         _folder.Write("mixture.json", Models.TestModels.Mixture);
 
-        Assert.Contains("'mixture.json' that Ddram did not write", Assert.Throws<InputException>(() => new StudyFolder(_folder.Root, "mixture")).Message);
+        Assert.Contains(
+            "'mixture.json' that Ddram did not write",
+            Assert.Throws<InputException>(() => new StudyFolder(_folder.Root, "mixture")).Message
+        );
     }
 
     [Theory]
@@ -140,7 +177,18 @@ public sealed class UsersFilesTests : IDisposable
 
     private Task SaveAsync(string id)
     {
-        (string Path, string Text)[] files = [("runs/a/samples.npy", id), ("report.html", id), ("result.json", $$"""{"id": "{{id}}", "numericsVersion": 1}""")];
-        return ResultFolder.Open(_folder["out"]).WriteAsync(id, files.Select(file => ResultFile.Of(file.Path, Encoding.UTF8.GetBytes(file.Text))).ToAsyncEnumerable(), TestContext.Current.CancellationToken);
+        (string Path, string Text)[] files =
+        [
+            ("runs/a/samples.npy", id),
+            ("report.html", id),
+            ("result.json", $$"""{"id": "{{id}}", "numericsVersion": 1}"""),
+        ];
+        return ResultFolder
+            .Open(_folder["out"])
+            .WriteAsync(
+                id,
+                files.Select(file => ResultFile.Of(file.Path, Encoding.UTF8.GetBytes(file.Text))).ToAsyncEnumerable(),
+                TestContext.Current.CancellationToken
+            );
     }
 }

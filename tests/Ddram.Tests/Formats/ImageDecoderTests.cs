@@ -6,7 +6,12 @@ namespace Ddram.Tests.Formats;
 
 public sealed class ImageDecoderTests
 {
-    public static TheoryData<string> Encodings => [.. Directory.GetFiles(Repository.Data("pictures"), "*.npy").Select(path => Path.GetFileNameWithoutExtension(path))];
+    public static TheoryData<string> Encodings =>
+        [
+            .. Directory
+                .GetFiles(Repository.Data("pictures"), "*.npy")
+                .Select(path => Path.GetFileNameWithoutExtension(path)),
+        ];
 
     [Theory]
     [MemberData(nameof(Encodings))]
@@ -26,7 +31,9 @@ public sealed class ImageDecoderTests
     {
         var file = Bytes(name);
 
-        Assert.All(Enumerable.Range(0, file.Length - 24), length => Assert.Throws<InvalidDataException>(() => ImageDecoder.Decode(file.AsSpan(0, length))));
+        Assert.All(Enumerable.Range(0, file.Length - 24), length =>
+            Assert.Throws<InvalidDataException>(() => ImageDecoder.Decode(file.AsSpan(0, length)))
+        );
     }
 
     [Fact]

@@ -20,17 +20,32 @@ public sealed class ImageSetTests : IDisposable
     public void Every_way_of_saving_gives_the_same_pictures(string name, int skipped)
     {
         var path = Repository.Data($"images/{name}");
-        using ImageSet clean = ImageSet.OpenFolder(Repository.Data("images/clean")), set = File.Exists(path) ? ImageSet.OpenZip(File.OpenRead(path)) : ImageSet.OpenFolder(path);
+        using ImageSet clean = ImageSet.OpenFolder(Repository.Data("images/clean")),
+            set = File.Exists(path) ? ImageSet.OpenZip(File.OpenRead(path)) : ImageSet.OpenFolder(path);
 
         Assert.Equal((6, skipped), (set.Names.Count, set.Skipped));
-        Assert.All(set.Pictures(), picture => Assert.Equal((1, 28, 28), (picture.Channels, picture.Height, picture.Width)));
-        Assert.Equal(clean.Pictures().Select(picture => picture.Pixels.ToArray()), set.Pictures().Select(picture => picture.Pixels.ToArray()));
+        Assert.All(set.Pictures(), picture =>
+            Assert.Equal((1, 28, 28), (picture.Channels, picture.Height, picture.Width))
+        );
+        Assert.Equal(
+            clean.Pictures().Select(picture => picture.Pixels.ToArray()),
+            set.Pictures().Select(picture => picture.Pixels.ToArray())
+        );
     }
 
     [Fact]
     public void Subfolders_are_searched_and_names_are_in_ordinal_order()
     {
-        using var set = Folder("a/b/c/9.png", "a/b/c/10.JPEG", "a.png", "B.png", "x.png/é.png", ".cache/old.png", "__MACOSX/a.png", "notes.txt");
+        using var set = Folder(
+            "a/b/c/9.png",
+            "a/b/c/10.JPEG",
+            "a.png",
+            "B.png",
+            "x.png/é.png",
+            ".cache/old.png",
+            "__MACOSX/a.png",
+            "notes.txt"
+        );
 
         Assert.Equal(["B.png", "a.png", "a/b/c/10.JPEG", "a/b/c/9.png", "x.png/é.png"], set.Names);
         Assert.Equal(3, set.Skipped);
@@ -40,7 +55,17 @@ public sealed class ImageSetTests : IDisposable
     public void Links_are_followed_but_no_folder_counts_twice()
     {
         Folder("set/real/0.png", "outside/1.png", "stray.png").Dispose();
-        foreach (var (link, target) in new[] { ("set/real/loop", ".."), ("set/up", ".."), ("set/alias", "real"), ("set/more", "../outside"), ("outside/back", "../set"), ("entrance", "set") })
+        foreach (
+            var (link, target) in new[]
+            {
+                ("set/real/loop", ".."),
+                ("set/up", ".."),
+                ("set/alias", "real"),
+                ("set/more", "../outside"),
+                ("outside/back", "../set"),
+                ("entrance", "set"),
+            }
+        )
         {
             Directory.CreateSymbolicLink(Path.Combine(_folder, link), target);
         }
@@ -70,7 +95,8 @@ public sealed class ImageSetTests : IDisposable
     }
 
     [Fact]
-    public void A_set_without_images_is_refused() => Assert.Contains("holds no PNG", Assert.Throws<InvalidDataException>(() => Folder("0.tiff")).Message);
+    public void A_set_without_images_is_refused() =>
+        Assert.Contains("holds no PNG", Assert.Throws<InvalidDataException>(() => Folder("0.tiff")).Message);
 
     [Fact]
     public void A_cut_off_zip_is_refused_and_its_stream_closed()
@@ -94,8 +120,10 @@ public sealed class ImageSetTests : IDisposable
             }
         }
 
-        using ImageSet folder = Folder("a/é.png", "m.txt", "z.png"), zipped = ImageSet.OpenZip(new MemoryStream(source.ToArray()));
-        using MemoryStream first = new(), second = new();
+        using ImageSet folder = Folder("a/é.png", "m.txt", "z.png"),
+            zipped = ImageSet.OpenZip(new MemoryStream(source.ToArray()));
+        using MemoryStream first = new(),
+            second = new();
         folder.WriteZip(first);
         zipped.WriteZip(second);
         using var back = ImageSet.OpenZip(new MemoryStream(first.ToArray()));

@@ -29,18 +29,19 @@ internal sealed class Pickler(int protocol)
         return [0x80, (byte)protocol, .. frame, .. _bytes, (byte)'.'];
     }
 
-    private static byte[]? Constant(object? value) => value switch
-    {
-        null => [(byte)'N'],
-        bool flag => [flag ? (byte)0x88 : (byte)0x89],
-        long whole and >= 0 and <= byte.MaxValue => [(byte)'K', (byte)whole],
-        long whole and >= 0 and <= ushort.MaxValue => [(byte)'M', .. BitConverter.GetBytes((ushort)whole)],
-        long whole and >= int.MinValue and <= int.MaxValue => [(byte)'J', .. BitConverter.GetBytes((int)whole)],
-        long whole => Constant(new BigInteger(whole)),
-        BigInteger whole => [0x8A, (byte)whole.GetByteCount(), .. whole.ToByteArray()],
-        double number => [(byte)'G', .. BitConverter.GetBytes(number).Reverse()],
-        _ => null,
-    };
+    private static byte[]? Constant(object? value) =>
+        value switch
+        {
+            null => [(byte)'N'],
+            bool flag => [flag ? (byte)0x88 : (byte)0x89],
+            long whole and >= 0 and <= byte.MaxValue => [(byte)'K', (byte)whole],
+            long whole and >= 0 and <= ushort.MaxValue => [(byte)'M', .. BitConverter.GetBytes((ushort)whole)],
+            long whole and >= int.MinValue and <= int.MaxValue => [(byte)'J', .. BitConverter.GetBytes((int)whole)],
+            long whole => Constant(new BigInteger(whole)),
+            BigInteger whole => [0x8A, (byte)whole.GetByteCount(), .. whole.ToByteArray()],
+            double number => [(byte)'G', .. BitConverter.GetBytes(number).Reverse()],
+            _ => null,
+        };
 
     private static object?[] Tuple(long[] lengths) => [.. lengths.Cast<object>()];
 
@@ -78,13 +79,26 @@ internal sealed class Pickler(int protocol)
                 _bytes.AddRange(bytes.Span);
                 break;
             case object?[] tuple:
-                Around(tuple.Length > 3 ? "(" : "", tuple, tuple.Length switch { 0 => ")", <= 3 => $"{(char)(0x84 + tuple.Length)}", _ => "t" });
+                Around(
+                    tuple.Length > 3 ? "(" : "",
+                    tuple,
+                    tuple.Length switch
+                    {
+                        0 => ")",
+                        <= 3 => $"{(char)(0x84 + tuple.Length)}",
+                        _ => "t",
+                    }
+                );
                 break;
             case List<object?> list:
                 Around(list.Count == 1 ? "]" : "](", list, list.Count == 1 ? "a" : "e");
                 break;
             case PyObject { ClassName: "dict", Items: var items }:
-                Around(items.Count == 1 ? "}" : "}(", items.SelectMany(item => new[] { item.Key, item.Value }), items.Count == 1 ? "s" : "u");
+                Around(
+                    items.Count == 1 ? "}" : "}(",
+                    items.SelectMany(item => new[] { item.Key, item.Value }),
+                    items.Count == 1 ? "s" : "u"
+                );
                 break;
             case PyObject record:
                 Around("", [new PyName(record.ClassName), record.Arguments], "R");
@@ -92,7 +106,11 @@ internal sealed class Pickler(int protocol)
                 break;
             case PyName name:
                 string[] parts = [name.Text[..name.Text.LastIndexOf('.')], name.Text.Split('.')[^1]];
-                Around(protocol < 4 ? $"c{parts[0]}\n{parts[1]}\n" : "", protocol < 4 ? [] : parts, protocol < 4 ? "" : "\x93");
+                Around(
+                    protocol < 4 ? $"c{parts[0]}\n{parts[1]}\n" : "",
+                    protocol < 4 ? [] : parts,
+                    protocol < 4 ? "" : "\x93"
+                );
                 break;
             default:
                 WriteView((View)value);
@@ -102,7 +120,14 @@ internal sealed class Pickler(int protocol)
 
     private void WriteView(View view)
     {
-        object?[] storage = ["storage", new PyName($"torch.{view.Type}"), $"{Views.Count}", "cpu", (long)view.Storage.Length];
+        object?[] storage =
+        [
+            "storage",
+            new PyName($"torch.{view.Type}"),
+            $"{Views.Count}",
+            "cpu",
+            (long)view.Storage.Length,
+        ];
         Views.Add(view);
         Around("ctorch._utils\n_rebuild_tensor_v2\n(", [storage], "Q");
         Around("", [view.Offset, Tuple(view.Shape), Tuple(view.Strides), false], "tR");
@@ -117,5 +142,9 @@ internal sealed class Pickler(int protocol)
 
     /// <summary>A code and its number, in one byte where it fits and there is a code for that.</summary>
     private void Emit(int number, char? inOneByte, char inFour) =>
-        _bytes.AddRange(number <= byte.MaxValue && inOneByte is { } code ? [(byte)code, (byte)number] : [(byte)inFour, .. BitConverter.GetBytes(number)]);
+        _bytes.AddRange(
+            number <= byte.MaxValue && inOneByte is { } code
+                ? [(byte)code, (byte)number]
+                : [(byte)inFour, .. BitConverter.GetBytes(number)]
+        );
 }

@@ -18,9 +18,18 @@ public sealed class RunOverviewTests
     }
 
     [Fact]
-    public void The_pictures_of_two_runs_are_not_mixed() => Assert.Contains(
-        "2 runs",
-        Assert.Throws<InvalidDataException>(() => Names("figure.png runs/a/000000/000001.png runs/a/grid.png previous/1f/runs/a/000000/000001.png previous/1f/runs/a/grid.png", zipped: false)).Message);
+    public void The_pictures_of_two_runs_are_not_mixed() =>
+        Assert.Contains(
+            "2 runs",
+            Assert
+                .Throws<InvalidDataException>(() =>
+                    Names(
+                        "figure.png runs/a/000000/000001.png runs/a/grid.png previous/1f/runs/a/000000/000001.png previous/1f/runs/a/grid.png",
+                        zipped: false
+                    )
+                )
+                .Message
+        );
 
     private static string Names(string files, bool zipped)
     {
@@ -28,7 +37,9 @@ public sealed class RunOverviewTests
         Array.ForEach(files.Split(' '), file => folder.Write(file, "picture"));
         var zip = new MemoryStream();
         ZipFile.CreateFromDirectory(folder.Root, zip);
-        using var images = zipped ? ImageSet.OpenZip(new MemoryStream(zip.ToArray())) : ImageSet.OpenFolder(folder.Root);
+        using var images = zipped
+            ? ImageSet.OpenZip(new MemoryStream(zip.ToArray()))
+            : ImageSet.OpenFolder(folder.Root);
         return string.Join(' ', images.Names);
     }
 }

@@ -8,7 +8,8 @@ public sealed class StatisticsFileTests
     private static readonly StatisticsFile Small = new([1, -2], [3, 0.5, 0.5, 4], 60_000, "abc123");
 
     [Fact]
-    public void Statistics_read_back_as_they_were_written() => Assert.Equivalent(Small, Read(Bytes(Small.Write)), strict: true);
+    public void Statistics_read_back_as_they_were_written() =>
+        Assert.Equivalent(Small, Read(Bytes(Small.Write)), strict: true);
 
     [Fact]
     public void Statistics_larger_than_one_read_buffer_read_back()
@@ -23,7 +24,9 @@ public sealed class StatisticsFileTests
     {
         var file = Bytes(Small.Write);
 
-        Assert.All(Enumerable.Range(0, file.Length), length => Assert.Throws<InvalidDataException>(() => Read(file[..length])));
+        Assert.All(Enumerable.Range(0, file.Length), length =>
+            Assert.Throws<InvalidDataException>(() => Read(file[..length]))
+        );
     }
 
     [Fact]
@@ -44,10 +47,14 @@ public sealed class StatisticsFileTests
     [Fact]
     public void Missing_misshapen_and_non_finite_arrays_are_named()
     {
-        static string Refusal(Action<Stream> write) => Assert.Throws<InvalidDataException>(() => Read(Bytes(write))).Message;
+        static string Refusal(Action<Stream> write) =>
+            Assert.Throws<InvalidDataException>(() => Read(Bytes(write))).Message;
 
         Assert.Contains("it holds: arr_0", Refusal(stream => Npz.Write(stream, ("arr_0", NumpyArray.Of(1)))));
-        Assert.Contains("must be 2 x 2", Refusal(stream => Npz.Write(stream, ("mu", NumpyArray.Of([1, 2], 2)), ("sigma", NumpyArray.Of([1, 2], 2)))));
+        Assert.Contains(
+            "must be 2 x 2",
+            Refusal(stream => Npz.Write(stream, ("mu", NumpyArray.Of([1, 2], 2)), ("sigma", NumpyArray.Of([1, 2], 2))))
+        );
         Assert.Contains("NaN", Refusal((Small with { Mean = [double.NaN, 0] }).Write));
     }
 
@@ -68,7 +75,9 @@ public sealed class StatisticsFileTests
     [Fact]
     public void Statistics_that_deflate_a_thousandfold_are_not_taken_for_a_zip_bomb()
     {
-        var file = TestZips.Deflated(TestZips.Entries(Bytes(new StatisticsFile(new double[1024], new double[1024 * 1024]).Write)));
+        var file = TestZips.Deflated(
+            TestZips.Entries(Bytes(new StatisticsFile(new double[1024], new double[1024 * 1024]).Write))
+        );
 
         Assert.InRange(file.Length, 0, 10_000);
         Assert.Equal(1024 * 1024, Read(file).Covariance.Length);
@@ -76,7 +85,12 @@ public sealed class StatisticsFileTests
 
     [Fact]
     public void A_checkpoint_is_not_taken_for_statistics() =>
-        Assert.Contains("not EDM2's statistics", Assert.Throws<InvalidDataException>(() => Read(File.ReadAllBytes(Repository.Data("edm/ddpmpp-edm.pkl")))).Message);
+        Assert.Contains(
+            "not EDM2's statistics",
+            Assert
+                .Throws<InvalidDataException>(() => Read(File.ReadAllBytes(Repository.Data("edm/ddpmpp-edm.pkl"))))
+                .Message
+        );
 
     private static StatisticsFile Read(byte[] file) => StatisticsFile.Read(new MemoryStream(file));
 

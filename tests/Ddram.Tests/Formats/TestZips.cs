@@ -40,19 +40,51 @@ internal static class TestZips
     {
         static byte[] U16(int value) => BitConverter.GetBytes((ushort)value);
         static byte[] U64(long value) => BitConverter.GetBytes(value);
-        byte[] path = Encoding.ASCII.GetBytes(name), elsewhere = [0xFF, 0xFF, 0xFF, 0xFF], version = U16(45);
+        byte[] path = Encoding.ASCII.GetBytes(name),
+            elsewhere = [0xFF, 0xFF, 0xFF, 0xFF],
+            version = U16(45);
 
         // The version needed, no flags, method or date, the checksum, two sizes, and the lengths of the name and of the extra field.
-        byte[] shared = [.. version, .. new byte[8], .. Crc32.Hash(content), .. elsewhere, .. elsewhere, .. U16(path.Length), .. U16(28)];
+        byte[] shared =
+        [
+            .. version,
+            .. new byte[8],
+            .. Crc32.Hash(content),
+            .. elsewhere,
+            .. elsewhere,
+            .. U16(path.Length),
+            .. U16(28),
+        ];
         byte[] extra = [.. U16(1), .. U16(24), .. U64(content.Length), .. U64(content.Length), .. U64(0)];
         byte[] local = [.. "PK\x03\x04"u8, .. shared, .. path, .. extra, .. content];
         byte[] directory = [.. "PK\x01\x02"u8, .. version, .. shared, .. new byte[10], .. elsewhere, .. path, .. extra];
         return
         [
-            .. local, .. directory,
-            .. "PK\x06\x06"u8, .. U64(44), .. version, .. version, .. new byte[8], .. U64(statedEntries), .. U64(statedEntries), .. U64(directory.Length), .. U64(local.Length),
-            .. "PK\x06\x07"u8, .. new byte[4], .. U64(local.Length + directory.Length), 1, 0, 0, 0,
-            .. "PK\x05\x06"u8, .. new byte[4], .. elsewhere, .. elsewhere, .. elsewhere, 0, 0,
+            .. local,
+            .. directory,
+            .. "PK\x06\x06"u8,
+            .. U64(44),
+            .. version,
+            .. version,
+            .. new byte[8],
+            .. U64(statedEntries),
+            .. U64(statedEntries),
+            .. U64(directory.Length),
+            .. U64(local.Length),
+            .. "PK\x06\x07"u8,
+            .. new byte[4],
+            .. U64(local.Length + directory.Length),
+            1,
+            0,
+            0,
+            0,
+            .. "PK\x05\x06"u8,
+            .. new byte[4],
+            .. elsewhere,
+            .. elsewhere,
+            .. elsewhere,
+            0,
+            0,
         ];
     }
 }

@@ -17,40 +17,53 @@ public sealed class TorchFileTests
     {
         var file = Assert.IsType<PyObject>(Read(File.ReadAllBytes(Repository.Data(name))));
 
-        Assert.All(JsonNode.Parse(File.ReadAllText(Repository.Data("extractors/tensors.expected.json")))!.AsObject(), expected =>
-        {
-            var tensor = Assert.IsType<Tensor>(file[expected.Key]);
-            var rows = expected.Value as JsonArray;
-            Assert.Equal(rows is null ? [] : [rows.Count, rows[0]!.AsArray().Count], tensor.Shape);
-            Assert.Equal(rows?.SelectMany(row => row!.AsArray()).Select(value => (float)value!) ?? [(float)expected.Value!], tensor.ToFloats());
-        });
+        Assert.All(
+            JsonNode.Parse(File.ReadAllText(Repository.Data("extractors/tensors.expected.json")))!.AsObject(),
+            expected =>
+            {
+                var tensor = Assert.IsType<Tensor>(file[expected.Key]);
+                var rows = expected.Value as JsonArray;
+                Assert.Equal(rows is null ? [] : [rows.Count, rows[0]!.AsArray().Count], tensor.Shape);
+                Assert.Equal(
+                    rows?.SelectMany(row => row!.AsArray()).Select(value => (float)value!) ?? [(float)expected.Value!],
+                    tensor.ToFloats()
+                );
+            }
+        );
     }
 
     [Fact]
-    public void Any_value_reads_back_from_a_pickle_of_either_protocol() => Assert.All(Seeded.Draw(Gen.Select(Values(depth: 3), Gen.OneOf(2, 4)), 500), drawn =>
-    {
-        // The second is written as a reference to the first.
-        object?[] twice = [drawn.Item1, drawn.Item1];
+    public void Any_value_reads_back_from_a_pickle_of_either_protocol() =>
+        Assert.All(Seeded.Draw(Gen.Select(Values(depth: 3), Gen.OneOf(2, 4)), 500), drawn =>
+        {
+            // The second is written as a reference to the first.
+            object?[] twice = [drawn.Item1, drawn.Item1];
 
-        Assert.Equal(Spell(twice), Spell(Read(new Pickler(drawn.Item2).Dump(twice))));
-    });
+            Assert.Equal(Spell(twice), Spell(Read(new Pickler(drawn.Item2).Dump(twice))));
+        });
 
     [Fact]
-    public void Any_view_reads_back_in_either_form() => Assert.All(Seeded.Draw(Gen.Select(TestTensors.Views.Array[1, 3], Gen.Bool), 300), drawn =>
-    {
-        var (views, zipped) = drawn;
+    public void Any_view_reads_back_in_either_form() =>
+        Assert.All(Seeded.Draw(Gen.Select(TestTensors.Views.Array[1, 3], Gen.Bool), 300), drawn =>
+        {
+            var (views, zipped) = drawn;
 
-        var tensors = Assert.IsType<object?[]>(Read(zipped ? TestTensors.ZipFile(views) : TestTensors.LegacyFile(views))).Cast<Tensor>().ToList();
+            var tensors = Assert
+                .IsType<object?[]>(Read(zipped ? TestTensors.ZipFile(views) : TestTensors.LegacyFile(views)))
+                .Cast<Tensor>()
+                .ToList();
 
-        Assert.Equal(views.Select(view => view.Shape), tensors.Select(tensor => tensor.Shape));
-        Assert.Equal(views.Select(view => view.Expected()), tensors.Select(tensor => tensor.ToFloats()));
-    });
+            Assert.Equal(views.Select(view => view.Shape), tensors.Select(tensor => tensor.Shape));
+            Assert.Equal(views.Select(view => view.Expected()), tensors.Select(tensor => tensor.ToFloats()));
+        });
 
     [Fact]
     public void Text_that_is_turned_into_bytes_again_and_again_takes_memory_once()
     {
         var text = new string('a', 1 << 20);
-        var file = new Pickler(2).Dump(Enumerable.Range(0, 400).Select(_ => new PyObject("_codecs.encode", [text, "latin1"])).ToArray());
+        var file = new Pickler(2).Dump(
+            Enumerable.Range(0, 400).Select(_ => new PyObject("_codecs.encode", [text, "latin1"])).ToArray()
+        );
 
         Assert.InRange(Fuzz.Allocated(() => Read(file)), 0, 8 << 20);
     }
@@ -58,7 +71,12 @@ public sealed class TorchFileTests
     [Fact]
     public void A_thin_view_of_a_large_storage_takes_only_its_own_memory()
     {
-        var ends = new Tensor(new Ddram.Formats.Torch.Storage("HalfStorage") { Bytes = new byte[2 << 20] }, 0, [2], [(1 << 20) - 1]);
+        var ends = new Tensor(
+            new Ddram.Formats.Torch.Storage("HalfStorage") { Bytes = new byte[2 << 20] },
+            0,
+            [2],
+            [(1 << 20) - 1]
+        );
 
         Assert.InRange(Fuzz.Allocated(() => ends.ToFloats()), 0, 1 << 16);
     }
@@ -69,7 +87,17 @@ public sealed class TorchFileTests
         var marker = Path.Combine(Path.GetTempPath(), $"ddram-{Guid.NewGuid():N}");
         var command = Encoding.UTF8.GetBytes($"touch {marker}");
 
-        var record = Assert.IsType<PyObject>(Read([0x80, 2, .. "cos\nsystem\nX"u8, .. BitConverter.GetBytes(command.Length), .. command, 0x85, .. "R."u8]));
+        var record = Assert.IsType<PyObject>(
+            Read([
+                0x80,
+                2,
+                .. "cos\nsystem\nX"u8,
+                .. BitConverter.GetBytes(command.Length),
+                .. command,
+                0x85,
+                .. "R."u8,
+            ])
+        );
 
         Assert.Equal("os.system", record.ClassName);
         Assert.Equal([$"touch {marker}"], record.Arguments);
@@ -83,7 +111,9 @@ public sealed class TorchFileTests
     {
         var file = File.ReadAllBytes(Repository.Data(name));
 
-        Assert.All(Enumerable.Range(1, 100), step => Assert.Contains("cut off", Refusal(file[..((file.Length - 1) * step / 100)])));
+        Assert.All(Enumerable.Range(1, 100), step =>
+            Assert.Contains("cut off", Refusal(file[..((file.Length - 1) * step / 100)]))
+        );
     }
 
     [Theory]
@@ -91,13 +121,16 @@ public sealed class TorchFileTests
     [InlineData("version https://git-lfs.github.com/spec/v1", "Git LFS")]
     [InlineData("", "empty")]
     [InlineData("Not Found", "not a PyTorch")]
-    public void What_a_failed_download_leaves_is_named(string text, string cause) => Assert.Contains(cause, Refusal(Encoding.UTF8.GetBytes(text)));
+    public void What_a_failed_download_leaves_is_named(string text, string cause) =>
+        Assert.Contains(cause, Refusal(Encoding.UTF8.GetBytes(text)));
 
     [Fact]
-    public void Endless_nesting_is_refused() => Assert.Contains("nested", Refusal([0x80, 2, .. Enumerable.Repeat((byte)'(', 20_000), (byte)'.']));
+    public void Endless_nesting_is_refused() =>
+        Assert.Contains("nested", Refusal([0x80, 2, .. Enumerable.Repeat((byte)'(', 20_000), (byte)'.']));
 
     [Fact]
-    public void Endless_values_are_refused() => Assert.Contains("separate values", Refusal([0x80, 2, .. Enumerable.Repeat((byte)'N', 2_000_001), (byte)'.']));
+    public void Endless_values_are_refused() =>
+        Assert.Contains("separate values", Refusal([0x80, 2, .. Enumerable.Repeat((byte)'N', 2_000_001), (byte)'.']));
 
     [Fact]
     public void A_zip_bomb_is_refused()
@@ -117,17 +150,32 @@ public sealed class TorchFileTests
     [InlineData(0, 3, 2)]
     [InlineData(0, int.MaxValue, 0)]
     public void A_view_past_its_storage_is_refused(long offset, long length, long stride) =>
-        Assert.Contains("outside its data", Assert.Throws<InvalidDataException>(new Tensor(new Ddram.Formats.Torch.Storage("FloatStorage") { Bytes = new byte[16] }, offset, [length], [stride]).ToFloats).Message);
+        Assert.Contains(
+            "outside its data",
+            Assert
+                .Throws<InvalidDataException>(
+                    new Tensor(
+                        new Ddram.Formats.Torch.Storage("FloatStorage") { Bytes = new byte[16] },
+                        offset,
+                        [length],
+                        [stride]
+                    ).ToFloats
+                )
+                .Message
+        );
 
     private static Gen<object?> Values(int depth)
     {
-        var text = Gen.OneOf("a", "é", "σ", "😀", "\n", "\0", new string('x', 100)).Array[0, 6].Select(parts => string.Concat(parts));
+        var text = Gen.OneOf("a", "é", "σ", "😀", "\n", "\0", new string('x', 100))
+            .Array[0, 6]
+            .Select(parts => string.Concat(parts));
         var plain = Gen.OneOf(
             Gen.OneOf<bool?>(null, true, false).Select(value => (object?)value),
             Gen.OneOf(Gen.Long, Gen.Long[-70_000, 70_000], Gen.Long[0, 300]).Select(value => (object?)value),
             Gen.Double.Select(value => (object?)value),
             text.Select(value => (object?)value),
-            Gen.Byte.Array[0, 300].Select(value => (object?)new ReadOnlyMemory<byte>(value)));
+            Gen.Byte.Array[0, 300].Select(value => (object?)new ReadOnlyMemory<byte>(value))
+        );
         if (depth == 0)
         {
             return plain;
@@ -140,18 +188,23 @@ public sealed class TorchFileTests
             inner.Array[0, 5].Select(items => (object?)items),
             inner.List[0, 5].Select(items => (object?)items),
             dict.Select(value => (object?)value),
-            Gen.Select(inner.Array[0, 2], dict, (arguments, state) => (object?)new PyObject("a.module.Class", arguments) { State = state }));
+            Gen.Select(inner.Array[0, 2], dict, (arguments, state) =>
+                (object?)new PyObject("a.module.Class", arguments) { State = state }
+            )
+        );
     }
 
-    private static string Spell(object? value) => value switch
-    {
-        null => "None",
-        double number => $"double {BitConverter.DoubleToInt64Bits(number)}",
-        ReadOnlyMemory<byte> bytes => $"bytes {Convert.ToHexString(bytes.Span)}",
-        IList<object?> items => $"{items.GetType().Name}({string.Join(", ", items.Select(Spell))})",
-        PyObject record => $"{record.ClassName} {Spell(record.Arguments)} {Spell(record.State)} {{{string.Join(", ", record.Items.Select(item => $"{item.Key}: {Spell(item.Value)}"))}}}",
-        _ => $"{value.GetType().Name} {value}",
-    };
+    private static string Spell(object? value) =>
+        value switch
+        {
+            null => "None",
+            double number => $"double {BitConverter.DoubleToInt64Bits(number)}",
+            ReadOnlyMemory<byte> bytes => $"bytes {Convert.ToHexString(bytes.Span)}",
+            IList<object?> items => $"{items.GetType().Name}({string.Join(", ", items.Select(Spell))})",
+            PyObject record =>
+                $"{record.ClassName} {Spell(record.Arguments)} {Spell(record.State)} {{{string.Join(", ", record.Items.Select(item => $"{item.Key}: {Spell(item.Value)}"))}}}",
+            _ => $"{value.GetType().Name} {value}",
+        };
 
     private static object? Read(byte[] file) => TorchFile.Read(new MemoryStream(file));
 

@@ -8,7 +8,17 @@ internal static class Mutations
 {
     /// <summary>Lengths that are empty, huge or negative, in 4 bytes, in 8 and as a varint.</summary>
     private static readonly byte[][] Lengths =
-        [[0], [1], [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0x7F], [0xFF, 0xFF, 0xFF, 0xFF], BitConverter.GetBytes(long.MaxValue), BitConverter.GetBytes(long.MinValue), BitConverter.GetBytes(-1L), [0x83, 0x80, 0x80, 0x80, 0x10]];
+    [
+        [0],
+        [1],
+        [0, 0, 0, 0],
+        [0xFF, 0xFF, 0xFF, 0x7F],
+        [0xFF, 0xFF, 0xFF, 0xFF],
+        BitConverter.GetBytes(long.MaxValue),
+        BitConverter.GetBytes(long.MinValue),
+        BitConverter.GetBytes(-1L),
+        [0x83, 0x80, 0x80, 0x80, 0x10],
+    ];
 
     /// <param name="within">Edits fall within so many bytes of the start.</param>
     public static void Check(byte[] valid, Action<Stream> read, int rounds, long maxBytes, int within = int.MaxValue) =>
@@ -17,9 +27,23 @@ internal static class Mutations
     /// <param name="words">Pieces of the language's syntax, which edits put in.</param>
     public static void CheckText<TRefusal>(string valid, Action<string> read, int rounds, long maxBytes, string[] words)
         where TRefusal : Exception =>
-        Check<TRefusal>(Encoding.UTF8.GetBytes(valid), file => read(Encoding.UTF8.GetString(file)), rounds, maxBytes, int.MaxValue, Array.ConvertAll(words, Encoding.UTF8.GetBytes));
+        Check<TRefusal>(
+            Encoding.UTF8.GetBytes(valid),
+            file => read(Encoding.UTF8.GetString(file)),
+            rounds,
+            maxBytes,
+            int.MaxValue,
+            Array.ConvertAll(words, Encoding.UTF8.GetBytes)
+        );
 
-    private static void Check<TRefusal>(byte[] valid, Action<byte[]> read, int rounds, long maxBytes, int within, byte[][] words)
+    private static void Check<TRefusal>(
+        byte[] valid,
+        Action<byte[]> read,
+        int rounds,
+        long maxBytes,
+        int within,
+        byte[][] words
+    )
         where TRefusal : Exception
     {
         read(valid);
@@ -29,13 +53,17 @@ internal static class Mutations
             from chosen in Seeded.Draw(edits, rounds)
             let file = chosen.Aggregate(valid, (bytes, edit) => Edit(bytes, edit, words))
             select (string.Join(", ", chosen), (Action)(() => read(file))),
-            maxBytes);
+            maxBytes
+        );
     }
 
     private static byte[] Edit(byte[] file, (int Kind, int Position, int Source, byte Value) edit, byte[][] words)
     {
         var at = Math.Min(edit.Position, file.Length);
-        ReadOnlySpan<byte> head = file.AsSpan(0, at), tail = file.AsSpan(at), word = words[edit.Value % words.Length], copied = file.AsSpan(Math.Min(edit.Source, file.Length));
+        ReadOnlySpan<byte> head = file.AsSpan(0, at),
+            tail = file.AsSpan(at),
+            word = words[edit.Value % words.Length],
+            copied = file.AsSpan(Math.Min(edit.Source, file.Length));
         return edit.Kind switch
         {
             0 when edit.Value < 64 => [.. head],

@@ -10,8 +10,25 @@ internal static class ValueSwaps
 
     private static readonly object?[] Odd =
     [
-        null, true, false, "", "Conv2d", -1L, 0L, 1L, 2L, 3L, 4_096L, 65_536L, long.MaxValue, 0.5, double.NaN, double.PositiveInfinity,
-        .. new long[][] { [], [0], [1], [65_536], [int.MaxValue], [1, 1, 1, 4], [1, 1, 6, 6], [1, 1, 0, 0] }.Select(shape => new Tensor(Zeros, 0, shape, new long[shape.Length])),
+        null,
+        true,
+        false,
+        "",
+        "Conv2d",
+        -1L,
+        0L,
+        1L,
+        2L,
+        3L,
+        4_096L,
+        65_536L,
+        long.MaxValue,
+        0.5,
+        double.NaN,
+        double.PositiveInfinity,
+        .. new long[][] { [], [0], [1], [65_536], [int.MaxValue], [1, 1, 1, 4], [1, 1, 6, 6], [1, 1, 0, 0] }.Select(
+            shape => new Tensor(Zeros, 0, shape, new long[shape.Length])
+        ),
     ];
 
     /// <param name="read">Reads <paramref name="content"/> as it then is.</param>
@@ -20,10 +37,22 @@ internal static class ValueSwaps
         read();
 
         // Every module has a dozen empty dicts of hooks.
-        var slots = Records(content, []).SelectMany(owner => owner.Items.Where(item => item.Value is not PyObject { Items.Count: 0, Arguments: [], State: null }), (owner, item) => (Owner: owner, item.Key, item.Value)).ToArray();
+        var slots = Records(content, [])
+            .SelectMany(
+                owner =>
+                    owner.Items.Where(item =>
+                        item.Value is not PyObject { Items.Count: 0, Arguments: [], State: null }
+                    ),
+                (owner, item) => (Owner: owner, item.Key, item.Value)
+            )
+            .ToArray();
         var swap =
             from slot in Gen.OneOf(slots)
-            from value in Gen.OneOf(Gen.OneOf(Odd), Gen.OneOf(Array.FindAll(slots, other => other.Key == slot.Key)).Select(other => other.Value), Gen.OneOf(slots).Select(other => other.Value))
+            from value in Gen.OneOf(
+                Gen.OneOf(Odd),
+                Gen.OneOf(Array.FindAll(slots, other => other.Key == slot.Key)).Select(other => other.Value),
+                Gen.OneOf(slots).Select(other => other.Value)
+            )
             select (slot, value);
         Fuzz.Check<InvalidDataException>(Cases(), maxBytes);
 
@@ -38,7 +67,13 @@ internal static class ValueSwaps
         }
     }
 
-    private static IEnumerable<PyObject> Records(PyObject record, HashSet<PyObject> seen) => seen.Add(record)
-        ? record.Items.Values.Concat(record.Arguments).Append(record.State).OfType<PyObject>().SelectMany(inner => Records(inner, seen)).Prepend(record)
-        : [];
+    private static IEnumerable<PyObject> Records(PyObject record, HashSet<PyObject> seen) =>
+        seen.Add(record)
+            ? record
+                .Items.Values.Concat(record.Arguments)
+                .Append(record.State)
+                .OfType<PyObject>()
+                .SelectMany(inner => Records(inner, seen))
+                .Prepend(record)
+            : [];
 }

@@ -24,30 +24,48 @@ public sealed class JobFileTests
     [Fact]
     public void Runs_follow_the_list_and_the_last_key_of_a_sweep_varies_fastest()
     {
-        var job = Parse(Least + """
-            sampler:
-              - {nfe: [8, 16], solver: [rmd, euler]}
-              - {solver: heun, churn: {amount: [1, 2]}}
-            """);
+        var job = Parse(
+            Least
+                + """
+                sampler:
+                  - {nfe: [8, 16], solver: [rmd, euler]}
+                  - {solver: heun, churn: {amount: [1, 2]}}
+                """
+        );
 
         Assert.Equal(
-            [("rmd", 8, null), ("euler", 8, null), ("rmd", 16, null), ("euler", 16, null), ("heun", null, 1), ("heun", null, 2)],
-            job.Samplers.Select(run => (run.Options.Solver, run.Options.Nfe, run.Options.Churn?.Amount)));
+            [
+                ("rmd", 8, null),
+                ("euler", 8, null),
+                ("rmd", 16, null),
+                ("euler", 16, null),
+                ("heun", null, 1),
+                ("heun", null, 2),
+            ],
+            job.Samplers.Select(run => (run.Options.Solver, run.Options.Nfe, run.Options.Churn?.Amount))
+        );
     }
 
     [Fact]
-    public void A_merged_anchor_gives_the_keys_that_a_map_does_not_set() => Assert.Equal(
-        new SamplerOptions { Eta = 1, Nfe = 4 },
-        Parse(Least + "sampler:\n- &base {eta: 1, nfe: 8}\n- {nfe: 4, <<: *base}").Samplers[1].Options);
+    public void A_merged_anchor_gives_the_keys_that_a_map_does_not_set() =>
+        Assert.Equal(
+            new SamplerOptions { Eta = 1, Nfe = 4 },
+            Parse(Least + "sampler:\n- &base {eta: 1, nfe: 8}\n- {nfe: 4, <<: *base}").Samplers[1].Options
+        );
 
     [Theory]
-    [InlineData("{\n\t\"model\": \"m.onnx\",\n\t\"seeds\": [\"0-8\", 9],\n\t\"sampler\": {\"solver\": \"heun\", \"sigmaMin\": 1e-2}\n}")]
+    [InlineData(
+        "{\n\t\"model\": \"m.onnx\",\n\t\"seeds\": [\"0-8\", 9],\n\t\"sampler\": {\"solver\": \"heun\", \"sigmaMin\": 1e-2}\n}"
+    )]
     [InlineData("Model:\u00A0m.onnx\nSEEDS: 0 \u2013 9\nsampler: {solver: Heun, sigma_min: '0.01', eta: null}")]
     public void JSON_and_other_spellings_give_the_same_job(string text)
     {
         var job = Parse(text);
 
-        Assert.Equal(("m.onnx", "0-9", new SamplerOptions { Solver = "heun", SigmaMin = 0.01 }), (job.Model.Text, job.Seeds.ToString(), job.Samplers[0].Options));
+        Assert.Equal(
+            ("m.onnx", "0-9", new SamplerOptions { Solver = "heun", SigmaMin = 0.01 }),
+            (job.Model.Text, job.Seeds.ToString(), job.Samplers[0].Options)
+        );
     }
 
     [Theory]
@@ -97,17 +115,26 @@ public sealed class JobFileTests
     [InlineData("seeds: 1", "needs 'model'")]
     [InlineData("model: m.onnx\nseeds:", "needs 'seeds'")]
     [InlineData("model: m.onnx\nseeds: 9-0", "line 2: seeds: the range '9-0' runs backwards")]
-    public void A_job_without_a_model_or_usable_seeds_is_refused(string text, string cause) => Assert.Contains(cause, Refusal(text));
+    public void A_job_without_a_model_or_usable_seeds_is_refused(string text, string cause) =>
+        Assert.Contains(cause, Refusal(text));
 
     [Fact]
     public void A_file_past_a_limit_is_refused_with_the_limit()
     {
         static string Many(string item, int count) => $"[{string.Join(", ", Enumerable.Repeat(item, count))}]";
-        var aliases = string.Concat(Enumerable.Range(1, 9).Select(level => $"a{level}: &a{level} {Many($"*a{level - 1}", 10)}\n"));
+        var aliases = string.Concat(
+            Enumerable.Range(1, 9).Select(level => $"a{level}: &a{level} {Many($"*a{level - 1}", 10)}\n")
+        );
 
         Assert.Equal(Limits.Runs, Parse(Least + $"sampler: {{nfe: {Many("2", Limits.Runs)}}}").Samplers.Count);
-        Assert.Contains("more than 1,000 runs", Refusal(Least + $"sampler: {{nfe: {Many("2", 999)}, eta: {Many("1", 999)}, rho: {Many("7", 999)}}}"));
-        Assert.Contains("at most 16", Refusal(Least + $"metrics: {Many("{extractor: a, reference: b}", Limits.Metrics + 1)}"));
+        Assert.Contains(
+            "more than 1,000 runs",
+            Refusal(Least + $"sampler: {{nfe: {Many("2", 999)}, eta: {Many("1", 999)}, rho: {Many("7", 999)}}}")
+        );
+        Assert.Contains(
+            "at most 16",
+            Refusal(Least + $"metrics: {Many("{extractor: a, reference: b}", Limits.Metrics + 1)}")
+        );
         Assert.Contains("at most 200", Refusal(Least + $"name: {new string('n', Limits.NameLength + 1)}"));
         Assert.Contains("at most 4 MB", Refusal(Least + new string('#', Limits.JobFileBytes)));
         Assert.Contains("nested more than 16", Refusal($"seeds: {new string('[', 100)}{new string(']', 100)}"));
@@ -124,9 +151,15 @@ public sealed class JobFileTests
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(encodingName);
         folder.Write("jobs/models/modèle.onnx", "");
-        folder.Write("jobs/job.yaml", [.. encoding.GetPreamble(), .. encoding.GetBytes("model: models\\modèle.onnx\r\nseeds: 0\r\n")]);
+        folder.Write(
+            "jobs/job.yaml",
+            [.. encoding.GetPreamble(), .. encoding.GetBytes("model: models\\modèle.onnx\r\nseeds: 0\r\n")]
+        );
 
-        Assert.Equal(folder["jobs/models/modèle.onnx"], Assert.Single(ClientJob.Read(folder["jobs/job.yaml"]).Files).Path);
+        Assert.Equal(
+            folder["jobs/models/modèle.onnx"],
+            Assert.Single(ClientJob.Read(folder["jobs/job.yaml"]).Files).Path
+        );
     }
 
     [Fact]
@@ -135,7 +168,10 @@ public sealed class JobFileTests
         using var folder = new TempFolder();
         folder.Write("job.yaml", Encoding.Latin1.GetBytes(Least + "name: modèle"));
 
-        Assert.Contains("job.yaml: line 3 is not UTF-8", Assert.Throws<InputException>(() => ClientJob.Read(folder["job.yaml"])).Message);
+        Assert.Contains(
+            "job.yaml: line 3 is not UTF-8",
+            Assert.Throws<InputException>(() => ClientJob.Read(folder["job.yaml"])).Message
+        );
     }
 
     [Theory]

@@ -24,16 +24,63 @@ public sealed class JobMutationTests
           scores: [kid]
         """;
 
-    private const string Json = """{"model": "m.onnx", "seeds": "0-9", "save": "npy", "chunkSize": 4, "sampler": {"steps": 4, "eta": 1, "rho": 7, "sigmaMax": 80, "truncation": 0.5}}""";
+    private const string Json =
+        """{"model": "m.onnx", "seeds": "0-9", "save": "npy", "chunkSize": 4, "sampler": {"steps": 4, "eta": 1, "rho": 7, "sigmaMax": 80, "truncation": 0.5}}""";
 
     private static readonly string[] Words =
     [
-        "\n", "\r", "\t", "\n\t", "\u2028", "\u0085", "\uFEFF", "\n  ", "- ", ": ", "? ", ", ", "[", "]", "{", "}", "\"", "'", "#", "|", "|9", ">", "~", "&base ", "*base", "<<: ", "\n---\n", "\n...\n",
-        "%YAML 1.2\n", "%TAG ", "!", "!!int ", "!<%ff> ", "\\U", "\\UFFFFFFFF", "\\ud800", "0", "-", "e-300", "e999", ".inf",
+        "\n",
+        "\r",
+        "\t",
+        "\n\t",
+        "\u2028",
+        "\u0085",
+        "\uFEFF",
+        "\n  ",
+        "- ",
+        ": ",
+        "? ",
+        ", ",
+        "[",
+        "]",
+        "{",
+        "}",
+        "\"",
+        "'",
+        "#",
+        "|",
+        "|9",
+        ">",
+        "~",
+        "&base ",
+        "*base",
+        "<<: ",
+        "\n---\n",
+        "\n...\n",
+        "%YAML 1.2\n",
+        "%TAG ",
+        "!",
+        "!!int ",
+        "!<%ff> ",
+        "\\U",
+        "\\UFFFFFFFF",
+        "\\ud800",
+        "0",
+        "-",
+        "e-300",
+        "e999",
+        ".inf",
     ];
 
     [Theory]
     [InlineData(Yaml)]
     [InlineData(Json)]
-    public void A_damaged_job_file_gives_a_job_or_a_refusal(string text) => Mutations.CheckText<InputException>(text, damaged => JobFile.Parse(damaged, "job.yaml"), 2_000, 64 << 20, Words);
+    public void A_damaged_job_file_gives_a_job_or_a_refusal(string text) =>
+        Mutations.CheckText<InputException>(
+            text,
+            damaged => JobFile.Parse(damaged, "job.yaml"),
+            2_000,
+            64 << 20,
+            Words
+        );
 }

@@ -20,7 +20,9 @@ public sealed class PaperExampleTests
     public void The_check_makes_the_calls_of_the_published_figure_and_needs_no_file_of_the_users()
     {
         Assert.Equal(79, Assert.Single(Read("check-heun.yaml").Samplers).Resolve(modelRange: null).Nfe);
-        Assert.All(ClientJob.Read(Repository.File("examples/paper/check-heun.yaml")).Files, file => Assert.NotNull(file.Download));
+        Assert.All(ClientJob.Read(Repository.File("examples/paper/check-heun.yaml")).Files, file =>
+            Assert.NotNull(file.Download)
+        );
     }
 
     [Theory]
@@ -28,7 +30,9 @@ public sealed class PaperExampleTests
     [InlineData("ode.yaml", 36)]
     [InlineData("ode-exact.yaml", 3)]
     [InlineData("linear-factor.yaml", 20)]
-    public void An_experiment_on_the_bundled_model_has_its_runs(string name, int runs) => Assert.Equal(runs, Read($"../claims/{name}").Samplers.Count);
+    public void An_experiment_on_the_bundled_model_has_its_runs(string name, int runs) =>
+        Assert.Equal(runs, Read($"../claims/{name}").Samplers.Count);
 
-    private static JobRequest Read(string name) => JobFile.Parse(File.ReadAllText(Repository.File($"examples/paper/{name}")), name);
+    private static JobRequest Read(string name) =>
+        JobFile.Parse(File.ReadAllText(Repository.File($"examples/paper/{name}")), name);
 }

@@ -18,12 +18,26 @@ public sealed class SchemaTests
     public static TheoryData<string> Sections => ["job", "sampler", "churn", "metric"];
 
     public static TheoryData<string> JobFiles =>
-        [.. Directory.EnumerateFiles(Repository.File("examples"), "*.yaml", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(Repository.Root, file)), "src/Ddram.Cli/Starter/job.yaml"];
+        [
+            .. Directory
+                .EnumerateFiles(Repository.File("examples"), "*.yaml", SearchOption.AllDirectories)
+                .Select(file => Path.GetRelativePath(Repository.Root, file)),
+            "src/Ddram.Cli/Starter/job.yaml",
+        ];
 
     [Theory]
     [MemberData(nameof(JobFiles))]
     public void Every_example_is_valid(string file) =>
-        Assert.True(IsValid(JsonSerializer.Serialize(new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize<object>(File.ReadAllText(Repository.File(file))))));
+        Assert.True(
+            IsValid(
+                JsonSerializer.Serialize(
+                    new DeserializerBuilder()
+                        .WithAttemptingUnquotedStringTypeDeserialization()
+                        .Build()
+                        .Deserialize<object>(File.ReadAllText(Repository.File(file)))
+                )
+            )
+        );
 
     [Theory]
     [MemberData(nameof(Sections))]
@@ -35,7 +49,10 @@ public sealed class SchemaTests
         {
             var job = Job(section, name, Unknown);
             var hasChoices = Refusal(job)?.Contains("the choices are", StringComparison.Ordinal) == true;
-            Assert.Equal(hasChoices ? Listed(job) : [], rule["enum"]?.AsArray().Select(choice => (string?)choice).OfType<string>() ?? []);
+            Assert.Equal(
+                hasChoices ? Listed(job) : [],
+                rule["enum"]?.AsArray().Select(choice => (string?)choice).OfType<string>() ?? []
+            );
         }
     }
 
@@ -45,12 +62,20 @@ public sealed class SchemaTests
     [InlineData("churn")]
     public void Its_bounds_are_those_of_the_parser(string section)
     {
-        var bounds = (from key in Keys(section) from side in new[] { "minimum", "maximum" } where key.Rule[side] is not null select (key.Name, Value: (double)key.Rule[side]!, side)).ToList();
+        var bounds = (
+            from key in Keys(section)
+            from side in new[] { "minimum", "maximum" }
+            where key.Rule[side] is not null
+            select (key.Name, Value: (double)key.Rule[side]!, side)
+        ).ToList();
 
         Assert.NotEmpty(bounds);
         Assert.All(bounds, bound =>
         {
-            var beyond = bound.side == "maximum" ? bound.Value + 1 : bound.Value is 0 or 1 ? bound.Value - 1 : bound.Value / 2;
+            var beyond =
+                bound.side == "maximum" ? bound.Value + 1
+                : bound.Value is 0 or 1 ? bound.Value - 1
+                : bound.Value / 2;
             Assert.DoesNotMatch("out of range|whole number", Refusal(Job(section, bound.Name, bound.Value)) ?? "");
             Assert.True(IsValid(Job(section, bound.Name, bound.Value)));
             Assert.NotNull(Refusal(Job(section, bound.Name, beyond)));
@@ -79,19 +104,34 @@ public sealed class SchemaTests
 
     /// <summary>Each key with the rule for one value of it.</summary>
     private static IEnumerable<(string Name, JsonNode Rule)> Keys(string section) =>
-        (section == "job" ? JsonNode.Parse(Text) : JsonNode.Parse(Text)!["definitions"]![section])!["properties"]!.AsObject()
-            .Where(key => key.Key != "$schema").Select(key => (key.Key, key.Value!["anyOf"]?[0] ?? key.Value));
+        (section == "job" ? JsonNode.Parse(Text) : JsonNode.Parse(Text)!["definitions"]![section])!["properties"]!
+            .AsObject()
+            .Where(key => key.Key != "$schema")
+            .Select(key => (key.Key, key.Value!["anyOf"]?[0] ?? key.Value));
 
     private static string Job(string section, string key, JsonNode value)
     {
-        var job = JsonNode.Parse("""{"model": "m", "seeds": 0, "sampler": {"churn": {}}, "metrics": {"extractor": "e", "reference": "r"}}""")!;
-        (section switch { "job" => job, "sampler" => job["sampler"], "churn" => job["sampler"]!["churn"], _ => job["metrics"] })![key] = value;
+        var job = JsonNode.Parse(
+            """{"model": "m", "seeds": 0, "sampler": {"churn": {}}, "metrics": {"extractor": "e", "reference": "r"}}"""
+        )!;
+        (
+            section switch
+            {
+                "job" => job,
+                "sampler" => job["sampler"],
+                "churn" => job["sampler"]!["churn"],
+                _ => job["metrics"],
+            }
+        )![key] = value;
         return job.ToJsonString();
     }
 
     private static bool IsValid(string job) => Schema.Validate(job).Count == 0;
 
-    private static string? Refusal(string job) => Record.Exception(() => JobFile.Parse(job, "job")) is { } error ? Assert.IsType<InputException>(error).Message : null;
+    private static string? Refusal(string job) =>
+        Record.Exception(() => JobFile.Parse(job, "job")) is { } error
+            ? Assert.IsType<InputException>(error).Message
+            : null;
 
     private static string[] Listed(string job) => Refusal(job)!.Split(" are: ")[1].TrimEnd('.').Split(", ");
 }

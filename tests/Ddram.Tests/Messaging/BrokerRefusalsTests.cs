@@ -29,10 +29,15 @@ public sealed class BrokerRefusalsTests(SharedServers servers) : IDisposable
         var broker = await servers.BrokerAsync();
         using var host = Host("Worker", broker.Url + Uri.EscapeDataString(Name));
 
-        await host.Process.UntilAsync("the cause is logged", () => Task.FromResult(host.Process.Log.Contains($"vhost {Name} not found", StringComparison.Ordinal)));
-        await broker.ControlAsync("eval", $"""
+        await host.Process.UntilAsync("the cause is logged", () =>
+            Task.FromResult(host.Process.Log.Contains($"vhost {Name} not found", StringComparison.Ordinal))
+        );
+        await broker.ControlAsync(
+            "eval",
+            $"""
             N = <<"{Name}">>, All = <<".*">>, ok = rabbit_vhost:add(N, N), ok = rabbit_auth_backend_internal:set_permissions(<<"guest">>, N, All, All, All, N).
-            """);
+            """
+        );
 
         await host.Process.UntilAsync("it is ready", () => Loopback.AnswersOkAsync($"{host.Url}/health/ready"));
     }
@@ -40,5 +45,13 @@ public sealed class BrokerRefusalsTests(SharedServers servers) : IDisposable
     public void Dispose() => _store.Dispose();
 
     private HostProcess Host(string role, string broker) =>
-        new(role, new Dictionary<string, string?> { ["ConnectionStrings__Broker"] = broker, ["ConnectionStrings__Store"] = _store.Root, ["Ddram__Device"] = "cpu" });
+        new(
+            role,
+            new Dictionary<string, string?>
+            {
+                ["ConnectionStrings__Broker"] = broker,
+                ["ConnectionStrings__Store"] = _store.Root,
+                ["Ddram__Device"] = "cpu",
+            }
+        );
 }

@@ -15,25 +15,38 @@ public sealed class TlsTests
         WriteCertificates(folder, "localhost");
         var port = Loopback.FreePort();
         using var broker = await Broker.StartAsync(
-            $"listeners.ssl.1 = 127.0.0.1:{port}", "ssl_options.versions.1 = tlsv1.3", "ssl_options.verify = verify_none",
-            $"ssl_options.cacertfile = {folder["root.pem"]}", $"ssl_options.certfile = {folder["broker.pem"]}", $"ssl_options.keyfile = {folder["broker.key"]}");
+            $"listeners.ssl.1 = 127.0.0.1:{port}",
+            "ssl_options.versions.1 = tlsv1.3",
+            "ssl_options.verify = verify_none",
+            $"ssl_options.cacertfile = {folder["root.pem"]}",
+            $"ssl_options.certfile = {folder["broker.pem"]}",
+            $"ssl_options.keyfile = {folder["broker.key"]}"
+        );
 
         using var trusting = Worker("localhost", folder["root.pem"]);
         using var withoutRoot = Worker("localhost", roots: null);
         using var byOtherName = Worker("127.0.0.1", folder["root.pem"]);
 
-        await withoutRoot.Process.UntilAsync("the signer is refused", () => Task.FromResult(withoutRoot.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal)));
-        await byOtherName.Process.UntilAsync("the name is refused", () => Task.FromResult(byOtherName.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal)));
+        await withoutRoot.Process.UntilAsync("the signer is refused", () =>
+            Task.FromResult(withoutRoot.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal))
+        );
+        await byOtherName.Process.UntilAsync("the name is refused", () =>
+            Task.FromResult(byOtherName.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal))
+        );
         await trusting.Process.UntilAsync("it is ready", () => Loopback.AnswersOkAsync($"{trusting.Url}/health/ready"));
         Assert.Equal("tlsv1.3", (await broker.ControlAsync("list_connections", "--silent", "ssl_protocol")).Trim());
 
-        HostProcess Worker(string host, string? roots) => new("Worker", new Dictionary<string, string?>
-        {
-            ["ConnectionStrings__Broker"] = $"amqps://guest:guest@{host}:{port}",
-            ["ConnectionStrings__Store"] = folder["store"],
-            ["Ddram__Device"] = "cpu",
-            ["SSL_CERT_FILE"] = roots,
-        });
+        HostProcess Worker(string host, string? roots) =>
+            new(
+                "Worker",
+                new Dictionary<string, string?>
+                {
+                    ["ConnectionStrings__Broker"] = $"amqps://guest:guest@{host}:{port}",
+                    ["ConnectionStrings__Store"] = folder["store"],
+                    ["Ddram__Device"] = "cpu",
+                    ["SSL_CERT_FILE"] = roots,
+                }
+            );
     }
 
     private static void WriteCertificates(TempFolder folder, string host)
@@ -41,7 +54,10 @@ public sealed class TlsTests
         using var rootKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var rootRequest = new CertificateRequest("CN=Test root", rootKey, HashAlgorithmName.SHA256);
         rootRequest.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        using var root = rootRequest.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        using var root = rootRequest.CreateSelfSigned(
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1)
+        );
 
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={host}", key, HashAlgorithmName.SHA256);

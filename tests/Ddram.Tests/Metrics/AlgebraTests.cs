@@ -18,20 +18,26 @@ public sealed class AlgebraTests
     [InlineData(3, 2, 0)]
     public void The_product_adds_the_naive_one_on_both_kinds_of_lane(int rows, int depth, int columns)
     {
-        Matrix a = Noise(depth, rows).Transposed, b = Noise(depth + 1, columns + 2).Slice(1, depth, 2, columns), start = Noise(rows, columns);
-        Matrix wide = start with { Values = [.. start.Values] }, portable = start with { Values = [.. start.Values] };
+        Matrix a = Noise(depth, rows).Transposed,
+            b = Noise(depth + 1, columns + 2).Slice(1, depth, 2, columns),
+            start = Noise(rows, columns);
+        Matrix wide = start with { Values = [.. start.Values] },
+            portable = start with { Values = [.. start.Values] };
 
         Product.AddTo<WideLanes, Vector512<double>>(wide, a, b, lowerOnly: false);
         Product.AddTo<PortableLanes, Vector<double>>(portable, a, b, lowerOnly: false);
 
-        Assert.All([wide, portable], sum => Close.Equal(Naive(a, b).Values.Zip(start.Values, (x, y) => x + y), sum.Values, 1e-12));
+        Assert.All([wide, portable], sum =>
+            Close.Equal(Naive(a, b).Values.Zip(start.Values, (x, y) => x + y), sum.Values, 1e-12)
+        );
     }
 
     [Fact]
     public void The_lower_only_product_has_the_whole_lower_triangle()
     {
         var a = Noise(203, 9);
-        static IEnumerable<double> Lower(Matrix matrix) => matrix.Values.Where((_, i) => i % matrix.Rows <= i / matrix.Rows);
+        static IEnumerable<double> Lower(Matrix matrix) =>
+            matrix.Values.Where((_, i) => i % matrix.Rows <= i / matrix.Rows);
 
         Close.Equal(Lower(Naive(a, a.Transposed)), Lower(Product.Of(a, a.Transposed, lowerOnly: true)), 1e-12);
     }
@@ -43,7 +49,19 @@ public sealed class AlgebraTests
     [InlineData(67)]
     public void Eigenvalues_are_found_when_they_repeat_vanish_or_are_negative(int size)
     {
-        double[] values = [.. Enumerable.Range(0, size).Select(i => (i % 3) switch { 0 => i - 4.5, 1 => 0, _ => 2 })];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, size)
+                .Select(i =>
+                    (i % 3) switch
+                    {
+                        0 => i - 4.5,
+                        1 => 0,
+                        _ => 2,
+                    }
+                ),
+        ];
         var matrix = new Matrix(size, size);
         for (var i = 0; i < size; i++)
         {
@@ -54,7 +72,11 @@ public sealed class AlgebraTests
         {
             var v = Noise(size, 1).Values;
             var norm = v.Sum(x => x * x);
-            var reflection = new Matrix([.. v.SelectMany((x, i) => v.Select((y, j) => (i == j ? 1 : 0) - (2 * x * y / norm)))], size, size);
+            var reflection = new Matrix(
+                [.. v.SelectMany((x, i) => v.Select((y, j) => (i == j ? 1 : 0) - (2 * x * y / norm)))],
+                size,
+                size
+            );
             matrix = Naive(reflection, Naive(matrix, reflection));
         }
 
@@ -70,12 +92,20 @@ public sealed class AlgebraTests
     {
         var root = Noise(size, rank);
         var matrix = Product.Of(root, root.Transposed);
-        var identity = new Matrix([.. Enumerable.Range(0, size * size).Select(i => i % (size + 1) == 0 ? 1.0 : 0)], size, size);
+        var identity = new Matrix(
+            [.. Enumerable.Range(0, size * size).Select(i => i % (size + 1) == 0 ? 1.0 : 0)],
+            size,
+            size
+        );
 
         var (values, vectors) = Eigen.Project(matrix with { Values = [.. matrix.Values] }, identity);
 
         Close.Equal(identity.Values, Product.Of(vectors, vectors.Transposed).Values, 1e-12);
-        Close.Equal(vectors.Values.Select((entry, i) => entry * values[i / size]), Product.Of(vectors, matrix).Values, 1e-11);
+        Close.Equal(
+            vectors.Values.Select((entry, i) => entry * values[i / size]),
+            Product.Of(vectors, matrix).Values,
+            1e-11
+        );
     }
 
     [Fact]
@@ -97,8 +127,17 @@ public sealed class AlgebraTests
         Close.Equal(covariance.Values, Naive(factor, factor.Transposed).Values, 1e-12);
     }
 
-    private static Matrix Naive(Matrix a, Matrix b) => new(
-        [.. Enumerable.Range(0, a.Rows * b.Columns).Select(i => Enumerable.Range(0, a.Columns).Sum(k => a[i / b.Columns, k] * b[k, i % b.Columns]))], a.Rows, b.Columns);
+    private static Matrix Naive(Matrix a, Matrix b) =>
+        new(
+            [
+                .. Enumerable
+                    .Range(0, a.Rows * b.Columns)
+                    .Select(i => Enumerable.Range(0, a.Columns).Sum(k => a[i / b.Columns, k] * b[k, i % b.Columns])),
+            ],
+            a.Rows,
+            b.Columns
+        );
 
-    private Matrix Noise(int rows, int columns) => new([.. Enumerable.Range(0, rows * columns).Select(_ => _random.NextDouble() - 0.5)], rows, columns);
+    private Matrix Noise(int rows, int columns) =>
+        new([.. Enumerable.Range(0, rows * columns).Select(_ => _random.NextDouble() - 0.5)], rows, columns);
 }

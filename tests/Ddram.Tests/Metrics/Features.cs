@@ -13,14 +13,31 @@ internal static class Features
     public static float[] Read(string name, int rows = int.MaxValue)
     {
         using var stream = File.OpenRead(Repository.Data($"metrics/{name}"));
-        return [.. Npy.Read(stream).ToDoubles().Chunk(Width).Take(rows).SelectMany(row => row).Select(value => (float)value)];
+        return
+        [
+            .. Npy.Read(stream)
+                .ToDoubles()
+                .Chunk(Width)
+                .Take(rows)
+                .SelectMany(row => row)
+                .Select(value => (float)value),
+        ];
     }
 
     public static double Expected(params string[] path) =>
-        (double)path.Aggregate(JsonNode.Parse(File.ReadAllText(Repository.Data("metrics/expected.json")))!, (node, key) => node[key]!);
+        (double)
+            path.Aggregate(JsonNode.Parse(File.ReadAllText(Repository.Data("metrics/expected.json")))!, (node, key) =>
+                node[key]!
+            );
 
     public static float[] Normals(Random random, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble())))];
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                    (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()))
+                ),
+        ];
 
     public static Statistics StatisticsOf(float[] rows, int width)
     {

@@ -12,7 +12,11 @@ public sealed class FrechetEstimatorTests
     [InlineData("frechet", 500)]
     [InlineData("frechetOfFirst20Generated", 20)]
     public void The_distance_is_the_expected_one(string key, int count) =>
-        Assert.Equal(1, Features.Fit(Features.Read("generated.npy", count), _reference).Distance / Features.Expected(key), 1e-6);
+        Assert.Equal(
+            1,
+            Features.Fit(Features.Read("generated.npy", count), _reference).Distance / Features.Expected(key),
+            1e-6
+        );
 
     [Theory]
     [InlineData(2, false, false)]
@@ -21,7 +25,11 @@ public sealed class FrechetEstimatorTests
     [InlineData(129, true, false)]
     [InlineData(130, true, true)]
     [InlineData(131, true, true)]
-    public void Too_few_samples_give_the_plain_distance_with_no_error_or_no_extrapolation(int count, bool hasInfluence, bool hasExtrapolation)
+    public void Too_few_samples_give_the_plain_distance_with_no_error_or_no_extrapolation(
+        int count,
+        bool hasInfluence,
+        bool hasExtrapolation
+    )
     {
         var rows = Features.Read("generated.npy", count);
 
@@ -39,24 +47,37 @@ public sealed class FrechetEstimatorTests
 
         rows.Chunk(7 * Width).ToList().ForEach(part => estimator.Add(part));
 
-        FrechetFit whole = Features.Fit(rows, _reference), batched = estimator.Finish();
+        FrechetFit whole = Features.Fit(rows, _reference),
+            batched = estimator.Finish();
         Assert.Equal((whole.Distance, whole.Extrapolated), (batched.Distance, batched.Extrapolated));
-        Assert.Equal(Features.Influence(whole, rows, Width), rows.Chunk(7 * Width).SelectMany(part => Features.Influence(batched, part, Width)));
+        Assert.Equal(
+            Features.Influence(whole, rows, Width),
+            rows.Chunk(7 * Width).SelectMany(part => Features.Influence(batched, part, Width))
+        );
     }
 
     [Theory]
     [InlineData(500, 600)]
     [InlineData(500, 20)]
     [InlineData(70, 600)]
-    public void The_influence_is_the_slope_of_the_distance_when_covariances_are_singular(int count, int referenceCount) =>
-        AssertSlopes(Features.Read("generated.npy", count), Features.StatisticsOf(Features.Read("reference.npy", referenceCount), Width));
+    public void The_influence_is_the_slope_of_the_distance_when_covariances_are_singular(
+        int count,
+        int referenceCount
+    ) =>
+        AssertSlopes(
+            Features.Read("generated.npy", count),
+            Features.StatisticsOf(Features.Read("reference.npy", referenceCount), Width)
+        );
 
     [Fact]
     public void The_influence_is_the_slope_of_the_distance_when_rows_are_wider_than_one_pass_of_the_product()
     {
         var random = new Random(1);
 
-        AssertSlopes(Features.Normals(random, 700 * 270), Features.StatisticsOf(Features.Normals(random, 400 * 270), 270));
+        AssertSlopes(
+            Features.Normals(random, 700 * 270),
+            Features.StatisticsOf(Features.Normals(random, 400 * 270), 270)
+        );
     }
 
     [Fact]
@@ -70,7 +91,11 @@ public sealed class FrechetEstimatorTests
 
         var fit = Features.Fit(rows, new([0, 0], [1, 0, 0, 1]));
 
-        Close.Equal([20, 20, 0], [fit.Distance, fit.Extrapolated!.Value, Uncertainty.StandardError(Features.Influence(fit, rows, 2))], 1e-12);
+        Close.Equal(
+            [20, 20, 0],
+            [fit.Distance, fit.Extrapolated!.Value, Uncertainty.StandardError(Features.Influence(fit, rows, 2))],
+            1e-12
+        );
     }
 
     [Theory]
@@ -78,7 +103,10 @@ public sealed class FrechetEstimatorTests
     [InlineData(1000)]
     public void Classes_that_alternate_or_are_sorted_do_not_mislead_the_extrapolation(int run)
     {
-        float[] rows = [.. Features.Normals(new Random(1), 2000).Select((noise, i) => noise + (i / run % 2 == 0 ? 3 : -3))];
+        float[] rows =
+        [
+            .. Features.Normals(new Random(1), 2000).Select((noise, i) => noise + (i / run % 2 == 0 ? 3 : -3)),
+        ];
 
         var fit = Features.Fit(rows, new([2], [10]));
 
@@ -105,12 +133,23 @@ public sealed class FrechetEstimatorTests
         const double Step = 1e-5;
         var width = reference.Mean.Length;
         var samples = Features.StatisticsOf(rows, width);
-        double[] mean = samples.Mean.ToArray(), influence = Features.Influence(Features.Fit(rows, reference), rows, width);
+        double[] mean = samples.Mean.ToArray(),
+            influence = Features.Influence(Features.Fit(rows, reference), rows, width);
         Assert.All([0, 1, influence.Length - 1], row =>
         {
             double[] y = [.. mean.Select((centre, i) => rows[(row * width) + i] - centre)];
-            double Moved(double t) => Frechet.Distance(
-                new([.. mean.Zip(y, (centre, gap) => centre + (t * gap))], [.. samples.Covariance.ToArray().Select((entry, i) => entry + (t * y[i / width] * y[i % width]))]), reference);
+            double Moved(double t) =>
+                Frechet.Distance(
+                    new(
+                        [.. mean.Zip(y, (centre, gap) => centre + (t * gap))],
+                        [
+                            .. samples
+                                .Covariance.ToArray()
+                                .Select((entry, i) => entry + (t * y[i / width] * y[i % width])),
+                        ]
+                    ),
+                    reference
+                );
 
             Assert.Equal((Moved(Step) - Moved(-Step)) / (2 * Step), influence[row], 1e-3);
         });

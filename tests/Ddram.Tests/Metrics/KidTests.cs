@@ -9,7 +9,12 @@ public sealed class KidTests
     [Fact]
     public void Sets_that_fill_one_subset_give_the_expected_discrepancy_and_no_spread()
     {
-        var (mean, std) = Kid.Of(Features.Read("generated.npy", 500), Features.Read("reference.npy", 500), Features.Width, Token);
+        var (mean, std) = Kid.Of(
+            Features.Read("generated.npy", 500),
+            Features.Read("reference.npy", 500),
+            Features.Width,
+            Token
+        );
 
         Assert.Equal(1, mean / Features.Expected("mmd2OfFirst500OfEach"), 1e-6);
         Assert.Equal(0, std);
@@ -19,7 +24,8 @@ public sealed class KidTests
     public void Subsets_come_from_all_the_rows_and_are_the_same_every_time()
     {
         // Against zeros, the discrepancy is 7 times the share of pairs that are both ones: a quarter, less a little.
-        float[] samples = [.. Enumerable.Range(0, 3000).Select(i => i < 1500 ? 0f : 1)], reference = new float[200];
+        float[] samples = [.. Enumerable.Range(0, 3000).Select(i => i < 1500 ? 0f : 1)],
+            reference = new float[200];
 
         var kid = Kid.Of(samples, reference, 1, Token);
 
@@ -33,11 +39,20 @@ public sealed class KidTests
     {
         float[] good = [1, 2, 3, 4];
 
-        Assert.Contains("2 rows of the reference", Assert.Throws<ArgumentException>(() => Kid.Of(good, good.AsMemory(2), 2, Token)).Message);
+        Assert.Contains(
+            "2 rows of the reference",
+            Assert.Throws<ArgumentException>(() => Kid.Of(good, good.AsMemory(2), 2, Token)).Message
+        );
         Assert.Contains("whole number", Assert.Throws<ArgumentException>(() => Kid.Of(good, good, 3, Token)).Message);
-        Assert.Contains("not finite", Assert.Throws<ArgumentException>(() => Kid.Of(new[] { 1, float.NaN }, good, 1, Token)).Message);
+        Assert.Contains(
+            "not finite",
+            Assert.Throws<ArgumentException>(() => Kid.Of(new[] { 1, float.NaN }, good, 1, Token)).Message
+        );
     }
 
     [Fact]
-    public void It_can_be_cancelled() => Assert.Throws<OperationCanceledException>(() => Kid.Of(new float[9], new float[9], 1, new CancellationToken(canceled: true)));
+    public void It_can_be_cancelled() =>
+        Assert.Throws<OperationCanceledException>(() =>
+            Kid.Of(new float[9], new float[9], 1, new CancellationToken(canceled: true))
+        );
 }

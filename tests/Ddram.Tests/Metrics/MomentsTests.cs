@@ -16,7 +16,8 @@ public sealed class MomentsTests
         float[] values = [.. Enumerable.Range(0, count * Width).Select(_ => 1e6f + (10 * random.NextSingle()))];
         var rows = values.Chunk(Width).ToArray();
         double[] mean = [.. Enumerable.Range(0, Width).Select(i => rows.Average(row => (double)row[i]))];
-        Moments whole = new(Width), batched = new(Width);
+        Moments whole = new(Width),
+            batched = new(Width);
 
         whole.Add(values);
         values.Chunk(batch * Width).ToList().ForEach(part => batched.Add(part));
@@ -24,7 +25,12 @@ public sealed class MomentsTests
         Assert.Equal(whole.ToStatistics().Covariance.ToArray(), batched.ToStatistics().Covariance.ToArray());
         Close.Equal(mean, batched.ToStatistics().Mean.ToArray(), 1e-8);
         Close.Equal(
-            mean.SelectMany((a, i) => mean.Select((b, j) => rows.Sum(row => (row[i] - a) * (row[j] - b)) / (count - 1))), batched.ToStatistics().Covariance.ToArray(), 1e-10);
+            mean.SelectMany(
+                (a, i) => mean.Select((b, j) => rows.Sum(row => (row[i] - a) * (row[j] - b)) / (count - 1))
+            ),
+            batched.ToStatistics().Covariance.ToArray(),
+            1e-10
+        );
     }
 
     [Fact]

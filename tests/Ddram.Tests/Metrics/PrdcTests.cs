@@ -10,27 +10,41 @@ public sealed class PrdcTests
     [Fact]
     public void Features_give_the_expected_scores()
     {
-        var (precision, recall, density, coverage) = All(Prdc.Of(Features.Read("generated.npy"), Features.Read("reference.npy"), Features.Width, Token));
+        var (precision, recall, density, coverage) = All(
+            Prdc.Of(Features.Read("generated.npy"), Features.Read("reference.npy"), Features.Width, Token)
+        );
 
-        Close.Equal(new[] { "precision", "recall", "density", "coverage" }.Select(key => Features.Expected(key)), [precision, recall, density, coverage], 1e-12);
+        Close.Equal(
+            new[] { "precision", "recall", "density", "coverage" }.Select(key => Features.Expected(key)),
+            [precision, recall, density, coverage],
+            1e-12
+        );
     }
 
     [Fact]
     public void Sets_of_several_tiles_score_as_the_definition_says()
     {
         var random = new Random(1);
-        float[] samples = [.. Features.Normals(random, 2 * (InnerProducts.Side + 1)).Select(value => value + 1)], reference = Features.Normals(random, 2 * (InnerProducts.Side + 130));
-        float[][] made = [.. samples.Chunk(2)], real = [.. reference.Chunk(2)];
+        float[] samples = [.. Features.Normals(random, 2 * (InnerProducts.Side + 1)).Select(value => value + 1)],
+            reference = Features.Normals(random, 2 * (InnerProducts.Side + 130));
+        float[][] made = [.. samples.Chunk(2)],
+            real = [.. reference.Chunk(2)];
         static double Distance(float[] a, float[] b) => double.Hypot((double)a[0] - b[0], (double)a[1] - b[1]);
-        static (float[] Centre, double Radius)[] Balls(float[][] set) => [.. set.Select(row => (row, set.Select(other => Distance(row, other)).Order().ElementAt(Prdc.Neighbours)))];
-        static bool Holds((float[] Centre, double Radius) ball, float[] row) => Distance(ball.Centre, row) < ball.Radius;
+        static (float[] Centre, double Radius)[] Balls(float[][] set) =>
+            [.. set.Select(row => (row, set.Select(other => Distance(row, other)).Order().ElementAt(Prdc.Neighbours)))];
+        static bool Holds((float[] Centre, double Radius) ball, float[] row) =>
+            Distance(ball.Centre, row) < ball.Radius;
         var (madeBalls, realBalls) = (Balls(made), Balls(real));
 
         var scores = Prdc.Of(samples, reference, 2, Token);
 
         Assert.Equal(made.Average(row => realBalls.Any(ball => Holds(ball, row)) ? 1 : 0), scores.Precision, 1e-12);
         Assert.Equal(real.Average(row => madeBalls.Any(ball => Holds(ball, row)) ? 1 : 0), scores.Recall, 1e-12);
-        Assert.Equal(made.Average(row => realBalls.Count(ball => Holds(ball, row))) / Prdc.Neighbours, scores.Density, 1e-12);
+        Assert.Equal(
+            made.Average(row => realBalls.Count(ball => Holds(ball, row))) / Prdc.Neighbours,
+            scores.Density,
+            1e-12
+        );
         Assert.Equal(realBalls.Average(ball => made.Any(row => Holds(ball, row)) ? 1 : 0), scores.Coverage, 1e-12);
     }
 
@@ -57,10 +71,17 @@ public sealed class PrdcTests
 
     [Fact]
     public void Too_few_rows_are_refused() =>
-        Assert.Contains("6 rows of the samples, and there are 5", Assert.Throws<ArgumentException>(() => Prdc.Of(new float[5], new float[9], 1, Token)).Message);
+        Assert.Contains(
+            "6 rows of the samples, and there are 5",
+            Assert.Throws<ArgumentException>(() => Prdc.Of(new float[5], new float[9], 1, Token)).Message
+        );
 
     [Fact]
-    public void It_can_be_cancelled() => Assert.Throws<OperationCanceledException>(() => Prdc.Of(new float[9], new float[9], 1, new CancellationToken(canceled: true)));
+    public void It_can_be_cancelled() =>
+        Assert.Throws<OperationCanceledException>(() =>
+            Prdc.Of(new float[9], new float[9], 1, new CancellationToken(canceled: true))
+        );
 
-    private static (double, double, double, double) All(Prdc scores) => (scores.Precision, scores.Recall, scores.Density, scores.Coverage);
+    private static (double, double, double, double) All(Prdc scores) =>
+        (scores.Precision, scores.Recall, scores.Density, scores.Coverage);
 }

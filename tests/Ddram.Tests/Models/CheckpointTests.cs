@@ -29,7 +29,10 @@ public sealed class CheckpointTests
     [MemberData(nameof(Names))]
     public void Float16_keeps_norms_and_softmax_in_float32(string name)
     {
-        var nodes = TestCheckpoints.Load(name, new ImportOptions(Precision.Float16)).Model.TypedNodes().ToLookup(node => node.Op, node => node.Type);
+        var nodes = TestCheckpoints
+            .Load(name, new ImportOptions(Precision.Float16))
+            .Model.TypedNodes()
+            .ToLookup(node => node.Op, node => node.Type);
 
         Assert.Equal(["float16"], nodes["Conv"].Distinct());
         Assert.Equal(["float32"], nodes["InstanceNormalization"].Distinct());
@@ -38,7 +41,14 @@ public sealed class CheckpointTests
 
     [Fact]
     public void Only_a_checkpoint_converts_to_float16() =>
-        Assert.Contains("Remove 'precision'", Assert.Throws<InvalidDataException>(() => Denoiser.Load(new MemoryStream(TestModels.Mixture), Precision.Float16)).Message);
+        Assert.Contains(
+            "Remove 'precision'",
+            Assert
+                .Throws<InvalidDataException>(() =>
+                    Denoiser.Load(new MemoryStream(TestModels.Mixture), Precision.Float16)
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData("SongUNet", "TinyUNet")]
@@ -46,7 +56,13 @@ public sealed class CheckpointTests
     [InlineData("GroupNorm", "LayerNorm")]
     public void An_unsupported_network_is_refused_with_the_part_that_is_unknown(string known, string unknown)
     {
-        var message = Refusal(Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(TestCheckpoints.Bytes("ddpmpp-edm")).Replace(known, unknown, StringComparison.Ordinal)));
+        var message = Refusal(
+            Encoding.Latin1.GetBytes(
+                Encoding
+                    .Latin1.GetString(TestCheckpoints.Bytes("ddpmpp-edm"))
+                    .Replace(known, unknown, StringComparison.Ordinal)
+            )
+        );
 
         Assert.Contains("not supported", message);
         Assert.Contains(unknown, message);
@@ -57,7 +73,10 @@ public sealed class CheckpointTests
     {
         Assert.Contains("cut off", Refusal(TestCheckpoints.Bytes("ddpmpp-edm")[..200_000]));
         Assert.Contains("web page", Refusal("<!DOCTYPE html><title>Sign in</title>"u8.ToArray()));
-        Assert.Contains("not an EDM checkpoint", Refusal(File.ReadAllBytes(Repository.Data("extractors/tensors-zip.pth"))));
+        Assert.Contains(
+            "not an EDM checkpoint",
+            Refusal(File.ReadAllBytes(Repository.Data("extractors/tensors-zip.pth")))
+        );
     }
 
     [Fact]
@@ -66,7 +85,10 @@ public sealed class CheckpointTests
         var file = Assert.IsType<PyObject>(TorchFile.Read(new MemoryStream(TestCheckpoints.Bytes("adm-iddpm"))));
         var own = new Module("ema", Assert.IsType<PyObject>(file["ema"])).Tensor("u", 1001).ToFloats();
         bool AllAreOwn(string name) =>
-            new Sampler(new() { Solver = "heun" }, TestCheckpoints.Load(name, new ImportOptions()).NoiseRange).Levels.All(level => own.Any(u => Math.Abs(u - level) <= 1e-3 * level));
+            new Sampler(
+                new() { Solver = "heun" },
+                TestCheckpoints.Load(name, new ImportOptions()).NoiseRange
+            ).Levels.All(level => own.Any(u => Math.Abs(u - level) <= 1e-3 * level));
 
         Assert.True(AllAreOwn("adm-iddpm"));
         Assert.False(AllAreOwn("adm-edm-cond"));
@@ -82,16 +104,31 @@ public sealed class CheckpointTests
         var denoiser = TestCheckpoints.Load(name, options);
         using var session = Device.Cpu(1).Open(denoiser.Model);
         var count = (int)vectors.Find("x")!.Shape[0];
-        float[][] Rows(string key) => vectors.Find(key)!.ToDoubles() is var all ? [.. all.Select(value => (float)value).Chunk(all.Length / count)] : [];
-        NamedOnnxValue Input(string key, int[] rows) => NamedOnnxValue.CreateFromTensor(
-            key, new DenseTensor<float>(rows.SelectMany(row => Rows(key)[row]).ToArray(), [rows.Length, .. session.InputMetadata[key].Dimensions[1..]]));
+        float[][] Rows(string key) =>
+            vectors.Find(key)!.ToDoubles() is var all
+                ? [.. all.Select(value => (float)value).Chunk(all.Length / count)]
+                : [];
+        NamedOnnxValue Input(string key, int[] rows) =>
+            NamedOnnxValue.CreateFromTensor(
+                key,
+                new DenseTensor<float>(
+                    rows.SelectMany(row => Rows(key)[row]).ToArray(),
+                    [rows.Length, .. session.InputMetadata[key].Dimensions[1..]]
+                )
+            );
         IEnumerable<double> Run(int[] rows)
         {
             using var outputs = session.Run([.. session.InputNames.Select(key => Input(key, rows))]);
             var actual = outputs[0].AsEnumerable<float>().Chunk(denoiser.SampleSize).ToArray();
-            return rows.Select((row, place) => (double)Rows("denoised")[row].Zip(actual[place], (a, b) => Math.Abs(a - b)).Aggregate(Math.Max) / Rows("denoised")[row].Max(Math.Abs));
+            return rows.Select(
+                (row, place) =>
+                    (double)Rows("denoised")[row].Zip(actual[place], (a, b) => Math.Abs(a - b)).Aggregate(Math.Max)
+                    / Rows("denoised")[row].Max(Math.Abs)
+            );
         }
 
-        return Array.ConvertAll([1, 2, 3, count], batch => Enumerable.Range(0, count).Chunk(batch).SelectMany(Run).Aggregate(Math.Max));
+        return Array.ConvertAll([1, 2, 3, count], batch =>
+            Enumerable.Range(0, count).Chunk(batch).SelectMany(Run).Aggregate(Math.Max)
+        );
     }
 }

@@ -9,9 +9,15 @@ namespace Ddram.Tests.Models;
 public sealed class CudaKernelTests
 {
     private static readonly HashSet<(string Op, string Type)> Kernels =
-        [.. from line in File.ReadLines(Repository.Data("cuda-kernels.txt")) let words = line.Split(' ') from type in words.Skip(1) select (words[0], type)];
+    [
+        .. from line in File.ReadLines(Repository.Data("cuda-kernels.txt"))
+        let words = line.Split(' ')
+        from type in words.Skip(1)
+        select (words[0], type),
+    ];
 
-    public static MatrixTheoryData<string, Precision> Checkpoints => new(TestCheckpoints.Names, [Precision.Float32, Precision.Float16]);
+    public static MatrixTheoryData<string, Precision> Checkpoints =>
+        new(TestCheckpoints.Names, [Precision.Float32, Precision.Float16]);
 
     [Theory]
     [MemberData(nameof(Checkpoints))]
@@ -19,20 +25,34 @@ public sealed class CudaKernelTests
         Assert.Empty(Missing(FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision)))));
 
     [Fact]
-    public void A_fused_mixture_has_a_kernel_for_every_node() => Assert.Empty(Missing(FusedGraph.Build(TestModels.Mixture.AsDenoiser())));
+    public void A_fused_mixture_has_a_kernel_for_every_node() =>
+        Assert.Empty(Missing(FusedGraph.Build(TestModels.Mixture.AsDenoiser())));
 
     [Fact]
-    public void A_fused_product_target_has_a_kernel_for_every_node() => Assert.Empty(Missing(FusedGraph.Build("""{"type": "box", "dimension": 3}"""u8.ToArray().AsDenoiser())));
+    public void A_fused_product_target_has_a_kernel_for_every_node() =>
+        Assert.Empty(Missing(FusedGraph.Build("""{"type": "box", "dimension": 3}"""u8.ToArray().AsDenoiser())));
 
     [Theory]
     [InlineData("inception")]
     [InlineData("dinov2-vits14")]
-    public void An_extractor_has_a_kernel_for_every_node(string name) => Assert.Empty(Missing(TestWeights.Bytes(name).AsExtractor().Model));
+    public void An_extractor_has_a_kernel_for_every_node(string name) =>
+        Assert.Empty(Missing(TestWeights.Bytes(name).AsExtractor().Model));
 
     [Fact]
-    public void An_operator_or_a_type_without_a_kernel_is_found() => Assert.Equal(
-        [("Tan", "float32"), ("Mul", "uint8")],
-        Missing(TestModels.Denoiser([2], (x, _) => x.Apply("Tan").Cast(ElementType.UInt8) is var bytes ? (bytes * bytes).Cast(ElementType.Float32) : x).AsDenoiser().Model));
+    public void An_operator_or_a_type_without_a_kernel_is_found() =>
+        Assert.Equal(
+            [("Tan", "float32"), ("Mul", "uint8")],
+            Missing(
+                TestModels
+                    .Denoiser([2], (x, _) =>
+                        x.Apply("Tan").Cast(ElementType.UInt8) is var bytes
+                            ? (bytes * bytes).Cast(ElementType.Float32)
+                            : x
+                    )
+                    .AsDenoiser()
+                    .Model
+            )
+        );
 
     private static IEnumerable<(string, string)> Missing(ModelProto model)
     {

@@ -19,12 +19,19 @@ public sealed class DeviceTests
     [Theory]
     [InlineData(Precision.Float32, "0")]
     [InlineData(Precision.Float16, "1")]
-    public void A_checkpoint_gets_the_tensor_cores_only_in_float16(Precision precision, string useTf32) => Assert.All(
-        TestCheckpoints.Names,
-        name => Assert.Equal(useTf32, CudaSettings.For(FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision))), gpu: 0)["use_tf32"]));
+    public void A_checkpoint_gets_the_tensor_cores_only_in_float16(Precision precision, string useTf32) =>
+        Assert.All(TestCheckpoints.Names, name =>
+            Assert.Equal(
+                useTf32,
+                CudaSettings.For(FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision))), gpu: 0)[
+                    "use_tf32"
+                ]
+            )
+        );
 
     [Fact]
-    public void A_graph_without_convolutions_keeps_full_float32() => Assert.Equal("0", CudaSettings.For(TestModels.Mixture.AsDenoiser().Model, gpu: 0)["use_tf32"]);
+    public void A_graph_without_convolutions_keeps_full_float32() =>
+        Assert.Equal("0", CudaSettings.For(TestModels.Mixture.AsDenoiser().Model, gpu: 0)["use_tf32"]);
 
     [Theory]
     [InlineData("Failed to allocate memory for requested buffer of size 4096", true, true)]
@@ -40,16 +47,24 @@ public sealed class DeviceTests
         // Only ONNX Runtime can make its exception. It quotes the name of an output that it does not know.
         using var session = Device.Cpu().Open(TestModels.Mixture.AsDenoiser().Model);
         using var options = new RunOptions();
-        var error = Assert.Throws<OnnxRuntimeException>(() => session.Run(options, [], Array.Empty<OrtValue>(), [text]));
+        var error = Assert.Throws<OnnxRuntimeException>(() =>
+            session.Run(options, [], Array.Empty<OrtValue>(), [text])
+        );
 
         Assert.Contains(text, error.Message, StringComparison.Ordinal);
-        Assert.Equal((isOutOfMemory, isOfDevice), (RuntimeErrors.IsOutOfMemory(error), RuntimeErrors.IsOfDevice(error)));
+        Assert.Equal(
+            (isOutOfMemory, isOfDevice),
+            (RuntimeErrors.IsOutOfMemory(error), RuntimeErrors.IsOfDevice(error))
+        );
     }
 
     [Fact]
     public void Native_code_sees_that_usage_reporting_is_off()
     {
-        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has one environment for managed and native code, and no libc.");
+        Assert.SkipWhen(
+            OperatingSystem.IsWindows(),
+            "Windows has one environment for managed and native code, and no libc."
+        );
 
         Device.Cpu();
 

@@ -17,11 +17,19 @@ public sealed class ExtractorTests
         ["not an ONNX model"] = TestModels.Mixture,
         ["no input 'images'"] = TestModels.Identity(3),
         ["no output 'features'"] = Colour.Edited(model => model.Graph.Output[0].Name = "pool"),
-        ["is Float32, not UInt8"] = Colour.Edited(model => model.Graph.Input[0].Type.TensorType.ElemType = (int)ElementType.Float32),
+        ["is Float32, not UInt8"] = Colour.Edited(model =>
+            model.Graph.Input[0].Type.TensorType.ElemType = (int)ElementType.Float32
+        ),
         ["'images' has 3 axes"] = Colour.Edited(model => model.Graph.Input[0].Type.TensorType.Shape.Dim.RemoveAt(1)),
-        ["'features' has 3 axes"] = Colour.Edited(model => model.Graph.Output[0].Type.TensorType.Shape.Dim.Add(new DimensionProto())),
-        ["fixed to a batch of 1"] = Colour.Edited(model => model.Graph.Input[0].Type.TensorType.Shape.Dim[0] = new DimensionProto { DimValue = 1 }),
-        ["unknown input 'mask'"] = Colour.Edited(model => new GraphBuilder(model).Input("mask", ElementType.Float32, 1)),
+        ["'features' has 3 axes"] = Colour.Edited(model =>
+            model.Graph.Output[0].Type.TensorType.Shape.Dim.Add(new DimensionProto())
+        ),
+        ["fixed to a batch of 1"] = Colour.Edited(model =>
+            model.Graph.Input[0].Type.TensorType.Shape.Dim[0] = new DimensionProto { DimValue = 1 }
+        ),
+        ["unknown input 'mask'"] = Colour.Edited(model =>
+            new GraphBuilder(model).Input("mask", ElementType.Float32, 1)
+        ),
     };
 
     public static TheoryData<string> Refusals => [.. Broken.Keys];
@@ -38,7 +46,9 @@ public sealed class ExtractorTests
     {
         using var session = new FeatureSession(TestModels.PixelExtractor(3, 2, 4).AsExtractor(), Device.Cpu());
 
-        Assert.Throws<ArgumentException>(() => session.Extract(new byte[bytes], shape, TestContext.Current.CancellationToken));
+        Assert.Throws<ArgumentException>(() =>
+            session.Extract(new byte[bytes], shape, TestContext.Current.CancellationToken)
+        );
     }
 
     [Fact]
@@ -51,24 +61,46 @@ public sealed class ExtractorTests
 
     [Fact]
     public void Grey_images_are_repeated_for_a_colour_extractor() =>
-        Close.Equal([1, 2, 1, 2, 1, 2, 3, 4, 3, 4, 3, 4, 5, 6, 5, 6, 5, 6], Extract(Colour, [1, 2, 3, 4, 5, 6], 1, 1, 2), 0);
+        Close.Equal(
+            [1, 2, 1, 2, 1, 2, 3, 4, 3, 4, 3, 4, 5, 6, 5, 6, 5, 6],
+            Extract(Colour, [1, 2, 3, 4, 5, 6], 1, 1, 2),
+            0
+        );
 
     [Fact]
     public void Images_of_another_size_are_refused() =>
-        Assert.Contains("takes images of 3 x 1 x 2", Assert.Throws<InvalidDataException>(() => Extract(Colour, new byte[12], 3, 2, 2)).Message);
+        Assert.Contains(
+            "takes images of 3 x 1 x 2",
+            Assert.Throws<InvalidDataException>(() => Extract(Colour, new byte[12], 3, 2, 2)).Message
+        );
 
     [Fact]
     public void An_extractor_that_merges_its_rows_is_refused_when_run()
     {
-        var merging = Colour.Edited(model => model.Graph.Node.Single(node => node.OpType == "Flatten").Attribute.Add(new AttributeProto { Name = "axis", Type = 2, I = 0 }));
+        var merging = Colour.Edited(model =>
+            model
+                .Graph.Node.Single(node => node.OpType == "Flatten")
+                .Attribute.Add(
+                    new AttributeProto
+                    {
+                        Name = "axis",
+                        Type = 2,
+                        I = 0,
+                    }
+                )
+        );
 
-        Assert.Contains("one row for each", Assert.Throws<InvalidDataException>(() => Extract(merging, new byte[12], 3, 1, 2)).Message);
+        Assert.Contains(
+            "one row for each",
+            Assert.Throws<InvalidDataException>(() => Extract(merging, new byte[12], 3, 1, 2)).Message
+        );
     }
 
     [Fact]
     public void The_bundled_reference_belongs_to_the_bundled_extractor()
     {
-        using Stream extractor = Builtins.Open(Builtins.Fashion, "extractor"), reference = Builtins.Open(Builtins.Fashion, "reference");
+        using Stream extractor = Builtins.Open(Builtins.Fashion, "extractor"),
+            reference = Builtins.Open(Builtins.Fashion, "reference");
         var (file, statistics) = (extractor.ReadStated(extractor.Length), StatisticsFile.Read(reference));
 
         Assert.Equal(Convert.ToHexStringLower(SHA256.HashData(file)), statistics.ExtractorSha256);

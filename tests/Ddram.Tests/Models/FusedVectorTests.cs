@@ -19,10 +19,18 @@ public sealed class FusedVectorTests
     {
         var (options, nfe, levels, samples) = Vectors.Samplers.Cases[index];
         var sampler = new Sampler(options);
-        using var session = new SamplingSession(Encoding.UTF8.GetBytes(Vectors.Samplers.Model.GetRawText()).AsDenoiser(), Device.Cpu(1));
+        using var session = new SamplingSession(
+            Encoding.UTF8.GetBytes(Vectors.Samplers.Model.GetRawText()).AsDenoiser(),
+            Device.Cpu(1)
+        );
         var calls = 0;
 
-        var actual = session.Sample(sampler, Vectors.Samplers.Seeds, onCalls: count => calls += count, cancellation: TestContext.Current.CancellationToken);
+        var actual = session.Sample(
+            sampler,
+            Vectors.Samplers.Seeds,
+            onCalls: count => calls += count,
+            cancellation: TestContext.Current.CancellationToken
+        );
 
         Close.Equal(levels, sampler.Levels.Where(level => level > 0), 1e-8);
         Assert.Equal((nfe, nfe * samples.Length), (sampler.Nfe, calls));
@@ -39,7 +47,11 @@ public sealed class FusedVectorTests
         using var session = device.Open(FusedGraph.Build(denoiser));
         using var runner = new StageRunner(session, device, denoiser, 1);
         var noise = new NoiseMix(new Draw(step, (NoiseSlot)slot, 1));
-        SamplingPlan[] plans = [new(noise, [new FixedStep(new Stage(1, new Row(D: 1)))]), new(default, [new FixedStep(new Stage(1, new Row(Z: 1), Noise: noise))])];
+        SamplingPlan[] plans =
+        [
+            new(noise, [new FixedStep(new Stage(1, new Row(D: 1)))]),
+            new(default, [new FixedStep(new Stage(1, new Row(Z: 1), Noise: noise))]),
+        ];
 
         Assert.All(plans, plan =>
         {

@@ -25,7 +25,11 @@ public sealed class SamplingSessionTests
     {
         using var session = new SamplingSession(TestModels.Mixture.AsDenoiser(), Device.Cpu(cores), batch);
 
-        var reversed = session.Sample(SamplerOf(Noisy), Enumerable.Reverse(Seeds).ToArray(), cancellation: Cancellation);
+        var reversed = session.Sample(
+            SamplerOf(Noisy),
+            Enumerable.Reverse(Seeds).ToArray(),
+            cancellation: Cancellation
+        );
 
         Close.Equal(Sample(TestModels.Mixture), reversed.Chunk(3).Reverse().SelectMany(sample => sample), 1e-5);
     }
@@ -36,7 +40,11 @@ public sealed class SamplingSessionTests
         using var session = new SamplingSession(TestModels.Mixture.AsDenoiser(), Device.Cpu(1));
 
         Assert.All([Noisy, "'solver': 'euler', 'steps': 1", "'steps': 1", "'solver': 'heun', 'nfe': 4", Noisy], keys =>
-            Assert.Equal(Sample(TestModels.Mixture, keys), session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation)));
+            Assert.Equal(
+                Sample(TestModels.Mixture, keys),
+                session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation)
+            )
+        );
     }
 
     [Theory]
@@ -79,10 +87,21 @@ public sealed class SamplingSessionTests
         using var session = new SamplingSession(TestModels.Conditional(5).AsDenoiser(), Device.Cpu(1), 4);
         var classes = Seeds.Select(seed => label ?? (int)(5 * SeedNoise.Uniform(seed, 0, NoiseSlot.Class)));
 
-        var samples = session.Sample(SamplerOf("'solver': 'euler', 'steps': 3"), Seeds, label, cancellation: Cancellation);
+        var samples = session.Sample(
+            SamplerOf("'solver': 'euler', 'steps': 3"),
+            Seeds,
+            label,
+            cancellation: Cancellation
+        );
 
-        Close.Equal(classes.SelectMany(chosen => Enumerable.Range(0, 5).Select(i => i == chosen ? 1 : 0)), samples, 1e-5);
-        Assert.Throws<ArgumentOutOfRangeException>(() => session.Sample(SamplerOf(Noisy), Seeds, 5, cancellation: Cancellation));
+        Close.Equal(
+            classes.SelectMany(chosen => Enumerable.Range(0, 5).Select(i => i == chosen ? 1 : 0)),
+            samples,
+            1e-5
+        );
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            session.Sample(SamplerOf(Noisy), Seeds, 5, cancellation: Cancellation)
+        );
     }
 
     [Theory]
@@ -94,16 +113,24 @@ public sealed class SamplingSessionTests
     [InlineData(21, 10)]
     public void A_denoiser_runs_at_its_own_opset_with_its_weights_listed_as_inputs(int opset, int irVersion)
     {
-        var file = TestModels.Gaussian(1, 2, 3).Edited(model =>
-        {
-            (model.OpsetImport[0].Version, model.IrVersion) = (opset, irVersion);
-            var graph = new GraphBuilder(model);
-            model.Graph.Initializer.ToList().ForEach(weight => graph.Input(weight.Name, (ElementType)weight.DataType, [.. weight.Dims]));
-        });
-        var mixture = """{"type": "gaussian-mixture", "weights": [1], "means": [[0, 0, 0, 0, 0, 0]], "stds": [0.5]}"""u8.ToArray();
+        var file = TestModels
+            .Gaussian(1, 2, 3)
+            .Edited(model =>
+            {
+                (model.OpsetImport[0].Version, model.IrVersion) = (opset, irVersion);
+                var graph = new GraphBuilder(model);
+                model
+                    .Graph.Initializer.ToList()
+                    .ForEach(weight => graph.Input(weight.Name, (ElementType)weight.DataType, [.. weight.Dims]));
+            });
+        var mixture =
+            """{"type": "gaussian-mixture", "weights": [1], "means": [[0, 0, 0, 0, 0, 0]], "stds": [0.5]}"""u8.ToArray();
 
         Close.Equal(Sample(mixture), Sample(file), 1e-5);
-        Assert.Equal([FusedGraph.Y, FusedGraph.Sigma, FusedGraph.M, FusedGraph.Z, FusedGraph.Weights], FusedGraph.Build(file.AsDenoiser()).Graph.Input.Select(input => input.Name));
+        Assert.Equal(
+            [FusedGraph.Y, FusedGraph.Sigma, FusedGraph.M, FusedGraph.Z, FusedGraph.Weights],
+            FusedGraph.Build(file.AsDenoiser()).Graph.Input.Select(input => input.Name)
+        );
     }
 
     [Fact]
@@ -111,16 +138,32 @@ public sealed class SamplingSessionTests
     {
         using var session = new SamplingSession(TestModels.FailingWhenRun(3).AsDenoiser(), Device.Cpu(2), 4);
 
-        Assert.Contains("fails on a batch of 4", Assert.Throws<InvalidDataException>(() => session.Sample(SamplerOf(Noisy), Seeds, cancellation: Cancellation)).Message);
+        Assert.Contains(
+            "fails on a batch of 4",
+            Assert
+                .Throws<InvalidDataException>(() => session.Sample(SamplerOf(Noisy), Seeds, cancellation: Cancellation))
+                .Message
+        );
     }
 
     [Fact]
-    public void An_answer_of_the_wrong_size_is_not_broadcast() => Assert.Throws<InvalidDataException>(() =>
-        Sample(TestModels.Denoiser([3], (x, _) => x.Sum(1, keep: true)).Edited(model => model.Graph.Output[0].Type.TensorType.Shape = null)));
+    public void An_answer_of_the_wrong_size_is_not_broadcast() =>
+        Assert.Throws<InvalidDataException>(() =>
+            Sample(
+                TestModels
+                    .Denoiser([3], (x, _) => x.Sum(1, keep: true))
+                    .Edited(model => model.Graph.Output[0].Type.TensorType.Shape = null)
+            )
+        );
 
     [Fact]
     public void An_unknown_operator_is_bad_data() =>
-        Assert.Contains("Nonesuch", Assert.Throws<InvalidDataException>(() => Sample(TestModels.Denoiser([3], (x, _) => x.Apply("Nonesuch")))).Message);
+        Assert.Contains(
+            "Nonesuch",
+            Assert
+                .Throws<InvalidDataException>(() => Sample(TestModels.Denoiser([3], (x, _) => x.Apply("Nonesuch"))))
+                .Message
+        );
 
     [Fact]
     public void Cancelling_stops_before_the_next_call_and_leaves_the_session_usable()
@@ -136,7 +179,9 @@ public sealed class SamplingSessionTests
             }
         }
 
-        Assert.Throws<OperationCanceledException>(() => session.Sample(SamplerOf(Noisy), Seeds, null, CancelAtThird, source.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            session.Sample(SamplerOf(Noisy), Seeds, null, CancelAtThird, source.Token)
+        );
         Assert.Equal(3, stages);
         Assert.Equal(Sample(TestModels.Mixture), session.Sample(SamplerOf(Noisy), Seeds, cancellation: Cancellation));
     }
@@ -148,12 +193,18 @@ public sealed class SamplingSessionTests
         var file = TestModels.Denoiser([3], (x, _) =>
         {
             var graph = x.Graph;
-            var length = (new Value(graph, "sigma").Apply("Shape") / graph.Integers(3) * graph.Integers(1L << 56)) + graph.Integers(1);
+            var length =
+                (new Value(graph, "sigma").Apply("Shape") / graph.Integers(3) * graph.Integers(1L << 56))
+                + graph.Integers(1);
             return x + length.Apply("ConstantOfShape").Sum(0, keep: true);
         });
         using var session = new SamplingSession(file.AsDenoiser(), Device.Cpu(2), 16);
 
-        Close.Equal(Sample(TestModels.Identity(3), "'steps': 2"), session.Sample(SamplerOf("'steps': 2"), Seeds, cancellation: Cancellation), 1e-4);
+        Close.Equal(
+            Sample(TestModels.Identity(3), "'steps': 2"),
+            session.Sample(SamplerOf("'steps': 2"), Seeds, cancellation: Cancellation),
+            1e-4
+        );
         Assert.Equal(2, session.Batch);
     }
 
@@ -162,11 +213,16 @@ public sealed class SamplingSessionTests
     {
         using var stream = Builtins.Open(Builtins.Fashion, "model");
         var denoiser = Denoiser.Load(stream);
-        using SamplingSession single = new(denoiser, Device.Cpu(2), 1), whole = new(denoiser, Device.Cpu(1), 3);
+        using SamplingSession single = new(denoiser, Device.Cpu(2), 1),
+            whole = new(denoiser, Device.Cpu(1), 3);
         var sampler = SamplerOf("'steps': 10", denoiser.NoiseRange);
 
         Assert.Equal([1, 28, 28], denoiser.Shape);
-        Close.Equal(whole.Sample(sampler, Seeds.AsMemory(0, 3), cancellation: Cancellation), single.Sample(sampler, Seeds.AsMemory(0, 3), cancellation: Cancellation), 1e-3);
+        Close.Equal(
+            whole.Sample(sampler, Seeds.AsMemory(0, 3), cancellation: Cancellation),
+            single.Sample(sampler, Seeds.AsMemory(0, 3), cancellation: Cancellation),
+            1e-3
+        );
     }
 
     private static float[] Sample(byte[] file, string keys = Noisy)

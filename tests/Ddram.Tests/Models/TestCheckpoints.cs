@@ -14,7 +14,9 @@ internal static class TestCheckpoints
     public static byte[] Bytes(string name)
     {
         var path = Repository.Data($"edm/{name}.pkl");
-        using Stream source = File.Exists(path) ? File.OpenRead(path) : new GZipStream(File.OpenRead($"{path}.gz"), CompressionMode.Decompress);
+        using Stream source = File.Exists(path)
+            ? File.OpenRead(path)
+            : new GZipStream(File.OpenRead($"{path}.gz"), CompressionMode.Decompress);
         using var file = new MemoryStream();
         source.CopyTo(file);
         return file.ToArray();
@@ -24,19 +26,50 @@ internal static class TestCheckpoints
     /// <param name="weighted">If false, the convolution has no weights and does nothing.</param>
     public static byte[] Repeating(int layers, long channels = 1, long size = 2, bool weighted = false)
     {
-        static PyObject Module(string kind, params (string, object?)[] state) => new($"training.networks.{kind}", []) { State = Pickler.Dict(state) };
+        static PyObject Module(string kind, params (string, object?)[] state) =>
+            new($"training.networks.{kind}", []) { State = Pickler.Dict(state) };
         static (string, object?) Parts(params (string, object?)[] parts) => ("_modules", Pickler.Dict(parts));
-        static (string, object?) Weight(params long[] shape) => ("_parameters", Pickler.Dict(("weight", View.Zeros(shape))));
+        static (string, object?) Weight(params long[] shape) =>
+            ("_parameters", Pickler.Dict(("weight", View.Zeros(shape))));
 
         var linear = Module("Linear", Weight(4, 4));
-        var convolution = Module("Conv2d", ("in_channels", channels), ("out_channels", channels), weighted ? Weight(channels, channels, 1, 1) : ("_parameters", null));
-        var network = Module("DhariwalUNet", Parts(
-            ("map_noise", Module("PositionalEmbedding", ("num_channels", 4L), ("max_positions", 10_000L))),
-            ("map_layer0", linear),
-            ("map_layer1", linear),
-            ("enc", Module("ModuleDict", Parts([.. Enumerable.Range(0, layers).Select(index => ($"{index}_conv", (object?)convolution))])))));
-        return TestTensors.LegacyFile(Pickler.Dict(("ema", Module("VEPrecond", ("img_channels", channels), ("img_resolution", size), ("label_dim", 0L), Parts(("model", network))))));
+        var convolution = Module(
+            "Conv2d",
+            ("in_channels", channels),
+            ("out_channels", channels),
+            weighted ? Weight(channels, channels, 1, 1) : ("_parameters", null)
+        );
+        var network = Module(
+            "DhariwalUNet",
+            Parts(
+                ("map_noise", Module("PositionalEmbedding", ("num_channels", 4L), ("max_positions", 10_000L))),
+                ("map_layer0", linear),
+                ("map_layer1", linear),
+                (
+                    "enc",
+                    Module(
+                        "ModuleDict",
+                        Parts([.. Enumerable.Range(0, layers).Select(index => ($"{index}_conv", (object?)convolution))])
+                    )
+                )
+            )
+        );
+        return TestTensors.LegacyFile(
+            Pickler.Dict(
+                (
+                    "ema",
+                    Module(
+                        "VEPrecond",
+                        ("img_channels", channels),
+                        ("img_resolution", size),
+                        ("label_dim", 0L),
+                        Parts(("model", network))
+                    )
+                )
+            )
+        );
     }
 
-    public static Denoiser Load(string name, ImportOptions options) => Denoiser.Load(new MemoryStream(Bytes(name)), options);
+    public static Denoiser Load(string name, ImportOptions options) =>
+        Denoiser.Load(new MemoryStream(Bytes(name)), options);
 }

@@ -24,7 +24,11 @@ public sealed class WeightFileTests
     {
         using var session = new FeatureSession(TestWeights.Bytes(network).AsExtractor(), Device.Cpu(1));
 
-        Close.Equal(Expected(network, "features"), Pictures().SelectMany(picture => Extract(session, picture)), Tolerance);
+        Close.Equal(
+            Expected(network, "features"),
+            Pictures().SelectMany(picture => Extract(session, picture)),
+            Tolerance
+        );
     }
 
     [Theory]
@@ -36,7 +40,11 @@ public sealed class WeightFileTests
         int[] order = [0, 1, 1, 1, 0];
         using var session = new FeatureSession(extractor, Device.Cpu(2), batch: 3);
 
-        Close.Equal(order.SelectMany(index => rows[index]), Extract(session, [.. order.Select(index => pictures[index])]), Tolerance);
+        Close.Equal(
+            order.SelectMany(index => rows[index]),
+            Extract(session, [.. order.Select(index => pictures[index])]),
+            Tolerance
+        );
     }
 
     [Fact]
@@ -47,7 +55,11 @@ public sealed class WeightFileTests
         using var input = OrtValue.CreateTensorValueFromMemory(Pictures()[0].Pixels.ToArray(), [1, 3, 64, 64]);
         using var outputs = session.Run(options, ["images"], [input], ["logits"]);
 
-        Close.Equal(Expected("inception", "logits")[..1008], outputs[0].GetTensorDataAsSpan<float>().ToArray(), Tolerance);
+        Close.Equal(
+            Expected("inception", "logits")[..1008],
+            outputs[0].GetTensorDataAsSpan<float>().ToArray(),
+            Tolerance
+        );
     }
 
     [Theory]
@@ -61,7 +73,10 @@ public sealed class WeightFileTests
         Assert.All([file, converted], bytes =>
         {
             var inspected = Extractor.Inspect(new MemoryStream(bytes));
-            Assert.Equal((width, Convert.ToHexStringLower(SHA256.HashData(file))), (inspected.Width, inspected.SourceSha256));
+            Assert.Equal(
+                (width, Convert.ToHexStringLower(SHA256.HashData(file))),
+                (inspected.Width, inspected.SourceSha256)
+            );
             Assert.InRange(inspected.Model.CalculateSize(), 0, 1000);
             Assert.Null(PublishedWeights.WithHash(inspected.SourceSha256));
         });
@@ -78,7 +93,8 @@ public sealed class WeightFileTests
     [Theory]
     [InlineData("extractors/tensors-zip.pth")]
     [InlineData("edm/ddpmpp-edm.pkl")]
-    public void The_weights_of_another_network_are_refused(string name) => AssertRefused(File.ReadAllBytes(Repository.Data(name)), "neither Inception nor DINOv2");
+    public void The_weights_of_another_network_are_refused(string name) =>
+        AssertRefused(File.ReadAllBytes(Repository.Data(name)), "neither Inception nor DINOv2");
 
     [Fact]
     public void A_missing_misshapen_or_non_finite_tensor_is_named()
@@ -94,7 +110,10 @@ public sealed class WeightFileTests
         AssertRefused(Replaced("Mixed_5b.branch1x1.bn.bias", "Other"), "no tensor 'Mixed_5b.branch1x1.bn.bias'");
 
         // 1008 classes become torchvision's 1000.
-        AssertRefused(Replaced("M\u00F0\u0003M\0\b", "M\u00E8\u0003"), "'fc.weight' is 1000 x 2048, where 1008 x 2048 is needed");
+        AssertRefused(
+            Replaced("M\u00F0\u0003M\0\b", "M\u00E8\u0003"),
+            "'fc.weight' is 1000 x 2048, where 1008 x 2048 is needed"
+        );
 
         file.AsSpan(file.Length / 2, 8).Fill(0xFF);
         AssertRefused(file, "holds a NaN");
@@ -110,7 +129,9 @@ public sealed class WeightFileTests
     }
 
     private static void AssertRefused(byte[] file, string cause) =>
-        Assert.All<Func<Stream, Extractor>>([Extractor.Load, Extractor.Inspect], read => Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => read(new MemoryStream(file))).Message));
+        Assert.All<Func<Stream, Extractor>>([Extractor.Load, Extractor.Inspect], read =>
+            Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => read(new MemoryStream(file))).Message)
+        );
 
     private static Picture[] Pictures()
     {
@@ -119,7 +140,11 @@ public sealed class WeightFileTests
     }
 
     private static float[] Extract(FeatureSession session, params Picture[] pictures) =>
-        session.Extract(pictures.SelectMany(picture => picture.Pixels.ToArray()).ToArray(), [pictures[0].Channels, pictures[0].Height, pictures[0].Width], TestContext.Current.CancellationToken);
+        session.Extract(
+            pictures.SelectMany(picture => picture.Pixels.ToArray()).ToArray(),
+            [pictures[0].Channels, pictures[0].Height, pictures[0].Width],
+            TestContext.Current.CancellationToken
+        );
 
     private static double[] Expected(string network, string output)
     {

@@ -25,8 +25,14 @@ public sealed class LaterVersionTests : IDisposable
         File.WriteAllText(record, File.ReadAllText(record).Replace(now, later, StringComparison.Ordinal));
         var stored = _user.Folder.Files("store/v1");
 
-        Assert.Contains("older", (await DdramProcess.RunAsync(_user.Folder.Root, 0, "status", "--store", "store")).Output);
-        Assert.Contains("a later Ddram", (await DdramProcess.RunAsync(_user.Folder.Root, 1, "cancel", id, "--store", "store")).Error);
+        Assert.Contains(
+            "older",
+            (await DdramProcess.RunAsync(_user.Folder.Root, 0, "status", "--store", "store")).Output
+        );
+        Assert.Contains(
+            "a later Ddram",
+            (await DdramProcess.RunAsync(_user.Folder.Root, 1, "cancel", id, "--store", "store")).Error
+        );
         Assert.Contains(later, File.ReadAllText(record));
         Assert.Equal(stored, _user.Folder.Files("store/v1"));
     }

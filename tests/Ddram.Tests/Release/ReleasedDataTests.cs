@@ -8,7 +8,8 @@ public sealed class ReleasedDataTests : IDisposable
 {
     private readonly RunFixture _user = new();
 
-    public static TheoryData<string> Releases => [.. new DirectoryInfo(Repository.Data("released")).EnumerateDirectories().Select(folder => folder.Name)];
+    public static TheoryData<string> Releases =>
+        [.. new DirectoryInfo(Repository.Data("released")).EnumerateDirectories().Select(folder => folder.Name)];
 
     public void Dispose() => _user.Dispose();
 
@@ -19,10 +20,19 @@ public sealed class ReleasedDataTests : IDisposable
         Unpack(release);
         var stored = _user.Folder.Files("store/v1");
 
-        var jobs = JsonElement.Parse(await DdramAsync("status", "--json", "--store", "store")).GetProperty("jobs").EnumerateArray().ToDictionary(job => $"{job.GetProperty("name")}");
+        var jobs = JsonElement
+            .Parse(await DdramAsync("status", "--json", "--store", "store"))
+            .GetProperty("jobs")
+            .EnumerateArray()
+            .ToDictionary(job => $"{job.GetProperty("name")}");
 
-        Assert.All(["active", "done", "failed"], name => Assert.Equal(name, jobs[name].GetProperty("state").GetString()));
-        Assert.Contains("12.png", await DdramAsync("status", $"{jobs["failed"].GetProperty("id")}", "--json", "--store", "store"));
+        Assert.All(["active", "done", "failed"], name =>
+            Assert.Equal(name, jobs[name].GetProperty("state").GetString())
+        );
+        Assert.Contains(
+            "12.png",
+            await DdramAsync("status", $"{jobs["failed"].GetProperty("id")}", "--json", "--store", "store")
+        );
         await DdramAsync("gc", "--store", "store");
         Assert.Equal(stored, _user.Folder.Files("store/v1"));
     }
@@ -32,7 +42,12 @@ public sealed class ReleasedDataTests : IDisposable
     public async Task Its_finished_job_gives_the_same_result_and_makes_nothing_again(string release)
     {
         Unpack(release);
-        var (result, files, chunks, columns) = (_user.Result(), _user.Folder.Files("out/runs"), _user.Stamps(), Columns());
+        var (result, files, chunks, columns) = (
+            _user.Result(),
+            _user.Folder.Files("out/runs"),
+            _user.Stamps(),
+            Columns()
+        );
 
         await DdramAsync("run", "done.yaml", "--out", "out", "--store", "store", "--device", "cpu");
 
@@ -50,14 +65,27 @@ public sealed class ReleasedDataTests : IDisposable
         Unpack(release);
         var chunks = _user.Stamps();
 
-        var (_, progress) = await DdramProcess.RunAsync(_user.Folder.Root, 0, "run", "active.yaml", "--out", "resumed", "--store", "store", "--device", "cpu");
+        var (_, progress) = await DdramProcess.RunAsync(
+            _user.Folder.Root,
+            0,
+            "run",
+            "active.yaml",
+            "--out",
+            "resumed",
+            "--store",
+            "store",
+            "--device",
+            "cpu"
+        );
         await DdramAsync("run", "active.yaml", "--out", "fresh", "--device", "cpu");
 
         Assert.Contains("2 to make", progress);
         Assert.Subset(_user.Stamps(), chunks);
 
         // On another processor, rounding may move a pixel by one level.
-        Assert.All(_user.Runs("fresh").Zip(_user.Runs("resumed")), runs => AssertKeeps(runs.First.GetProperty("metrics"), runs.Second.GetProperty("metrics"), tolerance: 0.02));
+        Assert.All(_user.Runs("fresh").Zip(_user.Runs("resumed")), runs =>
+            AssertKeeps(runs.First.GetProperty("metrics"), runs.Second.GetProperty("metrics"), tolerance: 0.02)
+        );
     }
 
     /// <summary>Every key of <paramref name="old"/> is still there, with its value. New keys may have come.</summary>
@@ -71,7 +99,9 @@ public sealed class ReleasedDataTests : IDisposable
                 break;
             case JsonValueKind.Array:
                 Assert.Equal(old.GetArrayLength(), now.GetArrayLength());
-                Assert.All(old.EnumerateArray().Zip(now.EnumerateArray()), pair => AssertKeeps(pair.First, pair.Second, tolerance));
+                Assert.All(old.EnumerateArray().Zip(now.EnumerateArray()), pair =>
+                    AssertKeeps(pair.First, pair.Second, tolerance)
+                );
                 break;
             case JsonValueKind.Number:
                 Assert.Equal(old.GetDouble(), now.GetDouble(), tolerance * Math.Abs(old.GetDouble()));
@@ -84,7 +114,8 @@ public sealed class ReleasedDataTests : IDisposable
 
     private string[] Columns() => File.ReadLines(_user.Folder["out/results.csv"]).First().Split(',');
 
-    private async Task<string> DdramAsync(params string[] arguments) => (await DdramProcess.RunAsync(_user.Folder.Root, 0, arguments)).Output;
+    private async Task<string> DdramAsync(params string[] arguments) =>
+        (await DdramProcess.RunAsync(_user.Folder.Root, 0, arguments)).Output;
 
     private void Unpack(string release)
     {

@@ -14,7 +14,8 @@ namespace Ddram.Tests.Report;
 internal sealed record MadeUpResult(Job Job, JobResult Result)
 {
     /// <summary>A formula, markup of each kind, quotes, a path, and characters that XML cannot hold.</summary>
-    public const string Hostile = "=1+1,\"a\" '</title></pre></svg><script>document.title='ran'</script><img src=x onerror=\"document.title='ran'\">&amp;]]>../\\\0\u001b\r\u202e\uffff";
+    public const string Hostile =
+        "=1+1,\"a\" '</title></pre></svg><script>document.title='ran'</script><img src=x onerror=\"document.title='ran'\">&amp;]]>../\\\0\u001b\r\u202e\uffff";
 
     public static string HostileAsShown { get; } = Hostile[..^5] + new string('\uFFFD', 5);
 
@@ -22,23 +23,82 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     /// <param name="name">Of the job, its files and its failures.</param>
     public static MadeUpResult Of(string sampler, Scores?[] scores, string name = "test", int side = 8)
     {
-        List<Sampler> samplers = [.. JobFile.Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job").Samplers.Select(request => request.Resolve(null))];
+        List<Sampler> samplers =
+        [
+            .. JobFile
+                .Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job")
+                .Samplers.Select(request => request.Resolve(null)),
+        ];
         var file = new StoredFile(name, new string('a', 64));
-        Run[] runs = [.. samplers.Zip(RunNames.For(samplers), (each, run) => new Run(each.Options, each.Nfe, $"runs/{run}", run))];
-        var job = new Job(name, new JobModel(file, [3, side, side], new NoiseRange()), "5-104, 900", null, runs, [new Metric(file, file, 4, "FD_DINOv2")], SaveFormat.None, 32);
-        return new(job, new JobResult(1, "0123456789abcdef", name, file, job.Seeds, null, "float32", job.Save, job.ChunkSize, 1, [.. runs.Zip(scores, (run, score) => score is null
-            ? new RunResult(run.Sampler, run.Nfe, 0, run.Directory, [], $"{name} broke.", 0, 0, [])
-            : new RunResult(run.Sampler, run.Nfe, 101, run.Directory, MetricResult.Of(job, new Outcome { Scores = [score] }), null, run.Nfe / 4.0, 0.5, [new Provenance("cpu", 16, "0.1.0", "1.32.0")]))], []));
+        Run[] runs =
+        [
+            .. samplers.Zip(RunNames.For(samplers), (each, run) => new Run(each.Options, each.Nfe, $"runs/{run}", run)),
+        ];
+        var job = new Job(
+            name,
+            new JobModel(file, [3, side, side], new NoiseRange()),
+            "5-104, 900",
+            null,
+            runs,
+            [new Metric(file, file, 4, "FD_DINOv2")],
+            SaveFormat.None,
+            32
+        );
+        return new(
+            job,
+            new JobResult(
+                1,
+                "0123456789abcdef",
+                name,
+                file,
+                job.Seeds,
+                null,
+                "float32",
+                job.Save,
+                job.ChunkSize,
+                1,
+                [
+                    .. runs.Zip(scores, (run, score) =>
+                        score is null
+                            ? new RunResult(run.Sampler, run.Nfe, 0, run.Directory, [], $"{name} broke.", 0, 0, [])
+                            : new RunResult(
+                                run.Sampler,
+                                run.Nfe,
+                                101,
+                                run.Directory,
+                                MetricResult.Of(job, new Outcome { Scores = [score] }),
+                                null,
+                                run.Nfe / 4.0,
+                                0.5,
+                                [new Provenance("cpu", 16, "0.1.0", "1.32.0")]
+                            )
+                    ),
+                ],
+                []
+            )
+        );
     }
 
-    public static Scores Distance(double value, double? error = 0.25) => new() { Frechet = value, StandardError = error };
+    public static Scores Distance(double value, double? error = 0.25) =>
+        new() { Frechet = value, StandardError = error };
 
     /// <summary>Adds a comparison of two runs, the lower first, with an interval of this half-width.</summary>
     public MadeUpResult Comparing(int first, int second, double? reach)
     {
         var difference = Result.Runs[first].Metrics[0].Estimate - Result.Runs[second].Metrics[0].Estimate;
-        var verdict = reach is null ? Verdict.TooFewSamples : difference + reach < 0 ? Verdict.FirstIsBetter : Verdict.NoClearDifference;
-        var comparison = new Comparison(0, Result.Runs[first].Directory, Result.Runs[second].Directory, difference, difference - reach, difference + reach, verdict);
+        var verdict =
+            reach is null ? Verdict.TooFewSamples
+            : difference + reach < 0 ? Verdict.FirstIsBetter
+            : Verdict.NoClearDifference;
+        var comparison = new Comparison(
+            0,
+            Result.Runs[first].Directory,
+            Result.Runs[second].Directory,
+            difference,
+            difference - reach,
+            difference + reach,
+            verdict
+        );
         return this with { Result = Result with { Comparisons = [.. Result.Comparisons, comparison] } };
     }
 
@@ -47,7 +107,15 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     {
         var (strips, pixels) = (new SampleStrips(Job), new byte[Job.Model.SampleSize]);
         var random = new Random(1);
-        List<Picture> pictures = [.. strips.Seeds.Select(_ => new Picture(3, Job.Model.Shape[1], Job.Model.Shape[2], Array.ConvertAll(pixels, _ => (byte)random.Next(256))))];
+        List<Picture> pictures =
+        [
+            .. strips.Seeds.Select(_ => new Picture(
+                3,
+                Job.Model.Shape[1],
+                Job.Model.Shape[2],
+                Array.ConvertAll(pixels, _ => (byte)random.Next(256))
+            )),
+        ];
         foreach (var run in Result.Runs.Where(run => run.Error is null))
         {
             strips.Add(run.Directory, pictures);
@@ -66,5 +134,11 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
 
     public async Task<XElement> PageAsync() => Body((await FilesAsync())["report.html"]);
 
-    public static XElement Body(string html) => XElement.Parse(html[html.IndexOf("<main>", StringComparison.Ordinal)..html.LastIndexOf("<script>", StringComparison.Ordinal)], LoadOptions.PreserveWhitespace);
+    public static XElement Body(string html) =>
+        XElement.Parse(
+            html[
+                html.IndexOf("<main>", StringComparison.Ordinal)..html.LastIndexOf("<script>", StringComparison.Ordinal)
+            ],
+            LoadOptions.PreserveWhitespace
+        );
 }

@@ -13,13 +13,20 @@ public sealed class RepeatJobTests
     [Theory]
     [InlineData("{}")]
     [InlineData("{nfe: [8, 8, 16], solver: [rmd, heun, euler], process: [edm, ve, vp, ou]}")]
-    [InlineData("{schedule: [vp, iddpm, decaying], sigmaMin: [1e-7, 0.1234567890123], stopEarly: [true, false], steps: [3, 4]}")]
-    [InlineData("[{solver: heun, churn: {amount: 40, min: 0.05, max: [50, .inf], noise: 1.003}}, {eta: 1, midpoint: uniform, truncation: 0.5, rho: 3, linearFactor: none}]")]
+    [InlineData(
+        "{schedule: [vp, iddpm, decaying], sigmaMin: [1e-7, 0.1234567890123], stopEarly: [true, false], steps: [3, 4]}"
+    )]
+    [InlineData(
+        "[{solver: heun, churn: {amount: 40, min: 0.05, max: [50, .inf], noise: 1.003}}, {eta: 1, midpoint: uniform, truncation: 0.5, rho: 3, linearFactor: none}]"
+    )]
     public void The_job_file_gives_the_same_runs_in_the_same_order(string sampler)
     {
         var job = Of(sampler, []).Job;
 
-        Assert.Equal(job.Runs.Select(run => run.Sampler), JobFile.Parse(RepeatJob.Write(job), "job").Samplers.Select(request => request.Resolve(null).Options));
+        Assert.Equal(
+            job.Runs.Select(run => run.Sampler),
+            JobFile.Parse(RepeatJob.Write(job), "job").Samplers.Select(request => request.Resolve(null).Options)
+        );
     }
 
     [Theory]
@@ -35,14 +42,23 @@ public sealed class RepeatJobTests
 
         Assert.Equal(Enum.GetValues<Score>(), again.Metrics.Single().Scores);
         Assert.Equal([name, name, name], again.Sources.Select(source => source.Text));
-        Assert.Equal((job.Name, job.Seeds, job.Class, job.Precision, job.Save, job.ChunkSize), (again.Name, again.Seeds.ToString(), again.Class, again.Precision, again.Save, again.ChunkSize));
+        Assert.Equal(
+            (job.Name, job.Seeds, job.Class, job.Precision, job.Save, job.ChunkSize),
+            (again.Name, again.Seeds.ToString(), again.Class, again.Precision, again.Save, again.ChunkSize)
+        );
     }
 
     [Fact]
     public void The_report_knows_every_key_of_a_sampler()
     {
-        var keys = JsonSerializer.SerializeToElement(new Sampler(new SamplerOptions()).Options, Json.Readable).EnumerateObject()
-            .SelectMany(key => key.Value.ValueKind == JsonValueKind.Object ? key.Value.EnumerateObject().Select(inner => $"{key.Name}.{inner.Name}") : [key.Name]);
+        var keys = JsonSerializer
+            .SerializeToElement(new Sampler(new SamplerOptions()).Options, Json.Readable)
+            .EnumerateObject()
+            .SelectMany(key =>
+                key.Value.ValueKind == JsonValueKind.Object
+                    ? key.Value.EnumerateObject().Select(inner => $"{key.Name}.{inner.Name}")
+                    : [key.Name]
+            );
 
         Assert.Equal(keys, SamplerKey.All.Select(key => key.Name));
     }

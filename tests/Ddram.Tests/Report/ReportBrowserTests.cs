@@ -11,10 +11,23 @@ public sealed class ReportBrowserTests(Browser browser) : IClassFixture<Browser>
     public async Task The_report_sorts_by_mouse_and_keyboard_fits_a_phone_loads_nothing_and_keeps_names_as_text()
     {
         using var folder = new TempFolder();
-        var made = Of("{solver: euler, nfe: [8, 16, 32, 128]}", [Distance(9), null, Distance(1e7), Distance(0)], Hostile);
+        var made = Of(
+            "{solver: euler, nfe: [8, 16, 32, 128]}",
+            [Distance(9), null, Distance(1e7), Distance(0)],
+            Hostile
+        );
         folder.Write("report.html", (await made.FilesAsync())["report.html"]);
-        var (address, requests, complaints) = (new Uri(folder["report.html"]).AbsoluteUri, new List<string>(), new List<string>());
-        var page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        var (address, requests, complaints) = (
+            new Uri(folder["report.html"]).AbsoluteUri,
+            new List<string>(),
+            new List<string>()
+        );
+        var page = await browser.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 740 },
+            }
+        );
         page.Request += (_, request) => requests.Add(request.Url);
 
         // Whatever the content security policy has to block is logged, so the policy cannot hide a failure to escape.
@@ -30,7 +43,10 @@ public sealed class ReportBrowserTests(Browser browser) : IClassFixture<Browser>
         await heading.PressAsync("Enter");
         Assert.Equal(["32", "8", "128", "16"], await nfe.AllTextContentsAsync());
         Assert.Equal("FD_DINOv2", await page.Locator("[aria-sort=descending]").TextContentAsync());
-        Assert.Equal((HostileAsShown, $"{HostileAsShown} · Ddram report"), (await page.Locator("h1").TextContentAsync(), await page.TitleAsync()));
+        Assert.Equal(
+            (HostileAsShown, $"{HostileAsShown} · Ddram report"),
+            (await page.Locator("h1").TextContentAsync(), await page.TitleAsync())
+        );
         Assert.Equal((1, 3), (await page.Locator("script").CountAsync(), await page.Locator("img").CountAsync()));
         Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.Equal([address], requests);

@@ -16,19 +16,24 @@ public sealed class ReportTests
     public async Task The_job_file_in_a_report_repeats_the_job_and_gives_the_same_bytes()
     {
         using var user = new RunFixture();
-        await user.RunAsync("""
+        await user.RunAsync(
+            """
             model: mixture.json
             seeds: 0-63, 500
             sampler: {solver: [rmd, heun], process: [vp, ou], nfe: [8, 16]}
             metrics: [{extractor: identity, reference: exact}]
-            """);
+            """
+        );
 
-        await user.RunAsync(Body(File.ReadAllText(user.Folder["out/report.html"])).Descendants("pre").Single().Value, output: "again");
+        await user.RunAsync(
+            Body(File.ReadAllText(user.Folder["out/report.html"])).Descendants("pre").Single().Value,
+            output: "again"
+        );
 
         Assert.Equal(["identity-ou.svg", "identity-vp.svg"], user.Folder.Files("out/charts"));
-        Assert.All(
-            ["result.json", "report.html", "results.csv", "charts/identity-ou.svg"],
-            file => Assert.Equal(user.Folder.Read($"out/{file}"), user.Folder.Read($"again/{file}")));
+        Assert.All(["result.json", "report.html", "results.csv", "charts/identity-ou.svg"], file =>
+            Assert.Equal(user.Folder.Read($"out/{file}"), user.Folder.Read($"again/{file}"))
+        );
     }
 
     [Fact]
@@ -41,8 +46,13 @@ public sealed class ReportTests
 
         var page = Body(File.ReadAllText(user.Folder["out/report.html"]));
         Assert.Equal(["Samples", "Cost", "Repeat"], page.Descendants("h2").Select(heading => heading.Value));
-        Assert.Equal(Enumerable.Range(7, 8).Select(seed => $"{seed}"), page.XPathSelectElements("//div[@class='seeds']/span").Select(seed => seed.Value));
-        using var strip = SKBitmap.Decode(Convert.FromBase64String(page.Descendants("img").Attributes("src").Single().Value.Split(',')[1]));
+        Assert.Equal(
+            Enumerable.Range(7, 8).Select(seed => $"{seed}"),
+            page.XPathSelectElements("//div[@class='seeds']/span").Select(seed => seed.Value)
+        );
+        using var strip = SKBitmap.Decode(
+            Convert.FromBase64String(page.Descendants("img").Attributes("src").Single().Value.Split(',')[1])
+        );
         using var last = SKBitmap.Decode(user.Folder.Read("out/runs/rmd-edm-nfe4/000000/000014.png"));
         Assert.Equal(last.Pixels, Enumerable.Range(0, 8).Select(i => strip.GetPixel((7 * 4) + (i % 4), i / 4)));
         Assert.Empty(user.Folder.Files("out/charts"));
@@ -58,13 +68,20 @@ public sealed class ReportTests
         using var folder = new TempFolder();
         folder.Write(file, "mine");
 
-        Assert.Contains($"'{file.Split('/')[0]}' that Ddram did not write", Assert.Throws<InputException>(() => ResultFolder.Open(folder.Root)).Message);
+        Assert.Contains(
+            $"'{file.Split('/')[0]}' that Ddram did not write",
+            Assert.Throws<InputException>(() => ResultFolder.Open(folder.Root)).Message
+        );
     }
 
     [Fact]
     public async Task Many_runs_of_large_pictures_keep_the_report_small_and_it_says_what_is_left_out()
     {
-        var made = Of($"{{steps: [{string.Join(", ", Enumerable.Range(1, 100))}]}}", [.. Enumerable.Repeat(Distance(1), 100)], side: 128);
+        var made = Of(
+            $"{{steps: [{string.Join(", ", Enumerable.Range(1, 100))}]}}",
+            [.. Enumerable.Repeat(Distance(1), 100)],
+            side: 128
+        );
 
         var html = (await made.FilesAsync())["report.html"];
 
@@ -81,7 +98,10 @@ public sealed class ReportTests
         strips.Add("run", [.. Enumerable.Repeat(new Picture(3, 129, 129, stripes), 8)]);
 
         using var strip = SKBitmap.Decode(strips.Pngs["run"]);
-        Assert.Equal((8 * 65, 65, 150, 200), (strip.Width, strip.Height, strip.GetPixel(65, 0).Red, strip.GetPixel(64, 64).Blue));
+        Assert.Equal(
+            (8 * 65, 65, 150, 200),
+            (strip.Width, strip.Height, strip.GetPixel(65, 0).Red, strip.GetPixel(64, 64).Blue)
+        );
     }
 
     [Fact]
@@ -90,6 +110,9 @@ public sealed class ReportTests
         var files = await Of("{nfe: [8, 16]}", [null, null]).FilesAsync();
 
         Assert.Equal(["results.csv", "report.html"], files.Keys);
-        Assert.Equal(["rmd-edm-nfe8, rmd-edm-nfe16", "test broke."], Body(files["report.html"]).XPathSelectElements("//div[@class='failure']/*").Select(part => part.Value));
+        Assert.Equal(
+            ["rmd-edm-nfe8, rmd-edm-nfe16", "test broke."],
+            Body(files["report.html"]).XPathSelectElements("//div[@class='failure']/*").Select(part => part.Value)
+        );
     }
 }

@@ -10,12 +10,54 @@ public sealed class ResultCsvTests
     [Fact]
     public void A_row_holds_every_digit_of_a_runs_scores_and_a_failed_run_has_its_cause()
     {
-        var scores = Distance(1234.5678901234567, null) with { Extrapolated = -0.5, Kid = new Spread(1e-7, 2e-8), Recall = 0.75, Note = "Two\nlines" };
+        var scores = Distance(1234.5678901234567, null) with
+        {
+            Extrapolated = -0.5,
+            Kid = new Spread(1e-7, 2e-8),
+            Recall = 0.75,
+            Note = "Two\nlines",
+        };
 
         var rows = Read(Of("{eta: 0.5, nfe: [8, 16]}", [scores, null]));
 
-        string[] keys = ["solver", "eta", "stopEarly", "nfe", "count", "measure", "frechet", "standardError", "extrapolated", "kid", "kidStd", "precision", "recall", "note", "error"];
-        Assert.Equal(["rmd", "0.5", "false", "8", "101", "FD_DINOv2", "1234.5678901234567", "", "-0.5", "1E-07", "2E-08", "", "0.75", "Two\nlines", ""], keys.Select(key => rows[0][key]));
+        string[] keys =
+        [
+            "solver",
+            "eta",
+            "stopEarly",
+            "nfe",
+            "count",
+            "measure",
+            "frechet",
+            "standardError",
+            "extrapolated",
+            "kid",
+            "kidStd",
+            "precision",
+            "recall",
+            "note",
+            "error",
+        ];
+        Assert.Equal(
+            [
+                "rmd",
+                "0.5",
+                "false",
+                "8",
+                "101",
+                "FD_DINOv2",
+                "1234.5678901234567",
+                "",
+                "-0.5",
+                "1E-07",
+                "2E-08",
+                "",
+                "0.75",
+                "Two\nlines",
+                "",
+            ],
+            keys.Select(key => rows[0][key])
+        );
         Assert.Equal(("16", "", "test broke."), (rows[1]["nfe"], rows[1]["frechet"], rows[1]["error"]));
     }
 
@@ -36,7 +78,11 @@ public sealed class ResultCsvTests
 
     private static List<Dictionary<string, string>> Read(MadeUpResult made)
     {
-        using var parser = new TextFieldParser(new StringReader(ResultCsv.Write(made.Result))) { Delimiters = [","], TrimWhiteSpace = false };
+        using var parser = new TextFieldParser(new StringReader(ResultCsv.Write(made.Result)))
+        {
+            Delimiters = [","],
+            TrimWhiteSpace = false,
+        };
         var (header, rows) = (parser.ReadFields() ?? [], new List<Dictionary<string, string>>());
         while (parser.ReadFields() is { } fields)
         {

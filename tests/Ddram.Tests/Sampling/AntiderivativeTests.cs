@@ -4,7 +4,10 @@ namespace Ddram.Tests.Sampling;
 
 public sealed class AntiderivativeTests
 {
-    private static readonly Dictionary<string, (Func<double, double> Integrand, Func<double, double> Primitive, double[] Breaks)> Forms = new()
+    private static readonly Dictionary<
+        string,
+        (Func<double, double> Integrand, Func<double, double> Primitive, double[] Breaks)
+    > Forms = new()
     {
         ["constant"] = (_ => 3, t => 3 * t, [5, 0]),
         ["steep"] = (t => Math.Exp(-20 * t), t => Math.Exp(-20 * t) / -20, [4, 0]),

@@ -19,13 +19,31 @@ public sealed class ExtremeSettingsTests
         from factor in Gen.OneOf([.. LinearFactor.All.Names])
         from midpoint in Gen.OneOf([.. RandomizedMidpoint.Laws.Names])
         from steps in Gen.OneOf(1, 2, 3, 40)
-        from range in Gen.OneOf((0.002, 80), (1e-9, 1e12), (1e-9, 2e-9), (1, 1 + 1e-7), (1, 1 + 1e-9), (1, 1 + 1e-14), (1e11, 1e12))
+        from range in Gen.OneOf(
+            (0.002, 80),
+            (1e-9, 1e12),
+            (1e-9, 2e-9),
+            (1, 1 + 1e-7),
+            (1, 1 + 1e-9),
+            (1, 1 + 1e-14),
+            (1e11, 1e12)
+        )
         from rho in Gen.OneOf(0.1, 7, 1000)
         from eta in Gen.OneOf(0.0, 0, 1, 10)
         from truncation in Gen.OneOf(1e-6, 1)
         from stopEarly in Gen.Bool
         from amount in Gen.OneOf(0, 1e-6, 40, 1e4)
-        from window in Gen.OneOf(new Churn(), new Churn { Min = 0.05, Max = 50, Noise = 10 }, new Churn { Min = 1, Max = 1 }, new Churn { Max = 0 })
+        from window in Gen.OneOf(
+            new Churn(),
+            new Churn
+            {
+                Min = 0.05,
+                Max = 50,
+                Noise = 10,
+            },
+            new Churn { Min = 1, Max = 1 },
+            new Churn { Max = 0 }
+        )
         select new SamplerOptions
         {
             Solver = solver,
@@ -48,7 +66,13 @@ public sealed class ExtremeSettingsTests
     {
         const int Count = 3000;
         var random = new PCG(1, 1);
-        Sampler[] accepted = [.. Enumerable.Range(0, Count).Select(_ => TryCreate(Extremes.Generate(random, null, out var _))).OfType<Sampler>()];
+        Sampler[] accepted =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(_ => TryCreate(Extremes.Generate(random, null, out var _)))
+                .OfType<Sampler>(),
+        ];
 
         Assert.InRange(accepted.Length, Count / 2, Count);
         Assert.All(accepted, sampler => Assert.True(IsFinite(sampler), sampler.Options.ToString()));
@@ -60,7 +84,24 @@ public sealed class ExtremeSettingsTests
     [InlineData("vp")]
     [InlineData("ou")]
     public void Thousands_of_steps_give_a_finite_plan(string process) =>
-        Assert.True(IsFinite(new Sampler(new SamplerOptions { Process = process, Steps = 5000, Eta = 10, Churn = new Churn { Amount = 80, Min = 0.05, Max = 50 } })));
+        Assert.True(
+            IsFinite(
+                new Sampler(
+                    new SamplerOptions
+                    {
+                        Process = process,
+                        Steps = 5000,
+                        Eta = 10,
+                        Churn = new Churn
+                        {
+                            Amount = 80,
+                            Min = 0.05,
+                            Max = 50,
+                        },
+                    }
+                )
+            )
+        );
 
     private static Sampler? TryCreate(SamplerOptions options)
     {
@@ -74,8 +115,15 @@ public sealed class ExtremeSettingsTests
         }
     }
 
-    private static bool IsFinite(Sampler sampler) => Uniforms.SelectMany(sampler.Stages).All(stage =>
-        stage.Sigma > 0 && IsFinite(stage.NextY) && IsFinite(stage.NextM) && double.IsFinite(stage.Sigma + stage.Noise.First.Weight + stage.Noise.Second.Weight));
+    private static bool IsFinite(Sampler sampler) =>
+        Uniforms
+            .SelectMany(sampler.Stages)
+            .All(stage =>
+                stage.Sigma > 0
+                && IsFinite(stage.NextY)
+                && IsFinite(stage.NextM)
+                && double.IsFinite(stage.Sigma + stage.Noise.First.Weight + stage.Noise.Second.Weight)
+            );
 
     private static bool IsFinite(Row row) => double.IsFinite(row.Y + row.M + row.D + row.Z);
 }

@@ -7,7 +7,8 @@ namespace Ddram.Tests.Sampling;
 /// <summary>One step of length h on the OU process with eta 1, where the paper's Algorithm 1 gives everything in closed form.</summary>
 public sealed class MidpointTests
 {
-    private const double Start = 2, H = 1.5;
+    private const double Start = 2,
+        H = 1.5;
 
     [Theory]
     [InlineData("weighted", 1)]
@@ -18,11 +19,21 @@ public sealed class MidpointTests
     {
         const int Count = 20_000;
         var (step, reach) = (Step(law, truncation), truncation * H);
-        double[] offsets = [.. Enumerable.Range(0, Count).Select(seed => Offset(step.Stages(SeedNoise.Uniform((ulong)seed, 0, NoiseSlot.Midpoint)))).Order()];
+        double[] offsets =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(seed => Offset(step.Stages(SeedNoise.Uniform((ulong)seed, 0, NoiseSlot.Midpoint))))
+                .Order(),
+        ];
         double Distribution(double s) => law == "uniform" ? s / reach : (Math.Exp(s) - 1) / (Math.Exp(reach) - 1);
 
         // Kolmogorov-Smirnov, at the level 0.001.
-        Assert.InRange(offsets.Select((s, i) => Math.Abs(Distribution(s) - ((i + 0.5) / Count))).Max(), 0, 1.95 / Math.Sqrt(Count));
+        Assert.InRange(
+            offsets.Select((s, i) => Math.Abs(Distribution(s) - ((i + 0.5) / Count))).Max(),
+            0,
+            1.95 / Math.Sqrt(Count)
+        );
         Assert.All([offsets[0], offsets[^1]], s => Assert.InRange(s, 0, reach));
     }
 
@@ -48,15 +59,18 @@ public sealed class MidpointTests
 
     private static double Offset(Stage[] stages) => Start - (Math.Log(1 + (stages[1].Sigma * stages[1].Sigma)) / 2);
 
-    private static SolverStep Step(string law, double truncation) => new Sampler(new SamplerOptions
-    {
-        Process = "ou",
-        Eta = 1,
-        Steps = 1,
-        StopEarly = true,
-        SigmaMax = Math.Sqrt(Math.Exp(2 * Start) - 1),
-        SigmaMin = Math.Sqrt(Math.Exp(2 * (Start - H)) - 1),
-        Midpoint = law,
-        Truncation = truncation,
-    }).Plan.Steps.Single();
+    private static SolverStep Step(string law, double truncation) =>
+        new Sampler(
+            new SamplerOptions
+            {
+                Process = "ou",
+                Eta = 1,
+                Steps = 1,
+                StopEarly = true,
+                SigmaMax = Math.Sqrt(Math.Exp(2 * Start) - 1),
+                SigmaMin = Math.Sqrt(Math.Exp(2 * (Start - H)) - 1),
+                Midpoint = law,
+                Truncation = truncation,
+            }
+        ).Plan.Steps.Single();
 }

@@ -6,7 +6,8 @@ namespace Ddram.Tests.Sampling;
 internal static class Plans
 {
     /// <summary>The sampler of a job file's map, written in JSON with single quotes and without its braces.</summary>
-    public static Sampler SamplerOf(string keys, NoiseRange? range = null) => new(Vectors.Parse<SamplerOptions>($"{{{keys.Replace('\'', '"')}}}"), range);
+    public static Sampler SamplerOf(string keys, NoiseRange? range = null) =>
+        new(Vectors.Parse<SamplerOptions>($"{{{keys.Replace('\'', '"')}}}"), range);
 
     public static Stage[] Stages(this SolverStep step, double uniform)
     {
@@ -16,5 +17,6 @@ internal static class Plans
     }
 
     /// <summary>Every stage of a sample whose midpoints all draw <paramref name="uniform"/>.</summary>
-    public static Stage[] Stages(this Sampler sampler, double uniform = 0.3) => [.. sampler.Plan.Steps.SelectMany(step => step.Stages(uniform))];
+    public static Stage[] Stages(this Sampler sampler, double uniform = 0.3) =>
+        [.. sampler.Plan.Steps.SelectMany(step => step.Stages(uniform))];
 }

@@ -7,11 +7,15 @@ namespace Ddram.Tests.Sampling;
 /// <summary>The expected values of Data/noise.json and Data/samplers.json.</summary>
 internal static class Vectors
 {
-    private static readonly JsonSerializerOptions Strict = new(JsonSerializerDefaults.Web) { UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow };
+    private static readonly JsonSerializerOptions Strict = new(JsonSerializerDefaults.Web)
+    {
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+    };
 
     public static NoiseFile Noise { get; } = Parse<NoiseFile>(File.ReadAllText(Repository.Data("noise.json")));
 
-    public static SamplerFile Samplers { get; } = Parse<SamplerFile>(File.ReadAllText(Repository.Data("samplers.json")));
+    public static SamplerFile Samplers { get; } =
+        Parse<SamplerFile>(File.ReadAllText(Repository.Data("samplers.json")));
 
     public static T Parse<T>(string json) => JsonSerializer.Deserialize<T>(json, Strict)!;
 

@@ -32,7 +32,8 @@ internal sealed class Broker() : Service("rabbitmq")
     public Task PurgeAsync(string queue) => ControlAsync("purge_queue", queue);
 
     /// <summary>Runs <c>rabbitmqctl</c> against this node, and returns what it printed.</summary>
-    public Task<string> ControlAsync(params string[] arguments) => ChildProcess.RunAsync(Script, ["rabbitmqctl", Folder, .. arguments]);
+    public Task<string> ControlAsync(params string[] arguments) =>
+        ChildProcess.RunAsync(Script, ["rabbitmqctl", Folder, .. arguments]);
 
     private Task LaunchAsync() => LaunchAsync(_erlangPorts, () => Loopback.AcceptsAsync(Port));
 }

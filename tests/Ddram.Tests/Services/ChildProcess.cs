@@ -15,7 +15,12 @@ internal sealed class ChildProcess : IDisposable
 
     /// <param name="environment">Added to the tests' own. A null value removes the variable.</param>
     /// <param name="folder">The working directory. By default it is the repository.</param>
-    public ChildProcess(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string?>? environment = null, string? folder = null)
+    public ChildProcess(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string?>? environment = null,
+        string? folder = null
+    )
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -109,7 +114,8 @@ internal sealed class ChildProcess : IDisposable
         _process.Dispose();
     }
 
-    private string Printed(bool isError) => string.Concat(_lines.Where(line => line.IsError == isError).Select(line => line.Text + "\n"));
+    private string Printed(bool isError) =>
+        string.Concat(_lines.Where(line => line.IsError == isError).Select(line => line.Text + "\n"));
 
     private void Keep(DataReceivedEventArgs line, bool isError)
     {

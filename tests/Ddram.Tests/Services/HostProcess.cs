@@ -17,7 +17,11 @@ internal sealed class HostProcess : IDisposable
         environment.TryAdd("OTEL_EXPORTER_OTLP_ENDPOINT", null);
         Role = role;
         Url = environment["ASPNETCORE_URLS"]!;
-        Process = new ChildProcess("dotnet", [Path.Combine(folder ?? AppContext.BaseDirectory, $"Ddram.{role}.dll")], environment);
+        Process = new ChildProcess(
+            "dotnet",
+            [Path.Combine(folder ?? AppContext.BaseDirectory, $"Ddram.{role}.dll")],
+            environment
+        );
     }
 
     public string Role { get; }
@@ -26,16 +30,15 @@ internal sealed class HostProcess : IDisposable
 
     public ChildProcess Process { get; }
 
-    public static Task<HostProcess> CoordinatorAsync(IReadOnlyDictionary<string, string?> settings) => new HostProcess("Coordinator", settings).ReadyAsync();
+    public static Task<HostProcess> CoordinatorAsync(IReadOnlyDictionary<string, string?> settings) =>
+        new HostProcess("Coordinator", settings).ReadyAsync();
 
-    public static Task<HostProcess> WorkerAsync(IReadOnlyDictionary<string, string?> settings) => new HostProcess("Worker", settings).ReadyAsync();
+    public static Task<HostProcess> WorkerAsync(IReadOnlyDictionary<string, string?> settings) =>
+        new HostProcess("Worker", settings).ReadyAsync();
 
     /// <summary>The settings that join a host to a cluster.</summary>
-    public static Dictionary<string, string?> Settings(Broker broker, Azurite store) => new()
-    {
-        ["ConnectionStrings__Broker"] = broker.Url,
-        ["ConnectionStrings__Store"] = store.ConnectionString,
-    };
+    public static Dictionary<string, string?> Settings(Broker broker, Azurite store) =>
+        new() { ["ConnectionStrings__Broker"] = broker.Url, ["ConnectionStrings__Store"] = store.ConnectionString };
 
     /// <summary>Waits for <c>/health/ready</c>. A host that does not get there is disposed.</summary>
     public async Task<HostProcess> ReadyAsync()

@@ -13,7 +13,8 @@ internal sealed class Prometheus() : Service("prometheus")
         var prometheus = new Prometheus();
         await prometheus.LaunchAsync(
             targets.Select(host => $"ddram-{host.Role.ToLowerInvariant()}={new Uri(host.Url).Authority}"),
-            () => Loopback.AnswersOkAsync($"{prometheus.Url}/-/ready"));
+            () => Loopback.AnswersOkAsync($"{prometheus.Url}/-/ready")
+        );
         return prometheus;
     }
 
@@ -23,8 +24,14 @@ internal sealed class Prometheus() : Service("prometheus")
         using var response = await Loopback.Http.GetAsync($"{Url}/api/v1/query?query={Uri.EscapeDataString(query)}");
         var body = await response.Content.ReadAsStringAsync();
         Assert.True(response.IsSuccessStatusCode, $"{query}: {body}");
-        return [.. JsonNode.Parse(body)!["data"]!["result"]!.AsArray().Select(series => Number((string)series!["value"]![1]!))];
+        return
+        [
+            .. JsonNode.Parse(body)!["data"]!["result"]!
+                .AsArray()
+                .Select(series => Number((string)series!["value"]![1]!)),
+        ];
     }
 
-    private static double Number(string text) => double.Parse(text.Replace("Inf", "Infinity", StringComparison.Ordinal), CultureInfo.InvariantCulture);
+    private static double Number(string text) =>
+        double.Parse(text.Replace("Inf", "Infinity", StringComparison.Ordinal), CultureInfo.InvariantCulture);
 }

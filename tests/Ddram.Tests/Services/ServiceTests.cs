@@ -14,7 +14,11 @@ public sealed class ServiceTests
 
         Assert.Matches(
             $"(?s)^(?!.*{before}).*123456.*kept",
-            await broker.ControlAsync("eval", "{os:getpid(), application:get_env(rabbit, consumer_timeout), rabbit_vhost:list_names()}."));
+            await broker.ControlAsync(
+                "eval",
+                "{os:getpid(), application:get_env(rabbit, consumer_timeout), rabbit_vhost:list_names()}."
+            )
+        );
     }
 
     [Fact]

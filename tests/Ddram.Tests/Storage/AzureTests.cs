@@ -25,7 +25,11 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     {
         var options = BlobStore.ClientOptions();
         options.Transport = new HttpClientTransport(_network);
-        _container = new BlobContainerClient((await servers.AzuriteAsync()).ConnectionString, $"t{Guid.NewGuid():N}", options);
+        _container = new BlobContainerClient(
+            (await servers.AzuriteAsync()).ConnectionString,
+            $"t{Guid.NewGuid():N}",
+            options
+        );
         _store = new BlobStore(_container, new FileCache(_folder.Root, capacity: 0));
         await _store.CreateAsync("a/old", [1], Cancellation);
     }
@@ -75,7 +79,13 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     [Fact]
     public async Task The_folders_of_a_hierarchical_namespace_are_not_listed()
     {
-        await _container.GetBlobClient("a/deep").UploadAsync(BinaryData.Empty, new BlobUploadOptions { Metadata = new Dictionary<string, string> { ["hdi_isfolder"] = "true" } }, Cancellation);
+        await _container
+            .GetBlobClient("a/deep")
+            .UploadAsync(
+                BinaryData.Empty,
+                new BlobUploadOptions { Metadata = new Dictionary<string, string> { ["hdi_isfolder"] = "true" } },
+                Cancellation
+            );
         await _store.CreateAsync("a/deep/empty", [], Cancellation);
 
         Assert.Equal(["a/deep/empty", "a/old"], await KeysAsync(_store));
@@ -84,7 +94,15 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     [Fact]
     public async Task A_signed_url_may_name_the_container()
     {
-        var store = Open(Signed(BlobContainerSasPermissions.Read | BlobContainerSasPermissions.Write | BlobContainerSasPermissions.Delete | BlobContainerSasPermissions.List), "other");
+        var store = Open(
+            Signed(
+                BlobContainerSasPermissions.Read
+                    | BlobContainerSasPermissions.Write
+                    | BlobContainerSasPermissions.Delete
+                    | BlobContainerSasPermissions.List
+            ),
+            "other"
+        );
 
         Assert.True(await store.CreateAsync("a/new", [2], Cancellation));
         await store.DeleteAsync("a/old", Cancellation);
@@ -94,26 +112,44 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
 
     [Fact]
     public async Task A_signed_url_of_the_account_takes_the_container_from_the_settings() =>
-        Assert.Equal(["a/old"], await KeysAsync(Open(new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobContainerName = "" }.ToUri(), _container.Name)));
+        Assert.Equal(
+            ["a/old"],
+            await KeysAsync(
+                Open(
+                    new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobContainerName = "" }.ToUri(),
+                    _container.Name
+                )
+            )
+        );
 
     [Fact]
     public void The_url_of_a_blob_is_refused() =>
-        Assert.Throws<InputException>(() => Open(new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobName = "a" }.ToUri(), _container.Name));
+        Assert.Throws<InputException>(() =>
+            Open(
+                new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobName = "a" }.ToUri(),
+                _container.Name
+            )
+        );
 
     [Fact]
     public async Task A_signature_that_allows_too_little_is_told_what_it_needs_and_is_not_repeated()
     {
-        var error = await Assert.ThrowsAsync<IOException>(() => Open(Signed(BlobContainerSasPermissions.Read), _container.Name).CreateAsync("a/new", [2], Cancellation));
+        var error = await Assert.ThrowsAsync<IOException>(() =>
+            Open(Signed(BlobContainerSasPermissions.Read), _container.Name).CreateAsync("a/new", [2], Cancellation)
+        );
 
         Assert.Contains("read, write, delete and list", error.Message, StringComparison.Ordinal);
         Assert.DoesNotContain("sig=", error.ToString(), StringComparison.Ordinal);
     }
 
-    private static async Task<string[]> KeysAsync(IStore store) => await store.ListAsync("a/", Cancellation).Select(entry => entry.Key).ToArrayAsync(Cancellation);
+    private static async Task<string[]> KeysAsync(IStore store) =>
+        await store.ListAsync("a/", Cancellation).Select(entry => entry.Key).ToArrayAsync(Cancellation);
 
-    private Uri Signed(BlobContainerSasPermissions permissions) => _container.GenerateSasUri(permissions, DateTimeOffset.UtcNow.AddHours(1));
+    private Uri Signed(BlobContainerSasPermissions permissions) =>
+        _container.GenerateSasUri(permissions, DateTimeOffset.UtcNow.AddHours(1));
 
-    private IStore Open(Uri signed, string container) => StoreSetup.Open(signed.AbsoluteUri, new HostSettings { Container = container, CacheFolder = _folder.Root });
+    private IStore Open(Uri signed, string container) =>
+        StoreSetup.Open(signed.AbsoluteUri, new HostSettings { Container = container, CacheFolder = _folder.Root });
 
     private sealed class Network() : DelegatingHandler(new SocketsHttpHandler { UseProxy = false })
     {
@@ -123,7 +159,10 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
         /// <summary>The answers to the next requests, which never reach the server.</summary>
         public Queue<(HttpStatusCode Status, string Code)> Refusals { get; } = [];
 
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             if (Refusals.TryDequeue(out var refusal))
             {
@@ -131,7 +170,10 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
             }
 
             var response = await base.SendAsync(request, cancellationToken);
-            if (AnswersToLose > 0 && (request.Headers.Contains("If-Match") || request.Headers.Contains("If-None-Match")))
+            if (
+                AnswersToLose > 0
+                && (request.Headers.Contains("If-Match") || request.Headers.Contains("If-None-Match"))
+            )
             {
                 AnswersToLose--;
                 response.Dispose();

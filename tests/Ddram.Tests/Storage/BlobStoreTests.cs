@@ -7,5 +7,8 @@ namespace Ddram.Tests.Storage;
 public sealed class BlobStoreTests(SharedServers servers) : StoreTests
 {
     private protected override async Task<IStore> OpenAsync() =>
-        StoreSetup.Open((await servers.AzuriteAsync()).ConnectionString, new HostSettings { Container = $"t{Guid.NewGuid():N}", CacheFolder = Folder["cache"] });
+        StoreSetup.Open(
+            (await servers.AzuriteAsync()).ConnectionString,
+            new HostSettings { Container = $"t{Guid.NewGuid():N}", CacheFolder = Folder["cache"] }
+        );
 }

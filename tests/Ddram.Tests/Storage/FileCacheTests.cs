@@ -37,10 +37,10 @@ public sealed class FileCacheTests : IDisposable
     public async Task A_download_that_breaks_off_leaves_nothing()
     {
         await Assert.ThrowsAsync<IOException>(() => Cache.OpenAsync("a", fresh: false, path =>
-        {
-            File.WriteAllBytes(path, [1]);
-            throw new IOException("cut off");
-        }));
+            {
+                File.WriteAllBytes(path, [1]);
+                throw new IOException("cut off");
+            }));
 
         Assert.Empty(_folder.Files("files"));
     }

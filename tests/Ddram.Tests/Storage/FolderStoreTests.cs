@@ -5,5 +5,6 @@ namespace Ddram.Tests.Storage;
 
 public sealed class FolderStoreTests : StoreTests
 {
-    private protected override Task<IStore> OpenAsync() => Task.FromResult(StoreSetup.Open(Folder["deep/store"], new HostSettings()));
+    private protected override Task<IStore> OpenAsync() =>
+        Task.FromResult(StoreSetup.Open(Folder["deep/store"], new HostSettings()));
 }

@@ -47,7 +47,9 @@ public abstract class StoreTests : IAsyncLifetime
         await using var opened = (await _store.OpenAsync("a/b", fresh: false, Cancellation))!;
         Assert.Equal(SHA256.HashData(content), SHA256.HashData(read.Value));
         Assert.Equal(SHA256.HashData(content), await SHA256.HashDataAsync(opened, Cancellation));
-        Assert.All([(await _store.FindAsync("a/b", Cancellation))!, Assert.Single(await ListAsync("a/"))], entry => Assert.Equal(("a/b", size, read.Version), (entry.Key, entry.Size, entry.Version)));
+        Assert.All([(await _store.FindAsync("a/b", Cancellation))!, Assert.Single(await ListAsync("a/"))], entry =>
+            Assert.Equal(("a/b", size, read.Version), (entry.Key, entry.Size, entry.Version))
+        );
     }
 
     [Theory]
@@ -55,10 +57,17 @@ public abstract class StoreTests : IAsyncLifetime
     [InlineData(3, 9 << 20)]
     public async Task Of_racing_creates_exactly_one_wins_and_its_bytes_are_stored(int writers, int size)
     {
-        var won = await Task.WhenAll(Enumerable.Range(0, writers).Select(writer => Task.Run(() => _store.CreateAsync("a/b", Noise(size, writer), Cancellation))));
+        var won = await Task.WhenAll(
+            Enumerable
+                .Range(0, writers)
+                .Select(writer => Task.Run(() => _store.CreateAsync("a/b", Noise(size, writer), Cancellation)))
+        );
 
         var winner = Assert.Single(won.Index(), writer => writer.Item).Index;
-        Assert.Equal(SHA256.HashData(Noise(size, winner)), SHA256.HashData((await _store.ReadAsync("a/b", Cancellation))!.Value));
+        Assert.Equal(
+            SHA256.HashData(Noise(size, winner)),
+            SHA256.HashData((await _store.ReadAsync("a/b", Cancellation))!.Value)
+        );
     }
 
     [Fact]
@@ -67,7 +76,9 @@ public abstract class StoreTests : IAsyncLifetime
         await _store.CreateAsync("a/b", [1], Cancellation);
         var version = (await _store.FindAsync("a/b", Cancellation))!.Version;
 
-        var won = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(() => _store.ReplaceAsync("a/b", [1], version, Cancellation))));
+        var won = await Task.WhenAll(
+            Enumerable.Range(0, 8).Select(_ => Task.Run(() => _store.ReplaceAsync("a/b", [1], version, Cancellation)))
+        );
 
         Assert.Single(won, true);
         Assert.False(await _store.ReplaceAsync("a/b", [2], version, Cancellation));
@@ -97,7 +108,10 @@ public abstract class StoreTests : IAsyncLifetime
             await _store.CreateAsync(key, [1], Cancellation);
         }
 
-        Assert.Equal(["a/1/deep/y", "a/1/x"], (await ListAsync("a/1/")).Select(entry => entry.Key).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["a/1/deep/y", "a/1/x"],
+            (await ListAsync("a/1/")).Select(entry => entry.Key).Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
@@ -105,9 +119,14 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task A_listing_goes_on_past_the_5000_objects_of_a_page()
     {
         const int Count = 5_001;
-        await Parallel.ForAsync(0, Count, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (index, token) => await _store.CreateAsync($"a/{index}", [1], token));
+        await Parallel.ForAsync(0, Count, new ParallelOptions { MaxDegreeOfParallelism = 8 }, async (index, token) =>
+            await _store.CreateAsync($"a/{index}", [1], token)
+        );
 
-        Assert.Equal(Enumerable.Range(0, Count).Select(index => $"a/{index}").Order(StringComparer.Ordinal), (await ListAsync("a/")).Select(entry => entry.Key).Order(StringComparer.Ordinal));
+        Assert.Equal(
+            Enumerable.Range(0, Count).Select(index => $"a/{index}").Order(StringComparer.Ordinal),
+            (await ListAsync("a/")).Select(entry => entry.Key).Order(StringComparer.Ordinal)
+        );
     }
 
     [Theory]
@@ -124,8 +143,13 @@ public abstract class StoreTests : IAsyncLifetime
     {
         Func<Task>[] calls =
         [
-            () => _store.FindAsync(key, Cancellation), () => _store.ReadAsync(key, Cancellation), () => _store.OpenAsync(key, fresh: false, Cancellation), () => ListAsync(key),
-            () => _store.CreateAsync(key, [1], Cancellation), () => _store.ReplaceAsync(key, [1], "0x1", Cancellation), () => _store.DeleteAsync(key, Cancellation),
+            () => _store.FindAsync(key, Cancellation),
+            () => _store.ReadAsync(key, Cancellation),
+            () => _store.OpenAsync(key, fresh: false, Cancellation),
+            () => ListAsync(key),
+            () => _store.CreateAsync(key, [1], Cancellation),
+            () => _store.ReplaceAsync(key, [1], "0x1", Cancellation),
+            () => _store.DeleteAsync(key, Cancellation),
         ];
 
         await Assert.AllAsync(calls, call => Assert.ThrowsAsync<ArgumentException>(call));
@@ -140,5 +164,6 @@ public abstract class StoreTests : IAsyncLifetime
         return bytes;
     }
 
-    private async Task<List<StoreEntry>> ListAsync(string folder) => await _store.ListAsync(folder, Cancellation).ToListAsync(Cancellation);
+    private async Task<List<StoreEntry>> ListAsync(string folder) =>
+        await _store.ListAsync(folder, Cancellation).ToListAsync(Cancellation);
 }

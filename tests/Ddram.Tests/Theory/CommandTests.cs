@@ -16,13 +16,23 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task On_a_gaussian_the_baselines_need_the_root_of_the_dimension_and_rmd_less()
     {
-        var exponents = JsonElement.Parse(await SucceedAsync("study", "--target", "gaussian", "--json", "--out", "study")).GetProperty("exponents");
+        var exponents = JsonElement
+            .Parse(await SucceedAsync("study", "--target", "gaussian", "--json", "--out", "study"))
+            .GetProperty("exponents");
 
         Assert.Equal(0.50, exponents.GetProperty("euler").GetDouble(), 0.02);
         Assert.Equal(0.50, exponents.GetProperty("exponential-euler").GetDouble(), 0.02);
         Assert.Equal(0.32, exponents.GetProperty("rmd").GetDouble(), 0.02);
-        Assert.Contains("√d", XDocument.Load(_folder["study/gaussian-calls.svg"]).Root!.Value, StringComparison.Ordinal);
-        Assert.Contains("step size", XDocument.Load(_folder["study/gaussian-error.svg"]).Root!.Value, StringComparison.Ordinal);
+        Assert.Contains(
+            "√d",
+            XDocument.Load(_folder["study/gaussian-calls.svg"]).Root!.Value,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "step size",
+            XDocument.Load(_folder["study/gaussian-error.svg"]).Root!.Value,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -35,7 +45,9 @@ public sealed class CommandTests : IDisposable
         // Every coordinate but the first is a standard normal, whose deviation under Euler's steps the recursion gives exactly.
         var calls = study.GetProperty("calls").GetProperty("euler")[3].GetDouble();
         var sampler = DimensionStudy.SamplerFor("euler", calls);
-        var error = Math.Sqrt(VarianceRecursion.Of(sampler.Plan, [1], 0)[0] / (1 + (sampler.Levels[^1] * sampler.Levels[^1]))) - 1;
+        var error =
+            Math.Sqrt(VarianceRecursion.Of(sampler.Plan, [1], 0)[0] / (1 + (sampler.Levels[^1] * sampler.Levels[^1])))
+            - 1;
         Assert.InRange(Math.Sqrt(1024) * Math.Abs(error) / study.GetProperty("accuracy").GetDouble(), 0.85, 1.15);
         Assert.InRange(study.GetProperty("exponents").GetProperty("euler").GetDouble(), 0.38, 0.52);
     }
@@ -44,14 +56,19 @@ public sealed class CommandTests : IDisposable
     public async Task The_planned_block_runs_in_a_job_on_an_example_target()
     {
         // T = ln(8/0.25) = 3.466, δ = 0.25/4, and N = √(8T)·(T + ln 16)/0.5 = 65.7.
-        var job = $"model: builtin:box-4\nseeds: 0-1999\nmetrics: {{extractor: identity, reference: exact}}\n{await SucceedAsync("plan", "--dimension", "4", "--epsilon", "0.5")}";
+        var job =
+            $"model: builtin:box-4\nseeds: 0-1999\nmetrics: {{extractor: identity, reference: exact}}\n{await SucceedAsync("plan", "--dimension", "4", "--epsilon", "0.5")}";
         Assert.Equal(66, Assert.Single(JobFile.Parse(job, "job").Samplers).Options.Steps);
         _folder.Write("job.yaml", job);
 
         await SucceedAsync("run", "job.yaml", "--out", "out");
 
         var result = JsonElement.Parse(_folder.Read("out/result.json"));
-        Assert.InRange(Math.Sqrt(result.GetProperty("runs")[0].GetProperty("metrics")[0].GetProperty("frechet").GetDouble()), 0, 0.5);
+        Assert.InRange(
+            Math.Sqrt(result.GetProperty("runs")[0].GetProperty("metrics")[0].GetProperty("frechet").GetDouble()),
+            0,
+            0.5
+        );
     }
 
     [Theory]
@@ -61,7 +78,12 @@ public sealed class CommandTests : IDisposable
     [InlineData("nothing can run", "plan", "--dimension", "4", "--epsilon", "1e-200")]
     [InlineData("double-well", "study", "--target", "banana")]
     public async Task A_mistake_is_named(string advice, params string[] arguments) =>
-        Assert.Contains(advice, (await DdramProcess.RunAsync(_folder.Root, 2, arguments)).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            advice,
+            (await DdramProcess.RunAsync(_folder.Root, 2, arguments)).Error,
+            StringComparison.Ordinal
+        );
 
-    private async Task<string> SucceedAsync(params string[] arguments) => (await DdramProcess.RunAsync(_folder.Root, 0, arguments)).Output;
+    private async Task<string> SucceedAsync(params string[] arguments) =>
+        (await DdramProcess.RunAsync(_folder.Root, 0, arguments)).Output;
 }

@@ -11,7 +11,9 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Ddram.Tests.Web;
 
-public sealed partial class PageTests(Browser browser, ServeFixture server) : IClassFixture<Browser>, IClassFixture<ServeFixture>
+public sealed partial class PageTests(Browser browser, ServeFixture server)
+    : IClassFixture<Browser>,
+        IClassFixture<ServeFixture>
 {
     private TempFolder Folder => server.User.Folder;
 
@@ -19,43 +21,67 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
     public async Task The_example_runs_as_it_stands_and_shows_the_scores_and_pictures_that_are_downloaded()
     {
         await using var visit = await Visit.StartAsync(browser, server.Url);
-        await Expect(visit.Page.GetByRole(AriaRole.List, new() { Name = "Workers" })).ToContainTextAsync("cpu", new() { IgnoreCase = true });
+        await Expect(visit.Page.GetByRole(AriaRole.List, new() { Name = "Workers" }))
+            .ToContainTextAsync("cpu", new() { IgnoreCase = true });
 
         await visit.Link("New job").ClickAsync();
         await visit.Button("Submit").ClickAsync();
 
         await Expect(visit.State).ToHaveTextAsync("done");
-        await Expect(visit.Page.GetByAltText("The first samples of").Last).ToHaveJSPropertyAsync("naturalWidth", 8 * 28);
+        await Expect(visit.Page.GetByAltText("The first samples of").Last)
+            .ToHaveJSPropertyAsync("naturalWidth", 8 * 28);
         using var zip = (await visit.DownloadAsync()).Zip;
         var runs = JsonDocument.Parse(zip.GetEntry("result.json")!.Open()).RootElement.GetProperty("runs");
         foreach (var (index, metric) in runs.EnumerateArray().Select(run => run.GetProperty("metrics")[0]).Index())
         {
-            await Expect(visit.Page.GetByRole(AriaRole.Columnheader).Nth(3)).ToContainTextAsync(metric.GetProperty("measure").GetString()!);
-            var shown = (await visit.Page.Locator("tbody tr").Nth(index).Locator(".score").First.InnerTextAsync()).Split(" ± ");
-            Assert.Equal(1, double.Parse(shown[0], CultureInfo.InvariantCulture) / metric.GetProperty("frechet").GetDouble(), tolerance: 0.05);
-            Assert.Equal(1, double.Parse(shown[1], CultureInfo.InvariantCulture) / metric.GetProperty("standardError").GetDouble(), tolerance: 0.05);
+            await Expect(visit.Page.GetByRole(AriaRole.Columnheader).Nth(3))
+                .ToContainTextAsync(metric.GetProperty("measure").GetString()!);
+            var shown = (
+                await visit.Page.Locator("tbody tr").Nth(index).Locator(".score").First.InnerTextAsync()
+            ).Split(" ± ");
+            Assert.Equal(
+                1,
+                double.Parse(shown[0], CultureInfo.InvariantCulture) / metric.GetProperty("frechet").GetDouble(),
+                tolerance: 0.05
+            );
+            Assert.Equal(
+                1,
+                double.Parse(shown[1], CultureInfo.InvariantCulture) / metric.GetProperty("standardError").GetDouble(),
+                tolerance: 0.05
+            );
         }
 
-        Assert.Equal(2 * 256, zip.Entries.Count(entry => entry.FullName.Contains("/000000/", StringComparison.Ordinal)));
+        Assert.Equal(
+            2 * 256,
+            zip.Entries.Count(entry => entry.FullName.Contains("/000000/", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
     public async Task A_job_with_an_uploaded_model_is_watched_and_then_cancelled_by_keyboard()
     {
         await using var visit = await Visit.StartAsync(browser, server.Url);
-        await visit.SubmitAsync("{name: endless, model: ../models/images.onnx, seeds: 0-999999, chunkSize: 64, sampler: {solver: euler, steps: [5000, 4000]}}", Folder["images.onnx"]);
+        await visit.SubmitAsync(
+            "{name: endless, model: ../models/images.onnx, seeds: 0-999999, chunkSize: 64, sampler: {solver: euler, steps: [5000, 4000]}}",
+            Folder["images.onnx"]
+        );
 
-        await Expect(visit.Page.GetByAltText("The first samples of").First).ToHaveJSPropertyAsync("naturalWidth", 8 * 4);
+        await Expect(visit.Page.GetByAltText("The first samples of").First)
+            .ToHaveJSPropertyAsync("naturalWidth", 8 * 4);
         await Expect(visit.State).ToHaveTextAsync("active");
         Assert.DoesNotContain(visit.Requests, url => url.EndsWith("/runs/1/grid", StringComparison.Ordinal));
 
         // A real passing fault takes a store that fails, so one is written into the real status.
-        await visit.Page.RouteAsync("**/api/v1/jobs/*", async route =>
-        {
-            var status = JsonNode.Parse(await Loopback.Http.GetStringAsync(route.Request.Url))!;
-            status["trouble"] = "<b>The store is slow.";
-            await route.FulfillAsync(new() { Body = status.ToJsonString() });
-        }, new() { Times = 2 });
+        await visit.Page.RouteAsync(
+            "**/api/v1/jobs/*",
+            async route =>
+            {
+                var status = JsonNode.Parse(await Loopback.Http.GetStringAsync(route.Request.Url))!;
+                status["trouble"] = "<b>The store is slow.";
+                await route.FulfillAsync(new() { Body = status.ToJsonString() });
+            },
+            new() { Times = 2 }
+        );
         await Expect(visit.Page.Locator(".passing")).ToContainTextAsync("<b>The store is slow.");
         await Expect(visit.Page.Locator(".passing")).ToBeEmptyAsync();
 
@@ -84,7 +110,10 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
 
         await visit.SubmitAsync($"{Job}chunksiz: 4");
         await Expect(mistake).ToContainTextAsync("chunkSize");
-        Assert.Equal("chunksiz: 4", await visit.Text.EvaluateAsync<string>("box => box.value.slice(box.selectionStart, box.selectionEnd)"));
+        Assert.Equal(
+            "chunksiz: 4",
+            await visit.Text.EvaluateAsync<string>("box => box.value.slice(box.selectionStart, box.selectionEnd)")
+        );
         await visit.Page.ReloadAsync();
         await Expect(visit.Text).ToHaveValueAsync($"{Job}chunksiz: 4");
 
@@ -103,11 +132,19 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
     [Fact]
     public async Task On_a_phone_a_failure_shows_its_cause_and_a_name_with_markup_stays_text()
     {
-        const string Name = "=<img src=x onerror=\"alert('1')\"></h1><b>&amp;_and_a_word_that_is_far_wider_than_any_phone";
+        const string Name =
+            "=<img src=x onerror=\"alert('1')\"></h1><b>&amp;_and_a_word_that_is_far_wider_than_any_phone";
 
         // D = √(x + 150) is not a number for the seeds that start below −150, which none does from σ = 1.
         Folder.Write("root.onnx", TestModels.Denoiser([2], (x, _) => (x + 150).Apply("Sqrt")));
-        await using var visit = await Visit.StartAsync(browser, server.Url, new() { ViewportSize = new() { Width = 360, Height = 640 } });
+        await using var visit = await Visit.StartAsync(
+            browser,
+            server.Url,
+            new()
+            {
+                ViewportSize = new() { Width = 360, Height = 640 },
+            }
+        );
         async Task StaysTextAndFitsAsync(ILocator name)
         {
             await Expect(name).ToHaveTextAsync(Name);
@@ -115,10 +152,14 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
             Assert.InRange(await visit.Page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 1, 360);
         }
 
-        await visit.SubmitAsync($"name: {JsonSerializer.Serialize(Name)}\nmodel: root.onnx\nseeds: 100-199\nsampler: {{solver: euler, sigmaMax: [80, 1]}}", Folder["root.onnx"]);
+        await visit.SubmitAsync(
+            $"name: {JsonSerializer.Serialize(Name)}\nmodel: root.onnx\nseeds: 100-199\nsampler: {{solver: euler, sigmaMax: [80, 1]}}",
+            Folder["root.onnx"]
+        );
 
         await Expect(visit.State).ToHaveTextAsync("failed");
-        await Expect(visit.Page.GetByRole(AriaRole.List, new() { Name = "Failures" })).ToContainTextAsync("is not finite");
+        await Expect(visit.Page.GetByRole(AriaRole.List, new() { Name = "Failures" }))
+            .ToContainTextAsync("is not finite");
         await StaysTextAndFitsAsync(visit.Page.GetByRole(AriaRole.Heading, new() { Level = 1 }));
         using var zip = (await visit.DownloadAsync("Download finished runs")).Zip;
         Assert.Single(zip.Entries, entry => entry.Name == "samples.npy");
@@ -134,7 +175,10 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
         async Task<DdramProcess> ServeAsync()
         {
             var process = new DdramProcess(
-                Folder.Root, ["serve", "--store", "guarded", "--urls", url, "--device", "cpu"], new Dictionary<string, string> { ["Ddram__CacheFolder"] = Folder["cache"], ["Ddram__Token"] = Secret });
+                Folder.Root,
+                ["serve", "--store", "guarded", "--urls", url, "--device", "cpu"],
+                new Dictionary<string, string> { ["Ddram__CacheFolder"] = Folder["cache"], ["Ddram__Token"] = Secret }
+            );
             await process.UntilAsync(() => process.Error.Contains("Serving at", StringComparison.Ordinal));
             return process;
         }
@@ -145,7 +189,8 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
         {
             await visit.Page.GetByLabel("Token", new() { Exact = true }).FillAsync(token);
             await visit.Page.Keyboard.PressAsync("Enter");
-            await Expect(visit.Page.GetByText(token == Secret ? "There are no jobs yet" : "refused that token")).ToBeVisibleAsync();
+            await Expect(visit.Page.GetByText(token == Secret ? "There are no jobs yet" : "refused that token"))
+                .ToBeVisibleAsync();
         }
 
         await visit.SubmitAsync("{model: images.onnx, seeds: 0-8, sampler: {solver: euler}}", Folder["images.onnx"]);
@@ -164,18 +209,26 @@ public sealed partial class PageTests(Browser browser, ServeFixture server) : IC
             Assert.NotNull(zip.GetEntry("result.json"));
         }
 
-        Assert.DoesNotContain(visit.Requests.Append(link), address => address.Contains(Secret, StringComparison.Ordinal));
+        Assert.DoesNotContain(visit.Requests.Append(link), address =>
+            address.Contains(Secret, StringComparison.Ordinal)
+        );
         Assert.Single(visit.Requests, address => address.EndsWith("/files", StringComparison.Ordinal));
     }
 
     [Fact]
     public async Task A_link_from_another_site_opens_the_page_whose_policy_forbids_frames_and_other_addresses()
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, server.Url) { Headers = { { "Sec-Fetch-Site", "cross-site" } } };
+        using var request = new HttpRequestMessage(HttpMethod.Get, server.Url)
+        {
+            Headers = { { "Sec-Fetch-Site", "cross-site" } },
+        };
 
         using var response = await Loopback.Http.SendAsync(request, TestContext.Current.CancellationToken);
 
-        Assert.Matches("^default-src 'none';.*frame-ancestors 'none'", response.EnsureSuccessStatusCode().Headers.GetValues("Content-Security-Policy").Single());
+        Assert.Matches(
+            "^default-src 'none';.*frame-ancestors 'none'",
+            response.EnsureSuccessStatusCode().Headers.GetValues("Content-Security-Policy").Single()
+        );
     }
 
     [GeneratedRegex("calls/s · .+ left")]

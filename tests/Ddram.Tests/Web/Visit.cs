@@ -32,7 +32,11 @@ internal sealed class Visit : IAsyncDisposable
 
     public ILocator Text => Page.GetByLabel("Job, in YAML or JSON");
 
-    public static async Task<Visit> StartAsync(Services.Browser browser, string origin, BrowserNewPageOptions? options = null)
+    public static async Task<Visit> StartAsync(
+        Services.Browser browser,
+        string origin,
+        BrowserNewPageOptions? options = null
+    )
     {
         // Only so that a hang fails its test.
         Assertions.SetDefaultExpectTimeout(60_000);
@@ -63,6 +67,8 @@ internal sealed class Visit : IAsyncDisposable
     {
         await Page.CloseAsync();
         Assert.Empty(_faults);
-        Assert.All(Requests, url => Assert.StartsWith($"{_origin}/", url.Replace("blob:", "", StringComparison.Ordinal)));
+        Assert.All(Requests, url =>
+            Assert.StartsWith($"{_origin}/", url.Replace("blob:", "", StringComparison.Ordinal))
+        );
     }
 }

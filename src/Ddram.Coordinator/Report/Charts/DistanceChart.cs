@@ -18,22 +18,53 @@ internal sealed partial record DistanceChart(int Metric, string Path, LineChart 
         var (charts, taken) = (new List<DistanceChart>(), new HashSet<string>());
         foreach (var (index, metric) in (runs.FirstOrDefault()?.Metrics ?? []).Index())
         {
-            var y = Axis.Spanning(metric.Measure, runs.Select(run => (run.Metrics[index].Frechet, run.Metrics[index].StandardError)));
+            var y = Axis.Spanning(
+                metric.Measure,
+                runs.Select(run => (run.Metrics[index].Frechet, run.Metrics[index].StandardError))
+            );
             var stem = Stem(metric.Extractor ?? "");
-            var name = Enumerable.Range(1, index + 1).Select(copy => copy == 1 ? stem : $"{stem}-{copy}").First(taken.Add);
-            charts.AddRange(runs.GroupBy(run => run.Sampler.Process).Select(process => new DistanceChart(index, $"{Folder}/{name}-{process.Key}.svg", new LineChart(
-                $"{process.Key?.ToUpperInvariant()} process", $"{metric.Extractor} features, {Figures.Count(runs[0].Count, "sample")}", x, y,
-                [
-                    .. process.GroupBy(labels.WithinProcess).Select(line => new ChartLine(
-                        line.Key, styles[line.Key], [.. line.Select(run => new ChartPoint(run.Nfe, run.Metrics[index].Frechet, run.Metrics[index].StandardError))])),
-                ]))));
+            var name = Enumerable
+                .Range(1, index + 1)
+                .Select(copy => copy == 1 ? stem : $"{stem}-{copy}")
+                .First(taken.Add);
+            charts.AddRange(
+                runs.GroupBy(run => run.Sampler.Process)
+                    .Select(process => new DistanceChart(
+                        index,
+                        $"{Folder}/{name}-{process.Key}.svg",
+                        new LineChart(
+                            $"{process.Key?.ToUpperInvariant()} process",
+                            $"{metric.Extractor} features, {Figures.Count(runs[0].Count, "sample")}",
+                            x,
+                            y,
+                            [
+                                .. process
+                                    .GroupBy(labels.WithinProcess)
+                                    .Select(line => new ChartLine(
+                                        line.Key,
+                                        styles[line.Key],
+                                        [
+                                            .. line.Select(run => new ChartPoint(
+                                                run.Nfe,
+                                                run.Metrics[index].Frechet,
+                                                run.Metrics[index].StandardError
+                                            )),
+                                        ]
+                                    )),
+                            ]
+                        )
+                    ))
+            );
         }
 
         return charts;
     }
 
     private static string Stem(string extractor) =>
-        Unsafe().Replace(extractor[..Math.Min(extractor.Length, 60)].ToLowerInvariant(), "-").Trim('-') is { Length: > 0 } stem ? stem : "extractor";
+        Unsafe().Replace(extractor[..Math.Min(extractor.Length, 60)].ToLowerInvariant(), "-").Trim('-')
+            is { Length: > 0 } stem
+            ? stem
+            : "extractor";
 
     [GeneratedRegex("[^a-z0-9]+")]
     private static partial Regex Unsafe();

@@ -6,13 +6,28 @@ namespace Ddram.Coordinator.Report.Charts;
 internal readonly record struct LineStyle(int Index, bool IsOpen = false, bool IsGuide = false)
 {
     // Okabe and Ito's colours for colour-blind readers, without the yellow, which is faint on white.
-    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333"];
+    private static readonly string[] Colours =
+    [
+        "#0072B2",
+        "#D55E00",
+        "#009E73",
+        "#CC79A7",
+        "#E69F00",
+        "#56B4E9",
+        "#333333",
+    ];
 
     // Circle, square, triangle, diamond, triangle down, plus, cross and triangle right, about the origin.
     private static readonly string[] Markers =
     [
-        "M-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0z", "M-3.2-3.2h6.4v6.4h-6.4z", "M0-4.8L4.4 3H-4.4z", "M0-4.8L4.4 0 0 4.8-4.4 0z", "M0 4.8L4.4-3H-4.4z",
-        "M-1.4-4.6h2.8v3.2h3.2v2.8h-3.2v3.2h-2.8v-3.2h-3.2v-2.8h3.2z", "M0-2l2.3-2.3 2 2L2 0l2.3 2.3-2 2L0 2l-2.3 2.3-2-2L-2 0l-2.3-2.3 2-2z", "M4.8 0L-3 4.4V-4.4z",
+        "M-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0z",
+        "M-3.2-3.2h6.4v6.4h-6.4z",
+        "M0-4.8L4.4 3H-4.4z",
+        "M0-4.8L4.4 0 0 4.8-4.4 0z",
+        "M0 4.8L4.4-3H-4.4z",
+        "M-1.4-4.6h2.8v3.2h3.2v2.8h-3.2v3.2h-2.8v-3.2h-3.2v-2.8h3.2z",
+        "M0-2l2.3-2.3 2 2L2 0l2.3 2.3-2 2L0 2l-2.3 2.3-2-2L-2 0l-2.3-2.3 2-2z",
+        "M4.8 0L-3 4.4V-4.4z",
     ];
 
     private static readonly string[] Dashes = ["none", "6 3", "2 3"];
@@ -34,9 +49,15 @@ internal readonly record struct LineStyle(int Index, bool IsOpen = false, bool I
     public static Dictionary<string, LineStyle> For(IReadOnlyList<(string Label, string? Family)> lines)
     {
         var families = lines.GroupBy(line => line.Family).ToList();
-        var styles = families.Count > 1 && families.Count <= Colours.Length && families.TrueForAll(family => family.Count() <= Dashes.Length)
-            ? families.SelectMany((family, colour) => family.Select((line, dash) => (line.Label, new LineStyle(colour + (dash * Colours.Length)))))
-            : lines.Select((line, index) => (line.Label, new LineStyle(index)));
+        var styles =
+            families.Count > 1
+            && families.Count <= Colours.Length
+            && families.TrueForAll(family => family.Count() <= Dashes.Length)
+                ? families.SelectMany(
+                    (family, colour) =>
+                        family.Select((line, dash) => (line.Label, new LineStyle(colour + (dash * Colours.Length))))
+                )
+                : lines.Select((line, index) => (line.Label, new LineStyle(index)));
         return styles.ToDictionary();
     }
 }

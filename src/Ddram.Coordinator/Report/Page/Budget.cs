@@ -14,11 +14,19 @@ internal sealed class Budget(IReadOnlyList<RunResult> runs)
 
     /// <summary>Of the runs that finished, from the cheapest up.</summary>
     public static List<Budget> Of(JobResult result) =>
-        [.. Comparison.Budgets(result.Runs.Where(run => run.Error is null), run => run.Nfe).Select(budget => new Budget([.. budget]))];
+        [
+            .. Comparison
+                .Budgets(result.Runs.Where(run => run.Error is null), run => run.Nfe)
+                .Select(budget => new Budget([.. budget])),
+        ];
 
     public bool Holds(RunResult run) => runs.Any(held => held.Nfe == run.Nfe);
 
     /// <summary>A run's label, with its steps where the label alone could mean two of these runs.</summary>
     public string Label(RunResult run, SamplerLabels labels) =>
-        runs.Any(other => other.Sampler.Steps != run.Sampler.Steps && other.Sampler with { Steps = run.Sampler.Steps } == run.Sampler) ? $"{labels.Of(run)} · steps={run.Sampler.Steps}" : labels.Of(run);
+        runs.Any(other =>
+            other.Sampler.Steps != run.Sampler.Steps && other.Sampler with { Steps = run.Sampler.Steps } == run.Sampler
+        )
+            ? $"{labels.Of(run)} · steps={run.Sampler.Steps}"
+            : labels.Of(run);
 }

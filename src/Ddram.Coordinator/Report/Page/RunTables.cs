@@ -14,7 +14,11 @@ internal static class RunTables
         {
             var name = $"{metric.Extractor} features against {metric.Reference?.Name}";
             yield return Tag("h3", name);
-            yield return SortableTable.Of(name, [.. Naming(labels), .. ScoreColumns(result, metric, index)], result.Runs);
+            yield return SortableTable.Of(
+                name,
+                [.. Naming(labels), .. ScoreColumns(result, metric, index)],
+                result.Runs
+            );
         }
     }
 
@@ -25,8 +29,16 @@ internal static class RunTables
             .. Naming(labels),
             new("Steps", run => Cell.Of(run.Sampler.Steps ?? 0), IsNumber: true),
             new("Denoiser calls", run => Cell.Of((long)run.Nfe * run.Count), IsNumber: true),
-            new("Sampling", run => new Cell(Figures.Duration(run.SamplingSeconds), run.SamplingSeconds), IsNumber: true),
-            new("Samples/s", run => Cell.Of(run.SamplingSeconds > 0 ? run.Count / run.SamplingSeconds : null), IsNumber: true),
+            new(
+                "Sampling",
+                run => new Cell(Figures.Duration(run.SamplingSeconds), run.SamplingSeconds),
+                IsNumber: true
+            ),
+            new(
+                "Samples/s",
+                run => Cell.Of(run.SamplingSeconds > 0 ? run.Count / run.SamplingSeconds : null),
+                IsNumber: true
+            ),
             new("Features", run => new Cell(Figures.Duration(run.FeatureSeconds), run.FeatureSeconds), IsNumber: true),
             new("Folder", run => new Cell(Tag("code", run.Directory))),
         ];
@@ -34,16 +46,34 @@ internal static class RunTables
     }
 
     private static Column<RunResult>[] Naming(SamplerLabels labels) =>
-    [
-        new("Sampler", run => new Cell(new object?[] { labels.Of(run), run.Error is null ? null : Tag("span", Class("badge failed"), "failed") })),
-        new("NFE", run => Cell.Of(run.Nfe), IsNumber: true),
-    ];
+        [
+            new("Sampler", run => new Cell(
+                new object?[]
+                {
+                    labels.Of(run),
+                    run.Error is null ? null : Tag("span", Class("badge failed"), "failed"),
+                }
+            )),
+            new("NFE", run => Cell.Of(run.Nfe), IsNumber: true),
+        ];
 
     private static IEnumerable<Column<RunResult>> ScoreColumns(JobResult result, MetricResult metric, int index)
     {
-        ScoreKey[] scores = [new("frechet", metric.Measure, s => s.Frechet, s => s.StandardError), new("extrapolated", $"{metric.Measure}, n → ∞", s => s.Extrapolated), .. ScoreKey.All];
+        ScoreKey[] scores =
+        [
+            new("frechet", metric.Measure, s => s.Frechet, s => s.StandardError),
+            new("extrapolated", $"{metric.Measure}, n → ∞", s => s.Extrapolated),
+            .. ScoreKey.All,
+        ];
         return scores
-            .Select(score => new Column<RunResult>(score.Heading, run => run.Error is null ? Cell.Of(score.Of(run.Metrics[index]), score.Std?.Invoke(run.Metrics[index])) : new Cell(null), IsNumber: true))
+            .Select(score => new Column<RunResult>(
+                score.Heading,
+                run =>
+                    run.Error is null
+                        ? Cell.Of(score.Of(run.Metrics[index]), score.Std?.Invoke(run.Metrics[index]))
+                        : new Cell(null),
+                IsNumber: true
+            ))
             .Where(column => result.Runs.Any(run => column.Of(run).Order is not null));
     }
 }

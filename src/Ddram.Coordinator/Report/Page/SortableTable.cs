@@ -11,9 +11,17 @@ internal sealed record Cell(object? Content, double? Order = null)
 
     public static Cell Of(long count) => new($"{count:N0}", count);
 
-    public static Cell Of(double? value, double? error = null) => value is { } known
-        ? new(new object?[] { Figures.AsPreciseAs(known, error), error is { } spread ? Tag("span", Class("quiet"), $" ± {Figures.Significant(spread, 2)}") : null }, known)
-        : new(Content: null);
+    public static Cell Of(double? value, double? error = null) =>
+        value is { } known
+            ? new(
+                new object?[]
+                {
+                    Figures.AsPreciseAs(known, error),
+                    error is { } spread ? Tag("span", Class("quiet"), $" ± {Figures.Significant(spread, 2)}") : null,
+                },
+                known
+            )
+            : new(Content: null);
 }
 
 internal sealed record Column<T>(string Heading, Func<T, Cell> Of, bool IsNumber = false);
@@ -25,13 +33,45 @@ internal static class SortableTable
     {
         var table = Tag(
             "table",
-            Tag("thead", Tag("tr", columns.Select(column => Tag("th", Attribute("scope", "col"), Alignment(column), Tag("button", Attribute("type", "button"), column.Heading))))),
-            Tag("tbody", rows.Select(row => Tag("tr", columns.Select((column, index) => Write(column.Of(row), index == 0, Alignment(column)))))));
-        return Tag("div", Class("scroll"), Attribute("role", "region"), Attribute("aria-label", name), Attribute("tabindex", 0), table);
+            Tag(
+                "thead",
+                Tag(
+                    "tr",
+                    columns.Select(column =>
+                        Tag(
+                            "th",
+                            Attribute("scope", "col"),
+                            Alignment(column),
+                            Tag("button", Attribute("type", "button"), column.Heading)
+                        )
+                    )
+                )
+            ),
+            Tag(
+                "tbody",
+                rows.Select(row =>
+                    Tag("tr", columns.Select((column, index) => Write(column.Of(row), index == 0, Alignment(column))))
+                )
+            )
+        );
+        return Tag(
+            "div",
+            Class("scroll"),
+            Attribute("role", "region"),
+            Attribute("aria-label", name),
+            Attribute("tabindex", 0),
+            table
+        );
     }
 
     private static XAttribute? Alignment<T>(Column<T> column) => column.IsNumber ? Class("number") : null;
 
     private static XElement Write(Cell cell, bool headsRow, XAttribute? alignment) =>
-        Tag(headsRow ? "th" : "td", headsRow ? Attribute("scope", "row") : null, alignment, cell.Order is { } order ? Attribute("data-order", order) : null, cell.Content ?? "–");
+        Tag(
+            headsRow ? "th" : "td",
+            headsRow ? Attribute("scope", "row") : null,
+            alignment,
+            cell.Order is { } order ? Attribute("data-order", order) : null,
+            cell.Content ?? "–"
+        );
 }
