@@ -67,7 +67,11 @@ finish() {
 }
 
 format_and_install() {
-  nice dotnet format Ddram.sln --verify-no-changes --no-restore && nice tools/check-install.sh
+  dotnet tool restore || return
+  nice dotnet csharpier check . || return
+  # CSharpier owns the whitespace, and the build has run the analyzers.
+  nice dotnet format style Ddram.sln --verify-no-changes --no-restore || return
+  nice tools/check-install.sh
 }
 
 if ! command -v dotnet >/dev/null; then
