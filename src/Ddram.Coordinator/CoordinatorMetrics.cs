@@ -10,12 +10,12 @@ internal sealed class CoordinatorMetrics
     // Jobs are the only label that users' input can add to.
     private const int LabelledJobs = 20;
 
-    public CoordinatorMetrics(Board board)
+    public CoordinatorMetrics(Scheduler scheduler)
     {
         void Gauge(string name, string description, Func<ClusterStatus, int> read) =>
             Instruments.Meter.CreateObservableGauge(
                 name,
-                () => read(ClusterStatus.Of(board)),
+                () => read(ClusterStatus.Of(scheduler)),
                 description: description
             );
 
@@ -23,9 +23,9 @@ internal sealed class CoordinatorMetrics
             Instruments.Meter.CreateObservableGauge(
                 name,
                 () =>
-                    from job in board.With(
+                    from job in scheduler.With(
                         (jobs, flights) =>
-                            jobs.Values.Take(LabelledJobs).Select(ledger => JobStatus.Of(ledger, flights)).ToList()
+                            jobs.Values.Take(LabelledJobs).Select(tracker => JobStatus.Of(tracker, flights)).ToList()
                     )
                     where read(job) is not null
                     select new Measurement<double>(read(job) ?? 0, new("job_id", job.Id), new("job_name", job.Name)),
@@ -45,7 +45,7 @@ internal sealed class CoordinatorMetrics
         ForEachJob("ddram.job.remaining", "s", "A job's time left at its recent rate.", job => job.SecondsLeft);
     }
 
-    public Tally Resent { get; } =
+    public LabelledCounter Resent { get; } =
         new(
             "ddram.chunks.resent",
             "Chunks that were lost, and runs in which damaged chunks were found.",
@@ -54,7 +54,7 @@ internal sealed class CoordinatorMetrics
             "damaged"
         );
 
-    public Tally Runs { get; } =
+    public LabelledCounter Runs { get; } =
         new("ddram.runs.ended", "Runs that ended while this coordinator had their job.", "outcome", "done", "failed");
 
     public Histogram<double> Reduction { get; } =

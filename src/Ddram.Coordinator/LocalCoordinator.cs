@@ -16,7 +16,7 @@ internal sealed class LocalCoordinator(
     StoredFiles files,
     JobRecords jobs,
     JobControl control,
-    Board board,
+    Scheduler scheduler,
     StatusReader status,
     ResultFiles results,
     GarbageCollector garbage
@@ -42,7 +42,8 @@ internal sealed class LocalCoordinator(
     public async Task<JobStatus> StatusAsync(string id, CancellationToken cancellation) =>
         await status.ReadAsync(id, cancellation) ?? throw new UnknownJobException(id);
 
-    public Task<ClusterStatus> ClusterAsync(CancellationToken cancellation) => Task.FromResult(ClusterStatus.Of(board));
+    public Task<ClusterStatus> ClusterAsync(CancellationToken cancellation) =>
+        Task.FromResult(ClusterStatus.Of(scheduler));
 
     public async Task<JobStatus> CancelAsync(string id, CancellationToken cancellation)
     {

@@ -13,22 +13,22 @@ internal sealed class WorkerMetrics
         "A chunk's time in each stage: wait, load, sample, features and upload."
     );
 
-    public WorkerMetrics(Workbench bench, Device device) =>
+    public WorkerMetrics(WorkSlots slots, Device device) =>
         Instruments.Meter.CreateObservableGauge(
             "ddram.worker.chunks_held",
             () =>
                 new Measurement<int>(
-                    bench.Report().Chunks.Length,
+                    slots.Report().Chunks.Length,
                     new KeyValuePair<string, object?>("device", device.Name)
                 ),
             description: "Chunks that this worker holds."
         );
 
-    public Tally Samples { get; } = new("ddram.samples", "Samples made.");
+    public LabelledCounter Samples { get; } = new("ddram.samples", "Samples made.");
 
-    public Tally Calls { get; } = new("ddram.denoiser.calls", "Denoiser calls, counted for each sample.");
+    public LabelledCounter Calls { get; } = new("ddram.denoiser.calls", "Denoiser calls, counted for each sample.");
 
-    public Tally Chunks { get; } =
+    public LabelledCounter Chunks { get; } =
         new("ddram.chunks.ended", "Chunks by how they ended here.", "end", "stored", "failed", "given_back", "trouble");
 
     /// <summary>Times and traces one stage of a chunk.</summary>

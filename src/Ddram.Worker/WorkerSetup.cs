@@ -17,7 +17,7 @@ internal static class WorkerSetup
             .AddSingleton<ChunkComputer>()
             .AddSingleton<Attempts>()
             .AddSingleton<ChunkMaker>()
-            .AddSingleton<Workbench>()
+            .AddSingleton<WorkSlots>()
             .AddHostedService(provider =>
             {
                 // Its series must exist before the first chunk does.

@@ -57,7 +57,7 @@ internal static class CommandRunner
         }
         catch (OperationCanceledException) when (interrupt.IsCancellationRequested)
         {
-            Say.Note("Interrupted. Finished work is kept, and the same command goes on from here.");
+            UserMessages.Note("Interrupted. Finished work is kept, and the same command goes on from here.");
             return ExitCode.Interrupted;
         }
         catch (InputException error)
@@ -75,7 +75,7 @@ internal static class CommandRunner
 
     private static int Fail(int code, string message)
     {
-        Say.Error(message);
+        UserMessages.Error(message);
         return code;
     }
 }

@@ -29,7 +29,7 @@ internal sealed class DeviceOptions
     /// <param name="otherwise">The choice where the flag is not given.</param>
     public Device Device(ParseResult parsed, string otherwise = "auto") =>
         DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, cause =>
-            Say.Note($"Using the CPU, not CUDA: {cause}")
+            UserMessages.Note($"Using the CPU, not CUDA: {cause}")
         );
 
     public int? Batch(ParseResult parsed) =>

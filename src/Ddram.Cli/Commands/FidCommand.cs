@@ -224,7 +224,7 @@ internal static class FidCommand
                 );
                 if (scores.Note is { } note)
                 {
-                    Say.Note(note);
+                    UserMessages.Note(note);
                 }
             }
         );

@@ -52,7 +52,7 @@ internal static class InitCommand
             }
 
             Console.WriteLine(
-                Say.Plain(
+                UserMessages.WithoutControlCharacters(
                     $"Wrote {path}. Next: ddram run {(path.Contains(' ', StringComparison.Ordinal) ? $"\"{path}\"" : path)} --out out"
                 )
             );

@@ -51,7 +51,7 @@ internal static class JobCommands
             async (parsed, coordinator, cancellation) =>
             {
                 var status = await coordinator.CancelAsync(parsed.GetRequiredValue(id), cancellation);
-                Say.Note(
+                UserMessages.Note(
                     status.State == JobPhase.Cancelled
                         ? $"{status.Name} is cancelled. Its finished chunks are kept."
                         : $"{status.Name} had already ended."
@@ -68,7 +68,7 @@ internal static class JobCommands
             async (parsed, coordinator, cancellation) =>
             {
                 await coordinator.DeleteAsync(parsed.GetRequiredValue(id), cancellation);
-                Say.Note("The job is forgotten. 'ddram gc' frees the chunks that no other job uses.");
+                UserMessages.Note("The job is forgotten. 'ddram gc' frees the chunks that no other job uses.");
             }
         );
     }

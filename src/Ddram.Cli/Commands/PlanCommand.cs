@@ -120,7 +120,7 @@ internal static class PlanCommand
         }
         catch (SamplerException error)
         {
-            Say.Note(
+            UserMessages.Note(
                 $"A job would refuse this sampler ({error.Message.TrimEnd('.')}). {(plan.Steps > Sampler.MaxSteps ? "Give a larger --epsilon or --constant" : plan.StoppingTime >= plan.Horizon ? "It stops where it starts: give a smaller --epsilon" : "Try another --epsilon")}."
             );
         }

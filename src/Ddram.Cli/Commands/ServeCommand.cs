@@ -67,7 +67,7 @@ internal static class ServeCommand
                     .AddWorker(devices.Device(parsed, host.Device));
                 await using var app = builder.BuildCoordinator(host);
                 await app.StartAsync(cancellation);
-                Say.Note(
+                UserMessages.Note(
                     $"Serving at {string.Join(", ", app.Urls)}, where a browser shows the jobs. Ctrl-C stops it, and its jobs go on at the next start."
                 );
                 await app.WaitForShutdownAsync(cancellation);

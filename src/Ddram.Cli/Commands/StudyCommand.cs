@@ -43,9 +43,14 @@ internal static class StudyCommand
                         $"--target '{parsed.GetValue(target)}' is not known. Use one of: {string.Join(", ", ExampleTargets.All.Keys)}."
                     );
                 var folder = parsed.GetValue(output) is { } path ? new StudyFolder(path, name) : null;
-                var gauge = Gauge.For(name, () => devices.Device(parsed), devices.Batch(parsed), cancellation);
-                using var session = gauge.Session;
-                var study = DimensionStudy.Run(name, gauge, solver => Say.Note($"Measuring {solver}"));
+                var errorMeasure = ErrorMeasure.For(
+                    name,
+                    () => devices.Device(parsed),
+                    devices.Batch(parsed),
+                    cancellation
+                );
+                using var session = errorMeasure.Session;
+                var study = DimensionStudy.Run(name, errorMeasure, solver => UserMessages.Note($"Measuring {solver}"));
                 if (parsed.GetValue(json))
                 {
                     Console.WriteLine(JsonSerializer.Serialize(study, Json.Readable));
@@ -56,7 +61,7 @@ internal static class StudyCommand
                 }
 
                 // This comes last, so that a full disk does not cost the figures.
-                folder?.Write(study, gauge.Name);
+                folder?.Write(study, errorMeasure.Name);
                 return Task.CompletedTask;
             }
         );

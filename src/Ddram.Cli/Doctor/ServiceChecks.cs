@@ -34,7 +34,7 @@ internal static class ServiceChecks
         );
 
     public static Task<Diagnosis> BrokerAsync(CancellationToken cancellation) =>
-        IfSetAsync("Broker", (url, _, token) => new BrokerUrl(url).KnockAsync(token), cancellation);
+        IfSetAsync("Broker", (url, _, token) => new BrokerUrl(url).CheckConnectionAsync(token), cancellation);
 
     public static Task<Diagnosis> StoreAsync(CancellationToken cancellation) =>
         IfSetAsync(
@@ -47,7 +47,7 @@ internal static class ServiceChecks
                     : throw new IOException(
                         $"There is no folder '{location}', so a host would begin an empty store there."
                     );
-                await (store is BlobStore blobs ? blobs.KnockAsync(token) : Task.CompletedTask);
+                await (store is BlobStore blobs ? blobs.CheckConnectionAsync(token) : Task.CompletedTask);
                 return $"it holds {Amounts.Count(await store.ListAsync(Keys.States, token).CountAsync(token), "job")}";
             },
             cancellation

@@ -51,7 +51,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             if (download.Sha256 is null)
             {
                 // Nothing shows whether this copy is good or current, so its user must be able to find it.
-                Say.Note($"{download.Name}: using {path}. Delete that to download it again.");
+                UserMessages.Note($"{download.Name}: using {path}. Delete that to download it again.");
             }
 
             return await HasHashAsync(path, download, cancellation)
@@ -63,7 +63,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 
         UserCache.Prepare(Path.GetDirectoryName(path) ?? cacheFolder);
         using var held = await FileLock.TakeAsync($"{path}.lock", cancellation, () =>
-            Say.Note($"Waiting for another ddram, which is downloading {download.Name}.")
+            UserMessages.Note($"Waiting for another ddram, which is downloading {download.Name}.")
         );
         if (File.Exists(path))
         {
@@ -79,7 +79,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         }
         catch (Exception error)
             when (!cancellation.IsCancellationRequested
-                && (NetworkFault.IsPassing(error) || error is InvalidDataException)
+                && (NetworkFault.IsTransient(error) || error is InvalidDataException)
             )
         {
             // The URL's password and query may be secret.
@@ -180,7 +180,9 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             if (sinceLine.Elapsed > BetweenLines)
             {
                 sinceLine.Restart();
-                Say.Note($"  {Amounts.Bytes(file.Position)}{(total is { } size ? $" of {Amounts.Bytes(size)}" : "")}");
+                UserMessages.Note(
+                    $"  {Amounts.Bytes(file.Position)}{(total is { } size ? $" of {Amounts.Bytes(size)}" : "")}"
+                );
             }
         }
 
@@ -189,7 +191,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 
     private async Task FetchAsync(Download download, string part, CancellationToken cancellation)
     {
-        Say.Note($"Downloading {download.Name} from {download.Url.Host}");
+        UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
         using var http = new HttpClient(
             new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), UseProxy = !download.Url.IsLoopback }
         )
@@ -205,7 +207,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
                     BackoffType = DelayBackoffType.Exponential,
                     ShouldHandle = attempt =>
                         ValueTask.FromResult(
-                            !cancellation.IsCancellationRequested && NetworkFault.IsPassing(attempt.Outcome.Exception)
+                            !cancellation.IsCancellationRequested && NetworkFault.IsTransient(attempt.Outcome.Exception)
                         ),
                 }
             )
@@ -224,9 +226,9 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
                 whole = true;
             }
             catch (Exception error)
-                when (!cancellation.IsCancellationRequested && NetworkFault.IsPassing(error) && Gained())
+                when (!cancellation.IsCancellationRequested && NetworkFault.IsTransient(error) && Gained())
             {
-                Say.Note($"  The connection keeps breaking. Going on from {Amounts.Bytes(furthest)}.");
+                UserMessages.Note($"  The connection keeps breaking. Going on from {Amounts.Bytes(furthest)}.");
             }
         }
 

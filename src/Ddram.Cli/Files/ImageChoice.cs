@@ -9,7 +9,7 @@ internal static class ImageChoice
 {
     /// <summary>Says how many images there are, and how many other files.</summary>
     public static void Announce(ImageSet images, string name) =>
-        Say.Note(
+        UserMessages.Note(
             $"{name}: {Amounts.Count(images.Names.Count, "image")}{(images.Skipped > 0 ? $", and {Amounts.Count(images.Skipped, "other file")} left out" : "")}."
         );
 

@@ -63,13 +63,15 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
                     ShouldHandle = attempt =>
                         ValueTask.FromResult(
                             !attempt.Context.CancellationToken.IsCancellationRequested
-                                && NetworkFault.IsPassing(attempt.Outcome.Exception)
+                                && NetworkFault.IsTransient(attempt.Outcome.Exception)
                         ),
                     OnRetry = attempt =>
                     {
                         if (attempt.AttemptNumber % 30 == 3)
                         {
-                            Say.Note($"Waiting for the coordinator at {_server}: {attempt.Outcome.Exception?.Message}");
+                            UserMessages.Note(
+                                $"Waiting for the coordinator at {_server}: {attempt.Outcome.Exception?.Message}"
+                            );
                         }
 
                         return default;
@@ -216,7 +218,7 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
         {
             return await _retry.ExecuteAsync(async token => await call(token), cancellation);
         }
-        catch (Exception error) when (NetworkFault.IsPassing(error) && !cancellation.IsCancellationRequested)
+        catch (Exception error) when (NetworkFault.IsTransient(error) && !cancellation.IsCancellationRequested)
         {
             throw new IOException($"The coordinator at {_server} does not answer: {error.Message}");
         }

@@ -24,7 +24,7 @@ internal static class DryRun
             .SumAsync(cancellation);
 
         Console.WriteLine(
-            Say.Plain(
+            UserMessages.WithoutControlCharacters(
                 $"{layout.Job.Name} ({layout.Id}): {Amounts.Count(layout.Job.Runs.Count, "run")} of {Amounts.Count(layout.Seeds.Count, "seed")}"
             )
         );

@@ -31,7 +31,7 @@ internal static class JobWorkflow
                 new JobSubmission(job.Text, job.FileName, hashes),
                 cancellation
             );
-            Say.Note(
+            UserMessages.Note(
                 $"{status.Name} ({status.Id}): {Amounts.Count(status.Runs.Count, "run")} of {Amounts.Count(status.SeedCount, "seed")} in {Amounts.Count(status.Chunks, "chunk")}"
                     + $" ({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
             );
@@ -59,7 +59,7 @@ internal static class JobWorkflow
             }
             catch (ChunkLostException lost)
             {
-                Say.Note(lost.Message);
+                UserMessages.Note(lost.Message);
                 continue;
             }
 
@@ -71,7 +71,7 @@ internal static class JobWorkflow
 
             if (status.State == JobPhase.Cancelled)
             {
-                Say.Error("The job was cancelled. Send it again to resume it.");
+                UserMessages.Error("The job was cancelled. Send it again to resume it.");
             }
 
             return status.State == JobPhase.Done ? ExitCode.Success

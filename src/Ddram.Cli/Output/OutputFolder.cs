@@ -21,14 +21,16 @@ internal abstract class OutputFolder(string flag, string path)
     protected abstract IEnumerable<string> Entries { get; }
 
     /// <summary>Where an earlier owner's entries go, within the folder.</summary>
-    protected abstract string AtticName { get; }
+    protected abstract string PreviousOutputName { get; }
 
     /// <summary>Names the owner, from before the first of its files is written.</summary>
     protected abstract string Marker { get; }
 
     /// <summary>Refuses a folder in which the user's own entries have this output's names.</summary>
     public void RequireOurs() =>
-        _ = File.Exists(Inside(AtticName)) ? throw FolderChecks.Foreign(flag, path, AtticName) : Owner();
+        _ = File.Exists(Inside(PreviousOutputName))
+            ? throw FolderChecks.Foreign(flag, path, PreviousOutputName)
+            : Owner();
 
     /// <summary>Refuses, before any work is done, a folder that the output could not be written to.</summary>
     public void Prepare()
@@ -41,14 +43,18 @@ internal abstract class OutputFolder(string flag, string path)
     public async Task WriteAsync(string jobId, IAsyncEnumerable<ResultFile> files, CancellationToken cancellation)
     {
         using var held = await FileLock.TakeAsync(Inside(".ddram", "lock"), cancellation, () =>
-            Say.Note($"Waiting for another ddram, which is writing to {path}.")
+            UserMessages.Note($"Waiting for another ddram, which is writing to {path}.")
         );
-        var (owner, attic, folders) = (OwnerOf(jobId), new Attic(path, Inside(AtticName)), new HashSet<string>());
+        var (owner, previous, folders) = (
+            OwnerOf(jobId),
+            new PreviousOutput(path, Inside(PreviousOutputName)),
+            new HashSet<string>()
+        );
         if (Owner() is { } earlier && earlier != owner)
         {
             // The marker speaks for whatever is left if the move is cut short.
             await MarkAsync(earlier);
-            attic.TakeAll(earlier, [.. Entries]);
+            previous.TakeAll(earlier, [.. Entries]);
         }
 
         await MarkAsync(owner);
@@ -64,7 +70,7 @@ internal abstract class OutputFolder(string flag, string path)
             if (Place(parts) is { } place)
             {
                 await WriteWholeAsync(Inside(place), file.WriteAsync, folders, part =>
-                    attic.TakeIfDifferent(owner, System.IO.Path.Combine(place), part)
+                    previous.TakeIfDifferent(owner, System.IO.Path.Combine(place), part)
                 );
             }
         }

@@ -17,7 +17,7 @@ internal sealed partial class PictureFolder(string path, string sampler, bool su
             : [];
 
     // Hidden, so that scoring this folder does not count stale pictures.
-    protected override string AtticName => System.IO.Path.Combine(".ddram", "previous");
+    protected override string PreviousOutputName => System.IO.Path.Combine(".ddram", "previous");
 
     protected override string Marker => Inside(".ddram", "pictures");
 

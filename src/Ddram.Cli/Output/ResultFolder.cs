@@ -27,7 +27,7 @@ internal sealed class ResultFolder : OutputFolder
 
     protected override IEnumerable<string> Entries => Names.Where(name => System.IO.Path.Exists(Inside(name)));
 
-    protected override string AtticName => "previous";
+    protected override string PreviousOutputName => "previous";
 
     protected override string Marker => Inside(".ddram", "job");
 

@@ -47,10 +47,10 @@ internal sealed class StudyFolder
             file.Close();
         }
 
-        var attic = new Attic(_path, Path.Combine(_path, "previous"));
+        var previous = new PreviousOutput(_path, Path.Combine(_path, "previous"));
         foreach (var (suffix, file, _) in files)
         {
-            attic.TakeIfDifferent(_target, _target + suffix, file.Part);
+            previous.TakeIfDifferent(_target, _target + suffix, file.Part);
             File.Move(file.Part, Path.Combine(_path, _target + suffix), overwrite: true);
         }
     }

@@ -88,7 +88,7 @@ internal sealed class ImageFeatures(string name, Extractor extractor, string sha
             if (sinceLine.Elapsed > BetweenLines)
             {
                 sinceLine.Restart();
-                Say.Note($"  {done:N0} of {chosen.Length:N0} images");
+                UserMessages.Note($"  {done:N0} of {chosen.Length:N0} images");
             }
         }
     }

@@ -31,15 +31,15 @@ internal sealed record DimensionStudy(
     /// <summary>Heun is left out, since it does not solve the SDE.</summary>
     private static readonly string[] Solvers = ["rmd", "euler", "exponential-euler", "dpmpp-2m"];
 
-    public static DimensionStudy Run(string target, Gauge gauge, Action<string> onSolver)
+    public static DimensionStudy Run(string target, ErrorMeasure errorMeasure, Action<string> onSolver)
     {
         var study = new DimensionStudy(
             Versions.Study,
             target,
-            gauge.Measure,
-            gauge.Accuracy,
+            errorMeasure.Measure,
+            errorMeasure.Accuracy,
             0,
-            gauge.Dimensions,
+            errorMeasure.Dimensions,
             [],
             [],
             []
@@ -47,17 +47,20 @@ internal sealed record DimensionStudy(
         foreach (var solver in Solvers)
         {
             onSolver(solver);
-            var ladder = Climb(solver, gauge);
-            var calls = Array.ConvertAll(gauge.Dimensions, dimension =>
-                CallsNeeded([.. ladder.Select(rung => (rung.Sampler.Nfe, rung.At(dimension).Error))], gauge.Accuracy)
+            var ladder = Climb(solver, errorMeasure);
+            var calls = Array.ConvertAll(errorMeasure.Dimensions, dimension =>
+                CallsNeeded(
+                    [.. ladder.Select(rung => (rung.Sampler.Nfe, rung.At(dimension).Error))],
+                    errorMeasure.Accuracy
+                )
             );
-            (study.Calls[solver], study.Exponents[solver]) = (calls, Slope(gauge.Dimensions, calls));
+            (study.Calls[solver], study.Exponents[solver]) = (calls, Slope(errorMeasure.Dimensions, calls));
             study.Trials[solver] = ladder.ConvertAll(rung => new Trial(
                 rung.Sampler.Nfe,
                 (Horizon - 1 - Math.Log(StoppingTime)) / rung.Sampler.Steps,
-                rung.At(gauge.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null
+                rung.At(errorMeasure.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null
             ));
-            study = study with { Floor = Math.Max(study.Floor, ladder[^1].At(gauge.Dimensions[^1]).Floor) };
+            study = study with { Floor = Math.Max(study.Floor, ladder[^1].At(errorMeasure.Dimensions[^1]).Floor) };
         }
 
         return study;
@@ -67,17 +70,20 @@ internal sealed record DimensionStudy(
         new(new TheoremPlan(Horizon, StoppingTime, Math.Round(steps)).Sampler(solver));
 
     /// <summary>Takes ever more steps, until two samplers in a row are accurate in the largest dimension. One alone may be so because its errors cancel.</summary>
-    private static List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)> Climb(string solver, Gauge gauge)
+    private static List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)> Climb(
+        string solver,
+        ErrorMeasure errorMeasure
+    )
     {
         var ladder = new List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)>();
         for (
             double steps = FewestSteps;
-            ladder.TakeLast(2).Count(rung => rung.At(gauge.Dimensions[^1]).Error <= gauge.Accuracy) < 2;
-            steps *= gauge.StepRatio
+            ladder.TakeLast(2).Count(rung => rung.At(errorMeasure.Dimensions[^1]).Error <= errorMeasure.Accuracy) < 2;
+            steps *= errorMeasure.StepRatio
         )
         {
             var sampler = SamplerFor(solver, steps);
-            ladder.Add((sampler, gauge.Run(sampler)));
+            ladder.Add((sampler, errorMeasure.Run(sampler)));
         }
 
         return ladder;

@@ -23,7 +23,7 @@ internal static class ProgressView
                     if (sinceLine.Elapsed >= BetweenLines)
                     {
                         sinceLine.Restart();
-                        Say.Note($"{Math.Floor(100 * status.Progress), 3}%  {Describe(status)}");
+                        UserMessages.Note($"{Math.Floor(100 * status.Progress), 3}%  {Describe(status)}");
                     }
                 },
                 cancellation
@@ -54,7 +54,7 @@ internal static class ProgressView
     public static string Describe(JobStatus status) =>
         status switch
         {
-            { Trouble: { } trouble } => $"held up: {Say.Plain(trouble)}",
+            { Trouble: { } trouble } => $"held up: {UserMessages.WithoutControlCharacters(trouble)}",
             { ChunksLeft: 0 } => "scoring",
             { CallsPerSecond: { } rate, SecondsLeft: { } left } =>
                 $"{(rate >= 100 ? $"{rate:N0}" : $"{rate:0.##}")} calls/s, {Amounts.Duration(left)} left",

@@ -62,12 +62,12 @@ internal static class ScoreTable
                 .Distinct()
         )
         {
-            Say.Note(note);
+            UserMessages.Note(note);
         }
 
         foreach (var failure in status.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error))
         {
-            Say.Error(
+            UserMessages.Error(
                 $"{(failure.Count() > 3 ? $"{failure.Count()} runs" : string.Join(", ", failure.Select(Name)))}: {failure.Key}"
             );
         }

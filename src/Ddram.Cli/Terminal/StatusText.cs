@@ -12,7 +12,9 @@ internal static class StatusText
             status.State == JobPhase.Done
                 ? ""
                 : $", {Percent(status.Progress)}{(status.State == JobPhase.Active ? $", {ProgressView.Describe(status)}" : "")}";
-        Console.WriteLine(Say.Plain($"{status.Name} ({status.Id}): {Word(status.State)}{detail}"));
+        Console.WriteLine(
+            UserMessages.WithoutControlCharacters($"{status.Name} ({status.Id}): {Word(status.State)}{detail}")
+        );
         ScoreTable.Print(status);
     }
 

@@ -11,7 +11,8 @@ internal static class TextTable
         foreach (var row in rows)
         {
             Console.WriteLine(
-                Say.Plain(
+                UserMessages
+                    .WithoutControlCharacters(
                         string.Join(
                             "  ",
                             row.Select(

@@ -10,11 +10,11 @@ namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>The coordinator's one loop. At start, on events and on a timer, it reconciles with the store, then sends chunks and hands finished series to the reducer.</summary>
 internal sealed partial class Dispatcher(
-    Board board,
-    Inbox inbox,
+    Scheduler scheduler,
+    DispatchSignal signal,
     Reconciler reconciler,
     Reducer reducer,
-    Seniority seniority,
+    LeaderElection election,
     IBus bus,
     Announcer announcer,
     CoordinatorMetrics metrics,
@@ -32,11 +32,11 @@ internal sealed partial class Dispatcher(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         await using var timer = time.CreateTimer(_ => OnTimer(), null, settings.Heartbeat, settings.Heartbeat);
-        for (long ticks = 0; ; await inbox.WaitAsync(stoppingToken))
+        for (long ticks = 0; ; await signal.WaitAsync(stoppingToken))
         {
             if (Interlocked.Exchange(ref _ticksDue, 0) > 0)
             {
-                foreach (var chunk in board.Tick().Where(_ => seniority.Leads))
+                foreach (var chunk in scheduler.Tick().Where(_ => election.Leads))
                 {
                     metrics.Resent.Add("lost");
                     LogLost(chunk.JobId, chunk.Series, chunk.Index);
@@ -45,14 +45,14 @@ internal sealed partial class Dispatcher(
                 if (ticks++ % TicksPerScan == 0)
                 {
                     await TryAsync(
-                        async () => (await reconciler.ScanAsync(stoppingToken)).ForEach(inbox.Changed),
+                        async () => (await reconciler.ScanAsync(stoppingToken)).ForEach(signal.Changed),
                         _ => { },
                         stoppingToken
                     );
                 }
             }
 
-            foreach (var id in inbox.TakeChanged())
+            foreach (var id in signal.TakeChanged())
             {
                 await TryAsync(
                     () => reconciler.RefreshAsync(id, stoppingToken),
@@ -61,19 +61,19 @@ internal sealed partial class Dispatcher(
                 );
             }
 
-            if (!seniority.Leads)
+            if (!election.Leads)
             {
                 continue;
             }
 
-            board
+            scheduler
                 .With(
                     (jobs, _) =>
                         jobs
-                            .Values.SelectMany(ledger =>
-                                ledger.ReadyToReduce.Select(series => new Reducer.Order(
-                                    ledger.Layout,
-                                    ledger.State,
+                            .Values.SelectMany(tracker =>
+                                tracker.ReadyToReduce.Select(series => new Reducer.Order(
+                                    tracker.Layout,
+                                    tracker.State,
                                     series
                                 ))
                             )
@@ -81,12 +81,12 @@ internal sealed partial class Dispatcher(
                 )
                 .ForEach(reducer.Offer);
             await Task.WhenAll(
-                board
+                scheduler
                     .TakeNext()
                     .Select(chunk =>
                         TryAsync(
                             () => SendAsync(chunk, stoppingToken),
-                            trouble => board.Note(new ChunkEnded(chunk, ChunkEnd.GivenBack, trouble)),
+                            trouble => scheduler.Note(new ChunkEnded(chunk, ChunkEnd.GivenBack, trouble)),
                             stoppingToken
                         )
                     )
@@ -96,14 +96,14 @@ internal sealed partial class Dispatcher(
 
     private void OnTimer()
     {
-        _ = announcer.AnnounceAsync(seniority.Self);
+        _ = announcer.AnnounceAsync(election.Self);
         Interlocked.Increment(ref _ticksDue);
-        inbox.Wake();
+        signal.Wake();
     }
 
     private void Postpone(string id, string trouble)
     {
-        board.NoteTrouble(id, trouble);
+        scheduler.NoteTrouble(id, trouble);
         reconciler.RetryLater(id);
     }
 
@@ -111,7 +111,7 @@ internal sealed partial class Dispatcher(
     {
         using var span = Instruments.Trace(
             "queue chunk",
-            board.With((jobs, _) => jobs.GetValueOrDefault(chunk.JobId)?.State.Value.TraceParent),
+            scheduler.With((jobs, _) => jobs.GetValueOrDefault(chunk.JobId)?.State.Value.TraceParent),
             chunk.JobId,
             chunk.Series,
             chunk.Index

@@ -3,8 +3,8 @@ using MassTransit;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>Notes events on the board, and wakes the dispatcher.</summary>
-internal sealed class EventConsumer(Board board, Inbox inbox, Seniority seniority)
+/// <summary>Notes events on the scheduler, and wakes the dispatcher.</summary>
+internal sealed class EventConsumer(Scheduler scheduler, DispatchSignal signal, LeaderElection election)
     : IConsumer<ChunkEnded>,
         IConsumer<WorkerAlive>,
         IConsumer<JobChanged>,
@@ -12,14 +12,14 @@ internal sealed class EventConsumer(Board board, Inbox inbox, Seniority seniorit
 {
     public Task Consume(ConsumeContext<ChunkEnded> context)
     {
-        board.Note(context.Message);
+        scheduler.Note(context.Message);
         if (context.Message.End == ChunkEnd.Stored)
         {
-            inbox.Wake();
+            signal.Wake();
         }
         else
         {
-            inbox.Changed(context.Message.Chunk.JobId);
+            signal.Changed(context.Message.Chunk.JobId);
         }
 
         return Task.CompletedTask;
@@ -27,19 +27,19 @@ internal sealed class EventConsumer(Board board, Inbox inbox, Seniority seniorit
 
     public Task Consume(ConsumeContext<WorkerAlive> context)
     {
-        board.Note(context.Message);
+        scheduler.Note(context.Message);
         return Task.CompletedTask;
     }
 
     public Task Consume(ConsumeContext<CoordinatorAlive> context)
     {
-        seniority.Note(context.Message);
+        election.Note(context.Message);
         return Task.CompletedTask;
     }
 
     public Task Consume(ConsumeContext<JobChanged> context)
     {
-        inbox.Changed(context.Message.JobId);
+        signal.Changed(context.Message.JobId);
         return Task.CompletedTask;
     }
 }

@@ -4,9 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>Brings the board into line with the store, and ends a job once each of its series has an outcome. For the dispatcher alone.</summary>
+/// <summary>Brings the scheduler into line with the store, and ends a job once each of its series has an outcome. For the dispatcher alone.</summary>
 internal sealed partial class Reconciler(
-    Board board,
+    Scheduler scheduler,
     JobRecords jobs,
     ChunkStore chunks,
     JobScope scope,
@@ -17,7 +17,7 @@ internal sealed partial class Reconciler(
 {
     private Dictionary<string, string> _versions = [];
 
-    /// <summary>The jobs that are on the board, and those whose state has changed since the last scan.</summary>
+    /// <summary>The jobs that are on the scheduler, and those whose state has changed since the last scan.</summary>
     public async Task<List<string>> ScanAsync(CancellationToken cancellation)
     {
         var listed = scope.IsWholeStore
@@ -29,7 +29,7 @@ internal sealed partial class Reconciler(
             .. listed
                 .Where(job => _versions.GetValueOrDefault(job.Key) != job.Value)
                 .Select(job => job.Key)
-                .Union(board.With((ledgers, _) => ledgers.Keys.ToList())),
+                .Union(scheduler.With((trackers, _) => trackers.Keys.ToList())),
         ];
         _versions = listed;
         return due;
@@ -45,15 +45,15 @@ internal sealed partial class Reconciler(
             || await jobs.FindAsync(id, cancellation) is not { } layout
         )
         {
-            board.Track(id, null);
+            scheduler.Track(id, null);
             return;
         }
 
-        var ledger = board.With((ledgers, _) => ledgers.GetValueOrDefault(id));
-        if (ledger?.State.Version == state.Version)
+        var tracker = scheduler.With((trackers, _) => trackers.GetValueOrDefault(id));
+        if (tracker?.State.Version == state.Version)
         {
-            var news = await jobs.OutcomesAsync(id, state.Value.Round, ledger.Outcomes.Keys.ToHashSet(), cancellation);
-            board.With((_, _) => news.Count(outcome => ledger.Outcomes.TryAdd(outcome.Key, outcome.Value)));
+            var news = await jobs.OutcomesAsync(id, state.Value.Round, tracker.Outcomes.Keys.ToHashSet(), cancellation);
+            scheduler.With((_, _) => news.Count(outcome => tracker.Outcomes.TryAdd(outcome.Key, outcome.Value)));
             foreach (var (series, outcome) in news)
             {
                 metrics.Runs.Add(outcome.Error is null ? "done" : "failed");
@@ -67,14 +67,14 @@ internal sealed partial class Reconciler(
         }
         else
         {
-            ledger = await LoadAsync(layout, state, cancellation);
-            LogActive(id, ledger.Unfinished);
+            tracker = await LoadAsync(layout, state, cancellation);
+            LogActive(id, tracker.Unfinished);
         }
 
-        board.Track(id, ledger);
-        if (ledger.IsSettled)
+        scheduler.Track(id, tracker);
+        if (tracker.IsSettled)
         {
-            var phase = ledger.Outcomes.Values.Any(outcome => outcome.Error is not null)
+            var phase = tracker.Outcomes.Values.Any(outcome => outcome.Error is not null)
                 ? JobPhase.Failed
                 : JobPhase.Done;
             await jobs.ReplaceStateAsync(
@@ -92,7 +92,7 @@ internal sealed partial class Reconciler(
     }
 
     /// <summary>Reads a job's whole standing from the store.</summary>
-    public async Task<Ledger> LoadAsync(JobLayout layout, Versioned<JobState> state, CancellationToken cancellation)
+    public async Task<JobTracker> LoadAsync(JobLayout layout, Versioned<JobState> state, CancellationToken cancellation)
     {
         var outcomes = await jobs.OutcomesAsync(layout.Id, state.Value.Round, known: null, cancellation);
         var stored = new bool[layout.Series.Count][];
@@ -104,7 +104,7 @@ internal sealed partial class Reconciler(
                     ? [.. series.Chunks.Select(_ => true)]
                     : await chunks.FindStoredAsync(series, token)
         );
-        return new Ledger(layout, state, stored, outcomes);
+        return new JobTracker(layout, state, stored, outcomes);
     }
 
     [LoggerMessage(LogLevel.Information, "Job {JobId} is active, with {Chunks} chunks to make")]

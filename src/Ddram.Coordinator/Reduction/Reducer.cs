@@ -16,7 +16,7 @@ internal sealed partial class Reducer(
     SeriesScorer scorer,
     JobRecords jobs,
     JobControl control,
-    Board board,
+    Scheduler scheduler,
     CoordinatorMetrics metrics,
     HostSettings settings,
     TimeProvider time,
@@ -42,7 +42,7 @@ internal sealed partial class Reducer(
         ThreadPool.SetMinThreads(Math.Max(threads, Environment.ProcessorCount + 8), completionThreads);
         await foreach (var order in _orders.Reader.ReadAllAsync(stoppingToken))
         {
-            // Scoring can take long, and a job that has left the board must not keep the others waiting.
+            // Scoring can take long, and a job that has left the scheduler must not keep the others waiting.
             using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
             await using var watch = time.CreateTimer(
                 _ => CancelUnlessActive(order, unwanted),
@@ -61,7 +61,7 @@ internal sealed partial class Reducer(
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
                 LogTrouble(error, order.Layout.Id, order.Series.Name);
-                board.NoteTrouble(order.Layout.Id, error.Message);
+                scheduler.NoteTrouble(order.Layout.Id, error.Message);
                 await Task.Delay(settings.Heartbeat, time, stoppingToken);
             }
 
@@ -71,7 +71,7 @@ internal sealed partial class Reducer(
 
     private void CancelUnlessActive(Order order, CancellationTokenSource scoring)
     {
-        if (!board.With((active, _) => active.ContainsKey(order.Layout.Id)))
+        if (!scheduler.With((active, _) => active.ContainsKey(order.Layout.Id)))
         {
             scoring.Cancel();
         }

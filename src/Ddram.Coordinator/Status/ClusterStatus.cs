@@ -11,15 +11,15 @@ internal sealed record ClusterStatus(
     IReadOnlyList<WorkerStatus> Workers
 )
 {
-    public static ClusterStatus Of(Board board) =>
-        board.With(
+    public static ClusterStatus Of(Scheduler scheduler) =>
+        scheduler.With(
             (jobs, flights) =>
                 new ClusterStatus(
                     jobs.Count,
-                    jobs.Values.Sum(ledger => ledger.Unfinished),
+                    jobs.Values.Sum(tracker => tracker.Unfinished),
                     flights.Count,
                     [
-                        .. board
+                        .. scheduler
                             .Workers.Select(worker => new WorkerStatus(
                                 worker.Worker,
                                 worker.Device,

@@ -27,11 +27,11 @@ internal sealed record JobStatus(
     IReadOnlyList<RunStatus> Runs
 )
 {
-    public static JobStatus Of(Ledger ledger, Flights flights)
+    public static JobStatus Of(JobTracker tracker, InFlightChunks flights)
     {
-        var (layout, job, state) = (ledger.Layout, ledger.Layout.Job, ledger.State.Value);
-        var (done, left) = Status.Progress.Of(ledger, flights);
-        var rate = ledger.Rate.PerSecond;
+        var (layout, job, state) = (tracker.Layout, tracker.Layout.Job, tracker.State.Value);
+        var (done, left) = Status.Progress.Of(tracker, flights);
+        var rate = tracker.Rate.PerSecond;
         var bytes = layout.Series.Sum(series => series.Count * layout.RowBytes(series));
         return new JobStatus(
             layout.Id,
@@ -41,22 +41,22 @@ internal sealed record JobStatus(
             state.EndedAt,
             layout.Seeds.Count,
             layout.Series.Sum(series => series.Chunks.Count),
-            ledger.Unfinished,
+            tracker.Unfinished,
             bytes,
             left == 0 ? 1 : done / (done + left),
             rate,
             rate > 0 ? left / rate : null,
-            ledger.Trouble,
+            tracker.Trouble,
             job.Model.MakesImages,
             [
                 .. job.Runs.Select(run =>
                 {
                     var series = layout.SeriesOf(run);
-                    var outcome = ledger.Outcomes.GetValueOrDefault(series.Index);
+                    var outcome = tracker.Outcomes.GetValueOrDefault(series.Index);
                     return new RunStatus(
                         run.Directory,
                         run.Nfe,
-                        ledger.StoredSamples(series),
+                        tracker.StoredSamples(series),
                         outcome is { Error: null },
                         outcome?.Error,
                         outcome?.IsBadInput == true,

@@ -6,21 +6,21 @@ namespace Ddram.Coordinator.Status;
 /// <param name="CallsLeft">It leaves out the runs that have failed.</param>
 internal readonly record struct Progress(double CallsDone, double CallsLeft)
 {
-    public static Progress Of(Ledger ledger, Flights flights)
+    public static Progress Of(JobTracker tracker, InFlightChunks flights)
     {
-        var layout = ledger.Layout;
+        var layout = tracker.Layout;
         var partial = flights
-            .Progress.Where(flight => flight.Chunk.JobId == layout.Id && ledger.Wants(flight.Chunk))
+            .Progress.Where(flight => flight.Chunk.JobId == layout.Id && tracker.Wants(flight.Chunk))
             .Sum(flight =>
                 flight.Share
                 * layout.Series[flight.Chunk.Series].Calls
                 * layout.Series[flight.Chunk.Series].Chunks[flight.Chunk.Index].Seeds.Count
             );
         return new Progress(
-            layout.Series.Sum(series => (double)series.Calls * ledger.StoredSamples(series)) + partial,
+            layout.Series.Sum(series => (double)series.Calls * tracker.StoredSamples(series)) + partial,
             Math.Max(
                 0,
-                ledger.Open.Sum(series => (double)series.Calls * (series.Count - ledger.StoredSamples(series)))
+                tracker.Open.Sum(series => (double)series.Calls * (series.Count - tracker.StoredSamples(series)))
                     - partial
             )
         );

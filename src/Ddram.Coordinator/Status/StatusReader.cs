@@ -5,8 +5,8 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Status;
 
-/// <summary>Jobs' status: from the board while that is up to date, and otherwise from the store.</summary>
-internal sealed class StatusReader(Board board, Reconciler reconciler, JobRecords jobs)
+/// <summary>Jobs' status: from the scheduler while that is up to date, and otherwise from the store.</summary>
+internal sealed class StatusReader(Scheduler scheduler, Reconciler reconciler, JobRecords jobs)
 {
     // By job and version of its state, so that listing again costs one call of the store.
     private ConcurrentDictionary<string, JobSummary> _summaries = [];
@@ -22,7 +22,7 @@ internal sealed class StatusReader(Board board, Reconciler reconciler, JobRecord
         }
 
         return FromBoard(id, state.Version)
-            ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new Flights());
+            ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new InFlightChunks());
     }
 
     public async Task<JobList> ListAsync(CancellationToken cancellation)
@@ -59,10 +59,10 @@ internal sealed class StatusReader(Board board, Reconciler reconciler, JobRecord
     }
 
     private JobStatus? FromBoard(string id, string version) =>
-        board.With(
-            (ledgers, flights) =>
-                ledgers.GetValueOrDefault(id) is { } ledger && ledger.State.Version == version
-                    ? JobStatus.Of(ledger, flights)
+        scheduler.With(
+            (trackers, flights) =>
+                trackers.GetValueOrDefault(id) is { } tracker && tracker.State.Version == version
+                    ? JobStatus.Of(tracker, flights)
                     : null
         );
 

@@ -5,7 +5,7 @@ using Ddram.Shared.Messaging;
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>Every change of a job's state that does not come from dispatch. Each goes to the store first, and is then announced.</summary>
-internal sealed class JobControl(JobRecords jobs, Inbox inbox, Announcer announcer, TimeProvider time)
+internal sealed class JobControl(JobRecords jobs, DispatchSignal signal, Announcer announcer, TimeProvider time)
 {
     /// <summary>A job that is done stays done. Any other starts a new round, in which its failed runs are tried again.</summary>
     public async Task<JobLayout> SubmitAsync(Job job, string? traceParent, CancellationToken cancellation)
@@ -65,7 +65,7 @@ internal sealed class JobControl(JobRecords jobs, Inbox inbox, Announcer announc
 
     public Task AnnounceAsync(string id)
     {
-        inbox.Changed(id);
+        signal.Changed(id);
         return announcer.AnnounceAsync(new JobChanged(id));
     }
 

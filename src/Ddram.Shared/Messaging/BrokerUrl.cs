@@ -73,7 +73,7 @@ internal sealed class BrokerUrl
 
     /// <summary>Logs in as a host would, declares nothing, and returns the broker's name and version.</summary>
     /// <exception cref="IOException">The message gives the cause.</exception>
-    public async Task<string> KnockAsync(CancellationToken cancellation)
+    public async Task<string> CheckConnectionAsync(CancellationToken cancellation)
     {
         try
         {

@@ -37,7 +37,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
                 ShouldHandle = attempt =>
                     ValueTask.FromResult(
                         !attempt.Context.CancellationToken.IsCancellationRequested
-                            && IsPassing(attempt.Outcome.Exception)
+                            && IsTransient(attempt.Outcome.Exception)
                     ),
                 OnRetry = _ =>
                 {
@@ -147,7 +147,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         );
 
     /// <summary>Asks once, for a person who waits to hear why the store cannot be used.</summary>
-    public Task KnockAsync(CancellationToken cancellation) =>
+    public Task CheckConnectionAsync(CancellationToken cancellation) =>
         CallAsync(
             async token => (await Blob(Keys.State("probe")).ExistsAsync(token)).Value,
             whenRefused: false,
@@ -158,7 +158,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
     // Listings give an ETag without its quotes, and headers with them.
     private static string Version(ETag tag) => tag.ToString().Trim('"');
 
-    private static bool IsPassing(Exception? error) =>
+    private static bool IsTransient(Exception? error) =>
         error switch
         {
             // Two writers of one large blob drop each other's blocks. On the next try the loser finds the blob there.
@@ -166,7 +166,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             RequestFailedException failed => failed.Status is 0 or 408 or 429 or >= 500
                 || failed.ErrorCode == BlobErrorCode.InvalidBlockList
                 || failed.ErrorCode == BlobErrorCode.ContainerBeingDeleted,
-            AggregateException many => many.InnerExceptions.All(IsPassing),
+            AggregateException many => many.InnerExceptions.All(IsTransient),
             _ => error is IOException or HttpRequestException or OperationCanceledException,
         };
 
@@ -194,7 +194,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             return whenRefused;
         }
         catch (Exception error)
-            when (error is RequestFailedException or AuthenticationFailedException || IsPassing(error))
+            when (error is RequestFailedException or AuthenticationFailedException || IsTransient(error))
         {
             // The SDK's full text repeats the request, which may hold a signature.
             cancellation.ThrowIfCancellationRequested();

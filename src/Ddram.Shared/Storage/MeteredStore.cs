@@ -23,11 +23,11 @@ internal sealed class MeteredStore(IStore store) : IStore
         Retries = new("ddram.store.retries", "Calls of the store that met a passing fault and were made again.");
     }
 
-    public static Tally Bytes { get; }
+    public static LabelledCounter Bytes { get; }
 
-    public static Tally Retries { get; }
+    public static LabelledCounter Retries { get; }
 
-    private static Tally Requests { get; }
+    private static LabelledCounter Requests { get; }
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         Counted("find").FindAsync(key, cancellation);

@@ -9,7 +9,7 @@ namespace Ddram.Worker.Chunks;
 /// Counts, in the store, the attempts at a chunk that were begun and never came to an orderly end.
 /// A chunk that kills its workers thereby ends its run, and does not go round for ever.
 /// </summary>
-internal sealed class Attempts(IStore store, Workbench bench)
+internal sealed class Attempts(IStore store, WorkSlots slots)
 {
     public const int Limit = 4;
 
@@ -54,7 +54,7 @@ internal sealed class Attempts(IStore store, Workbench bench)
 
     private async Task BeginAsync(string key, string seeds, CancellationToken cancellation)
     {
-        while (!await store.CreateAsync(key, Json.Write(new Record(1, bench.Name)), cancellation))
+        while (!await store.CreateAsync(key, Json.Write(new Record(1, slots.Name)), cancellation))
         {
             if (await store.ReadJsonAsync<Record>(key, cancellation) is not var (last, version))
             {
@@ -73,7 +73,7 @@ internal sealed class Attempts(IStore store, Workbench bench)
             }
 
             if (
-                await store.ReplaceAsync(key, Json.Write(new Record(last.Count + 1, bench.Name)), version, cancellation)
+                await store.ReplaceAsync(key, Json.Write(new Record(last.Count + 1, slots.Name)), version, cancellation)
             )
             {
                 return;

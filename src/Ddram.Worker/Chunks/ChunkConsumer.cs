@@ -9,7 +9,7 @@ namespace Ddram.Worker.Chunks;
 
 /// <summary>Makes a chunk and says how that ended. The message is acknowledged only after that.</summary>
 internal sealed partial class ChunkConsumer(
-    Workbench bench,
+    WorkSlots slots,
     ChunkMaker maker,
     Announcer announcer,
     WorkerMetrics metrics,
@@ -23,7 +23,7 @@ internal sealed partial class ChunkConsumer(
     public async Task Consume(ConsumeContext<MakeChunk> context)
     {
         var chunk = context.Message;
-        using var held = bench.Hold(chunk, context.CancellationToken);
+        using var held = slots.Hold(chunk, context.CancellationToken);
         ChunkEnded ended;
         try
         {

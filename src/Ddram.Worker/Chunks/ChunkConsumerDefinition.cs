@@ -15,8 +15,8 @@ internal sealed class ChunkConsumerDefinition : ConsumerDefinition<ChunkConsumer
     )
     {
         // The default of 16 or more would let one worker hoard chunks while others stand idle.
-        endpointConfigurator.PrefetchCount = Workbench.Places;
-        endpointConfigurator.ConcurrentMessageLimit = Workbench.Places;
+        endpointConfigurator.PrefetchCount = WorkSlots.Places;
+        endpointConfigurator.ConcurrentMessageLimit = WorkSlots.Places;
         endpointConfigurator.ConfigureConsumeTopology = false;
         (endpointConfigurator as IRabbitMqReceiveEndpointConfigurator)?.SetQuorumQueue();
 

@@ -7,7 +7,7 @@ namespace Ddram.Worker.Lifetime;
 
 /// <summary>Tells the coordinators what this worker holds, so that a slow chunk is not taken for a lost one. It goes on through the drain.</summary>
 internal sealed class Heartbeat(
-    Workbench bench,
+    WorkSlots slots,
     Device device,
     Announcer announcer,
     HostSettings settings,
@@ -20,7 +20,7 @@ internal sealed class Heartbeat(
 
     // This comes before any service is stopped, so the bus is still up.
     public Task StoppingAsync(CancellationToken cancellationToken) =>
-        bench.DrainAsync(settings.DrainTimeout, cancellationToken);
+        slots.DrainAsync(settings.DrainTimeout, cancellationToken);
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -29,8 +29,8 @@ internal sealed class Heartbeat(
         using var timer = new PeriodicTimer(settings.Heartbeat, time);
         do
         {
-            var (hasRoom, chunks) = bench.Report();
-            await announcer.AnnounceAsync(new WorkerAlive(bench.Name, device.Name, hasRoom, chunks));
+            var (hasRoom, chunks) = slots.Report();
+            await announcer.AnnounceAsync(new WorkerAlive(slots.Name, device.Name, hasRoom, chunks));
         } while (await timer.WaitForNextTickAsync(stoppingToken));
     }
 }

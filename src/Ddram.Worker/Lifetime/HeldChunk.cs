@@ -5,7 +5,7 @@ namespace Ddram.Worker.Lifetime;
 /// <summary>A chunk from its delivery until its acknowledgement.</summary>
 internal sealed class HeldChunk : IDisposable
 {
-    private readonly Workbench _bench;
+    private readonly WorkSlots _slots;
     private readonly CancellationToken _delivery;
     private readonly CancellationTokenSource _abandon = new();
     private readonly CancellationTokenRegistration _onStop;
@@ -13,9 +13,9 @@ internal sealed class HeldChunk : IDisposable
     private readonly Lock _progress = new();
 
     /// <param name="stop">Ends the chunk's work, if that has begun.</param>
-    public HeldChunk(Workbench bench, MakeChunk chunk, CancellationToken delivery, CancellationToken stop)
+    public HeldChunk(WorkSlots slots, MakeChunk chunk, CancellationToken delivery, CancellationToken stop)
     {
-        (_bench, Chunk, _delivery) = (bench, chunk, delivery);
+        (_slots, Chunk, _delivery) = (slots, chunk, delivery);
         _onStop = stop.Register(() =>
         {
             if (HasBegun)
@@ -45,7 +45,7 @@ internal sealed class HeldChunk : IDisposable
             Cancellation,
             HasBegun ? CancellationToken.None : _delivery
         );
-        return await _bench.TakeDeviceAsync(this, either.Token);
+        return await _slots.TakeDeviceAsync(this, either.Token);
     }
 
     public void Advance(double share)
@@ -60,7 +60,7 @@ internal sealed class HeldChunk : IDisposable
 
     public void Dispose()
     {
-        _bench.Release(this);
+        _slots.Release(this);
         _onStop.Dispose();
         _abandon.Dispose();
         _released.SetResult();

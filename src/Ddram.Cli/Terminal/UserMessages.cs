@@ -1,13 +1,13 @@
 namespace Ddram.Cli.Terminal;
 
 /// <summary>Messages for people. They go to standard error, which leaves standard output to results.</summary>
-internal static class Say
+internal static class UserMessages
 {
     public static void Note(string message)
     {
         try
         {
-            Console.Error.WriteLine(Plain(message));
+            Console.Error.WriteLine(WithoutControlCharacters(message));
         }
         catch (IOException)
         {
@@ -18,5 +18,6 @@ internal static class Say
     public static void Error(string message) => Note($"error: {message}");
 
     /// <summary>Keeps text from a file or a server from steering the terminal.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+    public static string WithoutControlCharacters(string text) =>
+        string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
 }

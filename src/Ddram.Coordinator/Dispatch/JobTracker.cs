@@ -5,7 +5,7 @@ using Ddram.Shared.Storage;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>What is known of one job's chunks and outcomes. It is built from the store, and no step on it grows with the number of chunks.</summary>
-internal sealed class Ledger
+internal sealed class JobTracker
 {
     private readonly bool[][] _stored;
     private readonly int[] _missing,
@@ -14,7 +14,7 @@ internal sealed class Ledger
     private (int Series, int Index) _cursor;
 
     /// <param name="stored">For each series, whether each chunk is stored.</param>
-    public Ledger(JobLayout layout, Versioned<JobState> state, bool[][] stored, Dictionary<int, Outcome> outcomes)
+    public JobTracker(JobLayout layout, Versioned<JobState> state, bool[][] stored, Dictionary<int, Outcome> outcomes)
     {
         (Layout, State, _stored, Outcomes) = (layout, state, stored, outcomes);
         _missing = [.. stored.Select(chunks => chunks.Count(present => !present))];

@@ -4,7 +4,7 @@ using System.Threading.Channels;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>Wakes the dispatcher, and holds the jobs that it must look up in the store.</summary>
-internal sealed class Inbox
+internal sealed class DispatchSignal
 {
     private readonly Channel<bool> _bell = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }

@@ -3,7 +3,7 @@ using Ddram.Shared.Messaging;
 namespace Ddram.Worker.Lifetime;
 
 /// <summary>The chunks that this worker holds, and their turns at its one device.</summary>
-internal sealed class Workbench : IDisposable
+internal sealed class WorkSlots : IDisposable
 {
     /// <summary>One chunk computes while another uploads or waits.</summary>
     public const int Places = 2;

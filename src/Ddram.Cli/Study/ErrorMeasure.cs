@@ -13,7 +13,7 @@ namespace Ddram.Cli.Study;
 /// <param name="Measure">The same in full.</param>
 /// <param name="Accuracy">The error to reach.</param>
 /// <param name="Run">Gives a sampler's error, and its Monte Carlo floor, for each dimension.</param>
-internal sealed record Gauge(
+internal sealed record ErrorMeasure(
     string Name,
     string Measure,
     double Accuracy,
@@ -28,10 +28,10 @@ internal sealed record Gauge(
         Seeds = 1 << 15,
         Groups = 16;
 
-    public static Gauge For(string name, Func<Device> device, int? batch, CancellationToken cancellation) =>
+    public static ErrorMeasure For(string name, Func<Device> device, int? batch, CancellationToken cancellation) =>
         name == "gaussian" ? Exact(cancellation) : Sampled(ExampleTargets.All[name], device(), batch, cancellation);
 
-    private static Gauge Exact(CancellationToken cancellation) =>
+    private static ErrorMeasure Exact(CancellationToken cancellation) =>
         new(
             "KL divergence",
             $"the KL divergence, by the exact variance recursion. For rmd it is an upper bound, estimated from {MidpointSeeds} draws of the midpoints",
@@ -51,7 +51,12 @@ internal sealed record Gauge(
         );
 
     /// <summary>These targets are symmetric about 0, and alike in every coordinate but the first.</summary>
-    private static Gauge Sampled(Func<int, Target> create, Device device, int? batch, CancellationToken cancellation)
+    private static ErrorMeasure Sampled(
+        Func<int, Target> create,
+        Device device,
+        int? batch,
+        CancellationToken cancellation
+    )
     {
         // More coordinates lower the floor, and cost a mixture far less than they cost a quadrature.
         var target = create(create(1) is ProductTarget ? 8 : 32);
@@ -61,7 +66,7 @@ internal sealed record Gauge(
         var unit = Math.Sqrt(target.Covariance()[^1] + (sigma * sigma));
         double[] firstLaw = QuantileProfile.OfLaw(target.Marginal(0), sigma),
             otherLaw = QuantileProfile.OfLaw(target.Marginal(1), sigma);
-        return new Gauge(
+        return new ErrorMeasure(
             "W₂ bound",
             "a lower bound on W₂ from each coordinate's quantiles, in units of one coordinate's deviation",
             0.5,

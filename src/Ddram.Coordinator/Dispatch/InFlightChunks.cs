@@ -6,7 +6,7 @@ namespace Ddram.Coordinator.Dispatch;
 /// The chunks that have been sent and have not ended. One that waits in the queue is never lost, however long that takes.
 /// Its clock starts only with a sign that it has left the queue: a worker holds it or a later one, or has room and is given nothing.
 /// </summary>
-internal sealed class Flights
+internal sealed class InFlightChunks
 {
     private readonly Dictionary<MakeChunk, Flight> _flights = [];
     private long _sent;

@@ -8,7 +8,7 @@ namespace Ddram.Coordinator.Dispatch;
 /// Of several coordinators, the oldest dispatches and reduces while the others stand by. This only saves work:
 /// should two both take themselves for the oldest, some chunks are made twice, and the first write wins.
 /// </summary>
-internal sealed class Seniority(JobScope scope, HostSettings settings, TimeProvider time)
+internal sealed class LeaderElection(JobScope scope, HostSettings settings, TimeProvider time)
 {
     // Once its own heartbeat has come back this often, it has also heard its peers, and the workers that still hold chunks from before a restart.
     private const int Echoes = 3,

@@ -4,7 +4,7 @@ namespace Ddram.Cli.Output;
 
 /// <summary>Where a folder's entries go that new output would replace, or be mixed with. Nothing in it is ever replaced.</summary>
 /// <param name="folder">The folder that entries are named from.</param>
-internal sealed class Attic(string folder, string path)
+internal sealed class PreviousOutput(string folder, string path)
 {
     private bool _toldOfFiles;
 
@@ -12,7 +12,7 @@ internal sealed class Attic(string folder, string path)
     public void TakeAll(string owner, IReadOnlyList<string> entries)
     {
         var place = PlaceFor(owner, entries);
-        Say.Note($"The folder holds another job's result, which moves to {place}.");
+        UserMessages.Note($"The folder holds another job's result, which moves to {place}.");
         foreach (var entry in entries)
         {
             Move(entry, place);
@@ -36,7 +36,9 @@ internal sealed class Attic(string folder, string path)
         if (!_toldOfFiles)
         {
             _toldOfFiles = true;
-            Say.Note($"{earlier} differs from the new file, and moves to {place}. So does any other that differs.");
+            UserMessages.Note(
+                $"{earlier} differs from the new file, and moves to {place}. So does any other that differs."
+            );
         }
     }
 

@@ -4,23 +4,23 @@ using Ddram.Shared.Messaging;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>The coordinator's picture of the active jobs, the workers and the chunks in flight, and its choice of what to send. It does no I/O.</summary>
-internal sealed class Board(HostSettings settings, TimeProvider time)
+internal sealed class Scheduler(HostSettings settings, TimeProvider time)
 {
     // Each worker holds two chunks, and one more waits for it in the queue. A deeper queue would only make a new job wait.
     private const int FlightsPerWorker = 3,
         LeastFlights = 4;
 
     private readonly Lock _lock = new();
-    private readonly OrderedDictionary<string, Ledger> _jobs = [];
+    private readonly OrderedDictionary<string, JobTracker> _jobs = [];
     private readonly Dictionary<string, (WorkerAlive Report, DateTimeOffset Heard)> _workers = [];
-    private readonly Flights _flights = new();
+    private readonly InFlightChunks _flights = new();
     private int _turn;
 
     public IReadOnlyList<WorkerAlive> Workers =>
         With((_, _) => _workers.Values.Select(worker => worker.Report).ToList());
 
-    /// <summary>The one way to a ledger, since consumers and the API share them with the dispatcher.</summary>
-    public T With<T>(Func<IReadOnlyDictionary<string, Ledger>, Flights, T> use)
+    /// <summary>The one way to a tracker, since consumers and the API share them with the dispatcher.</summary>
+    public T With<T>(Func<IReadOnlyDictionary<string, JobTracker>, InFlightChunks, T> use)
     {
         lock (_lock)
         {
@@ -28,18 +28,18 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
         }
     }
 
-    /// <summary>Starts or replaces a job's ledger, or with null forgets it.</summary>
-    public void Track(string id, Ledger? ledger)
+    /// <summary>Starts or replaces a job's tracker, or with null forgets it.</summary>
+    public void Track(string id, JobTracker? tracker)
     {
         lock (_lock)
         {
-            if (ledger is null)
+            if (tracker is null)
             {
                 _jobs.Remove(id);
             }
             else
             {
-                _jobs[id] = ledger;
+                _jobs[id] = tracker;
             }
 
             _flights.KeepOnly(IsWanted, time.GetUtcNow());
@@ -54,19 +54,19 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
         lock (_lock)
         {
             _flights.Remove(ended.Chunk);
-            if (_jobs.GetValueOrDefault(ended.Chunk.JobId) is not { } ledger)
+            if (_jobs.GetValueOrDefault(ended.Chunk.JobId) is not { } tracker)
             {
                 return;
             }
 
             if (ended.End == ChunkEnd.Stored)
             {
-                ledger.MarkStored(ended.Chunk);
+                tracker.MarkStored(ended.Chunk);
             }
             else
             {
-                ledger.SendAgain(ended.Chunk);
-                ledger.Trouble = ended.Trouble ?? ledger.Trouble;
+                tracker.SendAgain(ended.Chunk);
+                tracker.Trouble = ended.Trouble ?? tracker.Trouble;
             }
         }
     }
@@ -103,9 +103,9 @@ internal sealed class Board(HostSettings settings, TimeProvider time)
             _flights.KeepOnly(IsWanted, now);
             var lost = _flights.Expire(now, now - settings.LostAfter);
             lost.ForEach(chunk => _jobs[chunk.JobId].SendAgain(chunk));
-            foreach (var ledger in _jobs.Values)
+            foreach (var tracker in _jobs.Values)
             {
-                ledger.Rate.Read(now, Status.Progress.Of(ledger, _flights).CallsDone);
+                tracker.Rate.Read(now, Status.Progress.Of(tracker, _flights).CallsDone);
             }
 
             return lost;

@@ -6,12 +6,12 @@ namespace Ddram.Shared.Telemetry;
 /// A counter with at most one label, whose every series exists from the start at 0.
 /// Prometheus cannot see the rise of a series that first appears at 1, and would miss the first failure.
 /// </summary>
-internal sealed class Tally
+internal sealed class LabelledCounter
 {
     private readonly string[] _values;
     private readonly long[] _counts;
 
-    public Tally(string name, string description, string? label = null, params string[] values)
+    public LabelledCounter(string name, string description, string? label = null, params string[] values)
     {
         (_values, _counts) = (values, new long[Math.Max(1, values.Length)]);
         Instruments.Meter.CreateObservableCounter(
