@@ -2,6 +2,7 @@ using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
+using Ddram.Report.Results;
 using Ddram.Shared;
 
 namespace Ddram.Coordinator;

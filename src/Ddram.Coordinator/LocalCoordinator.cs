@@ -4,6 +4,7 @@ using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
+using Ddram.Report.Results;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;

@@ -5,11 +5,11 @@ using Ddram.Cli.Files;
 using Ddram.Cli.Scoring;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator.Reduction;
-using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Formats.Numpy;
 using Ddram.Metrics;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 

@@ -12,6 +12,7 @@ using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Storage;
 using Microsoft.AspNetCore.Mvc;

@@ -1,5 +1,5 @@
 using Ddram.Cli.Terminal;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;

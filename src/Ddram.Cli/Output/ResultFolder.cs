@@ -1,8 +1,8 @@
 using Ddram.Cli.Jobs;
-using Ddram.Coordinator.Report;
-using Ddram.Coordinator.Report.Charts;
-using Ddram.Coordinator.Results;
 using Ddram.Formats.Images;
+using Ddram.Report;
+using Ddram.Report.Charts;
+using Ddram.Report.Results;
 using Ddram.Shared;
 
 namespace Ddram.Cli.Output;

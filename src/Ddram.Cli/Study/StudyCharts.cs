@@ -1,6 +1,6 @@
 using System.Text;
-using Ddram.Coordinator.Report;
-using Ddram.Coordinator.Report.Charts;
+using Ddram.Report;
+using Ddram.Report.Charts;
 
 namespace Ddram.Cli.Study;
 

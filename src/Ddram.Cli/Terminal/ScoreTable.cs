@@ -1,5 +1,5 @@
-using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Cli.Terminal;

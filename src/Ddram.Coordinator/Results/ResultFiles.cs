@@ -1,23 +1,16 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using Ddram.Coordinator.Report;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
+using Ddram.Report;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;
-
-/// <summary>A file of a result, made as it is written.</summary>
-/// <param name="Path">Within the result, with forward slashes.</param>
-internal sealed record ResultFile(string Path, Func<Stream, Task> WriteAsync)
-{
-    public static ResultFile Of(string path, byte[] content) =>
-        new(path, stream => stream.WriteAsync(content).AsTask());
-}
 
 /// <summary>A chunk went missing or was damaged after its run was scored. The job is active again, and will make it anew.</summary>
 internal sealed class ChunkLostException() : Exception("A stored chunk is missing or damaged. It is being made again.");

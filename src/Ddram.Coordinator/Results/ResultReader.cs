@@ -1,6 +1,7 @@
 using Ddram.Coordinator.Reduction;
 using Ddram.Coordinator.Submission;
 using Ddram.Metrics;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Results;

@@ -1,5 +1,5 @@
 using Ddram.Coordinator.Dispatch;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Status;

@@ -1,11 +1,11 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
-using Ddram.Coordinator.Results;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Models;
 using Ddram.Models.Builtin;
+using Ddram.Report.Results;
 using Ddram.Sampling.Noise;
 
 namespace Ddram.Tests.Cli;

@@ -2,7 +2,7 @@ using System.Text;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Tests.Cli;
 

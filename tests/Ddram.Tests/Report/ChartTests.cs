@@ -2,8 +2,8 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using CsCheck;
-using Ddram.Coordinator.Report;
-using Ddram.Coordinator.Report.Charts;
+using Ddram.Report;
+using Ddram.Report.Charts;
 using static Ddram.Tests.Report.MadeUpResult;
 
 namespace Ddram.Tests.Report;

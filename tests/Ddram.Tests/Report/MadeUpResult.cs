@@ -1,9 +1,9 @@
 using System.Text;
 using System.Xml.Linq;
-using Ddram.Coordinator.Report;
-using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats.Images;
+using Ddram.Report;
+using Ddram.Report.Results;
 using Ddram.Sampling;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;

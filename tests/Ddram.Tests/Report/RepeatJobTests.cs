@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Ddram.Coordinator.Report;
+using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;

@@ -1,8 +1,8 @@
 using System.Xml.Linq;
 using System.Xml.XPath;
 using Ddram.Cli.Output;
-using Ddram.Coordinator.Report;
 using Ddram.Formats.Images;
+using Ddram.Report;
 using Ddram.Shared;
 using Ddram.Tests.Cli;
 using SkiaSharp;

@@ -1,4 +1,4 @@
-using Ddram.Coordinator.Report;
+using Ddram.Report;
 using Ddram.Shared.Jobs;
 using Microsoft.VisualBasic.FileIO;
 using static Ddram.Tests.Report.MadeUpResult;

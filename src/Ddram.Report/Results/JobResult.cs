@@ -4,7 +4,7 @@ using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
-namespace Ddram.Coordinator.Results;
+namespace Ddram.Report.Results;
 
 /// <summary>result.json. Keys may be added to it, and none may change or go.</summary>
 internal sealed record JobResult(

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 
-namespace Ddram.Coordinator.Report.Charts;
+namespace Ddram.Report.Charts;
 
 /// <summary>The distance against NFE, for one metric and process.</summary>
 /// <param name="Path">Of its SVG file, within the result.</param>

@@ -4,7 +4,7 @@ using Ddram.Sampling;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>Writes a job back as a job file. It states every key, so that it means the same under a release with other defaults.</summary>
 internal static class RepeatJob

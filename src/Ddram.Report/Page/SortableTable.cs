@@ -1,7 +1,7 @@
 using System.Xml.Linq;
-using static Ddram.Coordinator.Report.Markup;
+using static Ddram.Report.Markup;
 
-namespace Ddram.Coordinator.Report.Page;
+namespace Ddram.Report.Page;
 
 /// <param name="Content">Null shows a dash.</param>
 /// <param name="Order">What a column of numbers is sorted by. A cell without it goes last.</param>

@@ -1,6 +1,6 @@
 using System.Xml.Linq;
 
-namespace Ddram.Coordinator.Report.Charts;
+namespace Ddram.Report.Charts;
 
 /// <param name="Error">Half the length of its error bar.</param>
 internal sealed record ChartPoint(double X, double Y, double? Error = null);

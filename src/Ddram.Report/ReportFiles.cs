@@ -1,10 +1,10 @@
 using System.Text;
-using Ddram.Coordinator.Report.Charts;
-using Ddram.Coordinator.Report.Page;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Charts;
+using Ddram.Report.Page;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>The files of a result that are made for people. They depend on nothing but the job and its outcomes.</summary>
 internal static class ReportFiles

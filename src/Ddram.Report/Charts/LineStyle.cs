@@ -1,4 +1,4 @@
-namespace Ddram.Coordinator.Report.Charts;
+namespace Ddram.Report.Charts;
 
 /// <summary>How a chart's nth line looks. The numbers of colours and markers are coprime, so neighbours differ in both and 56 lines in at least one.</summary>
 /// <param name="IsOpen">Dashed, with large hollow markers, so that a line beneath shows through.</param>

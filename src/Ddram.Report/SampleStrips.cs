@@ -1,7 +1,7 @@
 using Ddram.Formats.Images;
 using Ddram.Shared.Jobs;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>The first few pictures of each run as one row, within a bound on the report's size.</summary>
 internal sealed class SampleStrips

@@ -2,7 +2,7 @@ using System.Text;
 using System.Xml;
 using System.Xml.Linq;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>Builds HTML and SVG as trees, so that no text can become markup.</summary>
 internal static class Markup

@@ -1,7 +1,7 @@
 using System.Globalization;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>results.csv, by RFC 4180: a row for each run and metric, and the same columns for every job.</summary>
 internal static class ResultCsv

@@ -1,8 +1,8 @@
 using System.Xml.Linq;
-using Ddram.Coordinator.Results;
-using static Ddram.Coordinator.Report.Markup;
+using Ddram.Report.Results;
+using static Ddram.Report.Markup;
 
-namespace Ddram.Coordinator.Report.Page;
+namespace Ddram.Report.Page;
 
 /// <summary>The tables that have a row for each run.</summary>
 internal static class RunTables

@@ -1,12 +1,12 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Xml.Linq;
-using Ddram.Coordinator.Report.Charts;
-using Ddram.Coordinator.Results;
+using Ddram.Report.Charts;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
-using static Ddram.Coordinator.Report.Markup;
+using static Ddram.Report.Markup;
 
-namespace Ddram.Coordinator.Report.Page;
+namespace Ddram.Report.Page;
 
 /// <summary>report.html. Its content security policy lets it load nothing, and run no script but its own.</summary>
 internal static class ReportPage

@@ -1,6 +1,6 @@
 using Ddram.Sampling;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>A key of a resolved sampler, under its name in a job file.</summary>
 /// <param name="DefaultFrom">What decides its default.</param>

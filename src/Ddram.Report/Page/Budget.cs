@@ -1,6 +1,6 @@
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 
-namespace Ddram.Coordinator.Report.Page;
+namespace Ddram.Report.Page;
 
 /// <summary>Runs whose NFEs match.</summary>
 internal sealed class Budget(IReadOnlyList<RunResult> runs)

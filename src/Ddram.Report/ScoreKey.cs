@@ -1,6 +1,6 @@
 using Ddram.Shared.Jobs;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>A score beside the distance.</summary>
 /// <param name="Name">As in result.json.</param>

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>Numbers as the report shows them.</summary>
 internal static class Figures

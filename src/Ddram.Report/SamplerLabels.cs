@@ -1,8 +1,8 @@
-using Ddram.Coordinator.Results;
+using Ddram.Report.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Solvers;
 
-namespace Ddram.Coordinator.Report;
+namespace Ddram.Report;
 
 /// <summary>
 /// Names a job's samplers by the solver and the keys in which they differ, steps aside.

@@ -1,8 +1,8 @@
 using System.Xml.Linq;
-using Ddram.Coordinator.Results;
-using static Ddram.Coordinator.Report.Markup;
+using Ddram.Report.Results;
+using static Ddram.Report.Markup;
 
-namespace Ddram.Coordinator.Report.Page;
+namespace Ddram.Report.Page;
 
 /// <summary>One metric's paired comparisons in words: for each budget, the run with the lowest distance against the next, and every pair on request.</summary>
 internal sealed class Findings

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Ddram.Coordinator.Report.Charts;
+namespace Ddram.Report.Charts;
 
 /// <summary>A chart's axis. It is logarithmic where the values are positive and span a factor of 4 or more.</summary>
 internal sealed record Axis(string Title, bool IsLog, double Low, double High, IReadOnlyList<double> Ticks)
