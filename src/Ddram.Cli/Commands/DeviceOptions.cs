@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ddram.Cli.Terminal;
 using Ddram.Models;
+using Ddram.Models.Devices;
 using Ddram.Shared;
 using Ddram.Worker.Compute;
 
@@ -12,7 +13,7 @@ internal sealed class DeviceOptions
     private readonly Option<string> _device = new("--device")
     {
         Description = "Where to compute. auto, the default, takes CUDA if it can.",
-        HelpName = "auto|cpu|cuda",
+        HelpName = string.Join("|", DeviceKind.Choices),
     };
     private readonly Option<int?> _batch = new("--batch")
     {

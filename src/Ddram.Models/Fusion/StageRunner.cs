@@ -31,7 +31,7 @@ internal sealed class StageRunner : IDisposable
     {
         (_session, _copiesInputs, _size, _classes, Count) = (
             session,
-            device.IsCuda,
+            device.HasOwnMemory,
             denoiser.SampleSize,
             denoiser.Classes,
             count

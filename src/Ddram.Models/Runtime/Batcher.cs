@@ -3,20 +3,29 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Runtime;
 
-/// <summary>Cuts rows into batches and shares them among a device's streams. Out of memory, it halves the batch for good and goes on.</summary>
-internal sealed class Batcher(Device device, int? batch)
+/// <summary>
+/// Cuts rows into batches and shares them among a device's streams. When memory runs out, it halves the batch for good
+/// and starts again.
+/// </summary>
+internal sealed class Batcher
 {
-    // Values in a default batch. On a CPU it is small, so that no core waits long for another's last batch. A GPU wants 64 colour images of 64×64.
-    private const int CpuValues = 1 << 12,
-        CudaValues = 64 * 3 * 64 * 64;
+    private readonly Device _device;
+    private int? _batch;
 
-    private int? _batch = batch is null or > 0
-        ? batch
-        : throw new ArgumentOutOfRangeException(nameof(batch), batch, "A batch holds at least 1.");
+    /// <param name="batch">The most rows in a batch. Null takes the device's default.</param>
+    public Batcher(Device device, int? batch)
+    {
+        if (batch <= 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(batch), batch, "A batch holds at least 1.");
+        }
+
+        _device = device;
+        _batch = batch;
+    }
 
     /// <summary>The default is a power of two, so that it divides the default chunk.</summary>
-    public int BatchFor(int rowSize) =>
-        _batch ?? 1 << int.Log2(Math.Max(1, (device.IsCuda ? CudaValues : CpuValues) / rowSize));
+    public int BatchFor(int rowSize) => _batch ?? 1 << int.Log2(Math.Max(1, _device.DefaultBatchValues / rowSize));
 
     /// <param name="work">Does (stream, first row, count). Calls with one stream number never overlap.</param>
     /// <exception cref="InvalidDataException">The graph failed when it ran.</exception>
@@ -24,12 +33,9 @@ internal sealed class Batcher(Device device, int? batch)
     {
         while (true)
         {
-            // A default batch leaves no stream without work.
-            var size = Math.Clamp(
-                BatchFor(rowSize),
-                1,
-                Math.Max(1, _batch is null ? (rows + device.Streams - 1) / device.Streams : rows)
-            );
+            // A default batch is kept small enough for every stream to get one.
+            var most = _batch is null ? CeilingOf(rows, _device.Streams) : rows;
+            var size = Math.Clamp(BatchFor(rowSize), 1, Math.Max(1, most));
             try
             {
                 Share(rows, size, work, cancellation);
@@ -46,20 +52,28 @@ internal sealed class Batcher(Device device, int? batch)
         }
     }
 
+    private static int CeilingOf(int dividend, int divisor) => (dividend + divisor - 1) / divisor;
+
+    // Minutes of native work on the thread pool would starve a host's timers and I/O.
+    private static Task StartThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
     private void Share(int rows, int size, Action<int, int, int> work, CancellationToken cancellation)
     {
         var taken = 0L;
         ExceptionDispatchInfo? failure = null;
-        void Drain(int stream)
+        void TakeBatches(int stream)
         {
             try
             {
-                for (
-                    long first;
-                    Volatile.Read(ref failure) is null && (first = Interlocked.Add(ref taken, size) - size) < rows;
-
-                )
+                while (Volatile.Read(ref failure) is null)
                 {
+                    var first = Interlocked.Add(ref taken, size) - size;
+                    if (first >= rows)
+                    {
+                        return;
+                    }
+
                     cancellation.ThrowIfCancellationRequested();
                     work(stream, (int)first, (int)Math.Min(size, rows - first));
                 }
@@ -70,19 +84,14 @@ internal sealed class Batcher(Device device, int? batch)
             }
         }
 
-        // Threads of their own: minutes of native work on the pool would starve a host's timers and I/O.
+        // This thread serves stream 0.
+        var streams = Math.Min(_device.Streams, CeilingOf(rows, size));
         var others = Enumerable
-            .Range(1, Math.Max(0, Math.Min(device.Streams, (rows + size - 1) / size) - 1))
-            .Select(stream =>
-                Task.Factory.StartNew(
-                    () => Drain(stream),
-                    CancellationToken.None,
-                    TaskCreationOptions.LongRunning,
-                    TaskScheduler.Default
-                )
-            )
+            .Range(0, streams)
+            .Skip(1)
+            .Select(stream => StartThread(() => TakeBatches(stream)))
             .ToArray();
-        Drain(0);
+        TakeBatches(0);
         Task.WaitAll(others, CancellationToken.None);
         failure?.Throw();
     }

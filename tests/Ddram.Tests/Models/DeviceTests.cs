@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Ddram.Models;
 using Ddram.Models.Checkpoints;
+using Ddram.Models.Devices;
 using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;
 using Microsoft.ML.OnnxRuntime;
@@ -23,15 +24,16 @@ public sealed class DeviceTests
         Assert.All(TestCheckpoints.Names, name =>
             Assert.Equal(
                 useTf32,
-                CudaSettings.For(FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision))), gpu: 0)[
-                    "use_tf32"
-                ]
+                CudaDevice.ProviderOptions(
+                    FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision))),
+                    gpu: 0
+                )["use_tf32"]
             )
         );
 
     [Fact]
     public void A_graph_without_convolutions_keeps_full_float32() =>
-        Assert.Equal("0", CudaSettings.For(TestModels.Mixture.AsDenoiser().Model, gpu: 0)["use_tf32"]);
+        Assert.Equal("0", CudaDevice.ProviderOptions(TestModels.Mixture.AsDenoiser().Model, gpu: 0)["use_tf32"]);
 
     [Theory]
     [InlineData("Failed to allocate memory for requested buffer of size 4096", true, true)]

@@ -1,6 +1,6 @@
 using Ddram.Models;
+using Ddram.Models.Devices;
 using Ddram.Models.Onnx;
-using Ddram.Models.Runtime;
 using Ddram.Tests.Metrics;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;

@@ -1,6 +1,6 @@
 using Ddram.Models.Onnx;
 
-namespace Ddram.Models.Runtime;
+namespace Ddram.Models.Devices;
 
 /// <summary>
 /// For the CPU, rewrites the 3×3 convolutions of our own graphs by Winograd's F(4×4, 3×3) (Lavin and Gray, 2016): 36 products

@@ -1,7 +1,7 @@
 using Ddram.Models.Onnx;
 using Microsoft.ML.OnnxRuntime;
 
-namespace Ddram.Models.Runtime;
+namespace Ddram.Models.Devices;
 
 /// <summary>
 /// A tiny graph that needs cuDNN, cuBLAS and a kernel of ONNX Runtime's own. A session opens without cuDNN,

@@ -1,0 +1,76 @@
+using Ddram.Models.Devices;
+using Ddram.Models.Onnx;
+using Ddram.Models.Runtime;
+using Google.Protobuf;
+using Microsoft.ML.OnnxRuntime;
+
+namespace Ddram.Models;
+
+/// <summary>Where graphs run: the CPU's cores, or one CUDA GPU.</summary>
+public abstract class Device
+{
+    static Device() => UsageReporting.TurnOff();
+
+    private protected Device(string name, int streams)
+    {
+        Name = name;
+        Streams = streams;
+    }
+
+    /// <summary>A description for results and logs.</summary>
+    public string Name { get; }
+
+    internal static string RuntimeVersion => OrtEnv.Instance().GetVersionString();
+
+    /// <summary>How many batches run at once.</summary>
+    internal int Streams { get; }
+
+    /// <summary>How many values, over all its samples, a batch holds unless the user chooses its size.</summary>
+    internal abstract int DefaultBatchValues { get; }
+
+    /// <summary>
+    /// Whether the device's memory is apart from the host's. If so, a host tensor is copied at the moment when it is
+    /// bound, and must be bound again after it changes.
+    /// </summary>
+    internal abstract bool HasOwnMemory { get; }
+
+    /// <summary>The CPU, with this many of its cores, or all of them.</summary>
+    public static Device Cpu(int? cores = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(cores ?? 1, nameof(cores));
+        return new CpuDevice(cores ?? Environment.ProcessorCount);
+    }
+
+    /// <summary>A CUDA GPU. The program must reference the package Microsoft.ML.OnnxRuntime.Gpu.</summary>
+    /// <exception cref="NotSupportedException">CUDA cannot be used here. The message gives the cause.</exception>
+    public static Device Cuda(int index = 0) => CudaDevice.Find(index);
+
+    /// <summary>Names the memory in which tensors stay between calls.</summary>
+    internal abstract OrtMemoryInfo CreateMemoryInfo();
+
+    /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
+    internal InferenceSession Open(ModelProto model)
+    {
+        using var options = new SessionOptions
+        {
+            IntraOpNumThreads = 1,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
+        };
+        options.AddSessionConfigEntry("session.load_model_format", "ONNX");
+        AddProvider(options, model);
+        try
+        {
+            return new InferenceSession(BestFormOf(model).ToByteArray(), options);
+        }
+        catch (OnnxRuntimeException error) when (!RuntimeErrors.IsOfDevice(error))
+        {
+            throw new InvalidDataException($"ONNX Runtime cannot load it: {error.Message.Trim()}", error);
+        }
+    }
+
+    /// <summary>Adds the device's execution provider, which is ONNX Runtime's word for a back end.</summary>
+    private protected virtual void AddProvider(SessionOptions options, ModelProto model) { }
+
+    /// <summary>The same function, with each layer in the form that this device runs fastest.</summary>
+    private protected virtual ModelProto BestFormOf(ModelProto model) => model;
+}
