@@ -2,51 +2,59 @@ using System.Numerics.Tensors;
 
 namespace Ddram.Metrics;
 
-/// <summary>exp of the mean KL divergence of a sample's class probabilities from their mean, in each of ten consecutive splits. Its memory is fixed.</summary>
+/// <summary>
+/// Cuts the samples, in order, into splits. A split scores exp of the mean KL divergence of a sample's class
+/// probabilities from their mean. The rows are streamed, not kept.
+/// </summary>
 internal sealed class InceptionScore
 {
-    /// <summary>How many parts the rows are cut into.</summary>
+    /// <summary>How many splits there usually are.</summary>
     public const int Splits = 10;
 
-    private readonly double[] _scores = new double[Splits],
-        _logs,
-        _probabilities,
-        _totals;
+    /// <summary>The rows in each of ADM's splits.</summary>
+    public const int AdmSplitRows = 5_000;
+
     private readonly int _count;
-    private double _entropies;
-    private int _added,
-        _split;
+    private readonly int? _splitRows;
+    private readonly List<double> _scores = [];
+
+    // Work space for one row.
+    private readonly double[] _logits;
+    private readonly double[] _probabilities;
+
+    // Sums over the split that is being filled.
+    private readonly double[] _probabilitySums;
+    private double _entropySum;
+    private int _added;
 
     /// <param name="classes">The number of logits in a row.</param>
-    /// <param name="count">How many rows will be added: at least <see cref="Splits"/>.</param>
-    public InceptionScore(int classes, int count)
+    /// <param name="count">How many rows will be added: at least one for each split.</param>
+    /// <param name="splitRows">
+    /// If given, splits have this many rows, and a shorter last one counts as much as any. Otherwise there are
+    /// <see cref="Splits"/> of nearly equal size.
+    /// </param>
+    public InceptionScore(int classes, int count, int? splitRows = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(classes);
-        ArgumentOutOfRangeException.ThrowIfLessThan(count, Splits);
-        (_count, _logs, _probabilities, _totals) = (
-            count,
-            new double[classes],
-            new double[classes],
-            new double[classes]
-        );
+        ArgumentOutOfRangeException.ThrowIfLessThan(count, splitRows is null ? Splits : 1);
+        _count = count;
+        _splitRows = splitRows;
+        _logits = new double[classes];
+        _probabilities = new double[classes];
+        _probabilitySums = new double[classes];
     }
 
     /// <summary>Adds whole rows, laid end to end.</summary>
     public void Add(ReadOnlySpan<float> logits)
     {
-        RowChecks.RequireRoom(logits, _logs.Length, _added, _count);
+        var classes = _logits.Length;
+        RowChecks.RequireRoom(logits, classes, _added, _count);
         RowChecks.RequireFinite(logits);
-        for (; !logits.IsEmpty; logits = logits[_logs.Length..])
+        for (var start = 0; start < logits.Length; start += classes)
         {
-            // With the largest logit at 0, nothing overflows.
-            TensorPrimitives.ConvertChecked<float, double>(logits[.._logs.Length], _logs);
-            TensorPrimitives.Subtract(_logs, TensorPrimitives.Max<double>(_logs), _logs);
-            TensorPrimitives.Exp<double>(_logs, _probabilities);
-            var sum = TensorPrimitives.Sum<double>(_probabilities);
-            TensorPrimitives.Divide(_probabilities, sum, _probabilities);
-            TensorPrimitives.Add<double>(_totals, _probabilities, _totals);
-            _entropies += Math.Log(sum) - TensorPrimitives.Dot<double>(_probabilities, _logs);
-            if (++_added == Start(_split + 1))
+            AddRow(logits.Slice(start, classes));
+            _added++;
+            if (_added == FirstRowOf(_scores.Count + 1))
             {
                 CloseSplit();
             }
@@ -57,21 +65,32 @@ internal sealed class InceptionScore
     public (double Mean, double Std) Finish()
     {
         RowChecks.RequireAll(_added, _count);
-        return MeanAndStd.Of(_scores);
+        return MeanAndStd.Of([.. _scores]);
     }
 
-    private long Start(int split) => (long)split * _count / Splits;
+    private long FirstRowOf(long split) =>
+        _splitRows is { } rows ? Math.Min(split * rows, _count) : split * _count / Splits;
+
+    private void AddRow(ReadOnlySpan<float> logits)
+    {
+        // With the largest logit at 0, the softmax cannot overflow.
+        TensorPrimitives.ConvertChecked<float, double>(logits, _logits);
+        TensorPrimitives.Subtract(_logits, TensorPrimitives.Max<double>(_logits), _logits);
+        TensorPrimitives.Exp<double>(_logits, _probabilities);
+        var sum = TensorPrimitives.Sum<double>(_probabilities);
+        TensorPrimitives.Divide(_probabilities, sum, _probabilities);
+        TensorPrimitives.Add<double>(_probabilitySums, _probabilities, _probabilitySums);
+        _entropySum += Math.Log(sum) - TensorPrimitives.Dot<double>(_probabilities, _logits);
+    }
 
     // The mean divergence is the entropy of the mean less the mean of the entropies.
     private void CloseSplit()
     {
-        var size = _added - Start(_split);
-        var entropyOfMean = -_totals
-            .Select(total => total / size)
-            .Where(share => share > 0)
-            .Sum(share => share * Math.Log(share));
-        _scores[_split++] = Math.Exp(entropyOfMean - (_entropies / size));
-        _entropies = 0;
-        Array.Clear(_totals);
+        var rows = _added - FirstRowOf(_scores.Count);
+        var meanProbabilities = _probabilitySums.Select(sum => sum / rows);
+        var entropyOfMean = -meanProbabilities.Where(share => share > 0).Sum(share => share * Math.Log(share));
+        _scores.Add(Math.Exp(entropyOfMean - (_entropySum / rows)));
+        _entropySum = 0;
+        Array.Clear(_probabilitySums);
     }
 }

@@ -8,12 +8,15 @@ internal static class RowChecks
     public static int Count(ReadOnlySpan<float> rows, int width)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(width);
-        return rows.Length % width == 0
-            ? rows.Length / width
-            : throw new ArgumentException(
+        if (rows.Length % width != 0)
+        {
+            throw new ArgumentException(
                 $"{rows.Length} values are not a whole number of rows of {width}.",
                 nameof(rows)
             );
+        }
+
+        return rows.Length / width;
     }
 
     public static void RequireFinite(ReadOnlySpan<float> rows)
@@ -33,6 +36,15 @@ internal static class RowChecks
                 $"{count} rows were announced, and these would make {(long)added + (rows.Length / width)}.",
                 nameof(rows)
             );
+        }
+    }
+
+    /// <summary>No strata at all are allowed too: the rows are then independent.</summary>
+    public static void RequireStratumForEach(int count, ReadOnlySpan<int> strata)
+    {
+        if (!strata.IsEmpty && strata.Length != count)
+        {
+            throw new ArgumentException($"There are {count} rows, and strata for {strata.Length}.", nameof(strata));
         }
     }
 

@@ -1,4 +1,5 @@
 using Ddram.Metrics;
+using Ddram.Metrics.Pairs;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
@@ -16,7 +17,7 @@ internal static class ScoreChecks
             var (name, least) = score switch
             {
                 Score.Kid => ("kid", 2),
-                Score.Prdc => ("prdc", Prdc.Neighbours + 1),
+                Score.Prdc => ("prdc", BallRule.Usual.FewestRows),
                 Score.InceptionScore => ("inception-score", InceptionScore.Splits),
                 _ => ("a Fréchet distance", 2),
             };
@@ -38,7 +39,8 @@ internal static class ScoreChecks
             {
                 throw request.Reference.Error(
                     referenceRows is null
-                        ? $"{name} compares single samples, and this holds only statistics. Give a folder or zip of images, or the file of 'ddram fid ref --features'."
+                        ? $"{name} compares single samples, and this holds only statistics. Give a folder or zip "
+                            + "of images, or the file of 'ddram fid ref --features'."
                         : $"{name} needs at least {least} images, and this has {referenceRows}."
                 );
             }
@@ -49,7 +51,8 @@ internal static class ScoreChecks
             )
             {
                 throw request.Reference.Error(
-                    $"{name} holds all features in memory, and takes at most {Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
+                    $"{name} holds all features in memory, and takes at most "
+                        + $"{Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
                 );
             }
         }

@@ -3,7 +3,10 @@ using System.Runtime.Intrinsics;
 
 namespace Ddram.Metrics.Algebra;
 
-/// <summary>The vector operations of the product's kernel. <see cref="Vector{T}"/> stops at 256 bits, which is half of AVX-512's speed.</summary>
+/// <summary>
+/// The vector operations of the product's kernel. <see cref="Vector{T}"/> stops at 256 bits, which is half of AVX-512's
+/// speed.
+/// </summary>
 internal unsafe interface ILanes<TVector>
 {
     static abstract int Count { get; }

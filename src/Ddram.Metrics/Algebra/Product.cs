@@ -11,11 +11,15 @@ namespace Ddram.Metrics.Algebra;
 /// </summary>
 internal static unsafe class Product
 {
-    /// <summary>How much of the inner dimension one pass takes: a packed panel of b then fits the first-level cache.</summary>
+    /// <summary>
+    /// How much of the inner dimension one pass takes: a packed panel of b then fits the first-level cache.
+    /// </summary>
     public const int Depth = 256;
 
-    private const int TileRows = 6,
-        BlockRows = 16 * TileRows;
+    // A tile is the part of c that the kernel holds in registers. A block is the rows that one thread takes at a time.
+    private const int TileRows = 6;
+    private const int BlockRows = 16 * TileRows;
+    private const int CacheLineBytes = 64;
 
     public static Matrix Of(Matrix a, Matrix b, bool lowerOnly = false)
     {
@@ -24,7 +28,10 @@ internal static unsafe class Product
         return c;
     }
 
-    /// <summary>c += a·b, where c is not transposed. With <paramref name="lowerOnly"/>, entries above the diagonal are left undefined.</summary>
+    /// <summary>
+    /// c += a·b, where c is not transposed. With <paramref name="lowerOnly"/>, entries above the diagonal are left
+    /// undefined.
+    /// </summary>
     public static void AddTo(Matrix c, Matrix a, Matrix b, bool lowerOnly = false)
     {
         if (Vector512.IsHardwareAccelerated)
@@ -46,30 +53,34 @@ internal static unsafe class Product
             return;
         }
 
+        // A panel is as many columns of b as a tile has. It is copied ("packed") in the order that the kernel reads it.
         var width = 2 * TLanes.Count;
-        int panels = (b.Columns + width - 1) / width,
-            blocks = (a.Rows + BlockRows - 1) / BlockRows;
+        var panels = (b.Columns + width - 1) / width;
+        var blocks = (a.Rows + BlockRows - 1) / BlockRows;
         var threads = new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount };
-        var buffer = ArrayPool<double>.Shared.Rent((panels * width * Depth) + 8);
+        var buffer = ArrayPool<double>.Shared.Rent((panels * width * Depth) + (CacheLineBytes / sizeof(double)));
         fixed (double* unaligned = buffer)
         {
-            var packed = (double*)(((nint)unaligned + 63) & ~63);
+            var packed = (double*)(((nint)unaligned + CacheLineBytes - 1) & ~(CacheLineBytes - 1));
             for (var k = 0; k < a.Columns; k += Depth)
             {
                 var depth = Math.Min(Depth, a.Columns - k);
-                Matrix left = a.Slice(0, a.Rows, k, depth),
-                    right = b.Transposed.Slice(0, b.Columns, k, depth);
+                var left = a.Slice(0, a.Rows, k, depth);
+                var right = b.Transposed.Slice(0, b.Columns, k, depth);
                 Parallel.For(0, panels, threads, panel =>
                     Pack(right, panel * width, width, packed + (panel * width * depth))
                 );
 
-                // Blocks are handed out one at a time, the longest first, since a triangle's are unequal.
+                // Blocks are handed out one at a time, from the bottom. In a triangle those are the longest, so the
+                // threads end together.
                 var remaining = blocks;
                 Parallel.For(0, Math.Min(blocks, threads.MaxDegreeOfParallelism), threads, _ =>
                 {
-                    for (int block; (block = Interlocked.Decrement(ref remaining)) >= 0; )
+                    var block = Interlocked.Decrement(ref remaining);
+                    while (block >= 0)
                     {
                         AddBlock<TLanes, TVector>(c, left, packed, block * BlockRows, lowerOnly);
+                        block = Interlocked.Decrement(ref remaining);
                     }
                 });
             }
@@ -84,9 +95,9 @@ internal static unsafe class Product
         where TLanes : ILanes<TVector>
         where TVector : struct
     {
-        int width = 2 * TLanes.Count,
-            depth = a.Columns,
-            endRow = Math.Min(a.Rows, firstRow + BlockRows);
+        var width = 2 * TLanes.Count;
+        var depth = a.Columns;
+        var endRow = Math.Min(a.Rows, firstRow + BlockRows);
         var buffer = ArrayPool<double>.Shared.Rent(BlockRows * Depth);
         var edge = stackalloc double[TileRows * width];
         fixed (
@@ -103,10 +114,10 @@ internal static unsafe class Product
             {
                 for (var row = firstRow; row < endRow; row += TileRows)
                 {
-                    double* left = packedA + ((row - firstRow) * depth),
-                        right = packedB + (column * depth);
-                    int rows = Math.Min(TileRows, endRow - row),
-                        columns = Math.Min(width, c.Columns - column);
+                    var left = packedA + ((row - firstRow) * depth);
+                    var right = packedB + (column * depth);
+                    var rows = Math.Min(TileRows, endRow - row);
+                    var columns = Math.Min(width, c.Columns - column);
                     if (rows == TileRows && columns == width)
                     {
                         AddTile<TLanes, TVector>(
@@ -119,11 +130,15 @@ internal static unsafe class Product
                         continue;
                     }
 
+                    // The kernel always writes a whole tile, so one that overhangs c goes through a spare tile.
                     new Span<double>(edge, TileRows * width).Clear();
                     AddTile<TLanes, TVector>(left, right, depth, edge, width);
-                    for (var i = 0; i < rows * columns; i++)
+                    for (var i = 0; i < rows; i++)
                     {
-                        c[row + (i / columns), column + (i % columns)] += edge[(i / columns * width) + (i % columns)];
+                        for (var j = 0; j < columns; j++)
+                        {
+                            c[row + i, column + j] += edge[(i * width) + j];
+                        }
                     }
                 }
             }
@@ -133,6 +148,7 @@ internal static unsafe class Product
     }
 
     // Six rows by two vectors: twelve sums, which with their operands just fit AVX2's sixteen registers.
+    // lN and rN are the left and right halves of row N.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void AddTile<TLanes, TVector>(double* a, double* b, int depth, double* c, int stride)
         where TLanes : ILanes<TVector>
@@ -154,12 +170,18 @@ internal static unsafe class Product
         {
             TVector left = TLanes.Load(b),
                 right = TLanes.Load(b + TLanes.Count);
-            (l0, r0) = (TLanes.MultiplyAdd(a[0], left, l0), TLanes.MultiplyAdd(a[0], right, r0));
-            (l1, r1) = (TLanes.MultiplyAdd(a[1], left, l1), TLanes.MultiplyAdd(a[1], right, r1));
-            (l2, r2) = (TLanes.MultiplyAdd(a[2], left, l2), TLanes.MultiplyAdd(a[2], right, r2));
-            (l3, r3) = (TLanes.MultiplyAdd(a[3], left, l3), TLanes.MultiplyAdd(a[3], right, r3));
-            (l4, r4) = (TLanes.MultiplyAdd(a[4], left, l4), TLanes.MultiplyAdd(a[4], right, r4));
-            (l5, r5) = (TLanes.MultiplyAdd(a[5], left, l5), TLanes.MultiplyAdd(a[5], right, r5));
+            l0 = TLanes.MultiplyAdd(a[0], left, l0);
+            r0 = TLanes.MultiplyAdd(a[0], right, r0);
+            l1 = TLanes.MultiplyAdd(a[1], left, l1);
+            r1 = TLanes.MultiplyAdd(a[1], right, r1);
+            l2 = TLanes.MultiplyAdd(a[2], left, l2);
+            r2 = TLanes.MultiplyAdd(a[2], right, r2);
+            l3 = TLanes.MultiplyAdd(a[3], left, l3);
+            r3 = TLanes.MultiplyAdd(a[3], right, r3);
+            l4 = TLanes.MultiplyAdd(a[4], left, l4);
+            r4 = TLanes.MultiplyAdd(a[4], right, r4);
+            l5 = TLanes.MultiplyAdd(a[5], left, l5);
+            r5 = TLanes.MultiplyAdd(a[5], right, r5);
         }
 
         AddRow(c, l0, r0);

@@ -11,17 +11,22 @@ internal sealed class Tridiagonal
     /// <summary>The spacing of float64 at 1.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
-    /// <param name="lower">Only its lower triangle is read. Row i is left with its reflector u before the diagonal.</param>
+    /// <param name="lower">
+    /// Only its lower triangle is read. Row i is left with its reflector u before the diagonal.
+    /// </param>
     public Tridiagonal(Matrix lower)
     {
         var n = lower.Rows;
-        (Diagonal, Beside) = (new double[n], new double[n]);
+        Diagonal = new double[n];
+        OffDiagonal = new double[n];
 
-        // Each reflection's update A -= v·wᵀ + w·vᵀ waits for the next one's product A·u, so that the two share one pass over memory.
-        double[] v = new double[n],
-            w = new double[n],
-            u = new double[n],
-            p = new double[n];
+        // A reflection with the vector u needs the product p = A·u, and then updates A -= v·wᵀ + w·vᵀ, where v is that
+        // u and w = p − (uᵀp/2)·u. Each update is put off until the next product, so that the two share one pass over
+        // memory.
+        var v = new double[n];
+        var w = new double[n];
+        var u = new double[n];
+        var p = new double[n];
         for (var i = n - 1; i >= 0; i--)
         {
             var row = lower.Row(i)[..(i + 1)];
@@ -33,7 +38,7 @@ internal sealed class Tridiagonal
                 break;
             }
 
-            Beside[i - 1] = MakeReflector(row[..i]);
+            OffDiagonal[i - 1] = MakeReflector(row[..i]);
             row[..i].CopyTo(u);
             Array.Clear(p);
             for (var j = 0; j < i; j++)
@@ -49,9 +54,11 @@ internal sealed class Tridiagonal
     public double[] Diagonal { get; }
 
     /// <summary>Entry i joins rows i and i + 1. The last is 0.</summary>
-    public double[] Beside { get; }
+    public double[] OffDiagonal { get; }
 
-    /// <summary>Turns x into the u for which (I − u·uᵀ)·x is a multiple of the last unit vector, and returns that multiple.</summary>
+    /// <summary>
+    /// Turns x into the u for which (I − u·uᵀ)·x is a multiple of the last unit vector, and returns that multiple.
+    /// </summary>
     private static double MakeReflector(Span<double> x)
     {
         var norm = TensorPrimitives.Norm<double>(x);
@@ -68,7 +75,9 @@ internal sealed class Tridiagonal
         return multiple;
     }
 
-    /// <summary>Applies the waiting update to one row of the triangle, then adds that row's share of A·u to p.</summary>
+    /// <summary>
+    /// Applies the update that was put off to one row of the triangle, then adds that row's share of A·u to p.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void UpdateAndMultiply(Span<double> row, double[] v, double[] w, double[] u, double[] p)
     {
@@ -84,15 +93,18 @@ internal sealed class Tridiagonal
         var dots = Vector<double>.Zero;
         for (var k = 0; k < rows.Length; k++)
         {
-            var entries = rows[k] -= (vj * ws[k]) + (wj * vs[k]);
+            var entries = rows[k] - ((vj * ws[k]) + (wj * vs[k]));
+            rows[k] = entries;
             dots += entries * us[k];
             ps[k] += uj * entries;
         }
 
+        // The entries that do not fill a whole vector.
         var dot = Vector.Sum(dots);
         for (var k = rows.Length * Vector<double>.Count; k < j; k++)
         {
-            var entry = row[k] -= (vj * w[k]) + (wj * v[k]);
+            var entry = row[k] - ((vj * w[k]) + (wj * v[k]));
+            row[k] = entry;
             dot += entry * u[k];
             p[k] += uj * entry;
         }

@@ -1,31 +1,46 @@
 namespace Ddram.Metrics;
 
-/// <summary>Streams features into a <see cref="FrechetFit"/>. Its memory is fixed, and the result does not depend on how the rows are batched.</summary>
+/// <summary>
+/// Streams features into a <see cref="FrechetFit"/>. Its memory is fixed, and the result does not depend on how the
+/// rows are batched.
+/// </summary>
 public sealed class FrechetEstimator
 {
     private readonly Statistics _reference;
     private readonly int _count;
 
-    // The halves are drawn at random, since a folder's pictures may be sorted by class or take the classes in turn.
-    private readonly Random _random = new(0);
-    private readonly Moments _first;
+    private readonly RandomHalves _halves;
+    private readonly Moments _firstHalf;
 
-    // Null where a half would have no more rows than features: its bias is then far from K/n. All rows go to the first.
-    private readonly Moments? _second;
+    // Null where there are too few rows to extrapolate. All of them then go to the first half.
+    private readonly Moments? _secondHalf;
     private int _added;
 
     /// <param name="reference">What the rows are compared with.</param>
     /// <param name="count">How many rows will be added: at least two.</param>
     public FrechetEstimator(Statistics reference, int count)
+        : this(reference, count, []) { }
+
+    /// <param name="strata">
+    /// Each row's stratum, where the number of rows in each was fixed beforehand, as with balanced classes. Empty for
+    /// independent rows.
+    /// </param>
+    internal FrechetEstimator(Statistics reference, int count, ReadOnlySpan<int> strata)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
+        RowChecks.RequireStratumForEach(count, strata);
         var width = reference.Mean.Length;
-        (_reference, _count, _first, _second) = (
-            reference,
-            count,
-            new Moments(width),
-            count / 2 > width ? new Moments(width) : null
-        );
+        _reference = reference;
+        _count = count;
+        _halves = new RandomHalves(count, strata);
+        _firstHalf = new Moments(width);
+
+        // A half's bias is far from K/n unless it has more rows than features, and room for every stratum.
+        var half = count / 2;
+        if (half > width && half >= _halves.StratumCount)
+        {
+            _secondHalf = new Moments(width);
+        }
     }
 
     /// <summary>Adds whole rows, laid end to end.</summary>
@@ -33,11 +48,10 @@ public sealed class FrechetEstimator
     {
         var width = _reference.Mean.Length;
         RowChecks.RequireRoom(rows, width, _added, _count);
-        for (; !rows.IsEmpty; rows = rows[width..], _added++)
+        for (var start = 0; start < rows.Length; start += width)
         {
-            var half =
-                _second is not null && _random.Next(_count - _added) < (_count / 2) - _second.Count ? _second : _first;
-            half.Add(rows[..width]);
+            DealNextRow().Add(rows.Slice(start, width));
+            _added++;
         }
     }
 
@@ -45,24 +59,27 @@ public sealed class FrechetEstimator
     public FrechetFit Finish()
     {
         RowChecks.RequireAll(_added, _count);
-        if (_second is null)
+        var first = _firstHalf.ToStatistics();
+        if (_secondHalf is null)
         {
-            return new FrechetFit(_first.ToStatistics(), _count, _reference, distanceOfHalves: null);
+            return new FrechetFit(first, _count, _reference, distanceOfHalves: null);
         }
 
         // Weighted by their rows, the halves have the whole's first-order error and exactly twice its K/n.
-        Statistics first = _first.ToStatistics(),
-            second = _second.ToStatistics();
-        var halves =
-            (
-                (_first.Count * Frechet.Distance(first, _reference))
-                + (_second.Count * Frechet.Distance(second, _reference))
-            ) / _count;
-        return new FrechetFit(
-            Statistics.Pooled(first, _first.Count, second, _second.Count),
-            _count,
-            _reference,
-            halves
-        );
+        var second = _secondHalf.ToStatistics();
+        var weightedFirst = _firstHalf.Count * Frechet.Distance(first, _reference);
+        var weightedSecond = _secondHalf.Count * Frechet.Distance(second, _reference);
+        var whole = Statistics.Pooled(first, _firstHalf.Count, second, _secondHalf.Count);
+        return new FrechetFit(whole, _count, _reference, (weightedFirst + weightedSecond) / _count);
+    }
+
+    private Moments DealNextRow()
+    {
+        if (_secondHalf is null)
+        {
+            return _firstHalf;
+        }
+
+        return _halves.GoesToSecond(_added) ? _secondHalf : _firstHalf;
     }
 }

@@ -4,12 +4,17 @@ using Ddram.Metrics.Algebra;
 
 namespace Ddram.Metrics;
 
-/// <summary>φ(x) = 2(μ₁ − μ₂)ᵀy + yᵀ(I − A)y, with y = x − μ₁ and A = L(LᵀΣ₁L)^(−½)Lᵀ by pseudo-inverse.</summary>
+/// <summary>
+/// How much one sample x moves the distance: φ(x) = 2(μ₁ − μ₂)ᵀy + yᵀ(I − A)y, with y = x − μ₁ and A = L(LᵀΣ₁L)^(−½)Lᵀ
+/// by pseudo-inverse.
+/// </summary>
 internal sealed class InfluenceFunction
 {
     private const int BatchRows = 384;
 
     private readonly ReadOnlyMemory<double> _mean;
+
+    // 2(μ₁ − μ₂).
     private readonly double[] _slope;
 
     // I − A folded onto its lower triangle, which gives the same quadratic form for half the work.
@@ -24,12 +29,16 @@ internal sealed class InfluenceFunction
         Matrix projected
     )
     {
-        (_mean, _slope) = (mean, new double[mean.Length]);
+        _mean = mean;
+        _slope = new double[mean.Length];
         TensorPrimitives.Subtract(mean.Span, referenceMean, _slope);
         TensorPrimitives.Multiply<double>(_slope, 2, _slope);
+
+        // With its rows scaled like this, A = projectedᵀ·projected.
         for (var i = 0; i < roots.Length; i++)
         {
-            TensorPrimitives.Multiply(projected.Row(i), roots[i] > 0 ? 1 / Math.Sqrt(roots[i]) : 0, projected.Row(i));
+            var scale = roots[i] > 0 ? 1 / Math.Sqrt(roots[i]) : 0;
+            TensorPrimitives.Multiply(projected.Row(i), scale, projected.Row(i));
         }
 
         _form = Product.Of(projected.Transposed, projected, lowerOnly: true);
@@ -53,13 +62,15 @@ internal sealed class InfluenceFunction
             );
         }
 
-        double[] first = ArrayPool<double>.Shared.Rent(BatchRows * width),
-            second = ArrayPool<double>.Shared.Rent(BatchRows * width);
+        var centredBuffer = ArrayPool<double>.Shared.Rent(BatchRows * width);
+        var sumsBuffer = ArrayPool<double>.Shared.Rent(BatchRows * width);
         for (var start = 0; start < values.Length; start += BatchRows)
         {
             var count = Math.Min(BatchRows, values.Length - start);
-            Matrix centred = new(first, count, width),
-                sums = new(second, count, width);
+
+            // Each row of sums becomes slope + yᵀ·form, so that φ is its dot product with y.
+            var centred = new Matrix(centredBuffer, count, width);
+            var sums = new Matrix(sumsBuffer, count, width);
             for (var i = 0; i < count; i++)
             {
                 TensorPrimitives.ConvertChecked(rows.Slice((start + i) * width, width), centred.Row(i));
@@ -67,6 +78,7 @@ internal sealed class InfluenceFunction
                 _slope.CopyTo(sums.Row(i));
             }
 
+            // One band of the form at a time, leaving out the zeros above its diagonal.
             for (var k = 0; k < width; k += Product.Depth)
             {
                 var depth = Math.Min(Product.Depth, width - k);
@@ -83,7 +95,7 @@ internal sealed class InfluenceFunction
             }
         }
 
-        ArrayPool<double>.Shared.Return(first);
-        ArrayPool<double>.Shared.Return(second);
+        ArrayPool<double>.Shared.Return(centredBuffer);
+        ArrayPool<double>.Shared.Return(sumsBuffer);
     }
 }

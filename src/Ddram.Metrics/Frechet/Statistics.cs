@@ -26,7 +26,8 @@ public sealed class Statistics
             throw new ArgumentException("The statistics hold a value that is not finite.", nameof(covariance));
         }
 
-        (Mean, CovarianceMatrix) = (mean, new Matrix(covariance, mean.Length, mean.Length));
+        Mean = mean;
+        CovarianceMatrix = new Matrix(covariance, mean.Length, mean.Length);
         _factor = new(() => Cholesky.Pivoted(CovarianceMatrix));
     }
 
@@ -44,9 +45,10 @@ public sealed class Statistics
     /// <summary>The statistics of two sets of rows taken together.</summary>
     internal static Statistics Pooled(Statistics first, double firstCount, Statistics second, double secondCount)
     {
-        var (width, count) = (first.Mean.Length, firstCount + secondCount);
-        double[] gap = new double[width],
-            mean = new double[width];
+        var width = first.Mean.Length;
+        var count = firstCount + secondCount;
+        var gap = new double[width];
+        var mean = new double[width];
         TensorPrimitives.Subtract(second.Mean.Span, first.Mean.Span, gap);
         TensorPrimitives.MultiplyAdd(gap, secondCount / count, first.Mean.Span, mean);
         var covariance = new Matrix(width, width);
@@ -57,7 +59,8 @@ public sealed class Statistics
                 var within =
                     ((firstCount - 1) * first.CovarianceMatrix[i, j])
                     + ((secondCount - 1) * second.CovarianceMatrix[i, j]);
-                covariance[i, j] = (within + (gap[i] * gap[j] * (firstCount * secondCount / count))) / (count - 1);
+                var between = gap[i] * gap[j] * (firstCount * secondCount / count);
+                covariance[i, j] = (within + between) / (count - 1);
             }
         }
 

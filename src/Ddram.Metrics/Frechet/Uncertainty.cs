@@ -2,29 +2,75 @@ using System.Numerics.Tensors;
 
 namespace Ddram.Metrics;
 
-/// <summary>The sampling error of Fréchet distances, to first order and with the reference held fixed, from <see cref="FrechetFit.Influence"/>.</summary>
+/// <summary>
+/// The sampling error of Fréchet distances, to first order and with the reference held fixed, from
+/// <see cref="FrechetFit.Influence"/>.
+/// </summary>
 public static class Uncertainty
 {
     // The normal law's 97.5% point.
     private const double Quantile = 1.959963984540054;
 
     /// <summary>std(φ)/√n, over the φ of every sample.</summary>
-    public static double StandardError(ReadOnlySpan<double> influence) =>
-        influence.Length >= 2
-            ? MeanAndStd.Of(influence).Std / Math.Sqrt(influence.Length - 1)
-            : throw new ArgumentException(
-                $"A standard error needs at least 2 samples, and there are {influence.Length}.",
-                nameof(influence)
-            );
+    public static double StandardError(ReadOnlySpan<double> influence) => StandardError(influence, []);
 
     /// <summary>The 95% interval of the difference between two runs over the same seeds.</summary>
-    /// <param name="difference">The first run's distance less the second's. Raw distances carry their biases into the interval, and extrapolated ones do not.</param>
+    /// <param name="difference">
+    /// The first run's distance less the second's. Raw distances carry their biases into the interval, and extrapolated
+    /// ones do not.
+    /// </param>
     /// <param name="first">The first run's φ, seed by seed.</param>
     /// <param name="second">The second's, in the same order.</param>
     public static (double Low, double High) Interval(
         double difference,
         ReadOnlySpan<double> first,
         ReadOnlySpan<double> second
+    ) => Interval(difference, first, second, []);
+
+    /// <summary>
+    /// The standard error where the number of samples in each stratum was fixed beforehand, as with balanced classes.
+    /// Other seeds would have the same mix of strata, so only the spread within each counts.
+    /// </summary>
+    /// <param name="strata">Each sample's stratum. Empty for independent samples.</param>
+    internal static double StandardError(ReadOnlySpan<double> influence, ReadOnlySpan<int> strata)
+    {
+        if (influence.Length < 2)
+        {
+            throw new ArgumentException(
+                $"A standard error needs at least 2 samples, and there are {influence.Length}.",
+                nameof(influence)
+            );
+        }
+
+        RowChecks.RequireStratumForEach(influence.Length, strata);
+        if (strata.IsEmpty)
+        {
+            return MeanAndStd.Of(influence).Std / Math.Sqrt(influence.Length - 1);
+        }
+
+        var stratumMeans = MeansByStratum(influence, strata);
+        var overall = (Mean: TensorPrimitives.Average(influence), Count: influence.Length);
+        var varianceOfSum = 0.0;
+        for (var i = 0; i < influence.Length; i++)
+        {
+            // A sample that is alone in its stratum shows no spread there. It is measured from the mean of all, which
+            // can only overstate the error.
+            var own = stratumMeans[strata[i]];
+            var (mean, count) = own.Count > 1 ? own : overall;
+            var deviation = influence[i] - mean;
+            varianceOfSum += deviation * deviation * count / (count - 1);
+        }
+
+        return Math.Sqrt(varianceOfSum) / influence.Length;
+    }
+
+    /// <summary>The 95% interval of the difference between two runs over the same seeds and strata.</summary>
+    /// <param name="strata">Each seed's stratum. Empty for independent samples.</param>
+    internal static (double Low, double High) Interval(
+        double difference,
+        ReadOnlySpan<double> first,
+        ReadOnlySpan<double> second,
+        ReadOnlySpan<int> strata
     )
     {
         if (first.Length != second.Length)
@@ -37,7 +83,22 @@ public static class Uncertainty
 
         var gaps = new double[first.Length];
         TensorPrimitives.Subtract(first, second, gaps);
-        var margin = Quantile * StandardError(gaps);
+        var margin = Quantile * StandardError(gaps, strata);
         return (difference - margin, difference + margin);
+    }
+
+    private static Dictionary<int, (double Mean, int Count)> MeansByStratum(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> strata
+    )
+    {
+        Dictionary<int, (double Mean, int Count)> means = [];
+        for (var i = 0; i < values.Length; i++)
+        {
+            var (mean, count) = means.GetValueOrDefault(strata[i]);
+            means[strata[i]] = (mean + ((values[i] - mean) / (count + 1)), count + 1);
+        }
+
+        return means;
     }
 }

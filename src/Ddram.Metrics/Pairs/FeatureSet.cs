@@ -9,8 +9,12 @@ internal sealed class FeatureSet
     private readonly ReadOnlyMemory<float> _values;
     private readonly int[] _rows;
 
-    private FeatureSet(ReadOnlyMemory<float> values, int width, int[] rows) =>
-        (_values, Width, _rows) = (values, width, rows);
+    private FeatureSet(ReadOnlyMemory<float> values, int width, int[] rows)
+    {
+        _values = values;
+        _rows = rows;
+        Width = width;
+    }
 
     public int Width { get; }
 
@@ -22,12 +26,15 @@ internal sealed class FeatureSet
     {
         var count = RowChecks.Count(values.Span, width);
         RowChecks.RequireFinite(values.Span);
-        return count >= fewest
-            ? new FeatureSet(values, width, [.. Enumerable.Range(0, count)])
-            : throw new ArgumentException(
+        if (count < fewest)
+        {
+            throw new ArgumentException(
                 $"This score needs at least {fewest} rows of the {name}, and there are {count}.",
                 name
             );
+        }
+
+        return new FeatureSet(values, width, [.. Enumerable.Range(0, count)]);
     }
 
     /// <summary>Draws rows without replacement.</summary>
@@ -58,9 +65,12 @@ internal sealed class FeatureSet
     public double[] SquaredNorms()
     {
         var buffer = new double[Width];
-        return
-        [
-            .. Enumerable.Range(0, Count).Select(i => TensorPrimitives.SumOfSquares<double>(Read(i, 1, buffer).Row(0))),
-        ];
+        var norms = new double[Count];
+        for (var i = 0; i < Count; i++)
+        {
+            norms[i] = TensorPrimitives.SumOfSquares<double>(Read(i, 1, buffer).Row(0));
+        }
+
+        return norms;
     }
 }

@@ -3,17 +3,24 @@ using Ddram.Metrics.Algebra;
 
 namespace Ddram.Metrics.Pairs;
 
-/// <summary>Takes the inner products of one row with the rows from <paramref name="firstColumn"/> on. It may overwrite them.</summary>
+/// <summary>
+/// Takes the inner products of one row with the rows from <paramref name="firstColumn"/> on. It may overwrite them.
+/// </summary>
 internal delegate void ProductsVisitor(int row, int firstColumn, Span<double> products);
 
-/// <summary>Visits the inner products of all pairs of rows, in a fixed order and on the caller's thread, holding one tile of them at a time.</summary>
+/// <summary>
+/// Visits the inner products of all pairs of rows, in a fixed order and on the caller's thread, holding one tile of
+/// them at a time.
+/// </summary>
 internal static class InnerProducts
 {
-    /// <summary>The most rows on a side of a tile. Widening and packing them is then about a tenth of the product's time.</summary>
+    /// <summary>
+    /// The most rows on a side of a tile. Widening and packing them is then about a tenth of the product's time.
+    /// </summary>
     public const int Side = 1440;
 
     // Very wide features, such as raw pixels, take shorter tiles.
-    private const int MostBlockValues = 1 << 23;
+    private const int MaxBlockValues = 1 << 23;
 
     public static void Between(
         FeatureSet rows,
@@ -34,15 +41,17 @@ internal static class InnerProducts
         CancellationToken cancellation
     )
     {
-        var side = Math.Min(Math.Clamp(MostBlockValues / rows.Width, 1, Side), Math.Max(rows.Count, columns.Count));
+        var longestSide = Math.Clamp(MaxBlockValues / rows.Width, 1, Side);
+        var side = Math.Min(longestSide, Math.Max(rows.Count, columns.Count));
         var pool = ArrayPool<double>.Shared;
-        double[] leftValues = pool.Rent(side * rows.Width),
-            rightValues = pool.Rent(side * rows.Width),
-            tileValues = pool.Rent(side * side);
+        var leftValues = pool.Rent(side * rows.Width);
+        var rightValues = pool.Rent(side * rows.Width);
+        var tileValues = pool.Rent(side * side);
         for (var row = 0; row < rows.Count; row += side)
         {
             var left = rows.Read(row, Math.Min(side, rows.Count - row), leftValues);
-            for (var column = 0; column < (belowDiagonal ? row + 1 : columns.Count); column += side)
+            var endColumn = belowDiagonal ? row + 1 : columns.Count;
+            for (var column = 0; column < endColumn; column += side)
             {
                 cancellation.ThrowIfCancellationRequested();
                 var onDiagonal = belowDiagonal && column == row;
@@ -59,6 +68,8 @@ internal static class InnerProducts
             }
         }
 
-        Array.ForEach([leftValues, rightValues, tileValues], values => pool.Return(values));
+        pool.Return(leftValues);
+        pool.Return(rightValues);
+        pool.Return(tileValues);
     }
 }

@@ -6,10 +6,13 @@ namespace Ddram.Metrics;
 /// <summary>The kernel Inception distance: the unbiased MMD² under the kernel (xᵀy/d + 1)³.</summary>
 public static class Kid
 {
-    private const int Subsets = 100,
-        SubsetRows = 1000;
+    private const int Subsets = 100;
+    private const int SubsetRows = 1000;
 
-    /// <summary>The mean and standard deviation over 100 seeded subsets of 1,000 rows a side, or as many as the smaller side has. Each side needs two.</summary>
+    /// <summary>
+    /// The mean and standard deviation over 100 seeded subsets of 1,000 rows a side, or as many as the smaller side
+    /// has. Each side needs two.
+    /// </summary>
     public static (double Mean, double Std) Of(
         ReadOnlyMemory<float> samples,
         ReadOnlyMemory<float> reference,
@@ -17,8 +20,8 @@ public static class Kid
         CancellationToken cancellation = default
     )
     {
-        FeatureSet first = FeatureSet.Of(samples, width, 2, nameof(samples)),
-            second = FeatureSet.Of(reference, width, 2, nameof(reference));
+        var first = FeatureSet.Of(samples, width, 2, nameof(samples));
+        var second = FeatureSet.Of(reference, width, 2, nameof(reference));
         var size = Math.Min(SubsetRows, Math.Min(first.Count, second.Count));
         if (first.Count == size && second.Count == size)
         {
@@ -27,18 +30,23 @@ public static class Kid
         }
 
         var random = new Random(0);
-        return MeanAndStd.Of([
-            .. Enumerable
-                .Range(0, Subsets)
-                .Select(_ => Discrepancy(first.Subset(size, random), second.Subset(size, random), cancellation)),
-        ]);
+        var discrepancies = new double[Subsets];
+        for (var i = 0; i < Subsets; i++)
+        {
+            var firstSubset = first.Subset(size, random);
+            var secondSubset = second.Subset(size, random);
+            discrepancies[i] = Discrepancy(firstSubset, secondSubset, cancellation);
+        }
+
+        return MeanAndStd.Of(discrepancies);
     }
 
     private static double Discrepancy(FeatureSet first, FeatureSet second, CancellationToken cancellation)
     {
-        double within = 0,
-            between = 0,
-            size = first.Count;
+        // Sums of the kernel over the pairs within either set, and over the pairs between the two.
+        double within = 0;
+        double between = 0;
+        double size = first.Count;
         var squares = new double[first.Count];
         InnerProducts.Within(first, (_, _, products) => within += KernelSum(products), cancellation);
         InnerProducts.Within(second, (_, _, products) => within += KernelSum(products), cancellation);

@@ -49,25 +49,21 @@ public sealed class AlgebraTests
     [InlineData(67)]
     public void Eigenvalues_are_found_when_they_repeat_vanish_or_are_negative(int size)
     {
-        double[] values =
-        [
-            .. Enumerable
-                .Range(0, size)
-                .Select(i =>
-                    (i % 3) switch
-                    {
-                        0 => i - 4.5,
-                        1 => 0,
-                        _ => 2,
-                    }
-                ),
-        ];
+        double[] values = [.. Enumerable.Range(0, size).Select(Eigenvalue)];
+        static double Eigenvalue(int i) =>
+            (i % 3) switch
+            {
+                0 => i - 4.5,
+                1 => 0,
+                _ => 2,
+            };
         var matrix = new Matrix(size, size);
         for (var i = 0; i < size; i++)
         {
             matrix[i, i] = values[i];
         }
 
+        // Random reflections hide the diagonal, and keep the eigenvalues.
         for (var turn = 0; turn < 5; turn++)
         {
             var v = Noise(size, 1).Values;
@@ -127,16 +123,19 @@ public sealed class AlgebraTests
         Close.Equal(covariance.Values, Naive(factor, factor.Transposed).Values, 1e-12);
     }
 
-    private static Matrix Naive(Matrix a, Matrix b) =>
-        new(
-            [
-                .. Enumerable
-                    .Range(0, a.Rows * b.Columns)
-                    .Select(i => Enumerable.Range(0, a.Columns).Sum(k => a[i / b.Columns, k] * b[k, i % b.Columns])),
-            ],
-            a.Rows,
-            b.Columns
-        );
+    private static Matrix Naive(Matrix a, Matrix b)
+    {
+        var product = new Matrix(a.Rows, b.Columns);
+        for (var i = 0; i < a.Rows; i++)
+        {
+            for (var j = 0; j < b.Columns; j++)
+            {
+                product[i, j] = Enumerable.Range(0, a.Columns).Sum(k => a[i, k] * b[k, j]);
+            }
+        }
+
+        return product;
+    }
 
     private Matrix Noise(int rows, int columns) =>
         new([.. Enumerable.Range(0, rows * columns).Select(_ => _random.NextDouble() - 0.5)], rows, columns);

@@ -13,31 +13,34 @@ internal static class Features
     public static float[] Read(string name, int rows = int.MaxValue)
     {
         using var stream = File.OpenRead(Repository.Data($"metrics/{name}"));
-        return
-        [
-            .. Npy.Read(stream)
-                .ToDoubles()
-                .Chunk(Width)
-                .Take(rows)
-                .SelectMany(row => row)
-                .Select(value => (float)value),
-        ];
+        var values = Npy.Read(stream).ToDoubles();
+        return [.. values.Take(int.CreateSaturating((long)rows * Width)).Select(value => (float)value)];
     }
 
-    public static double Expected(params string[] path) =>
-        (double)
-            path.Aggregate(JsonNode.Parse(File.ReadAllText(Repository.Data("metrics/expected.json")))!, (node, key) =>
-                node[key]!
-            );
+    /// <param name="path">The keys that lead to a number in expected.json.</param>
+    public static double Expected(params string[] path)
+    {
+        var node = JsonNode.Parse(File.ReadAllText(Repository.Data("metrics/expected.json")))!;
+        foreach (var key in path)
+        {
+            node = node[key]!;
+        }
 
-    public static float[] Normals(Random random, int count) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(_ =>
-                    (float)(Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble()))
-                ),
-        ];
+        return (double)node;
+    }
+
+    /// <summary>Standard normal values, by the Box-Muller transform.</summary>
+    public static float[] Normals(Random random, int count)
+    {
+        var values = new float[count];
+        for (var i = 0; i < count; i++)
+        {
+            var radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+            values[i] = (float)(radius * double.CosPi(2 * random.NextDouble()));
+        }
+
+        return values;
+    }
 
     public static Statistics StatisticsOf(float[] rows, int width)
     {

@@ -45,7 +45,10 @@ public sealed class FrechetEstimatorTests
         var rows = Features.Read("generated.npy");
         var estimator = new FrechetEstimator(_reference, 500);
 
-        rows.Chunk(7 * Width).ToList().ForEach(part => estimator.Add(part));
+        foreach (var part in rows.Chunk(7 * Width))
+        {
+            estimator.Add(part);
+        }
 
         FrechetFit whole = Features.Fit(rows, _reference),
             batched = estimator.Finish();
@@ -133,25 +136,21 @@ public sealed class FrechetEstimatorTests
         const double Step = 1e-5;
         var width = reference.Mean.Length;
         var samples = Features.StatisticsOf(rows, width);
-        double[] mean = samples.Mean.ToArray(),
-            influence = Features.Influence(Features.Fit(rows, reference), rows, width);
-        Assert.All([0, 1, influence.Length - 1], row =>
+        var mean = samples.Mean.ToArray();
+        var covariance = samples.Covariance.ToArray();
+        var influence = Features.Influence(Features.Fit(rows, reference), rows, width);
+        foreach (var row in new[] { 0, 1, influence.Length - 1 })
         {
             double[] y = [.. mean.Select((centre, i) => rows[(row * width) + i] - centre)];
-            double Moved(double t) =>
-                Frechet.Distance(
-                    new(
-                        [.. mean.Zip(y, (centre, gap) => centre + (t * gap))],
-                        [
-                            .. samples
-                                .Covariance.ToArray()
-                                .Select((entry, i) => entry + (t * y[i / width] * y[i % width])),
-                        ]
-                    ),
-                    reference
-                );
+            var slope = (DistanceMovedAlong(y, Step) - DistanceMovedAlong(y, -Step)) / (2 * Step);
+            Assert.Equal(slope, influence[row], 1e-3);
+        }
 
-            Assert.Equal((Moved(Step) - Moved(-Step)) / (2 * Step), influence[row], 1e-3);
-        });
+        double DistanceMovedAlong(double[] y, double t)
+        {
+            var movedMean = mean.Zip(y, (centre, gap) => centre + (t * gap));
+            var movedCovariance = covariance.Select((entry, i) => entry + (t * y[i / width] * y[i % width]));
+            return Frechet.Distance(new Statistics([.. movedMean], [.. movedCovariance]), reference);
+        }
     }
 }

@@ -1,3 +1,4 @@
+using Ddram.Formats;
 using Ddram.Metrics;
 
 namespace Ddram.Tests.Metrics;
@@ -28,6 +29,18 @@ public sealed class InceptionScoreTests
     }
 
     [Fact]
+    public void A_short_last_split_of_adms_counts_as_much_as_a_whole_one()
+    {
+        using var file = File.OpenRead(Repository.Data("scoring/steps/logits-5200.npy"));
+        var logits = FeaturesFile.Read(file);
+        var score = new InceptionScore(logits.Width, logits.Rows, InceptionScore.AdmSplitRows);
+
+        score.Add(logits.Values);
+
+        Assert.Equal(2.64566136, score.Finish().Mean, 1e-6);
+    }
+
+    [Fact]
     public void Too_few_rows_too_many_and_a_nan_are_refused()
     {
         Assert.Throws<ArgumentOutOfRangeException>(() => new InceptionScore(2, InceptionScore.Splits - 1));
@@ -39,7 +52,11 @@ public sealed class InceptionScoreTests
     private static (double Mean, double Std) Score(float[] logits, int classes, int batch)
     {
         var score = new InceptionScore(classes, logits.Length / classes);
-        logits.Chunk(batch * classes).ToList().ForEach(part => score.Add(part));
+        foreach (var part in logits.Chunk(batch * classes))
+        {
+            score.Add(part);
+        }
+
         return score.Finish();
     }
 }

@@ -20,7 +20,10 @@ public sealed class MomentsTests
             batched = new(Width);
 
         whole.Add(values);
-        values.Chunk(batch * Width).ToList().ForEach(part => batched.Add(part));
+        foreach (var part in values.Chunk(batch * Width))
+        {
+            batched.Add(part);
+        }
 
         Assert.Equal(whole.ToStatistics().Covariance.ToArray(), batched.ToStatistics().Covariance.ToArray());
         Close.Equal(mean, batched.ToStatistics().Mean.ToArray(), 1e-8);

@@ -5,6 +5,8 @@ namespace Ddram.Tests.Metrics;
 
 public sealed class PrdcTests
 {
+    private const int Neighbours = 5;
+
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
     [Fact]
@@ -31,17 +33,18 @@ public sealed class PrdcTests
             real = [.. reference.Chunk(2)];
         static double Distance(float[] a, float[] b) => double.Hypot((double)a[0] - b[0], (double)a[1] - b[1]);
         static (float[] Centre, double Radius)[] Balls(float[][] set) =>
-            [.. set.Select(row => (row, set.Select(other => Distance(row, other)).Order().ElementAt(Prdc.Neighbours)))];
+            [.. set.Select(row => (row, set.Select(other => Distance(row, other)).Order().ElementAt(Neighbours)))];
         static bool Holds((float[] Centre, double Radius) ball, float[] row) =>
             Distance(ball.Centre, row) < ball.Radius;
-        var (madeBalls, realBalls) = (Balls(made), Balls(real));
+        var madeBalls = Balls(made);
+        var realBalls = Balls(real);
 
         var scores = Prdc.Of(samples, reference, 2, Token);
 
         Assert.Equal(made.Average(row => realBalls.Any(ball => Holds(ball, row)) ? 1 : 0), scores.Precision, 1e-12);
         Assert.Equal(real.Average(row => madeBalls.Any(ball => Holds(ball, row)) ? 1 : 0), scores.Recall, 1e-12);
         Assert.Equal(
-            made.Average(row => realBalls.Count(ball => Holds(ball, row))) / Prdc.Neighbours,
+            made.Average(row => realBalls.Count(ball => Holds(ball, row))) / Neighbours,
             scores.Density,
             1e-12
         );
@@ -49,7 +52,7 @@ public sealed class PrdcTests
     }
 
     [Theory]
-    [InlineData(Prdc.Neighbours + 1)]
+    [InlineData(Neighbours + 1)]
     [InlineData(600)]
     public void A_set_against_itself_scores_exactly_one(int count)
     {
@@ -67,6 +70,18 @@ public sealed class PrdcTests
         var scores = Prdc.Of(samples, reference, Features.Width, Token);
 
         Assert.Equal((1, 0), (scores.Precision, scores.Recall));
+    }
+
+    [Fact]
+    public void Adms_balls_reach_the_third_neighbour_and_hold_their_edge()
+    {
+        // The reference's outermost balls reach −3 and 6.
+        float[] reference = [0, 1, 2, 3];
+        float[] samples = [-3, 6, 6.5f, 7, 7.5f];
+
+        var scores = Prdc.Of(samples, reference, 1, BallRule.Adm, Token);
+
+        Assert.Equal(2 / 5.0, scores.Precision);
     }
 
     [Fact]

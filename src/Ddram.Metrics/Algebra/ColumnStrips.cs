@@ -8,20 +8,21 @@ namespace Ddram.Metrics.Algebra;
 /// A matrix whose rows are reflected and rotated millions of times. It is cut into strips of columns,
 /// each of which takes a long run of those steps while it stays in one core's cache.
 /// </summary>
-internal sealed class Strips
+internal sealed class ColumnStrips
 {
     private const int VectorsInRow = 4,
-        MostWaiting = 1 << 17;
+        MaxPendingRotations = 1 << 17;
     private static readonly int Width = VectorsInRow * Vector<double>.Count;
 
-    private readonly List<(int Row, double Cos, double Sin)> _waiting = [];
+    private readonly List<(int Row, double Cos, double Sin)> _pendingRotations = [];
     private readonly Vector<double>[][] _strips;
     private readonly int _rows,
         _columns;
 
-    public Strips(Matrix source)
+    public ColumnStrips(Matrix source)
     {
-        (_rows, _columns) = (source.Rows, source.Columns);
+        _rows = source.Rows;
+        _columns = source.Columns;
         _strips =
         [
             .. Enumerable
@@ -37,7 +38,10 @@ internal sealed class Strips
         }
     }
 
-    /// <summary>Applies I − u·uᵀ for each u that <see cref="Tridiagonal"/> left in <paramref name="reflectors"/>, in the order that it made them.</summary>
+    /// <summary>
+    /// Applies I − u·uᵀ for each u that <see cref="Tridiagonal"/> left in <paramref name="reflectors"/>, in the order
+    /// that it made them.
+    /// </summary>
     public void Reflect(Matrix reflectors) =>
         ForEachStrip(strip =>
         {
@@ -50,16 +54,16 @@ internal sealed class Strips
     /// <summary>Turns this row, x, and the next, y, into cos·x − sin·y and sin·x + cos·y.</summary>
     public void Rotate(int row, double cos, double sin)
     {
-        _waiting.Add((row, cos, sin));
-        if (_waiting.Count == MostWaiting)
+        _pendingRotations.Add((row, cos, sin));
+        if (_pendingRotations.Count == MaxPendingRotations)
         {
-            ApplyWaiting();
+            ApplyPendingRotations();
         }
     }
 
     public Matrix ToMatrix()
     {
-        ApplyWaiting();
+        ApplyPendingRotations();
         var matrix = new Matrix(_rows, _columns);
         for (var row = 0; row < _rows; row++)
         {
@@ -75,54 +79,59 @@ internal sealed class Strips
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Reflect(Span<Vector<double>> strip, ReadOnlySpan<double> u)
     {
-        Vector<double> a = default,
-            b = default,
-            c = default,
-            d = default;
+        // uᵀ·strip, in four separate variables so that they stay in registers.
+        Vector<double> dot0 = default,
+            dot1 = default,
+            dot2 = default,
+            dot3 = default;
         for (var i = 0; i < u.Length; i++)
         {
             var row = strip.Slice(i * VectorsInRow, VectorsInRow);
-            (a, b, c, d) = (a + (u[i] * row[0]), b + (u[i] * row[1]), c + (u[i] * row[2]), d + (u[i] * row[3]));
+            dot0 += u[i] * row[0];
+            dot1 += u[i] * row[1];
+            dot2 += u[i] * row[2];
+            dot3 += u[i] * row[3];
         }
 
         for (var i = 0; i < u.Length; i++)
         {
             var row = strip.Slice(i * VectorsInRow, VectorsInRow);
-            (row[0], row[1], row[2], row[3]) = (
-                row[0] - (u[i] * a),
-                row[1] - (u[i] * b),
-                row[2] - (u[i] * c),
-                row[3] - (u[i] * d)
-            );
+            var weight = u[i];
+            row[0] -= weight * dot0;
+            row[1] -= weight * dot1;
+            row[2] -= weight * dot2;
+            row[3] -= weight * dot3;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RotateStrip(Vector<double>[] strip)
     {
-        foreach (var (row, cos, sin) in CollectionsMarshal.AsSpan(_waiting))
+        foreach (var (row, cos, sin) in CollectionsMarshal.AsSpan(_pendingRotations))
         {
             var pair = strip.AsSpan(row * VectorsInRow, 2 * VectorsInRow);
             for (var k = 0; k < VectorsInRow; k++)
             {
-                Vector<double> x = pair[k],
-                    y = pair[k + VectorsInRow];
-                (pair[k], pair[k + VectorsInRow]) = ((cos * x) - (sin * y), (sin * x) + (cos * y));
+                var x = pair[k];
+                var y = pair[k + VectorsInRow];
+                pair[k] = (cos * x) - (sin * y);
+                pair[k + VectorsInRow] = (sin * x) + (cos * y);
             }
         }
     }
 
-    private void ApplyWaiting()
+    private void ApplyPendingRotations()
     {
         ForEachStrip(RotateStrip);
-        _waiting.Clear();
+        _pendingRotations.Clear();
     }
 
     private void ForEachStrip(Action<Vector<double>[]> action) =>
         Parallel.ForEach(_strips, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, action);
 
-    private ref double At(int row, int column) =>
-        ref MemoryMarshal.Cast<Vector<double>, double>(_strips[column / Width].AsSpan())[
-            (row * Width) + (column % Width)
-        ];
+    private ref double At(int row, int column)
+    {
+        var strip = MemoryMarshal.Cast<Vector<double>, double>(_strips[column / Width].AsSpan());
+        return ref strip[(row * Width) + (column % Width)];
+    }
 }
