@@ -9,6 +9,7 @@ internal enum FileKind
     Zip,
     Npy,
     Pickle,
+    Safetensors,
 }
 
 /// <summary>Tells files apart by their first bytes, since a stored file has no name and a user's may have the wrong one.</summary>
@@ -27,6 +28,9 @@ internal static class FileKinds
         return start switch
         {
             [] => throw new InvalidDataException("it is empty."),
+
+            // The length of its JSON comes first, and may look like any of the marks below.
+            [_, _, _, _, 0, 0, 0, 0, (byte)'{', ..] => FileKind.Safetensors,
             [(byte)'P', (byte)'K', 3 or 5, ..] => FileKind.Zip,
             [0x80, >= 2 and <= 5, ..] => FileKind.Pickle,
             [0x1F, 0x8B, ..] => throw new InvalidDataException("it is compressed with gzip. Unpack it first."),

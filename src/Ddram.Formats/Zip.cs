@@ -50,7 +50,7 @@ internal static class Zip
     }
 
     // ZipArchive trusts a Zip64 entry's size and offset, which may be negative or overflow their sum.
-    private static Stream Content(ZipArchiveEntry entry)
+    public static Stream Content(ZipArchiveEntry entry)
     {
         try
         {

@@ -1,3 +1,4 @@
+using System.Text;
 using Ddram.Formats.Numpy;
 
 namespace Ddram.Formats.Torch;
@@ -5,7 +6,7 @@ namespace Ddram.Formats.Torch;
 /// <summary>A class or function that a pickle names. It is only ever compared with known names.</summary>
 internal sealed record PyName(string Text);
 
-/// <summary>A dict, or the inert record of an object that a pickle asks to have made: its class, arguments, state and items.</summary>
+/// <summary>A dict, or the inert record of an object that a pickle asks to have made.</summary>
 internal sealed class PyObject(string className, object?[] arguments)
 {
     public string ClassName => className;
@@ -26,50 +27,72 @@ internal sealed class PyObject(string className, object?[] arguments)
             long whole => whole,
             double number => number,
             bool flag => flag ? 1 : 0,
-            PyObject scalar when scalar.ArrayParts() is { Shape: [] } => scalar.ToArray()?.ToDoubles()[0],
+            PyObject record when record.ArrayParts() is { Shape: [] } => record.ToArray()?.ToDoubles()[0],
             _ => null,
         };
 
     public void Set(object? key, object? value)
     {
         // A long key could be hashed over and over.
-        if (key is string { Length: < 1_000 } text)
+        if (key is string { Length: < Unpickler.MaxName } text)
         {
             Items[text] = value;
+        }
+        else if (key is ReadOnlyMemory<byte> { Length: < Unpickler.MaxName } bytes)
+        {
+            Items[Encoding.Latin1.GetString(bytes.Span)] = value;
         }
     }
 
     /// <summary>The numpy array or scalar that this records, if it is one.</summary>
-    public NumpyArray? ToArray() =>
-        ArrayParts() is var (type, shape, data, fortran) ? Checked(type, shape, data, fortran) : null;
-
-    private static NumpyArray Checked(PyObject type, object[] shape, ReadOnlyMemory<byte> data, bool fortran)
+    public NumpyArray? ToArray()
     {
-        long[] lengths = [.. shape.Take(32).Select(length => length as long? ?? -1)];
-        return
-            type is { Arguments: [string code, ..], State: object[] and [_, string order, ..] }
-            && lengths.All(length => length >= 0)
-            && NumpyArray.ByteCount(order + code, lengths) == data.Length
-            ? new NumpyArray(order + code, lengths, data.ToArray(), fortran)
-            : throw new InvalidDataException("it holds a damaged numpy array.");
+        if (ArrayParts() is not { } parts)
+        {
+            return null;
+        }
+
+        long[] shape = [.. parts.Shape.Take(32).Select(length => length as long? ?? -1)];
+        var data = parts.Data switch
+        {
+            ReadOnlyMemory<byte> bytes => bytes.ToArray(),
+
+            // Python 2's short byte strings are read as text.
+            string text => Encoding.Latin1.GetBytes(text),
+            _ => null,
+        };
+        if (
+            data is null
+            || parts.Type is not { Arguments: [string code, ..], State: object[] and [_, string order, ..] }
+            || shape.Any(length => length < 0)
+            || NumpyArray.ByteCount(order + code, shape) != data.Length
+        )
+        {
+            throw new InvalidDataException("it holds a damaged numpy array.");
+        }
+
+        return new NumpyArray(order + code, shape, data, parts.IsFortran);
     }
 
-    // Nothing is copied yet.
-    private (PyObject Type, object[] Shape, ReadOnlyMemory<byte> Data, bool Fortran)? ArrayParts() =>
+    // numpy 2 renamed its module "core" to "_core".
+    private NumpyParts? ArrayParts() =>
         (ClassName.Replace("._core.", ".core.", StringComparison.Ordinal), Arguments, State) switch
         {
-            ("numpy.core.multiarray.scalar", [PyObject type, ReadOnlyMemory<byte> data], _) => (type, [], data, false),
+            ("numpy.core.multiarray.scalar", [PyObject type, var data], _) => new(type, [], data, IsFortran: false),
             (
                 "numpy.core.multiarray._reconstruct",
                 _,
                 object[]
-                    and [_, object[] shape, PyObject type, bool fortran, ReadOnlyMemory<byte> data]
-            ) => (type, shape, data, fortran),
-            (
-                "numpy.core.numeric._frombuffer",
-                [ReadOnlyMemory<byte> data, PyObject type, object[] shape, string order],
-                _
-            ) => (type, shape, data, order == "F"),
+                    and [_, object[] shape, PyObject type, bool isFortran, string or ReadOnlyMemory<byte>] state
+            ) => new(type, shape, state[^1], isFortran),
+            ("numpy.core.numeric._frombuffer", [var data, PyObject type, object[] shape, string order], _) => new(
+                type,
+                shape,
+                data,
+                order == "F"
+            ),
             _ => null,
         };
+
+    private sealed record NumpyParts(PyObject Type, object[] Shape, object? Data, bool IsFortran);
 }

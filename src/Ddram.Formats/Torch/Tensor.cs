@@ -1,74 +1,108 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Ddram.Formats.Torch;
 
-/// <summary>The bytes behind one or more tensors. In the legacy form they come after the tensors that use them.</summary>
-/// <param name="type">PyTorch's class, such as FloatStorage.</param>
-internal sealed class Storage(string type)
-{
-    public string Type => type;
-
-    public int ElementSize { get; } =
-        type switch
-        {
-            "DoubleStorage" or "LongStorage" => 8,
-            "FloatStorage" or "IntStorage" => 4,
-            "HalfStorage" or "BFloat16Storage" or "ShortStorage" => 2,
-            "ByteStorage" or "CharStorage" or "BoolStorage" => 1,
-            _ => throw new InvalidDataException(
-                $"it holds tensors of a type that is not supported ({type[..Math.Min(type.Length, 60)]})."
-            ),
-        };
-
-    public ReadOnlyMemory<byte> Bytes { get; set; }
-}
-
-/// <summary>A strided view of a storage. Nothing is copied until its values are asked for.</summary>
+/// <summary>A strided view of a storage. Nothing is read until its values are asked for.</summary>
 internal sealed class Tensor(Storage storage, long offset, long[] shape, long[] strides)
 {
+    // A view that skips more than this share of what it spans is read one element at a time.
+    private const int ThinView = 64;
+
     public long[] Shape => shape;
 
+    /// <summary>The class of its storage, such as FloatStorage.</summary>
+    public string Type => storage.Type;
+
+    public bool IsFloatingPoint => Type is "FloatStorage" or "HalfStorage" or "BFloat16Storage" or "DoubleStorage";
+
+    /// <summary>A view of some indices of the first axis.</summary>
+    public Tensor Slice(long first, long count) =>
+        new(storage, offset + (first * strides[0]), [count, .. shape[1..]], strides);
+
     /// <summary>The values in C order, in a new array.</summary>
-    /// <exception cref="InvalidDataException">The view reaches outside its storage.</exception>
-    public float[] ToFloats()
+    /// <exception cref="InvalidDataException">The view reaches outside its storage, or is too large.</exception>
+    public float[] ToFloats() =>
+        Type switch
+        {
+            "FloatStorage" => Read<float>(),
+            "HalfStorage" => Widen(Read<Half>()),
+            "BFloat16Storage" => Array.ConvertAll(Read<ushort>(), bits => BitConverter.Int32BitsToSingle(bits << 16)),
+            "DoubleStorage" => Array.ConvertAll(Read<double>(), value => (float)value),
+            "LongStorage" => Array.ConvertAll(Read<long>(), value => (float)value),
+            "IntStorage" => Array.ConvertAll(Read<int>(), value => (float)value),
+            "ShortStorage" => Array.ConvertAll(Read<short>(), value => (float)value),
+            "CharStorage" => Array.ConvertAll(Read<sbyte>(), value => (float)value),
+            _ => Array.ConvertAll(Read<byte>(), value => (float)value),
+        };
+
+    /// <summary>The elements in C order as they are stored, little-endian.</summary>
+    /// <exception cref="InvalidDataException">The view reaches outside its storage, or is too large.</exception>
+    public byte[] ToBytes() =>
+        storage.ElementSize switch
+        {
+            1 => Read<byte>(),
+            2 => MemoryMarshal.AsBytes(Read<short>().AsSpan()).ToArray(),
+            4 => MemoryMarshal.AsBytes(Read<int>().AsSpan()).ToArray(),
+            _ => MemoryMarshal.AsBytes(Read<long>().AsSpan()).ToArray(),
+        };
+
+    private static float[] Widen(Half[] halves)
+    {
+        var values = new float[halves.Length];
+        TensorPrimitives.ConvertToSingle(halves, values);
+        return values;
+    }
+
+    private T[] Read<T>()
+        where T : struct
     {
         // In floating point, since a file may state lengths whose product overflows.
-        var (available, count) = (
-            storage.Bytes.Length / storage.ElementSize,
-            shape.Aggregate(1.0, (product, length) => product * length)
-        );
-        var reach = count == 0 ? 0 : 1 + shape.Zip(strides, (length, stride) => (length - 1.0) * stride).Sum();
-        if (count > available || offset + reach > available)
+        var count = shape.Aggregate(1.0, (product, length) => product * length);
+        if (count == 0)
+        {
+            return [];
+        }
+
+        var reach = 1 + shape.Zip(strides, (length, stride) => (length - 1.0) * stride).Sum();
+        if (count > storage.Count || offset + reach > storage.Count)
         {
             throw new InvalidDataException(
                 "one of its tensors reaches outside its data, so the file is damaged. Get it again."
             );
         }
 
-        return Widen(storage.Bytes.Span.Slice((int)offset * storage.ElementSize, (int)reach * storage.ElementSize));
+        if (count * Math.Max(storage.ElementSize, sizeof(float)) > Array.MaxLength)
+        {
+            throw new InvalidDataException("one of its tensors takes more than 2 GB, the limit.");
+        }
+
+        if (reach > ThinView * count || reach * storage.ElementSize > Array.MaxLength)
+        {
+            return ReadOneByOne<T>((int)count);
+        }
+
+        var spanned = new T[(int)reach];
+        storage.Read(offset, MemoryMarshal.AsBytes(spanned.AsSpan()));
+        return strides.SequenceEqual(Strides.Of(shape)) ? spanned : Strides.Gather<T>(spanned, 0, shape, strides);
     }
 
-    // Before they are widened, so that a thin view of a large storage costs only its own size.
-    private T[] Pick<T>(ReadOnlySpan<byte> bytes)
-        where T : struct =>
-        strides.SequenceEqual(Strides.Of(shape))
-            ? MemoryMarshal.Cast<byte, T>(bytes).ToArray()
-            : Strides.Gather(MemoryMarshal.Cast<byte, T>(bytes), 0, shape, strides);
-
-    private float[] Convert<T>(ReadOnlySpan<byte> bytes, Converter<T, float> convert)
-        where T : struct => Array.ConvertAll(Pick<T>(bytes), convert);
-
-    private float[] Widen(ReadOnlySpan<byte> bytes) =>
-        storage.Type switch
+    private T[] ReadOneByOne<T>(int count)
+        where T : struct
+    {
+        var values = new T[count];
+        var compactStrides = Strides.Of(shape);
+        for (var index = 0; index < count; index++)
         {
-            "FloatStorage" => Pick<float>(bytes),
-            "HalfStorage" => Convert<Half>(bytes, value => (float)value),
-            "BFloat16Storage" => Convert<ushort>(bytes, bits => BitConverter.Int32BitsToSingle(bits << 16)),
-            "DoubleStorage" => Convert<double>(bytes, value => (float)value),
-            "LongStorage" => Convert<long>(bytes, value => value),
-            "IntStorage" => Convert<int>(bytes, value => value),
-            "ShortStorage" => Convert<short>(bytes, value => value),
-            "CharStorage" => Convert<sbyte>(bytes, value => value),
-            _ => Convert<byte>(bytes, value => value),
-        };
+            var place = offset;
+            for (var axis = 0; axis < shape.Length; axis++)
+            {
+                place += index / compactStrides[axis] % shape[axis] * strides[axis];
+            }
+
+            storage.Read(place, MemoryMarshal.AsBytes(values.AsSpan(index, 1)));
+        }
+
+        return values;
+    }
 }

@@ -1,21 +1,19 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Text;
 
 namespace Ddram.Formats.Torch;
 
 /// <summary>
-/// Reads binary pickles (protocols 2 to 5) as data. It never recurses, and byte strings are views of the file.
-/// Values are null, bool, long, double, string, bytes, tuples as arrays, lists, <see cref="PyName"/>, <see cref="PyObject"/> and whatever the meaning makes.
+/// Reads binary pickles (protocols 2 to 5) as data, without recursion. Values are null, bool, long, double, string,
+/// bytes, tuples as arrays, lists, <see cref="PyName"/>, <see cref="PyObject"/> and whatever the meaning makes.
 /// </summary>
-internal sealed class Unpickler(ReadOnlyMemory<byte> file, PickleMeaning meaning)
+internal sealed class Unpickler(StreamSlice file, PickleMeaning meaning)
 {
-    private const int MaxNesting = 10_000,
-        MaxName = 1_000;
+    public const int MaxName = 1_000;
 
-    private readonly List<object?> _stack = [];
-    private readonly Stack<int> _marks = [];
     private readonly Dictionary<long, object?> _memo = [];
-    private int _position;
+    private PickleStack _stack = new();
 
     public static InvalidDataException Damaged() =>
         new(
@@ -25,186 +23,222 @@ internal sealed class Unpickler(ReadOnlyMemory<byte> file, PickleMeaning meaning
     /// <summary>Reads the next pickle.</summary>
     public object? Load()
     {
-        _stack.Clear();
-        _marks.Clear();
+        _stack = new PickleStack();
         _memo.Clear();
-        for (int code; (code = (int)Unsigned(1)) != '.'; )
+        while (true)
         {
-            meaning.Spend(1);
-            if (!TryConstant(code) && !TryContainer(code) && !TryMemo(code) && !TryObject(code))
+            var code = (Opcode)Unsigned(1);
+            if (code == Opcode.Stop)
             {
-                throw Damaged();
+                return _stack.Pop();
             }
-        }
 
-        return Pop();
+            meaning.Spend(1);
+            Execute(code);
+        }
     }
 
-    public ReadOnlyMemory<byte> Take(long count) =>
-        count >= 0 && count <= file.Length - _position
-            ? file[_position..(_position += (int)count)]
-            : throw StreamReading.CutOff();
+    public StreamSlice Skip(long count) => file.Skip(count);
 
     /// <summary>A little-endian number of up to 8 bytes. One that does not fit a long comes out negative.</summary>
     public long Unsigned(int size)
     {
-        Span<byte> padded = stackalloc byte[8];
-        Take(size).Span.CopyTo(padded);
+        Span<byte> padded = stackalloc byte[sizeof(long)];
+        if (file.ReadAtLeast(padded[..size], size, throwOnEndOfStream: false) < size)
+        {
+            throw StreamReading.CutOff();
+        }
+
         return BinaryPrimitives.ReadInt64LittleEndian(padded);
     }
 
-    // The codes are those of Python's pickletools.
-    private bool TryConstant(int code) =>
-        code switch
-        {
-            0x80 => Take(1).Span[0] is >= 2 and <= 5,
-            0x95 => Take(8).Length == 8,
-            'N' => Push(null),
-            0x88 or 0x89 => Push(code == 0x88),
-            'K' => Push(Unsigned(1)),
-            'M' => Push(Unsigned(2)),
-            'J' => Push((long)(int)Unsigned(4)),
-            0x8A or 0x8B => Push(Integer(Take(Unsigned(code == 0x8A ? 1 : 4)))),
-            'G' => Push(BinaryPrimitives.ReadDoubleBigEndian(Take(8).Span)),
-            0x8C or 'U' => Push(Text(Unsigned(1))),
-            'X' or 'T' => Push(Text(Unsigned(4))),
-            0x8D => Push(Text(Unsigned(8))),
-            'C' => Push(Take(Unsigned(1))),
-            'B' => Push(Take(Unsigned(4))),
-            0x8E or 0x96 => Push(Take(Unsigned(8))),
-            _ => false,
-        };
-
-    private bool TryContainer(int code) =>
-        code switch
-        {
-            '(' => Mark(),
-            ')' => Push(Array.Empty<object?>()),
-            0x85 or 0x86 or 0x87 => Push(PopFrom(_stack.Count - (code - 0x84))),
-            't' or 0x91 => Push(PopToMark()),
-            ']' or 0x8F => Push(new List<object?>()),
-            'a' => Append([Pop()]),
-            'e' or 0x90 => Append(PopToMark()),
-            '}' => Push(new PyObject("dict", [])),
-            's' => SetItems(PopFrom(_stack.Count - 2)),
-            'u' => SetItems(PopToMark()),
-            '0' => PopFrom(_stack.Count - 1).Length == 1,
-            '1' => PopToMark() is not null,
-            _ => false,
-        };
-
-    private bool TryMemo(int code)
-    {
-        if (code is 'h' or 'j')
-        {
-            return _memo.TryGetValue(Unsigned(code == 'h' ? 1 : 4), out var value) && Push(value);
-        }
-
-        if (code is 'q' or 'r' or 0x94)
-        {
-            _memo[code == 0x94 ? _memo.Count : Unsigned(code == 'q' ? 1 : 4)] = Top();
-            return true;
-        }
-
-        return false;
-    }
-
-    private bool TryObject(int code)
+    private void Execute(Opcode code)
     {
         switch (code)
         {
-            case 'c':
-                return Push(Name(Line(), Line()));
-            case 0x93:
-                return PopFrom(_stack.Count - 2)
-                        is [string { Length: < MaxName } module, string { Length: < MaxName } name]
-                    && Push(Name(module, name));
-            case 'R' or 0x81 or 0x92:
-                return PopFrom(_stack.Count - (code == 0x92 ? 3 : 2)) is [var callable, object?[] arguments, ..]
-                    && Push(meaning.Call((callable as PyName)?.Text ?? "", arguments));
-            case 'b':
-                var state = Pop();
-                (Top() as PyObject)?.State = state;
-                return true;
-            case 'Q':
-                return Push(meaning.Persistent(Pop()));
+            case Opcode.Proto:
+                CheckProtocol(Unsigned(1));
+                break;
+            case Opcode.Frame:
+                // Frames only help a reader to buffer.
+                Unsigned(8);
+                break;
+            case Opcode.Mark:
+                _stack.Mark();
+                break;
+            case Opcode.Pop:
+                _stack.Pop();
+                break;
+            case Opcode.PopMark:
+                _stack.PopToMark();
+                break;
+            case Opcode.Append:
+                Append(_stack.Pop(1));
+                break;
+            case Opcode.Appends or Opcode.AddItems:
+                Append(_stack.PopToMark());
+                break;
+            case Opcode.SetItem:
+                SetItems(_stack.Pop(2));
+                break;
+            case Opcode.SetItems:
+                SetItems(_stack.PopToMark());
+                break;
+            case Opcode.BinPut:
+                _memo[Unsigned(1)] = _stack.Top;
+                break;
+            case Opcode.LongBinPut:
+                _memo[Unsigned(4)] = _stack.Top;
+                break;
+            case Opcode.Memoize:
+                _memo[_memo.Count] = _stack.Top;
+                break;
+            case Opcode.Build:
+                var state = _stack.Pop();
+                (_stack.Top as PyObject)?.State = state;
+                break;
             default:
-                return false;
+                _stack.Push(Make(code));
+                break;
         }
     }
 
-    // A number too large for a long stays as its bytes.
-    private static object Integer(ReadOnlyMemory<byte> bytes) =>
-        bytes.Length <= 8 ? (long)new System.Numerics.BigInteger(bytes.Span) : bytes;
-
-    private string Text(long length)
-    {
-        var bytes = Take(length).Span;
-        meaning.Spend(bytes.Length / 64);
-        return Encoding.UTF8.GetString(bytes);
-    }
-
-    // Both parts may come from the memo, so that a few bytes of the file make a long new string.
-    private PyName Name(string module, string name)
-    {
-        meaning.Spend((module.Length + name.Length) / 64);
-        return new PyName($"{module}.{name}");
-    }
-
-    private string Line() =>
-        file.Span[_position..].IndexOf((byte)'\n') switch
+    private object? Make(Opcode code) =>
+        code switch
         {
-            < 0 => throw StreamReading.CutOff(),
-            < MaxName and var length => Text(length + 1)[..^1],
+            Opcode.None => null,
+            Opcode.NewTrue => true,
+            Opcode.NewFalse => false,
+            Opcode.BinInt1 => Unsigned(1),
+            Opcode.BinInt2 => Unsigned(2),
+            Opcode.BinInt => (long)(int)Unsigned(4),
+            Opcode.Long1 => Integer(Unsigned(1)),
+            Opcode.Long4 => Integer(Unsigned(4)),
+            Opcode.BinFloat => BitConverter.Int64BitsToDouble(BinaryPrimitives.ReverseEndianness(Unsigned(8))),
+            Opcode.ShortBinUnicode => Text(Unsigned(1)),
+            Opcode.BinUnicode => Text(Unsigned(4)),
+            Opcode.BinUnicode8 => Text(Unsigned(8)),
+            Opcode.ShortBinString => Python2String(Unsigned(1)),
+            Opcode.BinString => Python2String(Unsigned(4)),
+            Opcode.ShortBinBytes => Bytes(Unsigned(1)),
+            Opcode.BinBytes => Bytes(Unsigned(4)),
+            Opcode.BinBytes8 or Opcode.ByteArray8 => Bytes(Unsigned(8)),
+            Opcode.EmptyTuple => Array.Empty<object?>(),
+            Opcode.Tuple1 => _stack.Pop(1),
+            Opcode.Tuple2 => _stack.Pop(2),
+            Opcode.Tuple3 => _stack.Pop(3),
+            Opcode.Tuple or Opcode.FrozenSet => _stack.PopToMark(),
+            Opcode.EmptyList or Opcode.EmptySet => new List<object?>(),
+            Opcode.EmptyDict => new PyObject("dict", []),
+            Opcode.BinGet => Recall(Unsigned(1)),
+            Opcode.LongBinGet => Recall(Unsigned(4)),
+            Opcode.Global => Name([Line(), Line()]),
+            Opcode.StackGlobal => Name(_stack.Pop(2)),
+            Opcode.Reduce or Opcode.NewObj => Call(_stack.Pop(2)),
+            Opcode.NewObjEx => Call(_stack.Pop(3)),
+            Opcode.BinPersId => meaning.Persistent(_stack.Pop()),
             _ => throw Damaged(),
         };
 
-    private bool Mark()
+    private static void CheckProtocol(long protocol)
     {
-        _marks.Push(_stack.Count);
-        return _marks.Count <= MaxNesting
-            ? true
-            : throw new InvalidDataException($"it is nested more than {MaxNesting:N0} deep, which no checkpoint is.");
-    }
-
-    private bool Push(object? value)
-    {
-        _stack.Add(value);
-        return true;
-    }
-
-    private object? Top() => _stack.Count > 0 ? _stack[^1] : throw Damaged();
-
-    private object? Pop() => PopFrom(_stack.Count - 1)[0];
-
-    private object?[] PopToMark() => PopFrom(_marks.TryPop(out var mark) ? mark : -1);
-
-    private object?[] PopFrom(int start)
-    {
-        object?[] values =
-            start >= 0 && start <= _stack.Count ? [.. _stack.GetRange(start, _stack.Count - start)] : throw Damaged();
-        _stack.RemoveRange(start, values.Length);
-        return values;
-    }
-
-    private bool Append(object?[] values)
-    {
-        (Top() as List<object?>)?.AddRange(values);
-        return true;
-    }
-
-    private bool SetItems(object?[] pairs)
-    {
-        if (Top() is not PyObject target || pairs.Length % 2 != 0)
+        if (protocol is < 2 or > 5)
         {
-            return false;
+            throw Damaged();
+        }
+    }
+
+    private ReadOnlyMemory<byte> Read(long count)
+    {
+        if (count < 0 || count > file.Length - file.Position)
+        {
+            throw StreamReading.CutOff();
+        }
+
+        meaning.Hold(count);
+        return file.ReadStated(count);
+    }
+
+    // A number too large for a long stays as its bytes.
+    private object Integer(long length)
+    {
+        var bytes = Read(length);
+        return length <= sizeof(long) ? (long)new BigInteger(bytes.Span) : bytes;
+    }
+
+    private string Text(long length)
+    {
+        meaning.Spend(Math.Clamp(length, 0, file.Length - file.Position) / PickleMeaning.TextBytesPerValue);
+        return Encoding.UTF8.GetString(Read(length).Span);
+    }
+
+    // Python 2 has one type for text and for bytes. Only names are short.
+    private object Python2String(long length)
+    {
+        var bytes = Read(length);
+        return length < MaxName ? Encoding.Latin1.GetString(bytes.Span) : bytes;
+    }
+
+    // The bytes of a tensor's storage stay in the file. They follow the name of the function that takes them.
+    private object Bytes(long length)
+    {
+        var isStorage = !_stack.IsEmpty && _stack.Top is PyName { Text: PickleMeaning.LoadStorage };
+        return isStorage ? file.Skip(length) : Read(length);
+    }
+
+    private string Line()
+    {
+        var line = new StringBuilder();
+        while (line.Length < MaxName)
+        {
+            var next = (char)Unsigned(1);
+            if (next == '\n')
+            {
+                return line.ToString();
+            }
+
+            line.Append(next);
+        }
+
+        throw Damaged();
+    }
+
+    private PyName Name(object?[] parts)
+    {
+        if (parts is not [string { Length: < MaxName } module, string { Length: < MaxName } name])
+        {
+            throw Damaged();
+        }
+
+        // Both parts may come from the memo, so that a few bytes of the file make a long new string.
+        meaning.Spend((module.Length + name.Length) / PickleMeaning.TextBytesPerValue);
+        return new PyName($"{module}.{name}");
+    }
+
+    private object? Call(object?[] parts)
+    {
+        if (parts is not [var callable, object?[] arguments, ..])
+        {
+            throw Damaged();
+        }
+
+        return meaning.Call((callable as PyName)?.Text ?? "", arguments);
+    }
+
+    private object? Recall(long key) => _memo.TryGetValue(key, out var value) ? value : throw Damaged();
+
+    private void Append(object?[] values) => (_stack.Top as List<object?>)?.AddRange(values);
+
+    private void SetItems(object?[] pairs)
+    {
+        if (_stack.Top is not PyObject target || pairs.Length % 2 != 0)
+        {
+            throw Damaged();
         }
 
         foreach (var pair in pairs.Chunk(2))
         {
             target.Set(pair[0], pair[1]);
         }
-
-        return true;
     }
 }

@@ -93,7 +93,9 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
         ["extractor file"] = ("the limit is [2 GB]", folder =>
             Sparse(folder, "file", [], 1L << 31, [.. Score, "--extractor", "file"])
         ),
-        ["pickled statistics"] = ("the limit is [2 GB]", folder => Sparse(folder, "file", [0x80, 4], 1L << 31, Score)),
+        ["pickled statistics"] = ("the limit is [2 GB]", folder =>
+            Sparse(folder, "file", [0x80, 4, 0x8E, .. BitConverter.GetBytes(1L << 31)], 1L << 32, Score)
+        ),
         ["features file"] = ("more than [2 GB], the limit", folder =>
             Sparse(folder, "file", Npy.Header("<f4", 1_281_167, 2048), 11L << 30, Score)
         ),

@@ -58,6 +58,40 @@ public sealed class TorchFileTests
         });
 
     [Fact]
+    public void A_slice_of_a_view_gives_its_stored_bytes()
+    {
+        var transposed = new View("ShortStorage", [0, 1, 2, 3, 4, 5], 0, [3, 2], [1, 3]);
+
+        var tensor = Assert.IsType<Tensor>(Read(TestTensors.LegacyFile(transposed)));
+
+        Assert.Equal([1, 0, 4, 0, 2, 0, 5, 0], tensor.Slice(1, 2).ToBytes());
+    }
+
+    [Theory]
+    [InlineData("edm/ddpmpp-edm.pkl")]
+    [InlineData("families/dit.pt")]
+    public void Tensors_stay_in_the_file_until_they_are_read(string name)
+    {
+        using var file = new CountingStream(File.ReadAllBytes(Repository.Data(name)));
+
+        TorchFile.Read(file);
+
+        Assert.InRange(file.BytesRead, 1, file.Length / 2);
+    }
+
+    [Fact]
+    public void A_changed_weight_in_the_zip_form_fails_its_checksum()
+    {
+        var file = File.ReadAllBytes(Repository.Data("families/dit.pt"));
+        file[file.Length / 2] ^= 1;
+        var tensors = Assert.IsType<PyObject>(Read(file)).Items.Values.Cast<Tensor>();
+
+        var error = Assert.Throws<InvalidDataException>(() => tensors.Select(tensor => tensor.ToFloats()).ToList());
+
+        Assert.Contains("checksum", error.Message);
+    }
+
+    [Fact]
     public void Text_that_is_turned_into_bytes_again_and_again_takes_memory_once()
     {
         var text = new string('a', 1 << 20);
@@ -72,7 +106,7 @@ public sealed class TorchFileTests
     public void A_thin_view_of_a_large_storage_takes_only_its_own_memory()
     {
         var ends = new Tensor(
-            new Ddram.Formats.Torch.Storage("HalfStorage") { Bytes = new byte[2 << 20] },
+            new Ddram.Formats.Torch.Storage("HalfStorage") { Data = new MemoryStream(new byte[2 << 20]) },
             0,
             [2],
             [(1 << 20) - 1]
@@ -155,7 +189,7 @@ public sealed class TorchFileTests
             Assert
                 .Throws<InvalidDataException>(
                     new Tensor(
-                        new Ddram.Formats.Torch.Storage("FloatStorage") { Bytes = new byte[16] },
+                        new Ddram.Formats.Torch.Storage("FloatStorage") { Data = new MemoryStream(new byte[16]) },
                         offset,
                         [length],
                         [stride]
@@ -209,4 +243,17 @@ public sealed class TorchFileTests
     private static object? Read(byte[] file) => TorchFile.Read(new MemoryStream(file));
 
     private static string Refusal(byte[] file) => Assert.Throws<InvalidDataException>(() => Read(file)).Message;
+
+    private sealed class CountingStream(byte[] content) : MemoryStream(content)
+    {
+        public long BytesRead { get; private set; }
+
+        // A derived MemoryStream sends every read through this.
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            var read = base.Read(buffer, offset, count);
+            BytesRead += read;
+            return read;
+        }
+    }
 }

@@ -6,35 +6,39 @@ namespace Ddram.Tests.Fuzzing;
 /// <summary>Swaps values in what a PyTorch file holds. Damage to its bytes falls mostly on weights, and seldom gets past the pickle.</summary>
 internal static class ValueSwaps
 {
-    private static readonly Ddram.Formats.Torch.Storage Zeros = new("FloatStorage") { Bytes = new byte[4 << 16] };
+    private static Ddram.Formats.Torch.Storage Zeros =>
+        new("FloatStorage") { Data = new MemoryStream(new byte[4 << 16]) };
 
-    private static readonly object?[] Odd =
-    [
-        null,
-        true,
-        false,
-        "",
-        "Conv2d",
-        -1L,
-        0L,
-        1L,
-        2L,
-        3L,
-        4_096L,
-        65_536L,
-        long.MaxValue,
-        0.5,
-        double.NaN,
-        double.PositiveInfinity,
-        .. new long[][] { [], [0], [1], [65_536], [int.MaxValue], [1, 1, 1, 4], [1, 1, 6, 6], [1, 1, 0, 0] }.Select(
-            shape => new Tensor(Zeros, 0, shape, new long[shape.Length])
-        ),
-    ];
+    // Made afresh for each test, since two threads cannot read one storage.
+    private static object?[] Odd() =>
+        [
+            null,
+            true,
+            false,
+            "",
+            "Conv2d",
+            -1L,
+            0L,
+            1L,
+            2L,
+            3L,
+            4_096L,
+            65_536L,
+            long.MaxValue,
+            0.5,
+            double.NaN,
+            double.PositiveInfinity,
+            .. new long[][] { [], [0], [1], [65_536], [int.MaxValue], [1, 1, 1, 4], [1, 1, 6, 6], [1, 1, 0, 0] }.Select(
+                shape => new Tensor(Zeros, 0, shape, new long[shape.Length])
+            ),
+        ];
 
     /// <param name="read">Reads <paramref name="content"/> as it then is.</param>
     public static void Check(PyObject content, Action read, int rounds, long maxBytes)
     {
         read();
+
+        var odd = Odd();
 
         // Every module has a dozen empty dicts of hooks.
         var slots = Records(content, [])
@@ -49,7 +53,7 @@ internal static class ValueSwaps
         var swap =
             from slot in Gen.OneOf(slots)
             from value in Gen.OneOf(
-                Gen.OneOf(Odd),
+                Gen.OneOf(odd),
                 Gen.OneOf(Array.FindAll(slots, other => other.Key == slot.Key)).Select(other => other.Value),
                 Gen.OneOf(slots).Select(other => other.Value)
             )

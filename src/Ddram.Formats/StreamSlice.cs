@@ -1,0 +1,97 @@
+namespace Ddram.Formats;
+
+/// <summary>
+/// A stretch of a seekable stream, to be read as a stream of its own. Slices of one source keep separate positions,
+/// but only one thread may read them at a time. Disposing a slice leaves the source open.
+/// </summary>
+internal sealed class StreamSlice : Stream
+{
+    private readonly Stream _source;
+    private readonly long _start;
+
+    /// <exception cref="InvalidDataException">The stretch does not lie within the source.</exception>
+    public StreamSlice(Stream source, long start, long length)
+    {
+        if (start < 0 || length < 0 || length > source.Length - start)
+        {
+            throw StreamReading.CutOff();
+        }
+
+        // A slice of a slice reads straight from the source of both.
+        var outer = source as StreamSlice;
+        _source = outer?._source ?? source;
+        _start = (outer?._start ?? 0) + start;
+        Length = length;
+    }
+
+    public override bool CanRead => true;
+
+    public override bool CanSeek => true;
+
+    public override bool CanWrite => false;
+
+    public override long Length { get; }
+
+    public override long Position { get; set; }
+
+    /// <summary>All that follows a stream's present position.</summary>
+    public static StreamSlice RestOf(Stream source) => new(source, source.Position, source.Length - source.Position);
+
+    /// <summary>Steps over the next bytes without reading them, and gives them as a slice.</summary>
+    public StreamSlice Skip(long count)
+    {
+        var skipped = new StreamSlice(this, Position, count);
+        Position += count;
+        return skipped;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        var count = (int)Math.Clamp(Length - Position, 0, buffer.Length);
+        if (count == 0)
+        {
+            return 0;
+        }
+
+        // Seeking may cost a call to the system, and a pickle is read a few bytes at a time.
+        if (_source.Position != _start + Position)
+        {
+            _source.Position = _start + Position;
+        }
+
+        var read = _source.Read(buffer[..count]);
+        Position += read;
+        return read;
+    }
+
+    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+    public override int ReadByte()
+    {
+        Span<byte> one = stackalloc byte[1];
+        return Read(one) == 1 ? one[0] : -1;
+    }
+
+    public override long Seek(long offset, SeekOrigin origin)
+    {
+        var target = origin switch
+        {
+            SeekOrigin.Begin => offset,
+            SeekOrigin.Current => Position + offset,
+            _ => Length + offset,
+        };
+        if (target < 0)
+        {
+            throw new IOException("The position lies before the start of the file.");
+        }
+
+        Position = target;
+        return target;
+    }
+
+    public override void Flush() { }
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+}
