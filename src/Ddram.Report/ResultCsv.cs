@@ -30,6 +30,7 @@ internal static class ResultCsv
         new("featureSeconds", row => row.Run.FeatureSeconds),
         new("note", row => row.Metric?.Note),
         new("error", row => row.Run.Error),
+        new("bestForCost", row => row.Metric?.BestForCost),
     ];
 
     public static string Write(JobResult result) =>

@@ -2,9 +2,11 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Report;
 
-/// <summary>A score beside the distance.</summary>
+/// <summary>
+/// A score as the tables show it. The CSV, the report, the terminal and the web page all follow this list.
+/// </summary>
 /// <param name="Name">As in result.json.</param>
-/// <param name="Std">Its spread over subsets, for a score that has one.</param>
+/// <param name="Std">The number after its ±, for a score that has one.</param>
 internal sealed record ScoreKey(
     string Name,
     string Heading,
@@ -12,6 +14,7 @@ internal sealed record ScoreKey(
     Func<Scores, double?>? Std = null
 )
 {
+    /// <summary>The scores that a job may ask for beside the distance.</summary>
     public static IReadOnlyList<ScoreKey> All { get; } =
     [
         new("kid", "KID", s => s.Kid?.Mean, s => s.Kid?.Std),
@@ -21,4 +24,16 @@ internal sealed record ScoreKey(
         new("coverage", "Coverage", s => s.Coverage),
         new("inceptionScore", "Inception Score", s => s.InceptionScore?.Mean, s => s.InceptionScore?.Std),
     ];
+
+    /// <summary>The distance under this heading, its extrapolation, and each further score that some run has.</summary>
+    public static IEnumerable<ScoreKey> Present(string distanceHeading, IReadOnlyList<Scores> runs)
+    {
+        ScoreKey[] keys =
+        [
+            new("frechet", distanceHeading, s => s.Frechet, s => s.StandardError),
+            new("extrapolated", "Extrapolated", s => s.Extrapolated),
+            .. All,
+        ];
+        return keys.Where(key => runs.Any(scores => key.Of(scores) is not null));
+    }
 }

@@ -9,6 +9,7 @@ using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Formats.Numpy;
 using Ddram.Metrics;
+using Ddram.Report;
 using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
@@ -220,7 +221,7 @@ internal static class FidCommand
                 Console.WriteLine(
                     parsed.GetValue(json)
                         ? JsonSerializer.Serialize(result, Json.Readable)
-                        : $"{result.Measure}: {ScoreTable.WithError(scores.Frechet, scores.StandardError)}{limit}"
+                        : $"{result.Measure}: {Amounts.WithError(scores.Frechet, scores.StandardError)}{limit}"
                 );
                 if (scores.Note is { } note)
                 {

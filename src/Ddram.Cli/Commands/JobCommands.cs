@@ -4,6 +4,7 @@ using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator;
+using Ddram.Report;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 

@@ -1,8 +1,8 @@
 using Ddram.Cli.Files;
-using Ddram.Cli.Terminal;
 using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
+using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Worker.Compute;
 

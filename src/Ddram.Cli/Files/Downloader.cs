@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Http.Headers;
 using Ddram.Cli.Terminal;
 using Ddram.Models.Extractors;
+using Ddram.Report;
 using Ddram.Shared;
 using Ddram.Shared.Storage;
 using Polly;
@@ -192,12 +193,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     private async Task FetchAsync(Download download, string part, CancellationToken cancellation)
     {
         UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
-        using var http = new HttpClient(
-            new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), UseProxy = !download.Url.IsLoopback }
-        )
-        {
-            Timeout = Timeout.InfiniteTimeSpan,
-        };
+        using var http = HttpClients.For(download.Url, followsRedirects: true);
         var retry = new ResiliencePipelineBuilder()
             .AddRetry(
                 new RetryStrategyOptions

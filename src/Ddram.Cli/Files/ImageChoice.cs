@@ -1,5 +1,6 @@
 using Ddram.Cli.Terminal;
 using Ddram.Formats.Images;
+using Ddram.Report;
 using Ddram.Sampling.Noise;
 
 namespace Ddram.Cli.Files;

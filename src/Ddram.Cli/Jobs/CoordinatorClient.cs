@@ -39,22 +39,13 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     public CoordinatorClient(Uri url, string? token, TimeSpan patience, string scratchFolder)
     {
         (_server, _scratchFolder) = ($"{url.Scheme}://{url.Authority}", scratchFolder);
-        _http = new HttpClient(
-            new SocketsHttpHandler
-            {
-                ConnectTimeout = TimeSpan.FromSeconds(10),
-                AllowAutoRedirect = false,
-                UseProxy = !url.IsLoopback,
-            }
-        )
+        _http = HttpClients.For(url, followsRedirects: false);
+        _http.BaseAddress = new Uri($"{_server}{url.AbsolutePath.TrimEnd('/')}{Routes.Prefix}/");
+        if (token is not null)
         {
-            BaseAddress = new Uri($"{_server}{url.AbsolutePath.TrimEnd('/')}{Routes.Prefix}/"),
-            Timeout = Timeout.InfiniteTimeSpan,
-            DefaultRequestHeaders =
-            {
-                Authorization = token is null ? null : new AuthenticationHeaderValue("Bearer", token),
-            },
-        };
+            _http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", token);
+        }
+
         _retry = new ResiliencePipelineBuilder()
             .AddRetry(
                 new RetryStrategyOptions

@@ -1,4 +1,5 @@
 using Ddram.Cli.Terminal;
+using Ddram.Report;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 

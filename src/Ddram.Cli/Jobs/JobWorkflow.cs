@@ -4,6 +4,7 @@ using Ddram.Cli.Terminal;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
+using Ddram.Report;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 

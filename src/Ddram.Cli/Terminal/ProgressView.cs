@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Ddram.Coordinator.Status;
+using Ddram.Report;
 using Ddram.Shared.Jobs;
 using Spectre.Console;
 
@@ -10,45 +11,16 @@ internal static class ProgressView
 {
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(10);
 
-    public static async Task<JobStatus> WatchAsync(Func<Task<JobStatus>> poll, CancellationToken cancellation)
+    // The wait between polls grows from the first of these to the second. So a short job is seen to end at once,
+    // and a long one costs its store only two calls a second.
+    private const int FirstWaitMilliseconds = 20;
+    private const int LongestWaitMilliseconds = 500;
+
+    public static Task<JobStatus> WatchAsync(Func<Task<JobStatus>> poll, CancellationToken cancellation)
     {
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
-        if (Console.IsErrorRedirected || !console.Profile.Capabilities.Ansi)
-        {
-            var sinceLine = Stopwatch.StartNew();
-            return await PollAsync(
-                poll,
-                status =>
-                {
-                    if (sinceLine.Elapsed >= BetweenLines)
-                    {
-                        sinceLine.Restart();
-                        UserMessages.Note($"{Math.Floor(100 * status.Progress), 3}%  {Describe(status)}");
-                    }
-                },
-                cancellation
-            );
-        }
-
-        // The bar is drawn also when standard output, which Spectre looks at, goes to a file.
-        console.Profile.Capabilities.Interactive = true;
-        return await console
-            .Progress()
-            .AutoClear(true)
-            .Columns(
-                new ProgressBarColumn { Width = 30 },
-                new PercentageColumn(),
-                new TaskDescriptionColumn { Alignment = Justify.Left }
-            )
-            .StartAsync(context =>
-            {
-                var bar = context.AddTask("starting", maxValue: 1);
-                return PollAsync(
-                    poll,
-                    status => bar.Value(status.Progress).Description(Markup.Escape(Describe(status))),
-                    cancellation
-                );
-            });
+        var canDrawBar = !Console.IsErrorRedirected && console.Profile.Capabilities.Ansi;
+        return canDrawBar ? DrawBarAsync(console, poll, cancellation) : PrintLinesAsync(poll, cancellation);
     }
 
     public static string Describe(JobStatus status) =>
@@ -57,9 +29,49 @@ internal static class ProgressView
             { Trouble: { } trouble } => $"held up: {UserMessages.WithoutControlCharacters(trouble)}",
             { ChunksLeft: 0 } => "scoring",
             { CallsPerSecond: { } rate, SecondsLeft: { } left } =>
-                $"{(rate >= 100 ? $"{rate:N0}" : $"{rate:0.##}")} calls/s, {Amounts.Duration(left)} left",
+                $"{Amounts.Rate(rate)}, {Amounts.Duration(left)} left",
             _ => "waiting for a worker to begin",
         };
+
+    private static Task<JobStatus> PrintLinesAsync(Func<Task<JobStatus>> poll, CancellationToken cancellation)
+    {
+        var sinceLine = Stopwatch.StartNew();
+        return PollAsync(poll, Print, cancellation);
+
+        void Print(JobStatus status)
+        {
+            if (sinceLine.Elapsed >= BetweenLines)
+            {
+                sinceLine.Restart();
+                UserMessages.Note($"{Amounts.Percent(status.Progress), 4}  {Describe(status)}");
+            }
+        }
+    }
+
+    private static Task<JobStatus> DrawBarAsync(
+        IAnsiConsole console,
+        Func<Task<JobStatus>> poll,
+        CancellationToken cancellation
+    )
+    {
+        // Spectre would hide the bar when standard output goes to a file, though the bar is on standard error.
+        console.Profile.Capabilities.Interactive = true;
+        var progress = console
+            .Progress()
+            .AutoClear(true)
+            .Columns(
+                new ProgressBarColumn { Width = 30 },
+                new PercentageColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left }
+            );
+        return progress.StartAsync(context =>
+        {
+            var bar = context.AddTask("starting", maxValue: 1);
+            return PollAsync(poll, Draw, cancellation);
+
+            void Draw(JobStatus status) => bar.Value(status.Progress).Description(Describe(status).EscapeMarkup());
+        });
+    }
 
     private static async Task<JobStatus> PollAsync(
         Func<Task<JobStatus>> poll,
@@ -67,17 +79,16 @@ internal static class ProgressView
         CancellationToken cancellation
     )
     {
-        // A short job is seen to end at once, and a long one costs its store two calls a second.
-        for (var wait = 20; ; wait = Math.Min(wait + (wait / 8), 500))
+        var wait = FirstWaitMilliseconds;
+        var status = await poll();
+        while (status.State == JobPhase.Active)
         {
-            var status = await poll();
-            if (status.State != JobPhase.Active)
-            {
-                return status;
-            }
-
             show(status);
             await Task.Delay(wait, cancellation);
+            wait = Math.Min(wait + (wait / 8), LongestWaitMilliseconds);
+            status = await poll();
         }
+
+        return status;
     }
 }

@@ -1,94 +1,56 @@
+using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Cli.Terminal;
 
-/// <summary>A job's runs with their scores, and then the cause of each failure.</summary>
+/// <summary>Prints a job's runs with their scores, then any notes, then the cause of each failure.</summary>
 internal static class ScoreTable
 {
-    private static readonly (string Heading, Func<Scores, string?> Cell)[] FurtherColumns =
-    [
-        ("extrapolated", scores => Figure(scores.Extrapolated)),
-        ("KID", scores => scores.Kid is { } kid ? WithError(kid.Mean, kid.Std) : null),
-        ("precision", scores => Figure(scores.Precision)),
-        ("recall", scores => Figure(scores.Recall)),
-        ("density", scores => Figure(scores.Density)),
-        ("coverage", scores => Figure(scores.Coverage)),
-        ("IS", scores => scores.InceptionScore is { } score ? WithError(score.Mean, score.Std) : null),
-    ];
+    private const int MostRunsNamed = 3;
 
     public static void Print(JobStatus status)
     {
-        var metrics = status.Runs.MaxBy(run => run.Metrics.Count)?.Metrics ?? [];
-        var columns = metrics
-            .SelectMany(
-                (metric, index) =>
-                    from column in FurtherColumns.Prepend(
-                        (Heading: Heading(metric, metrics), Cell: scores =>
-                            WithError(scores.Frechet, scores.StandardError)
-                        )
-                    )
-                    let cells = status.Runs.Select(run => run.IsDone ? column.Cell(run.Metrics[index]) : null).ToArray()
-                    where cells.Any(cell => cell is not null)
-                    select (column.Heading, Cells: cells)
-            )
-            .ToList();
-        if (!status.Runs.All(run => run.Error is not null))
+        if (status.Runs.Any(run => run.Error is null))
         {
-            TextTable.Print(
-                [
-                    ["run", "NFE", "samples", .. columns.Select(column => column.Heading)],
-                    .. status.Runs.Select(
-                        (run, row) =>
-                            (string[])
-                                [
-                                    Name(run),
-                                    $"{run.Nfe}",
-                                    run.Error is null ? $"{run.Count:N0}" : "failed",
-                                    .. columns.Select(column => column.Cells[row] ?? "-"),
-                                ]
-                    ),
-                ],
-                textColumns: 1
-            );
+            TextTable.Print(Rows(status), textColumns: 1);
         }
 
-        foreach (
-            var note in status
-                .Runs.SelectMany(run => run.Metrics)
-                .Select(metric => metric.Note)
-                .OfType<string>()
-                .Distinct()
-        )
+        var notes = status.Runs.SelectMany(run => run.Metrics).Select(metric => metric.Note);
+        foreach (var note in notes.OfType<string>().Distinct())
         {
             UserMessages.Note(note);
         }
 
-        foreach (var failure in status.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error))
+        foreach (var failed in status.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error))
         {
-            UserMessages.Error(
-                $"{(failure.Count() > 3 ? $"{failure.Count()} runs" : string.Join(", ", failure.Select(Name)))}: {failure.Key}"
-            );
+            var count = failed.Count();
+            var runs = count > MostRunsNamed ? $"{count} runs" : string.Join(", ", failed.Select(Name));
+            UserMessages.Error($"{runs}: {failed.Key}");
         }
     }
 
-    /// <summary>The error has the value's two decimals where they give it two digits, so that a column lines up.</summary>
-    public static string WithError(double value, double? error) =>
-        Amounts.Figure(value)
-        + error switch
-        {
-            >= 0.1 and < 1 when Math.Abs(value) >= 1 => $" ± {error:0.00}",
-            > 0 and { } known => $" ± {Amounts.Figure(known)}",
-            _ => "",
-        };
+    /// <summary>The headings, and then a row for each run.</summary>
+    public static List<string[]> Rows(JobStatus status)
+    {
+        List<string[]> columns =
+        [
+            ["run", .. status.Runs.Select(Name)],
+            ["NFE", .. status.Runs.Select(run => $"{run.Nfe}")],
+            ["samples", .. status.Runs.Select(run => run.Error is null ? $"{run.Count:N0}" : "failed")],
+            .. ScoreColumn.Of(status).Select(Texts),
+        ];
+        return [.. columns[0].Select((_, row) => columns.Select(column => column[row]).ToArray())];
+    }
 
-    private static string? Figure(double? value) => value is { } known ? Amounts.Figure(known) : null;
+    /// <summary>Pads the errors to one width, so that the ± signs line up.</summary>
+    private static string[] Texts(ScoreColumn column)
+    {
+        var heading = column.Source is null ? column.Heading : $"{column.Heading} ({column.Source})";
+        var errorWidth = column.Cells.Max(cell => cell.Error.Length);
+        return [heading, .. column.Cells.Select(cell => ValueOrDash(cell) + cell.Error.PadRight(errorWidth))];
+    }
 
-    private static string Name(RunStatus run) => run.Directory.Split('/')[^1];
+    private static string ValueOrDash(ScoreCell cell) => cell.Value.Length > 0 ? cell.Value : "-";
 
-    private static string Heading(MetricResult metric, IReadOnlyList<MetricResult> all) =>
-        all.Count == 1
-            ? metric.Measure
-            : $"{metric.Measure} ({metric.Extractor}{(all.Count(other => other.Extractor == metric.Extractor) > 1 ? $", {metric.Reference?.Name}" : "")})";
+    private static string Name(RunStatus run) => Path.GetFileName(run.Directory);
 }

@@ -1,4 +1,5 @@
 using Ddram.Coordinator.Status;
+using Ddram.Report;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Cli.Terminal;
@@ -8,38 +9,34 @@ internal static class StatusText
 {
     public static void Print(JobStatus status)
     {
-        var detail =
-            status.State == JobPhase.Done
-                ? ""
-                : $", {Percent(status.Progress)}{(status.State == JobPhase.Active ? $", {ProgressView.Describe(status)}" : "")}";
-        Console.WriteLine(
-            UserMessages.WithoutControlCharacters($"{status.Name} ({status.Id}): {Word(status.State)}{detail}")
-        );
+        var detail = status.State switch
+        {
+            JobPhase.Done => "",
+            JobPhase.Active => $", {Amounts.Percent(status.Progress)}, {ProgressView.Describe(status)}",
+            _ => $", {Amounts.Percent(status.Progress)}",
+        };
+        var line = $"{status.Name} ({status.Id}): {Word(status.State)}{detail}";
+        Console.WriteLine(UserMessages.WithoutControlCharacters(line));
         ScoreTable.Print(status);
     }
 
-    public static void Print(IReadOnlyList<JobSummary> jobs) =>
-        TextTable.Print(
-            [
-                ["id", "name", "state", "submitted", "runs", "seeds", "done", "left"],
-                .. jobs.Select(job =>
-                    (string[])
-                        [
-                            job.Id,
-                            job.Name,
-                            Word(job.State),
-                            $"{job.SubmittedAt.ToLocalTime():yyyy-MM-dd HH:mm}",
-                            $"{job.RunCount}",
-                            $"{job.SeedCount:N0}",
-                            job.Progress is { } share ? Percent(share) : "",
-                            job.SecondsLeft is { } left ? Amounts.Duration(left) : "",
-                        ]
-                ),
-            ],
-            textColumns: 4
-        );
+    public static void Print(IReadOnlyList<JobSummary> jobs)
+    {
+        string[] headings = ["id", "name", "state", "submitted", "runs", "seeds", "done", "left"];
+        TextTable.Print([headings, .. jobs.Select(Row)], textColumns: 4);
+    }
+
+    private static string[] Row(JobSummary job) =>
+        [
+            job.Id,
+            job.Name,
+            Word(job.State),
+            $"{job.SubmittedAt.ToLocalTime():yyyy-MM-dd HH:mm}",
+            $"{job.RunCount}",
+            $"{job.SeedCount:N0}",
+            job.Progress is { } share ? Amounts.Percent(share) : "",
+            job.SecondsLeft is { } left ? Amounts.Duration(left) : "",
+        ];
 
     private static string Word(JobPhase phase) => phase.ToString().ToLowerInvariant();
-
-    private static string Percent(double share) => $"{Math.Floor(100 * share)}%";
 }

@@ -9,35 +9,18 @@ namespace Ddram.Coordinator.Results;
 /// <summary>A job's result as the store has it, with its runs compared in pairs.</summary>
 internal sealed class ResultReader(JobRecords jobs, Influences influences, JobControl control)
 {
-    // Pairs grow as the square of the runs. Past this many at one NFE, each is compared with the best alone.
-    private const int AllPairsUpTo = 32;
-
     /// <exception cref="ChunkLostException">Wait for the job, and ask again.</exception>
     public async Task<JobResult> ReadAsync(JobLayout layout, CancellationToken cancellation)
     {
-        var round = (await jobs.StateAsync(layout.Id, cancellation))?.Value.Round ?? 0;
-        var result = JobResult.Of(layout, await jobs.OutcomesAsync(layout.Id, round, known: null, cancellation));
-        var finished = layout
-            .Job.Runs.Zip(result.Runs, (run, scored) => (Series: layout.SeriesOf(run), Result: scored))
-            .Where(run => run.Result.Error is null)
-            .DistinctBy(run => run.Series.Index);
+        var state = await jobs.StateAsync(layout.Id, cancellation);
+        var outcomes = await jobs.OutcomesAsync(layout.Id, state?.Value.Round ?? 0, known: null, cancellation);
+        var result = JobResult.Of(layout, outcomes);
         var comparisons = new List<Comparison>();
         try
         {
-            foreach (
-                var (metric, runs) in from metric in Enumerable.Range(0, layout.Job.Metrics.Count)
-                from runs in Comparison.Budgets(finished, run => run.Result.Nfe)
-                select (metric, runs)
-            )
+            for (var metric = 0; metric < layout.Job.Metrics.Count; metric++)
             {
-                comparisons.AddRange(
-                    await CompareAsync(
-                        layout,
-                        metric,
-                        [.. runs.OrderBy(run => run.Result.Metrics[metric].Estimate)],
-                        cancellation
-                    )
-                );
+                comparisons.AddRange(await CompareAsync(layout, result.Runs, metric, cancellation));
             }
         }
         catch (SeriesDamagedException damage)
@@ -48,54 +31,56 @@ internal sealed class ResultReader(JobRecords jobs, Influences influences, JobCo
 
         return result with
         {
-            Comparisons = comparisons,
+            Runs = Ranking.MarkBestForCost(result.Runs),
+            Comparisons = [.. comparisons.OrderBy(comparison => comparison.Kind)],
         };
     }
 
-    /// <param name="runs">The best first, so that the first of a pair is never the worse.</param>
     private async Task<List<Comparison>> CompareAsync(
         JobLayout layout,
+        IReadOnlyList<RunResult> runs,
         int metric,
-        (Series Series, RunResult Result)[] runs,
         CancellationToken cancellation
     )
     {
-        var (comparisons, better) = (new List<Comparison>(), new List<(RunResult Result, double[]? Influence)>());
-        foreach (var (series, second) in runs.Length > 1 ? runs : [])
+        var seriesOf = layout.Job.Runs.ToDictionary(run => run.Directory, layout.SeriesOf);
+        var loaded = new Dictionary<string, double[]>();
+        var comparisons = new List<Comparison>();
+
+        // Runs with the very same samples count once.
+        foreach (var pair in Ranking.Pairs(runs.DistinctBy(run => seriesOf[run.Directory].Index), metric))
         {
-            var influence = second.Metrics[metric] is { StandardError: null } or { Extrapolated: null }
-                ? null
-                : await influences.ReadAsync(layout, series, metric, cancellation);
-            foreach (var (first, other) in better)
+            if (!HasErrorBar(pair.First.Metrics[metric]) || !HasErrorBar(pair.Second.Metrics[metric]))
             {
-                var difference = first.Metrics[metric].Estimate - second.Metrics[metric].Estimate;
-                (double Low, double High)? interval =
-                    other is null || influence is null ? null : Uncertainty.Interval(difference, other, influence);
-                var verdict = interval switch
-                {
-                    null => Verdict.TooFewSamples,
-                    { High: < 0 } => Verdict.FirstIsBetter,
-                    _ => Verdict.NoClearDifference,
-                };
-                comparisons.Add(
-                    new Comparison(
-                        metric,
-                        first.Directory,
-                        second.Directory,
-                        difference,
-                        interval?.Low,
-                        interval?.High,
-                        verdict
-                    )
-                );
+                comparisons.Add(pair.ToComparison(interval: null));
+                continue;
             }
 
-            if (better.Count == 0 || runs.Length <= AllPairsUpTo)
-            {
-                better.Add((second, influence));
-            }
+            var first = await InfluenceAsync(pair.First);
+            var second = await InfluenceAsync(pair.Second);
+            comparisons.Add(pair.ToComparison(Uncertainty.Interval(pair.Difference, first, second)));
         }
 
         return comparisons;
+
+        async Task<double[]> InfluenceAsync(RunResult run)
+        {
+            if (loaded.TryGetValue(run.Directory, out var influence))
+            {
+                return influence;
+            }
+
+            // An influence takes 8 bytes a seed, so keep only about as many as one budget's pairs need.
+            if (loaded.Count > Ranking.AllPairsUpTo)
+            {
+                loaded.Clear();
+            }
+
+            influence = await influences.ReadAsync(layout, seriesOf[run.Directory], metric, cancellation);
+            loaded.Add(run.Directory, influence);
+            return influence;
+        }
     }
+
+    private static bool HasErrorBar(Scores scores) => scores is { StandardError: not null, Extrapolated: not null };
 }

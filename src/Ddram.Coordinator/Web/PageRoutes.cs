@@ -1,12 +1,15 @@
+using Ddram.Coordinator.Api;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace Ddram.Coordinator.Web;
 
-/// <summary>Serves the page from this assembly. Its files hold no data, so they need no token.</summary>
+/// <summary>Serves the web page: its files from this assembly, and the text that its scripts fill in.</summary>
 internal static class PageRoutes
 {
-    // Pictures are blobs, since an img element cannot send the token. Trusted types make the browser refuse any assignment of markup.
+    // Pictures are blobs, since an img element cannot send the token. Trusted types make the browser refuse any
+    // assignment of markup.
     private const string Policy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
@@ -21,23 +24,39 @@ internal static class PageRoutes
 
     public static WebApplication MapPage(this WebApplication app)
     {
-        var assembly = typeof(PageRoutes).Assembly;
-        foreach (
-            var name in assembly
-                .GetManifestResourceNames()
-                .Where(name => name.StartsWith("web/", StringComparison.Ordinal))
-        )
+        // The files hold no data, so they need no token.
+        var resources = typeof(PageRoutes).Assembly.GetManifestResourceNames();
+        foreach (var name in resources.Where(name => name.StartsWith("web/", StringComparison.Ordinal)))
         {
-            var type = $"{MediaTypes[Path.GetExtension(name)]}; charset=utf-8";
-            app.MapGet(name == "web/index.html" ? "/" : name, (HttpResponse response) =>
-                {
-                    response.Headers.ContentSecurityPolicy = Policy;
-                    response.Headers.CacheControl = "no-cache";
-                    return TypedResults.Stream(assembly.GetManifestResourceStream(name)!, type);
-                })
-                .ExcludeFromDescription();
+            var route = name == "web/index.html" ? "/" : name;
+            app.MapGet(route, (HttpResponse response) => SendFile(name, response)).ExcludeFromDescription();
         }
 
+        // These lie under the API's prefix, so they need the token. They are not part of the API, and may change.
+        var views = app.MapGroup($"{Routes.Prefix}/page").ExcludeFromDescription();
+        views.MapGet("/overview", OverviewAsync);
+        views.MapGet("/jobs/{id}", JobAsync);
         return app;
+    }
+
+    private static FileStreamHttpResult SendFile(string name, HttpResponse response)
+    {
+        response.Headers.ContentSecurityPolicy = Policy;
+        response.Headers.CacheControl = "no-cache";
+        var content = typeof(PageRoutes).Assembly.GetManifestResourceStream(name)!;
+        return TypedResults.Stream(content, $"{MediaTypes[Path.GetExtension(name)]}; charset=utf-8");
+    }
+
+    private static async Task<Overview> OverviewAsync(ICoordinator coordinator, CancellationToken cancellation)
+    {
+        var jobs = await coordinator.ListAsync(cancellation);
+        var cluster = await coordinator.ClusterAsync(cancellation);
+        return Overview.Of(jobs, cluster);
+    }
+
+    private static async Task<JobView> JobAsync(string id, ICoordinator coordinator, CancellationToken cancellation)
+    {
+        var status = await coordinator.StatusAsync(id, cancellation);
+        return JobView.Of(status);
     }
 }

@@ -1,32 +1,31 @@
-import { measured } from './amounts.js';
+// A picture of each run's first samples.
 import { ApiError, send } from './api.js';
 import { list, setText } from './dom.js';
-import { runName } from './runs.js';
 
-/** Returns a function that shows a job's pictures. Each is fetched only when its run's count has changed, and one at a time. */
+/**
+ * Returns a function that shows the pictures of a JobView.
+ * They are fetched one at a time, and again only when a run has more samples.
+ */
 export function gallery(parent, signal) {
   const tiles = [];
-  const showTiles = list(parent, 'picture', (tile, { job, run }, index) => {
-    const [metric] = run.metrics;
-    tiles[index] = Object.assign(tile, { path: `jobs/${job.id}/runs/${index}/grid`, count: run.count });
-    tile.image.alt = `The first samples of ${runName(run)}`;
-    setText(tile.name, runName(run));
-    setText(tile.score, metric ? `${metric.measure} ${measured(metric.frechet, metric.standardError).join('')}` : '');
-    setText(tile.waiting, job.state === 'active' && !run.error ? 'Waiting for samples' : 'No samples');
+  const showTiles = list(parent, 'picture', (tile, view, index) => {
+    tiles[index] = tile;
+    fillTile(tile, view, index);
   });
   let isFetching = false;
   signal.addEventListener('abort', () => tiles.forEach(tile => URL.revokeObjectURL(tile.image.src)));
 
-  return async job => {
-    showTiles(job.runs.map(run => ({ job, run })));
+  return async view => {
+    showTiles(view.runs.map(() => view));
     if (isFetching) return;
     isFetching = true;
     try {
       for (const tile of tiles) {
-        if (!signal.aborted && tile.count > 0 && tile.count !== tile.shown) await load(tile);
+        const isOutdated = tile.count > 0 && tile.count !== tile.countShown;
+        if (isOutdated && !signal.aborted) await load(tile);
       }
     } catch (error) {
-      // The next status tries again, and its own request reports the outage.
+      // The next poll tries again, and reports an outage if there is one.
       if (!(error instanceof ApiError)) throw error;
     } finally {
       isFetching = false;
@@ -34,9 +33,23 @@ export function gallery(parent, signal) {
   };
 }
 
+function fillTile(tile, view, index) {
+  const { name, score } = view.runs[index];
+  const run = view.status.runs[index];
+  const mayGetSamples = view.status.state === 'active' && !run.error;
+  tile.path = `jobs/${view.status.id}/runs/${index}/grid`;
+  tile.count = run.count;
+  tile.image.alt = `The first samples of ${name}`;
+  setText(tile.name, name);
+  setText(tile.score, score);
+  setText(tile.waiting, mayGetSamples ? 'Waiting for samples' : 'No samples');
+}
+
 async function load(tile) {
-  const count = tile.count, png = await send('GET', tile.path);
-  tile.shown = count;
+  // The count may grow while the picture is on its way.
+  const count = tile.count;
+  const png = await send('GET', tile.path);
+  tile.countShown = count;
   if (png?.size > 0 && tile.image.isConnected) {
     URL.revokeObjectURL(tile.image.src);
     tile.image.src = URL.createObjectURL(png);

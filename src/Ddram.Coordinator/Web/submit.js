@@ -1,6 +1,7 @@
-import { bytes, percent } from './amounts.js';
-import { post, send } from './api.js';
-import { announce, list, setText } from './dom.js';
+// The form that sends a new job.
+import { post } from './api.js';
+import { announce, setText } from './dom.js';
+import { chosenFiles } from './uploads.js';
 
 const EXAMPLE = `name: first-try
 model: builtin:fashion
@@ -13,71 +14,32 @@ metrics:
     reference: builtin:fashion
 chunkSize: 64
 `;
-const DRAFT = 'ddram-draft';
-const JOB_FILE_BYTES = 4 << 20;
+const DRAFT_KEY = 'ddram-draft';
+const LARGEST_JOB_FILE = 4 << 20;
 
-// By name. They outlive the view with their hashes, so that mending the text does not upload them again.
-const chosen = new Map();
+// Of the job file that was last opened. A job with no name of its own is named for it.
 let fileName;
 
 export function showSubmit(parts, signal) {
-  const showRows = list(parts.files, 'file-row', (row, entry) => {
-    const { name, size } = entry.file;
-    setText(row.name, name);
-    setText(row.state, bytes(size) + (entry.sha256 ? ' · uploaded' : entry.share == null ? '' : ` · ${percent(entry.share)} sent`));
-    row.remove.ariaLabel = `Remove ${name}`;
-    row.remove.onclick = () => {
-      chosen.delete(name);
-      entry.upload?.abort();
-      parts.picker.focus();
-      showFiles();
-    };
-  }, entry => entry.file.name);
-  const showFiles = () => showRows([...chosen.values()]);
-
-  function showMistake(message) {
-    setText(parts.mistake, message);
-    const line = message.match(/^line (\d+)/)?.[1];
-    parts.text.ariaInvalid = line ? 'true' : null;
-    if (line) selectLine(parts.text, Number(line));
-  }
-
-  parts.text.value = sessionStorage.getItem(DRAFT) ?? EXAMPLE;
-  parts.text.oninput = () => sessionStorage.setItem(DRAFT, parts.text.value);
-  showFiles();
-
-  parts.jobFile.onchange = async () => {
-    const [file] = parts.jobFile.files;
-    if (!file) return;
-    parts.jobFile.value = '';
-    if (file.size > JOB_FILE_BYTES) return showMistake(`${file.name} is too large to be a job file. Add a model or a reference to the files that the job names.`);
-    parts.text.value = decode(new Uint8Array(await file.arrayBuffer()));
-    fileName = file.name;
-    showMistake('');
-    parts.text.oninput();
-  };
-
-  parts.picker.onchange = () => {
-    for (const file of parts.picker.files) chosen.set(file.name, { file });
-    parts.picker.value = '';
-    showFiles();
-  };
-
+  const uploadFiles = chosenFiles(parts);
+  parts.text.value = sessionStorage.getItem(DRAFT_KEY) ?? EXAMPLE;
+  parts.text.oninput = () => saveDraft(parts);
+  parts.jobFile.onchange = () => openJobFile(parts);
   parts.form.onsubmit = async event => {
     event.preventDefault();
     if (parts.send.ariaDisabled) return;
-    // Unlike disabled, this keeps the focus.
+
+    // Unlike disabled, aria-disabled keeps the focus on the button.
     parts.send.ariaDisabled = 'true';
     setText(parts.send, 'Sending…');
     announce('Sending the job.');
-    showMistake('');
+    showMistake(parts, '');
     try {
-      for (const entry of chosen.values()) await upload(entry, showFiles);
-      const files = Object.fromEntries([...chosen].map(([name, entry]) => [name, entry.sha256]));
+      const files = await uploadFiles();
       const job = await post('jobs', { text: parts.text.value, fileName, files });
       if (!signal.aborted) location.hash = `#/jobs/${job.id}`;
     } catch (error) {
-      showMistake(error.message);
+      showMistake(parts, error.message);
     } finally {
       parts.send.ariaDisabled = null;
       setText(parts.send, 'Submit');
@@ -85,30 +47,47 @@ export function showSubmit(parts, signal) {
   };
 }
 
-async function upload(entry, onChange) {
-  const onProgress = share => {
-    entry.share = share;
-    onChange();
-  };
-  entry.upload = new AbortController();
-  try {
-    // A gc may have freed an earlier upload.
-    if (entry.sha256) await send('HEAD', `files/${entry.sha256}`).catch(() => entry.sha256 = null);
-    entry.sha256 ??= (await post('files', entry.file, { onProgress, signal: entry.upload.signal })).sha256;
-  } catch (error) {
-    throw new Error(`${entry.file.name} was not uploaded. ${entry.upload.signal.aborted ? 'You removed it.' : error.message}`);
-  } finally {
-    onProgress(null);
-  }
+function saveDraft(parts) {
+  sessionStorage.setItem(DRAFT_KEY, parts.text.value);
 }
 
-/** Windows' PowerShell and Notepad may save as UTF-16. */
-function decode(content) {
-  return new TextDecoder({ '255,254': 'utf-16le', '254,255': 'utf-16be' }[content.subarray(0, 2).join()] ?? 'utf-8').decode(content);
+async function openJobFile(parts) {
+  const [file] = parts.jobFile.files;
+  if (!file) return;
+  parts.jobFile.value = '';
+  if (file.size > LARGEST_JOB_FILE) {
+    const advice = 'Add a model or a reference to the files that the job names.';
+    showMistake(parts, `${file.name} is too large to be a job file. ${advice}`);
+    return;
+  }
+
+  const content = await file.arrayBuffer();
+  parts.text.value = decode(new Uint8Array(content));
+  fileName = file.name;
+  showMistake(parts, '');
+  saveDraft(parts);
+}
+
+/** Windows' PowerShell and Notepad may save as UTF-16, which then starts with a byte order mark. */
+function decode(bytes) {
+  let encoding = 'utf-8';
+  if (bytes[0] === 0xFF && bytes[1] === 0xFE) encoding = 'utf-16le';
+  if (bytes[0] === 0xFE && bytes[1] === 0xFF) encoding = 'utf-16be';
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+/** Also selects the line that the message names. */
+function showMistake(parts, message) {
+  setText(parts.mistake, message);
+  const line = message.match(/^line (\d+)/)?.[1];
+  parts.text.ariaInvalid = line ? 'true' : null;
+  if (line) selectLine(parts.text, Number(line));
 }
 
 function selectLine(box, line) {
-  const lines = box.value.split('\n'), start = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+  const lines = box.value.split('\n');
+  const start = lines.slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0);
+  const length = lines[line - 1]?.length ?? 0;
   box.focus();
-  box.setSelectionRange(start, start + (lines[line - 1]?.length ?? 0));
+  box.setSelectionRange(start, start + length);
 }

@@ -34,7 +34,7 @@ internal sealed partial record DistanceChart(int Metric, string Path, LineChart 
                         $"{Folder}/{name}-{process.Key}.svg",
                         new LineChart(
                             $"{process.Key?.ToUpperInvariant()} process",
-                            $"{metric.Extractor} features, {Figures.Count(runs[0].Count, "sample")}",
+                            $"{metric.Extractor} features, {Amounts.Count(runs[0].Count, "sample")}",
                             x,
                             y,
                             [

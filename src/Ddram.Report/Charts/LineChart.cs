@@ -182,7 +182,7 @@ internal sealed record LineChart(string Title, string Subtitle, Axis X, Axis Y, 
                     Shape(
                         "title",
                         [],
-                        $"{line.Label} at {X.Label(at.Point.X)}: {Figures.WithError(at.Point.Y, at.Point.Error)}"
+                        $"{line.Label} at {X.Label(at.Point.X)}: {Amounts.WithError(at.Point.Y, at.Point.Error)}"
                     )
                 )
             )

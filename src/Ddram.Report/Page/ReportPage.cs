@@ -22,7 +22,7 @@ internal static class ReportPage
         SampleStrips strips
     )
     {
-        var budgets = Budget.Of(result);
+        var budgets = Budget.Of(result.Runs);
         (string Title, IEnumerable<XElement>? Content)[] sections =
         [
             ("Failures", result.Runs.Any(run => run.Error is not null) ? Failures(result) : null),
@@ -109,7 +109,7 @@ internal static class ReportPage
                 ("Shape", string.Join(" × ", job.Model.Shape)),
                 (
                     "Device time",
-                    Figures.Duration(
+                    Amounts.Duration(
                         result
                             .Runs.Zip(job.Runs)
                             .DistinctBy(run => run.Second.Series)
@@ -141,7 +141,7 @@ internal static class ReportPage
     )
     {
         var scores = budgets.SelectMany(budget => budget.Runs).Select(run => run.Metrics[panels.Key]).ToList();
-        var findings = new Findings(result, panels.Key, labels, budgets);
+        var findings = new Findings(result, panels.Key, labels);
         return Tag(
             "article",
             Tag(
@@ -164,7 +164,7 @@ internal static class ReportPage
                 Class("charts"),
                 panels.Select(panel => Tag("figure", panel.Chart.Draw(), Tag("figcaption", Tag("code", panel.Path))))
             ),
-            findings.ByBudget()
+            findings.Details()
         );
     }
 
@@ -187,7 +187,7 @@ internal static class ReportPage
             string.Concat(
                 "Choose a heading to sort by it.",
                 scores.Exists(score => score.Extrapolated is not null)
-                    ? " “n → ∞” is the distance extrapolated to infinitely many samples."
+                    ? " “Extrapolated” is the distance that infinitely many samples would give."
                     : "",
                 scores.Exists(score => score.Kid is not null || score.InceptionScore is not null)
                     ? " Beside a distance, ± is its standard error; elsewhere it is the standard deviation over subsets."
@@ -299,7 +299,7 @@ internal static class ReportPage
     {
         using var reader = new StreamReader(
             typeof(ReportPage).Assembly.GetManifestResourceStream(typeof(ReportPage), name)
-                ?? throw new FileNotFoundException(name)
+                ?? throw new InvalidOperationException($"{name} is not embedded.")
         );
         return reader.ReadToEnd().ReplaceLineEndings("\n");
     }

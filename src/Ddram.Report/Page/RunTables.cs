@@ -16,7 +16,7 @@ internal static class RunTables
             yield return Tag("h3", name);
             yield return SortableTable.Of(
                 name,
-                [.. Naming(labels), .. ScoreColumns(result, metric, index)],
+                [.. Naming(labels), .. ScoreColumns(result, metric, index), .. BestForCost(result, index)],
                 result.Runs
             );
         }
@@ -31,7 +31,7 @@ internal static class RunTables
             new("Denoiser calls", run => Cell.Of((long)run.Nfe * run.Count), IsNumber: true),
             new(
                 "Sampling",
-                run => new Cell(Figures.Duration(run.SamplingSeconds), run.SamplingSeconds),
+                run => new Cell(Amounts.Duration(run.SamplingSeconds), run.SamplingSeconds),
                 IsNumber: true
             ),
             new(
@@ -39,7 +39,7 @@ internal static class RunTables
                 run => Cell.Of(run.SamplingSeconds > 0 ? run.Count / run.SamplingSeconds : null),
                 IsNumber: true
             ),
-            new("Features", run => new Cell(Figures.Duration(run.FeatureSeconds), run.FeatureSeconds), IsNumber: true),
+            new("Features", run => new Cell(Amounts.Duration(run.FeatureSeconds), run.FeatureSeconds), IsNumber: true),
             new("Folder", run => new Cell(Tag("code", run.Directory))),
         ];
         return SortableTable.Of("Cost", columns, result.Runs.Where(run => run.Error is null));
@@ -57,23 +57,27 @@ internal static class RunTables
             new("NFE", run => Cell.Of(run.Nfe), IsNumber: true),
         ];
 
+    private static IEnumerable<Column<RunResult>> BestForCost(JobResult result, int metric)
+    {
+        if (result.Runs.Count(run => run.Error is null) > 1)
+        {
+            yield return new("Best for its cost", run => new Cell(
+                IsBest(run) ? Tag("span", Class("badge clear"), "best") : ""
+            ));
+        }
+
+        bool IsBest(RunResult run) => run.Error is null && run.Metrics[metric].BestForCost == true;
+    }
+
     private static IEnumerable<Column<RunResult>> ScoreColumns(JobResult result, MetricResult metric, int index)
     {
-        ScoreKey[] scores =
-        [
-            new("frechet", metric.Measure, s => s.Frechet, s => s.StandardError),
-            new("extrapolated", $"{metric.Measure}, n → ∞", s => s.Extrapolated),
-            .. ScoreKey.All,
-        ];
-        return scores
-            .Select(score => new Column<RunResult>(
-                score.Heading,
-                run =>
-                    run.Error is null
-                        ? Cell.Of(score.Of(run.Metrics[index]), score.Std?.Invoke(run.Metrics[index]))
-                        : new Cell(null),
-                IsNumber: true
-            ))
-            .Where(column => result.Runs.Any(run => column.Of(run).Order is not null));
+        var scored = result.Runs.Where(run => run.Error is null).Select(run => run.Metrics[index]).ToList();
+        foreach (var key in ScoreKey.Present(metric.Measure, scored))
+        {
+            yield return new(key.Heading, run => ScoreCell(key, run.Metrics.ElementAtOrDefault(index)), IsNumber: true);
+        }
     }
+
+    private static Cell ScoreCell(ScoreKey key, MetricResult? scores) =>
+        scores is null ? new Cell(null) : Cell.Of(key.Of(scores), key.Std?.Invoke(scores));
 }

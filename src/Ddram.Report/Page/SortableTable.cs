@@ -11,17 +11,16 @@ internal sealed record Cell(object? Content, double? Order = null)
 
     public static Cell Of(long count) => new($"{count:N0}", count);
 
-    public static Cell Of(double? value, double? error = null) =>
-        value is { } known
-            ? new(
-                new object?[]
-                {
-                    Figures.AsPreciseAs(known, error),
-                    error is { } spread ? Tag("span", Class("quiet"), $" ± {Figures.Significant(spread, 2)}") : null,
-                },
-                known
-            )
-            : new(Content: null);
+    public static Cell Of(double? value, double? error = null)
+    {
+        if (value is not { } known)
+        {
+            return new Cell(Content: null);
+        }
+
+        object[] content = [Amounts.AsPreciseAs(known, error), Tag("span", Class("quiet"), Amounts.PlusMinus(error))];
+        return new Cell(content, known);
+    }
 }
 
 internal sealed record Column<T>(string Heading, Func<T, Cell> Of, bool IsNumber = false);

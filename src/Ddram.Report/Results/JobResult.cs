@@ -74,7 +74,12 @@ internal sealed record RunResult(
     double SamplingSeconds,
     double FeatureSeconds,
     IReadOnlyList<Provenance> MadeBy
-);
+)
+{
+    /// <summary>The calls that one sample takes, by which runs are matched and ranked.</summary>
+    [JsonIgnore]
+    public double Cost => Nfe;
+}
 
 /// <summary>One run's scores under one extractor and reference.</summary>
 internal sealed record MetricResult : Scores
@@ -99,6 +104,11 @@ internal sealed record MetricResult : Scores
     [JsonPropertyOrder(1)]
     public StoredFile? Reference { get; init; }
 
+    /// <summary>Whether no run that costs no more scores better. Only a whole result says so.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? BestForCost { get; init; }
+
     public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) =>
         [.. job.Metrics.Zip(outcome?.Scores ?? [], (metric, scores) => new MetricResult(scores)
                 {
@@ -107,47 +117,4 @@ internal sealed record MetricResult : Scores
                     ExtractorSha256 = metric.Extractor?.Sha256,
                     Reference = metric.Reference,
                 })];
-}
-
-internal enum Verdict
-{
-    /// <summary>The whole interval lies below 0.</summary>
-    FirstIsBetter,
-
-    /// <summary>The interval holds 0.</summary>
-    NoClearDifference,
-
-    /// <summary>There is no interval.</summary>
-    TooFewSamples,
-}
-
-/// <summary>Two runs of matching NFE, compared over their shared seeds.</summary>
-/// <param name="Metric">Its place among the job's metrics.</param>
-/// <param name="First">The directory of the run with the lower distance.</param>
-/// <param name="Difference">The first's extrapolated distance less the second's. Without those it is between the raw ones, and has no interval.</param>
-/// <param name="Low">With <paramref name="High"/>, the 95% interval of the difference.</param>
-internal sealed record Comparison(
-    int Metric,
-    string First,
-    string Second,
-    double Difference,
-    double? Low,
-    double? High,
-    Verdict Verdict
-)
-{
-    /// <summary>
-    /// The groups within which runs are compared, by rising NFE. From the top down, each takes in the runs that make one call fewer,
-    /// since a solver with two calls a step may not be able to spend the last of a budget.
-    /// </summary>
-    public static IEnumerable<T[]> Budgets<T>(IEnumerable<T> runs, Func<T, int> nfe)
-    {
-        var budgets = new Dictionary<int, int>();
-        foreach (var calls in runs.Select(nfe).Distinct().OrderDescending())
-        {
-            budgets[calls] = budgets.GetValueOrDefault(calls + 1) == calls + 1 ? calls + 1 : calls;
-        }
-
-        return runs.GroupBy(run => budgets[nfe(run)]).OrderBy(budget => budget.Key).Select(budget => budget.ToArray());
-    }
 }

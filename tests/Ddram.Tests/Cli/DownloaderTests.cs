@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
 using Ddram.Cli.Files;
+using Ddram.Cli.Jobs;
+using Ddram.Shared;
 
 namespace Ddram.Tests.Cli;
 
@@ -28,6 +30,18 @@ public sealed class DownloaderTests : IDisposable
         Assert.All(await Task.WhenAll(GetAsync(Published), GetAsync(Published)), file => Assert.Equal(Content, file));
         Assert.Equal(Content, await GetAsync(Published));
         Assert.Single(_server.Requests);
+    }
+
+    [Fact]
+    public async Task A_download_and_a_call_to_a_coordinator_both_name_the_program()
+    {
+        using var coordinator = new CoordinatorClient(Plain.Url, token: null, TimeSpan.FromSeconds(1), _cache.Root);
+
+        await GetAsync(Plain);
+        await coordinator.DeleteAsync("0123456789abcdef", TestContext.Current.CancellationToken);
+
+        Assert.Equal(2, _server.Requests.Count);
+        Assert.All(_server.Requests, headers => Assert.Equal($"ddram/{Versions.Product}", headers["User-Agent"]));
     }
 
     [Fact]

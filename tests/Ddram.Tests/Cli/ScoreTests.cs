@@ -5,7 +5,6 @@ using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Models;
 using Ddram.Models.Builtin;
-using Ddram.Report.Results;
 using Ddram.Sampling.Noise;
 
 namespace Ddram.Tests.Cli;
@@ -37,7 +36,10 @@ public sealed class ScoreTests : IDisposable
         );
 
         var comparisons = _run.Result().GetProperty("comparisons").EnumerateArray().ToArray();
-        Assert.Equal(2, comparisons.Length);
+        Assert.Equal(
+            ["same-cost", "same-cost", "best-cheaper", "best-cheaper"],
+            comparisons.Select(pair => Text(pair, "kind"))
+        );
         Assert.Equal(
             ("runs/euler-edm-nfe8", "runs/heun-edm-nfe7", "first-is-better"),
             (Text(comparisons[0], "first"), Text(comparisons[0], "second"), Text(comparisons[0], "verdict"))
@@ -53,18 +55,6 @@ public sealed class ScoreTests : IDisposable
         Assert.Contains(" ± ", output, StringComparison.Ordinal);
         Assert.EndsWith("report.html", output.TrimEnd(), StringComparison.Ordinal);
     }
-
-    [Fact]
-    public void A_budget_holds_the_runs_that_fall_one_call_short_of_it() =>
-        Assert.Equal(
-            [
-                [7, 8],
-                [30],
-                [32, 31],
-                [34, 35, 35],
-            ],
-            Comparison.Budgets([7, 8, 32, 31, 30, 34, 35, 35], nfe => nfe)
-        );
 
     [Fact]
     public async Task The_report_tells_apart_runs_whose_process_only_picks_their_schedule()

@@ -1,4 +1,6 @@
 using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using System.Xml.Linq;
 
 namespace Ddram.Tests.Release;
@@ -25,6 +27,37 @@ public sealed class ProjectTests
                 .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
                 .Order(),
             references.Order()
+        );
+    }
+
+    [Fact]
+    public void The_report_knows_no_store_host_or_bus()
+    {
+        string[] forbidden =
+        [
+            "Ddram.Shared.Storage",
+            "Ddram.Shared.Hosting",
+            "Ddram.Shared.Messaging",
+            "Ddram.Shared.Telemetry",
+            "Microsoft.AspNetCore",
+            "Microsoft.Extensions",
+            "MassTransit",
+            "Azure",
+            "System.Net",
+            "System.IO.File",
+            "System.IO.Directory",
+        ];
+        using var assembly = new PEReader(File.OpenRead(Assembly.Load("Ddram.Report").Location));
+        var metadata = assembly.GetMetadataReader();
+
+        var used = metadata
+            .TypeReferences.Select(metadata.GetTypeReference)
+            .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}")
+            .ToList();
+
+        Assert.Contains("Ddram.Shared.Jobs.Job", used);
+        Assert.All(forbidden, prefix =>
+            Assert.DoesNotContain(used, type => type.StartsWith(prefix, StringComparison.Ordinal))
         );
     }
 

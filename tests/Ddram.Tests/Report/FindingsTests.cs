@@ -31,7 +31,7 @@ public sealed class FindingsTests
 
         Assert.Equal("No sampler is clearly better than all the others.", headline);
         Assert.StartsWith("rmd is below heun by 12.0 (60%), which may be chance.", findings.Single());
-        Assert.EndsWith("−1.00 to 25.0. Clearly ahead of 1 of 2.", findings.Single());
+        Assert.EndsWith("-1.00 to 25.0. Clearly ahead of 1 of 2.", findings.Single());
     }
 
     [Fact]
@@ -60,7 +60,7 @@ public sealed class FindingsTests
             .Comparing(1, 0, 1);
 
         Assert.StartsWith(
-            "rmd is better than euler by 2.00. Extrapolated FD_DINOv2 −0.5000 against 1.500.",
+            "rmd is better than euler by 2.00. Extrapolated FD_DINOv2 -0.5000 against 1.500.",
             (await ReadAsync(made)).Findings.Single()
         );
     }
@@ -118,14 +118,14 @@ public sealed class FindingsTests
     {
         var made = Of(
                 "[{nfe: 8}, {nfe: 8, midpoint: uniform}, {solver: euler, nfe: [8, 64]}, {nfe: 64}]",
-                [Distance(2), Distance(2.1), Distance(10), Distance(euler), Distance(5)]
+                [Distance(2), Distance(2.1), Distance(10), Distance(euler), Distance(1.5)]
             )
             .Comparing(0, 1, 1)
             .Comparing(0, 2, 1);
 
         Assert.Equal(
             expected,
-            (await ReadAsync(euler > 5 ? made.Comparing(4, 3, 1) : made.Comparing(3, 4, 1))).Headline
+            (await ReadAsync(euler > 5 ? made.Comparing(4, 3, 1) : made.Comparing(3, 4, 0.1))).Headline
         );
     }
 

@@ -85,20 +85,10 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     /// <summary>Adds a comparison of two runs, the lower first, with an interval of this half-width.</summary>
     public MadeUpResult Comparing(int first, int second, double? reach)
     {
-        var difference = Result.Runs[first].Metrics[0].Estimate - Result.Runs[second].Metrics[0].Estimate;
-        var verdict =
-            reach is null ? Verdict.TooFewSamples
-            : difference + reach < 0 ? Verdict.FirstIsBetter
-            : Verdict.NoClearDifference;
-        var comparison = new Comparison(
-            0,
-            Result.Runs[first].Directory,
-            Result.Runs[second].Directory,
-            difference,
-            difference - reach,
-            difference + reach,
-            verdict
-        );
+        var isSameCost = Math.Abs(Result.Runs[first].Cost - Result.Runs[second].Cost) <= 1;
+        var kind = isSameCost ? ComparisonKind.SameCost : ComparisonKind.BestCheaper;
+        var pair = new RunPair(0, Result.Runs[first], Result.Runs[second], kind);
+        var comparison = pair.ToComparison(reach is { } half ? (pair.Difference - half, pair.Difference + half) : null);
         return this with { Result = Result with { Comparisons = [.. Result.Comparisons, comparison] } };
     }
 
@@ -122,7 +112,7 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
         }
 
         var files = new Dictionary<string, string>();
-        foreach (var file in ReportFiles.Of(Job, Result, strips))
+        foreach (var file in ReportFiles.Of(Job, Result with { Runs = Ranking.MarkBestForCost(Result.Runs) }, strips))
         {
             using var content = new MemoryStream();
             await file.WriteAsync(content);

@@ -51,6 +51,10 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
             );
         }
 
+        var best = runs.EnumerateArray()
+            .Single(run => run.GetProperty("metrics")[0].GetProperty("bestForCost").GetBoolean());
+        await Expect(visit.Page.Locator("tbody tr", new() { HasText = "yes" }).Locator("th"))
+            .ToHaveTextAsync(Path.GetFileName($"{best.GetProperty("directory")}"));
         Assert.Equal(
             2 * 256,
             zip.Entries.Count(entry => entry.FullName.Contains("/000000/", StringComparison.Ordinal))
@@ -73,11 +77,11 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
 
         // A real passing fault takes a store that fails, so one is written into the real status.
         await visit.Page.RouteAsync(
-            "**/api/v1/jobs/*",
+            "**/api/v1/page/jobs/*",
             async route =>
             {
                 var status = JsonNode.Parse(await Loopback.Http.GetStringAsync(route.Request.Url))!;
-                status["trouble"] = "<b>The store is slow.";
+                status["status"]!["trouble"] = "<b>The store is slow.";
                 await route.FulfillAsync(new() { Body = status.ToJsonString() });
             },
             new() { Times = 2 }

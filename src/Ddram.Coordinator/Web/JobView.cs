@@ -1,0 +1,114 @@
+using Ddram.Coordinator.Results;
+using Ddram.Coordinator.Status;
+using Ddram.Report;
+using Ddram.Shared.Jobs;
+
+namespace Ddram.Coordinator.Web;
+
+/// <summary>
+/// A job as its page shows it. Its numbers are already text, so that the scripts need to format none.
+/// </summary>
+/// <param name="Status">For what the page decides by, such as the state.</param>
+/// <param name="Title">Of the browser's tab.</param>
+/// <param name="Announcement">For a screen reader.</param>
+/// <param name="Columns">The scores, which follow each run's name, NFE and samples in the table.</param>
+internal sealed record JobView(
+    JobStatus Status,
+    string Title,
+    string Announcement,
+    IReadOnlyList<Fact> Facts,
+    IReadOnlyList<Fact> Failures,
+    IReadOnlyList<RunView> Runs,
+    IReadOnlyList<ScoreColumn> Columns,
+    IReadOnlyList<string> Notes
+)
+{
+    private const int MostRunsNamed = 3;
+    private const string Unknown = "–";
+
+    public static JobView Of(JobStatus job)
+    {
+        var state = job.State.ToString().ToLowerInvariant();
+        var done = job.Runs.Count(run => run.IsDone);
+        return new JobView(
+            job,
+            Title: $"{(job.State == JobPhase.Active ? Amounts.Percent(job.Progress) : state)} · {job.Name} · Ddram",
+            Announcement: $"The job is {state}, with {done} of {Amounts.Count(job.Runs.Count, "run")} done.",
+            FactsOf(job, done),
+            [.. job.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error ?? "").Select(Failure)],
+            [.. job.Runs.Select(run => RunView.Of(job, run))],
+            ScoreColumn.Of(job),
+            [.. NotesOf(job)]
+        );
+    }
+
+    private static Fact[] FactsOf(JobStatus job, int done)
+    {
+        Fact[] size = [new("Runs done", $"{done} of {job.Runs.Count}"), new("Seeds", $"{job.SeedCount:N0}")];
+        if (job.State == JobPhase.Active)
+        {
+            var timeLeft = job.SecondsLeft is { } left ? Amounts.Duration(left) : Unknown;
+            return
+            [
+                new("Progress", Amounts.Percent(job.Progress)),
+                new("Time left", job.ChunksLeft == 0 ? "scoring" : timeLeft),
+                new("Rate", job.CallsPerSecond is { } rate ? Amounts.Rate(rate) : Unknown),
+                .. size,
+            ];
+        }
+
+        var took = job.EndedAt is { } end ? Amounts.Duration((end - job.SubmittedAt).TotalSeconds) : Unknown;
+        return job.State == JobPhase.Done
+            ? [.. size, new("Took", took), new("In the store", Amounts.Bytes(job.StorageBytes))]
+            : [.. size, new("Ended after", took)];
+    }
+
+    private static Fact Failure(IGrouping<string, RunStatus> failed)
+    {
+        var names = failed.Select(run => Path.GetFileName(run.Directory)).ToList();
+        var runs = names.Count > MostRunsNamed ? Amounts.Count(names.Count, "run") : string.Join(", ", names);
+        return new Fact($"{runs} failed:", failed.Key);
+    }
+
+    private static IEnumerable<string> NotesOf(JobStatus job)
+    {
+        var metrics = job.Runs.SelectMany(run => run.Metrics).ToList();
+        if (metrics.Exists(metric => metric.StandardError is not null))
+        {
+            yield return "A lower distance is better. Its ± is one standard error, and the extrapolated value is for "
+                + "infinitely many samples.";
+        }
+
+        if (metrics.Exists(metric => metric.Kid is not null || metric.InceptionScore is not null))
+        {
+            yield return "For KID and Inception Score, ± is the standard deviation over subsets.";
+        }
+
+        foreach (var note in metrics.Select(metric => metric.Note).OfType<string>().Distinct())
+        {
+            yield return note;
+        }
+    }
+}
+
+internal sealed record Fact(string Name, string Value);
+
+/// <param name="Samples">How many are stored, or what the run is doing.</param>
+/// <param name="Score">Its first distance, for the caption of its picture.</param>
+internal sealed record RunView(string Name, string Nfe, string Samples, string Score)
+{
+    public static RunView Of(JobStatus job, RunStatus run)
+    {
+        var samples = run switch
+        {
+            { Error: not null } => "failed",
+            { IsDone: true } => $"{run.Count:N0}",
+            _ when job.State == JobPhase.Active && run.Count == job.SeedCount => "scoring",
+            _ => $"{run.Count:N0} of {job.SeedCount:N0}",
+        };
+        var score = run.Metrics is [var first, ..]
+            ? $"{first.Measure} {Amounts.WithError(first.Frechet, first.StandardError)}"
+            : "";
+        return new RunView(Path.GetFileName(run.Directory), $"{run.Nfe:N0}", samples, score);
+    }
+}

@@ -1,0 +1,63 @@
+// The files that go with a new job.
+import { post, send } from './api.js';
+import { list, setText } from './dom.js';
+
+// By name. They outlive the form with their hashes, so that mending the job's text does not upload them again.
+const chosen = new Map();
+
+/** Wires up the list of files. Returns a function that uploads them, and gives each one's hash by its name. */
+export function chosenFiles(parts) {
+  const showRows = list(parts.files, 'file-row', fillRow, entry => entry.file.name);
+  const show = () => showRows([...chosen.values()]);
+
+  function fillRow(row, entry) {
+    const name = entry.file.name;
+    setText(row.name, name);
+    setText(row.state, entry.sha256 ? 'uploaded' : '');
+    row.bar.hidden = entry.shareSent == null;
+    row.bar.value = entry.shareSent ?? 0;
+    row.remove.ariaLabel = `Remove ${name}`;
+    row.remove.onclick = () => {
+      chosen.delete(name);
+      entry.upload?.abort();
+      parts.picker.focus();
+      show();
+    };
+  }
+
+  parts.picker.onchange = () => {
+    for (const file of parts.picker.files) chosen.set(file.name, { file });
+    parts.picker.value = '';
+    show();
+  };
+  show();
+
+  return async () => {
+    for (const entry of chosen.values()) await upload(entry, show);
+    return Object.fromEntries([...chosen].map(([name, entry]) => [name, entry.sha256]));
+  };
+}
+
+async function upload(entry, onChange) {
+  const onProgress = share => {
+    entry.shareSent = share;
+    onChange();
+  };
+  entry.upload = new AbortController();
+  try {
+    if (entry.sha256 && await isStored(entry.sha256)) return;
+    entry.sha256 = null;
+    const stored = await post('files', entry.file, { onProgress, signal: entry.upload.signal });
+    entry.sha256 = stored.sha256;
+  } catch (error) {
+    const cause = entry.upload.signal.aborted ? 'You removed it.' : error.message;
+    throw new Error(`${entry.file.name} was not uploaded. ${cause}`);
+  } finally {
+    onProgress(null);
+  }
+}
+
+/** A gc may have freed an earlier upload. */
+function isStored(sha256) {
+  return send('HEAD', `files/${sha256}`).then(() => true, () => false);
+}

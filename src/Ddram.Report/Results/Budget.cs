@@ -1,0 +1,46 @@
+namespace Ddram.Report.Results;
+
+/// <summary>Runs that cost the same, to within one call.</summary>
+internal sealed class Budget(IReadOnlyList<RunResult> runs)
+{
+    /// <summary>In the job's order.</summary>
+    public IReadOnlyList<RunResult> Runs => runs;
+
+    public double Lowest { get; } = runs.Min(run => run.Cost);
+
+    public double Highest { get; } = runs.Max(run => run.Cost);
+
+    /// <summary>As in 16, or 15–16.</summary>
+    public string Calls =>
+        Lowest == Highest ? Amounts.Calls(Lowest) : $"{Amounts.Calls(Lowest)}–{Amounts.Calls(Highest)}";
+
+    public string Name => $"NFE {Calls}";
+
+    /// <summary>
+    /// Groups the runs that finished, from the cheapest up. A budget also holds the runs that fall one call short of
+    /// it, since a solver that makes two calls a step may be unable to spend the last one.
+    /// </summary>
+    public static List<Budget> Of(IEnumerable<RunResult> runs)
+    {
+        var budgets = new List<Budget>();
+        var remaining = runs.Where(run => run.Error is null).ToList();
+        while (remaining.Count > 0)
+        {
+            var lowest = remaining.Max(run => run.Cost) - 1;
+            budgets.Insert(0, new Budget(remaining.FindAll(run => run.Cost >= lowest)));
+            remaining.RemoveAll(run => run.Cost >= lowest);
+        }
+
+        return budgets;
+    }
+
+    public bool Holds(RunResult run) => run.Cost >= Lowest && run.Cost <= Highest;
+
+    /// <summary>A run's label, with its steps where the label alone could mean two of these runs.</summary>
+    public string Label(RunResult run, SamplerLabels labels)
+    {
+        var label = labels.Of(run);
+        var isAmbiguous = runs.Any(other => other.Sampler.Steps != run.Sampler.Steps && labels.Of(other) == label);
+        return isAmbiguous ? $"{label} · steps={run.Sampler.Steps}" : label;
+    }
+}
