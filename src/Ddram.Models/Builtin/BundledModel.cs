@@ -6,7 +6,7 @@ public static class BundledModel
     /// <summary>For <see cref="Denoiser.Load(Stream)"/>.</summary>
     public static Stream OpenDenoiser() => Open("denoiser.onnx");
 
-    /// <summary>For <see cref="Extractor.Load"/>.</summary>
+    /// <summary>For <see cref="Extractor.Load(Stream)"/>.</summary>
     public static Stream OpenExtractor() => Open("extractor.onnx");
 
     /// <summary>For <see cref="Reference.Load"/>.</summary>

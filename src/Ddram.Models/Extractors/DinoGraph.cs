@@ -2,23 +2,29 @@ using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Extractors;
 
-/// <summary>DINOv2's vision transformer, with the preprocessing that FD_DINOv2 is defined by. Tokens are rows: N·257 of them.</summary>
+/// <summary>
+/// DINOv2's vision transformer, with the preprocessing that FD_DINOv2 is defined by. Tokens are rows: N·257 of them.
+/// </summary>
 internal sealed class DinoGraph
 {
-    private const int Patch = 14,
-        Side = DinoPositions.Grid * Patch,
-        Tokens = 1 + (DinoPositions.Grid * DinoPositions.Grid),
-        HeadWidth = 64;
+    private const int Patch = 14;
+    private const int Side = DinoPositions.Grid * Patch;
+    private const int Tokens = 1 + (DinoPositions.Grid * DinoPositions.Grid);
+    private const int HeadWidth = 64;
 
     // ImageNet's, for values from 0 to 1.
-    private static readonly float[] Mean = [0.485f, 0.456f, 0.406f],
-        Deviation = [0.229f, 0.224f, 0.225f];
+    private static readonly float[] Mean = [0.485f, 0.456f, 0.406f];
+    private static readonly float[] Deviation = [0.229f, 0.224f, 0.225f];
 
     private readonly GraphBuilder _graph = GraphBuilder.Create("dinov2");
     private readonly StateDict _weights;
     private readonly int _width;
 
-    private DinoGraph(StateDict weights) => (_weights, _width) = (weights, weights.Length("norm.weight"));
+    private DinoGraph(StateDict weights)
+    {
+        _weights = weights;
+        _width = weights.Length("norm.weight");
+    }
 
     public static bool Fits(StateDict weights) =>
         weights.Has("cls_token") && weights.Has("blocks.0.ls1.gamma") && !weights.Has("register_tokens");
@@ -39,7 +45,12 @@ internal sealed class DinoGraph
         }
 
         var x = Embed(_graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2));
-        var depth = Enumerable.Range(1, int.MaxValue).First(index => !_weights.Has($"blocks.{index}.ls1.gamma"));
+        var depth = 1;
+        while (_weights.Has($"blocks.{depth}.ls1.gamma"))
+        {
+            depth++;
+        }
+
         for (var index = 0; index < depth; index++)
         {
             x = _graph.In($"blocks.{index}", () => Block(x, $"blocks.{index}", isLast: index == depth - 1));
@@ -51,13 +62,9 @@ internal sealed class DinoGraph
 
     private Value Embed(Value images)
     {
-        var centred =
-            images.Apply("Cast", ("to", (int)ElementType.Float32))
-            - _graph.Constant([.. Mean.Select(mean => 255 * mean)], 3, 1, 1);
-        var resized = Resizing.AntialiasedBicubic(
-            centred / _graph.Constant([.. Deviation.Select(deviation => 255 * deviation)], 3, 1, 1),
-            Side
-        );
+        var mean = _graph.Constant([.. Mean.Select(value => 255 * value)], 3, 1, 1);
+        var deviation = _graph.Constant([.. Deviation.Select(value => 255 * value)], 3, 1, 1);
+        var resized = Resizing.AntialiasedBicubic((images.Cast(ElementType.Float32) - mean) / deviation, Side);
         var patches = _graph.Node(
             "Conv",
             [
@@ -68,7 +75,7 @@ internal sealed class DinoGraph
             ("strides", new long[] { Patch, Patch })
         );
 
-        // The class token comes with the positions, and is added to a row of zeros.
+        // A row of zeros makes room for the class token, whose values are added along with the positions.
         var tokens = _graph.Node(
             "Pad",
             [Transpose(patches.Reshape(0, _width, Tokens - 1), 0, 2, 1), _graph.Integers(0, 1, 0, 0, 0, 0)]
@@ -82,7 +89,12 @@ internal sealed class DinoGraph
         Value ClassToken(Value rows) =>
             _graph.Node("Gather", [rows.Reshape(-1, Tokens, _width), _graph.Index(0)], ("axis", 1));
         var attended = Attention(Norm(x, $"{name}.norm1"), $"{name}.attn.qkv");
-        (x, attended) = isLast ? (ClassToken(x), ClassToken(attended)) : (x, attended);
+        if (isLast)
+        {
+            x = ClassToken(x);
+            attended = ClassToken(attended);
+        }
+
         x += Linear(attended, $"{name}.attn.proj", _width, _width, _weights.Floats($"{name}.ls1.gamma", _width));
 
         var hidden = _weights.Length($"{name}.mlp.fc1.bias");
@@ -97,19 +109,17 @@ internal sealed class DinoGraph
         [
             .. Enumerable.Range(0, 3 * _width).Select(row => row < _width ? 1 / MathF.Sqrt(HeadWidth) : 1),
         ];
-        var parts = Transpose(
-            Linear(x, name, 3 * _width, _width, scales).Reshape(-1, Tokens, 3, _width / HeadWidth, HeadWidth),
-            2,
-            0,
-            3,
-            1,
-            4
-        );
+        var projected = Linear(x, name, 3 * _width, _width, scales)
+            .Reshape(-1, Tokens, 3, _width / HeadWidth, HeadWidth);
+
+        // The queries, keys and values, each as N × heads × tokens × 64.
+        var parts = Transpose(projected, 2, 0, 3, 1, 4);
         Value Part(int index) => _graph.Node("Gather", [parts, _graph.Index(index)]);
         var shares = _graph.Node("MatMul", [Part(0), Transpose(Part(1), 0, 1, 3, 2)]).Apply("Softmax");
         return Transpose(_graph.Node("MatMul", [shares, Part(2)]), 0, 2, 1, 3).Reshape(-1, _width);
     }
 
+    /// <param name="scales">If given, a factor for each output, which is folded into the weights.</param>
     private Value Linear(Value x, string name, int outputs, int inputs, float[]? scales = null) =>
         _graph.Node(
             "Gemm",

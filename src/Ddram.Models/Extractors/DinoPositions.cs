@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Ddram.Models.Extractors;
 
-/// <summary>DINOv2's position embedding, taken from the 37×37 grid that it was trained on to the 16×16 of a 224×224 image.</summary>
+/// <summary>
+/// DINOv2's position embedding, taken from the 37×37 grid that it was trained on to the 16×16 of a 224×224 image.
+/// </summary>
 internal static class DinoPositions
 {
     public const int Grid = 16;
@@ -18,21 +20,21 @@ internal static class DinoPositions
         for (var cell = 0; cell < Grid * Grid; cell++)
         {
             var row = rows.AsSpan((1 + cell) * width, width);
-            foreach (var (y, x) in Taps(cell / Grid).SelectMany(_ => Taps(cell % Grid), (y, x) => (y, x)))
+            foreach (var y in Taps(cell / Grid))
             {
-                TensorPrimitives.MultiplyAdd(
-                    trained.AsSpan((1 + (y.Index * Trained) + x.Index) * width, width),
-                    (float)(y.Weight * x.Weight),
-                    row,
-                    row
-                );
+                foreach (var x in Taps(cell % Grid))
+                {
+                    var source = trained.AsSpan((1 + (y.Index * Trained) + x.Index) * width, width);
+                    TensorPrimitives.MultiplyAdd(source, (float)(y.Weight * x.Weight), row, row);
+                }
             }
         }
 
         return rows;
     }
 
-    // PyTorch's plain bicubic. DINOv2 adds 0.1 to the grid when it states the scale factor, and that moves every sample.
+    // The four cells that PyTorch's plain bicubic reads along one axis. DINOv2 adds 0.1 to the grid when it states the
+    // scale factor, and that moves every sample.
     private static IEnumerable<(int Index, double Weight)> Taps(int output)
     {
         var position = ((output + 0.5) * Trained / (Grid + 0.1)) - 0.5;

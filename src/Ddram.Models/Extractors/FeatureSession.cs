@@ -14,19 +14,32 @@ public sealed class FeatureSession : IDisposable
     /// <param name="device">Where it runs.</param>
     /// <param name="batch">The most images in one call of the network. The default suits the device.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    public FeatureSession(Extractor extractor, Device device, int? batch = null) =>
-        (_extractor, _session, _batcher) = (extractor, device.Open(extractor.Model), new Batcher(device, batch));
+    public FeatureSession(Extractor extractor, Device device, int? batch = null)
+    {
+        _extractor = extractor;
+        _session = device.Open(extractor.Model);
+        _batcher = new Batcher(device, batch);
+        Batch = batch;
+    }
 
-    /// <summary>Whether each row of features is followed by its logits, if the extractor has any.</summary>
+    /// <summary>
+    /// Whether each row of features is followed by its logits, if the extractor has any. Its spatial features come
+    /// last, if it was built with them.
+    /// </summary>
     internal bool WithLogits { get; init; }
 
     internal Extractor Extractor => _extractor;
+
+    /// <summary>The batch size that was asked for, if one was.</summary>
+    internal int? Batch { get; }
 
     /// <summary>One row of features for each image, laid end to end.</summary>
     /// <param name="images">Bytes in N×C×H×W order.</param>
     /// <param name="shape">C, H and W.</param>
     /// <param name="cancellation">It is looked at before each batch.</param>
-    /// <exception cref="InvalidDataException">The extractor does not take such images, or breaks its contract when it runs.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The extractor does not take such images, or breaks its contract when it runs.
+    /// </exception>
     public float[] Extract(
         ReadOnlyMemory<byte> images,
         IReadOnlyList<int> shape,
@@ -42,26 +55,25 @@ public sealed class FeatureSession : IDisposable
         }
 
         _extractor.CheckTakes(shape[0], shape[1], shape[2]);
-        var size = shape[0] * shape[1] * shape[2];
+        var imageBytes = shape[0] * shape[1] * shape[2];
         var channels = _extractor.Channels ?? shape[0];
-        var rows = new float[images.Length / size][];
-        _batcher.Run(
-            rows.Length,
-            channels * shape[1] * shape[2],
-            (_, first, count) =>
-            {
-                var batch = new byte[count * channels * shape[1] * shape[2]];
-                for (var copy = 0; copy < batch.Length / size; copy++)
-                {
-                    images
-                        .Span.Slice((first + (copy * shape[0] / channels)) * size, size)
-                        .CopyTo(batch.AsSpan(copy * size));
-                }
 
-                Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
-            },
-            cancellation
-        );
+        // A grey image is laid down three times for a colour network.
+        var copies = channels / shape[0];
+        var rows = new float[images.Length / imageBytes][];
+        void RunBatch(int first, int count)
+        {
+            var batch = new byte[count * copies * imageBytes];
+            for (var place = 0; place < count * copies; place++)
+            {
+                var image = first + (place / copies);
+                images.Span.Slice(image * imageBytes, imageBytes).CopyTo(batch.AsSpan(place * imageBytes));
+            }
+
+            Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
+        }
+
+        _batcher.Run(rows.Length, copies * imageBytes, (_, first, count) => RunBatch(first, count), cancellation);
 
         var features = new float[rows.Sum(row => row.Length)];
         for (var i = 0; i < rows.Length; i++)
@@ -79,22 +91,44 @@ public sealed class FeatureSession : IDisposable
     {
         using var options = new RunOptions();
         using var input = OrtValue.CreateTensorValueFromMemory(images, shape);
-        string[] names = WithLogits && _extractor.Logits > 0 ? ["features", "logits"] : ["features"];
+        var names = OutputNames();
         using var outputs = _session.Run(options, ["images"], [input], names);
-        return names
-            .Select(
-                (name, index) =>
-                {
-                    var found = outputs[index].GetTensorTypeAndShape().Shape;
-                    return found is [var count, > 0 and var width] && count == shape[0]
-                        ? outputs[index].GetTensorDataAsSpan<float>().ToArray().Chunk((int)width).ToArray()
-                        : throw new InvalidDataException(
-                            $"for {shape[0]} images it gives '{name}' of {string.Join(" x ", found)}, where one row for each is needed."
-                        );
-                }
-            )
-            .Aggregate(
-                (features, logits) => [.. features.Zip(logits, (first, second) => (float[])[.. first, .. second])]
-            );
+        var rows = new float[shape[0]][];
+        Array.Fill(rows, []);
+        foreach (var (name, output) in names.Zip(outputs))
+        {
+            var found = output.GetTensorTypeAndShape().Shape;
+            if (found is not [var count, > 0 and var width] || count != rows.Length)
+            {
+                throw new InvalidDataException(
+                    $"for {rows.Length} images it gives '{name}' of {string.Join(" x ", found)}, "
+                        + "where one row for each is needed."
+                );
+            }
+
+            var values = output.GetTensorDataAsSpan<float>();
+            for (var i = 0; i < rows.Length; i++)
+            {
+                rows[i] = [.. rows[i], .. values.Slice(i * (int)width, (int)width)];
+            }
+        }
+
+        return rows;
+    }
+
+    private List<string> OutputNames()
+    {
+        List<string> names = ["features"];
+        if (WithLogits && _extractor.Logits > 0)
+        {
+            names.Add("logits");
+        }
+
+        if (_extractor.Spatial > 0)
+        {
+            names.Add("spatial");
+        }
+
+        return names;
     }
 }

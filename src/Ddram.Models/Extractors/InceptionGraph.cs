@@ -1,3 +1,4 @@
+using Ddram.Formats.Images;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Extractors;
@@ -5,19 +6,26 @@ namespace Ddram.Models.Extractors;
 /// <summary>The Inception of 2015-12-05 that FID is defined by, from weights under torchvision's names.</summary>
 internal sealed class InceptionGraph
 {
-    private const int Side = 299,
-        Width = 2048,
-        Classes = 1008;
-    private const double Epsilon = 0.001;
+    public const string Name = "inception";
 
-    private readonly GraphBuilder _graph = GraphBuilder.Create("inception");
+    /// <summary>The number of features that sFID compares: 17×17 places, with 7 channels at each.</summary>
+    public const int SpatialWidth = 17 * 17 * SpatialChannels;
+
+    private const int SpatialChannels = 7;
+    private const int Side = 299;
+    private const int Width = 2048;
+    private const int Classes = 1008;
+    private const double BatchNormEpsilon = 0.001;
+
+    private readonly GraphBuilder _graph = GraphBuilder.Create(Name);
     private readonly StateDict _weights;
 
     private InceptionGraph(StateDict weights) => _weights = weights;
 
     public static bool Fits(StateDict weights) => weights.Has("Conv2d_1a_3x3.conv.weight");
 
-    public static ModelProto Build(StateDict weights) => new InceptionGraph(weights).Build();
+    public static ModelProto Build(StateDict weights, InceptionOptions options) =>
+        new InceptionGraph(weights).Build(options);
 
     private static Map MaxPool(Map x, long stride, long pad) =>
         x with
@@ -30,35 +38,71 @@ internal sealed class InceptionGraph
             ),
         };
 
-    private ModelProto Build()
+    private ModelProto Build(InceptionOptions options)
     {
-        var images = _graph
-            .Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2)
-            .Apply("Cast", ("to", (int)ElementType.Float32));
-        var x = Stem(new Map(Resizing.Bilinear((images + -128) * (1.0 / 128), Side), 3));
-        x = Block35(Block35(Block35(x, "Mixed_5b", 32), "Mixed_5c", 64), "Mixed_5d", 64);
+        var images = _graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2);
+        var x = Stem(new Map(Prepare(images.Cast(ElementType.Float32), options.Resize), 3));
+        x = Block35(x, "Mixed_5b", 32);
+        x = Block35(x, "Mixed_5c", 64);
+        x = Block35(x, "Mixed_5d", 64);
         x = Reduce35(x, "Mixed_6a");
-        x = Block17(Block17(Block17(Block17(x, "Mixed_6b", 128), "Mixed_6c", 160), "Mixed_6d", 160), "Mixed_6e", 192);
+        x = Block17(x, "Mixed_6b", 128);
+        x = Block17(x, "Mixed_6c", 160);
+        x = Block17(x, "Mixed_6d", 160);
+        var spatialSource = x.Value;
+        x = Block17(x, "Mixed_6e", 192);
         x = Reduce17(x, "Mixed_7a");
         x = Block8(x, "Mixed_7b", Averaged(x, "Mixed_7b", 192));
-        x = Block8(x, "Mixed_7c", Conv(MaxPool(x, 1, 1), "Mixed_7c.branch_pool", 192));
+        x = Block8(x, "Mixed_7c", Conv(MaxPool(x, stride: 1, pad: 1), "Mixed_7c.branch_pool", 192));
 
         var features = x.Value.Apply("GlobalAveragePool").Reshape(0, Width);
         _graph.Output("features", features, GraphBuilder.Batch, Width);
-        _graph.Output(
-            "logits",
-            _graph.Node("Gemm", [features, _weights.Constant(_graph, "fc.weight", [Classes, Width])], ("transB", 1)),
-            GraphBuilder.Batch,
-            Classes
+        var logits = _graph.Node(
+            "Gemm",
+            [features, _weights.Constant(_graph, "fc.weight", [Classes, Width])],
+            ("transB", 1)
         );
+        _graph.Output("logits", logits, GraphBuilder.Batch, Classes);
+        if (options.WithSpatial)
+        {
+            // ADM takes the first channels, and lays them out with the channel last.
+            var spatial = spatialSource
+                .Slice(1, 0, SpatialChannels)
+                .Apply("Transpose", ("perm", new long[] { 0, 2, 3, 1 }));
+            _graph.Output("spatial", spatial.Reshape(0, SpatialWidth), GraphBuilder.Batch, SpatialWidth);
+        }
+
         return _graph.Model;
+    }
+
+    /// <summary>Takes values from 0 to 255, at any size, to the network's input.</summary>
+    private Value Prepare(Value images, Resize resize)
+    {
+        if (resize == Resize.Pytorch)
+        {
+            return Resizing.PytorchBilinear((images * (1 / 127.5)) + -1, Side);
+        }
+
+        var scaled = (images + -128) * (1.0 / 128);
+        if (resize == Resize.Tensorflow)
+        {
+            return Resizing.TensorflowBilinear(scaled, Side);
+        }
+
+        // A cubic overshoots, and clean-fid clips it to what was 0 and 255 before the scaling.
+        var notBelowBlack = _graph.Node("Max", [Resizing.AntialiasedBicubic(scaled, Side), _graph.Constant([-1f])]);
+        return _graph.Node("Min", [notBelowBlack, _graph.Constant([127f / 128])]);
     }
 
     private Map Stem(Map x)
     {
-        x = Conv(Halve(x, "Conv2d_1a_3x3", 32), "Conv2d_2a_3x3", 32, 3, 3, padded: false);
-        x = MaxPool(Conv(x, "Conv2d_2b_3x3", 64, 3, 3), 2, 0);
-        return MaxPool(Conv(Conv(x, "Conv2d_3b_1x1", 80), "Conv2d_4a_3x3", 192, 3, 3, padded: false), 2, 0);
+        x = Halve(x, "Conv2d_1a_3x3", 32);
+        x = Conv(x, "Conv2d_2a_3x3", 32, 3, 3, padded: false);
+        x = Conv(x, "Conv2d_2b_3x3", 64, 3, 3);
+        x = MaxPool(x, stride: 2, pad: 0);
+        x = Conv(x, "Conv2d_3b_1x1", 80);
+        x = Conv(x, "Conv2d_4a_3x3", 192, 3, 3, padded: false);
+        return MaxPool(x, stride: 2, pad: 0);
     }
 
     // Blocks are named for the side of the maps that they take.
@@ -74,7 +118,7 @@ internal sealed class InceptionGraph
         Join(
             Halve(x, $"{name}.branch3x3", 384),
             Halve(Chain(x, $"{name}.branch3x3dbl", (64, 1, 1), (96, 3, 3)), $"{name}.branch3x3dbl_3", 96),
-            MaxPool(x, 2, 0)
+            MaxPool(x, stride: 2, pad: 0)
         );
 
     private Map Block17(Map x, string name, int inner) =>
@@ -89,7 +133,7 @@ internal sealed class InceptionGraph
         Join(
             Halve(Conv(x, $"{name}.branch3x3_1", 192), $"{name}.branch3x3_2", 320),
             Halve(Chain(x, $"{name}.branch7x7x3", (192, 1, 1), (192, 1, 7), (192, 7, 1)), $"{name}.branch7x7x3_4", 192),
-            MaxPool(x, 2, 0)
+            MaxPool(x, stride: 2, pad: 0)
         );
 
     private Map Block8(Map x, string name, Map pooled)
@@ -110,26 +154,30 @@ internal sealed class InceptionGraph
             branches.Sum(branch => branch.Channels)
         );
 
-    private Map Chain(Map x, string name, params (int Channels, int Height, int Width)[] layers) =>
-        layers
-            .Index()
-            .Aggregate(x, (map, layer) =>
-                Conv(map, $"{name}_{layer.Index + 1}", layer.Item.Channels, layer.Item.Height, layer.Item.Width)
-            );
+    /// <summary>Convolutions one after another, whose names end in _1, _2 and so on.</summary>
+    private Map Chain(Map x, string name, params (int Channels, int Height, int Width)[] layers)
+    {
+        foreach (var (index, layer) in layers.Index())
+        {
+            x = Conv(x, $"{name}_{index + 1}", layer.Channels, layer.Height, layer.Width);
+        }
 
-    // A mean that leaves padding out commutes with a 1×1 convolution and its bias, so it is taken afterwards, on far fewer channels.
-    private Map Averaged(Map x, string block, int channels) =>
-        new(
-            Affine(x, $"{block}.branch_pool", channels, 1, 1, 1, padded: false)
-                .Apply(
-                    "AveragePool",
-                    ("kernel_shape", new long[] { 3, 3 }),
-                    ("pads", new long[] { 1, 1, 1, 1 }),
-                    ("count_include_pad", 0)
-                )
-                .Apply("Relu"),
-            channels
+        return x;
+    }
+
+    // The network averages and then convolves. An average that leaves the padding out gives the same result after a 1×1
+    // convolution as before it, so it is taken afterwards, on far fewer channels.
+    private Map Averaged(Map x, string block, int channels)
+    {
+        var convolved = Affine(x, $"{block}.branch_pool", channels, 1, 1, 1, padded: false);
+        var averaged = convolved.Apply(
+            "AveragePool",
+            ("kernel_shape", new long[] { 3, 3 }),
+            ("pads", new long[] { 1, 1, 1, 1 }),
+            ("count_include_pad", 0)
         );
+        return new Map(averaged.Apply("Relu"), channels);
+    }
 
     private Map Halve(Map x, string name, int channels) =>
         new(Affine(x, name, channels, 3, 3, 2, padded: false).Apply("Relu"), channels);
@@ -141,18 +189,7 @@ internal sealed class InceptionGraph
     private Value Affine(Map x, string name, int channels, long height, long width, long stride, bool padded) =>
         _graph.In(name, () =>
         {
-            float[] Norm(string part) => _weights.Floats($"{name}.bn.{part}", channels);
-            float[] scales =
-            [
-                .. Norm("weight")
-                    .Zip(Norm("running_var"), (gain, variance) => (float)(gain / Math.Sqrt(variance + Epsilon))),
-            ];
-            float[] bias =
-            [
-                .. Norm("bias")
-                    .Zip(Norm("running_mean"), scales)
-                    .Select(channel => channel.First - (channel.Second * channel.Third)),
-            ];
+            var (scales, bias) = BatchNorm($"{name}.bn", channels);
             return _graph.Node(
                 "Conv",
                 [
@@ -165,5 +202,22 @@ internal sealed class InceptionGraph
             );
         });
 
+    /// <summary>A batch norm as x·scale + bias, for each channel.</summary>
+    private (float[] Scales, float[] Bias) BatchNorm(string name, int channels)
+    {
+        var scales = _weights.Floats($"{name}.weight", channels);
+        var variances = _weights.Floats($"{name}.running_var", channels);
+        var bias = _weights.Floats($"{name}.bias", channels);
+        var means = _weights.Floats($"{name}.running_mean", channels);
+        for (var i = 0; i < channels; i++)
+        {
+            scales[i] = (float)(scales[i] / Math.Sqrt(variances[i] + BatchNormEpsilon));
+            bias[i] -= means[i] * scales[i];
+        }
+
+        return (scales, bias);
+    }
+
+    /// <summary>A feature map, N×C×H×W.</summary>
     private sealed record Map(Value Value, int Channels);
 }

@@ -25,8 +25,13 @@ internal static class PictureFeatures
         }
     }
 
-    /// <summary>One row of features for each picture, in their order. Their sizes may differ: those of one shape are batched together.</summary>
-    /// <exception cref="InvalidDataException">An image is unreadable, or does not suit the extractor. The message names it.</exception>
+    /// <summary>
+    /// One row of features for each picture, in their order. Their sizes may differ: those of one shape are batched
+    /// together.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// An image is unreadable, or does not suit the extractor. The message names it.
+    /// </exception>
     public static float[] Extract(
         this FeatureSession session,
         ImageSet images,

@@ -35,6 +35,8 @@ internal static class PublishedWeights
 
     public static PublishedFile? Named(string name) => All.FirstOrDefault(file => file.Name == name);
 
-    /// <summary>The published file with this hash, such as an <see cref="Extractor.SourceSha256"/>. Null for any other weights.</summary>
+    /// <summary>
+    /// The published file with this hash, such as an <see cref="Extractor.SourceSha256"/>. Null for any other weights.
+    /// </summary>
     public static PublishedFile? WithHash(string? sha256) => All.FirstOrDefault(file => file.Sha256 == sha256);
 }

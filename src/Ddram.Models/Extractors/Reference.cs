@@ -15,7 +15,9 @@ public sealed class Reference
 
     /// <summary>Reads an .npz with <c>mu</c> and <c>sigma</c>, or EDM2's .pkl of statistics.</summary>
     /// <param name="stream">It must be able to seek.</param>
-    /// <param name="width">The extractor's <see cref="Extractor.Width"/>, which picks among the entries of a file that has several.</param>
+    /// <param name="width">
+    /// The extractor's <see cref="Extractor.Width"/>, which picks among the entries of a file that has several.
+    /// </param>
     /// <exception cref="InvalidDataException">The file is neither. The message says what to do.</exception>
     public static Reference Load(Stream stream, int? width = null) => new(StatisticsFile.Read(stream, width));
 }

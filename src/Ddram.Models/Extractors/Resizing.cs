@@ -3,49 +3,75 @@ using Ddram.Models.Onnx;
 namespace Ddram.Models.Extractors;
 
 /// <summary>
-/// Resizes N×C×H×W images to a square by a matrix product on each axis. The graph works the matrices out from H and W, so one file
-/// takes any size. Each output's weights sum to 1, so a shift or scale of the values can be done first, on the image as it came.
+/// Resizes N×C×H×W images to a square by a matrix product on each axis. The graph works the matrices out from H and W,
+/// so one file takes any size. Each output's weights sum to 1, so a shift or scale of the values can be done first, on
+/// the image as it came.
 /// </summary>
 internal static class Resizing
 {
-    /// <summary>As TensorFlow 1: output o reads position o·in/out, with no half-pixel shift and no antialiasing.</summary>
-    public static Value Bilinear(Value images, int side) => Resize(images, side, (inputs, outputs, length, step) =>
-        {
-            var positions = images.Graph.Node("Min", [outputs * step, length + -1]);
-            return Ramp(1, (inputs - positions).Apply("Abs"));
-        });
+    /// <summary>
+    /// As TensorFlow 1: output o reads position o·in/out, with no half-pixel shift and no antialiasing.
+    /// </summary>
+    public static Value TensorflowBilinear(Value images, int side) =>
+        Resize(images, side, axis => Linear(axis, axis.Outputs * axis.Step));
+
+    /// <summary>As PyTorch without antialiasing: the centres of the pixels are lined up.</summary>
+    public static Value PytorchBilinear(Value images, int side) =>
+        Resize(images, side, axis => Linear(axis, (axis.Centres + -0.5).Apply("Relu")));
 
     /// <summary>As PyTorch and PIL: Keys' cubic with a = −0.5, widened when shrinking, and cut at the edges.</summary>
-    public static Value AntialiasedBicubic(Value images, int side) => Resize(images, side, (inputs, outputs, _, step) =>
-        {
-            var graph = images.Graph;
-            var distance =
-                (inputs + 0.5 - ((outputs + 0.5) * step)).Apply("Abs")
-                / graph.Node("Max", [step, graph.Constant([1f])]);
+    public static Value AntialiasedBicubic(Value images, int side) => Resize(images, side, Cubic);
 
-            // With u = (2 − d)₊ and v = (1 − d)₊, both pieces of the cubic are u²(u − 1)/2 + v²(1 − 2v).
-            var (u, v) = (Ramp(2, distance), Ramp(1, distance));
-            var weights = (u * u * (u + -1) * 0.5) + (v * v * ((v * -2) + 1));
-            return weights / weights.Sum(1, keep: true);
-        });
+    /// <summary>Each position is shared between the two inputs around it.</summary>
+    private static Value Linear(Axis axis, Value positions)
+    {
+        var inside = positions.Graph.Node("Min", [positions, axis.Length + -1]);
+        return Ramp(1, (axis.Inputs - inside).Apply("Abs"));
+    }
 
-    /// <param name="weigh">Gives the out × in matrix from a row of input indices, a column of output indices, in, and in/out.</param>
-    private static Value Resize(Value images, int side, Func<Value, Value, Value, Value, Value> weigh) =>
-        images.Graph.In("resize", () =>
+    private static Value Cubic(Axis axis)
+    {
+        var graph = axis.Step.Graph;
+        var distance =
+            (axis.Inputs + 0.5 - axis.Centres).Apply("Abs") / graph.Node("Max", [axis.Step, graph.Constant([1f])]);
+
+        // With u = (2 − d)₊ and v = (1 − d)₊, both pieces of the cubic are u²(u − 1)/2 + v²(1 − 2v).
+        var u = Ramp(2, distance);
+        var v = Ramp(1, distance);
+        var weights = (u * u * (u + -1) * 0.5) + (v * v * ((v * -2) + 1));
+        return weights / weights.Sum(1, keep: true);
+    }
+
+    /// <param name="weigh">Gives an axis's matrix, with a row for each output and a column for each input.</param>
+    private static Value Resize(Value images, int side, Func<Axis, Value> weigh)
+    {
+        var graph = images.Graph;
+        return graph.In("resize", () =>
         {
-            var graph = images.Graph;
             var outputs = graph.Constant([.. Enumerable.Range(0, side).Select(index => (float)index)], side, 1);
-            Value Matrix(int axis)
+            Value MatrixOf(int axis)
             {
-                var length = graph
-                    .Node("Gather", [images.Apply("Shape"), graph.Index(axis)])
-                    .Apply("Cast", ("to", (int)ElementType.Float32));
+                var length = graph.Node("Gather", [images.Apply("Shape"), graph.Index(axis)]).Cast(ElementType.Float32);
                 var inputs = graph.Node("Range", [graph.Constant([0f]), length, graph.Constant([1f])]);
-                return weigh(inputs, outputs, length, length / graph.Constant([side]));
+                return weigh(new Axis(inputs, outputs, length, length / graph.Constant([side])));
             }
 
-            return graph.Node("MatMul", [Matrix(2), graph.Node("MatMul", [images, Matrix(3).Apply("Transpose")])]);
+            var down = MatrixOf(2);
+            var across = MatrixOf(3).Apply("Transpose");
+            return graph.Node("MatMul", [down, graph.Node("MatMul", [images, across])]);
         });
+    }
 
+    /// <summary>max(0, end − distance).</summary>
     private static Value Ramp(float end, Value distance) => (distance.Graph.Constant([end]) - distance).Apply("Relu");
+
+    /// <param name="Inputs">The indices of the input pixels, as a row.</param>
+    /// <param name="Outputs">The indices of the output pixels, as a column.</param>
+    /// <param name="Length">The number of inputs.</param>
+    /// <param name="Step">Inputs for each output.</param>
+    private sealed record Axis(Value Inputs, Value Outputs, Value Length, Value Step)
+    {
+        /// <summary>Where each output pixel's centre lies, measured from the edge of the input.</summary>
+        public Value Centres => (Outputs + 0.5) * Step;
+    }
 }

@@ -16,25 +16,41 @@ internal sealed class StateDict(PyObject tensors, long fileLength, bool keep)
     public bool Has(string name) => tensors[name] is Tensor;
 
     /// <summary>The length of a tensor of one axis.</summary>
-    public int Length(string name) =>
-        Find(name).Shape is [> 0 and var length] ? (int)length : throw Misshapen(name, "one axis");
+    public int Length(string name)
+    {
+        if (Find(name).Shape is not [> 0 and var length])
+        {
+            throw Misshapen(name, "one axis");
+        }
+
+        return (int)length;
+    }
 
     /// <exception cref="InvalidDataException">The tensor is missing, has another shape or is not finite.</exception>
     public float[] Floats(string name, params long[] shape)
     {
-        var values = Find(name).Shape.SequenceEqual(shape)
-            ? Find(name).ToFloats()
-            : throw Misshapen(name, string.Join(" x ", shape));
-        if ((_valuesLeft -= values.Length) < 0)
+        var tensor = Find(name);
+        if (!tensor.Shape.SequenceEqual(shape))
+        {
+            throw Misshapen(name, string.Join(" x ", shape));
+        }
+
+        var values = tensor.ToFloats();
+        _valuesLeft -= values.Length;
+        if (_valuesLeft < 0)
         {
             throw new InvalidDataException(
-                "its weights come to more than the limit, which is 8 times its own size, and at most 2 GB. Export it to ONNX."
+                "its weights come to more than the limit, which is 8 times its own size, and at most 2 GB. "
+                    + "Export it to ONNX."
             );
         }
 
-        return TensorPrimitives.IsFiniteAll<float>(values)
-            ? values
-            : throw new InvalidDataException($"its tensor '{name}' holds a NaN or an infinity. Get the file again.");
+        if (!TensorPrimitives.IsFiniteAll<float>(values))
+        {
+            throw new InvalidDataException($"its tensor '{name}' holds a NaN or an infinity. Get the file again.");
+        }
+
+        return values;
     }
 
     /// <summary>A tensor as a constant of the graph.</summary>
@@ -42,9 +58,14 @@ internal sealed class StateDict(PyObject tensors, long fileLength, bool keep)
     public Value Constant(GraphBuilder graph, string name, long[] shape, float[]? scales = null)
     {
         var values = Floats(name, shape);
-        for (int row = 0, size = values.Length / (int)shape[0]; row < scales?.Length; row++)
+        if (scales is not null)
         {
-            TensorPrimitives.Multiply(values.AsSpan(row * size, size), scales[row], values.AsSpan(row * size, size));
+            var rowLength = values.Length / scales.Length;
+            for (var i = 0; i < scales.Length; i++)
+            {
+                var row = values.AsSpan(i * rowLength, rowLength);
+                TensorPrimitives.Multiply(row, scales[i], row);
+            }
         }
 
         return keep ? graph.Constant(values, shape) : graph.Constant([], 0);
@@ -55,6 +76,7 @@ internal sealed class StateDict(PyObject tensors, long fileLength, bool keep)
 
     private InvalidDataException Misshapen(string name, string needed) =>
         new(
-            $"its tensor '{name}' is {string.Join(" x ", Find(name).Shape)}, where {needed} is needed. {WeightFile.Supported}"
+            $"its tensor '{name}' is {string.Join(" x ", Find(name).Shape)}, where {needed} is needed. "
+                + $"{WeightFile.Supported}"
         );
 }

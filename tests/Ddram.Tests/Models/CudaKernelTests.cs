@@ -1,11 +1,15 @@
+using Ddram.Formats.Images;
 using Ddram.Models;
 using Ddram.Models.Checkpoints;
+using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Tests.Models;
 
-/// <summary>An operator without a CUDA kernel would send its tensors to the host and back, in the middle of the graph.</summary>
+/// <summary>
+/// An operator without a CUDA kernel would send its tensors to the host and back, in the middle of the graph.
+/// </summary>
 public sealed class CudaKernelTests
 {
     private static readonly HashSet<(string Op, string Type)> Kernels =
@@ -37,6 +41,16 @@ public sealed class CudaKernelTests
     [InlineData("dinov2-vits14")]
     public void An_extractor_has_a_kernel_for_every_node(string name) =>
         Assert.Empty(Missing(TestWeights.Bytes(name).AsExtractor().Model));
+
+    [Theory]
+    [InlineData(nameof(Resize.Pytorch))]
+    [InlineData(nameof(Resize.Clean))]
+    public void Inception_has_a_kernel_for_every_node_with_other_options(string resize)
+    {
+        var options = new InceptionOptions(Enum.Parse<Resize>(resize), WithSpatial: true);
+
+        Assert.Empty(Missing(Extractor.Load(new MemoryStream(TestWeights.Bytes("inception")), options).Model));
+    }
 
     [Fact]
     public void An_operator_or_a_type_without_a_kernel_is_found() =>

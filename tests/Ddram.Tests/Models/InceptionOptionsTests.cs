@@ -1,0 +1,83 @@
+using Ddram.Formats.Images;
+using Ddram.Formats.Numpy;
+using Ddram.Models;
+using Ddram.Models.Extractors;
+using Ddram.Tests.Metrics;
+using Google.Protobuf;
+
+namespace Ddram.Tests.Models;
+
+public sealed class InceptionOptionsTests
+{
+    private const int Width = 2048;
+    private const double Tolerance = 1e-3;
+
+    private static readonly byte[] Weights = TestWeights.Bytes("inception");
+
+    private static CancellationToken Token => TestContext.Current.CancellationToken;
+
+    [Theory]
+    [InlineData("tensorflow")]
+    [InlineData("pytorch")]
+    [InlineData("clean")]
+    public void Each_resizing_gives_the_features_of_the_tool_that_uses_it(string resize)
+    {
+        using var photos = ImageSet.OpenFolder(Repository.Data("scoring/photos"));
+        using var session = Open(new InceptionOptions(Enum.Parse<Resize>(resize, ignoreCase: true)));
+
+        // One is enlarged, one is shrunk, and one is enlarged across and shrunk down.
+        int[] chosen = [0, 5, 6];
+        var features = session.Extract(photos, chosen, Token);
+
+        var expected = Step($"photos-{resize}.npy").Chunk(Width).ToArray();
+        Close.Equal(chosen.SelectMany(index => expected[index]), features, Tolerance);
+    }
+
+    [Fact]
+    public void Spatial_features_follow_the_usual_ones_in_adms_order()
+    {
+        using var file = File.OpenRead(Repository.Data("scoring/adm-samples.npz"));
+        using var npz = new Npz(file);
+        var batch = npz.Find("arr_0")!;
+        var (height, width) = ((int)batch.Shape[1], (int)batch.Shape[2]);
+        var planes = Ddram.Formats.Strides.Gather<byte>(batch.Data, 0, [3, height, width], [1, 3 * width, 3]);
+        using var session = Open(new InceptionOptions(WithSpatial: true));
+
+        var row = session.Extract(planes, [3, height, width], Token);
+
+        Close.Equal(Step("adm-samples-features.npy")[..Width], row[..Width], Tolerance);
+        Close.Equal(Step("adm-samples-spatial.npy")[..InceptionGraph.SpatialWidth], row[Width..], Tolerance);
+    }
+
+    [Fact]
+    public void A_graph_has_no_spatial_output_unless_it_is_asked_for() =>
+        Assert.Equal(["features", "logits"], Weights.AsExtractor().Model.Graph.Output.Select(output => output.Name));
+
+    [Fact]
+    public void Only_inceptions_own_weights_take_options()
+    {
+        byte[][] others =
+        [
+            TestModels.PixelExtractor(3, 1, 2),
+            TestWeights.Bytes("dinov2-vits14"),
+            Weights.AsExtractor().Model.ToByteArray(),
+        ];
+
+        Assert.All(others, file =>
+        {
+            var error = Assert.Throws<InvalidDataException>(() =>
+                Extractor.Inspect(new MemoryStream(file), new InceptionOptions(Resize.Clean))
+            );
+            Assert.Contains("only Inception's PyTorch weights", error.Message);
+        });
+    }
+
+    private static FeatureSession Open(InceptionOptions options) =>
+        new(Extractor.Load(new MemoryStream(Weights), options), Device.Cpu(1));
+
+    private static double[] Step(string name)
+    {
+        using var file = File.OpenRead(Repository.Data($"scoring/steps/{name}"));
+        return Npy.Read(file).ToDoubles();
+    }
+}
