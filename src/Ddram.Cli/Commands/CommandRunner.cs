@@ -11,7 +11,7 @@ internal static class CommandRunner
 {
     public static async Task<int> RunAsync(RootCommand root, string[] args)
     {
-        // On Windows the encoding is the console's own, and would outlast this process.
+        // Restore the encoding afterwards: on Windows it belongs to the console, and outlasts this process.
         var encoding = Console.OutputEncoding;
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         try
@@ -32,10 +32,8 @@ internal static class CommandRunner
         );
         if (parsed.Errors.Count > 0)
         {
-            return Fail(
-                ExitCode.BadInput,
-                $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see what the command takes."
-            );
+            var mistakes = string.Join(' ', parsed.Errors.Select(error => error.Message));
+            return Fail(ExitCode.BadInput, $"{mistakes} Add --help to see what the command takes.");
         }
 
         using var interrupt = new CancellationTokenSource();

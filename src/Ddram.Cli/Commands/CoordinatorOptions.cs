@@ -10,13 +10,14 @@ namespace Ddram.Cli.Commands;
 /// <summary>The flags that say which coordinator a command talks to.</summary>
 internal sealed class CoordinatorOptions
 {
-    private static readonly TimeSpan Brief = TimeSpan.FromSeconds(2),
-        ThroughARestart = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan Brief = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ThroughARestart = TimeSpan.FromMinutes(30);
 
     private readonly Option<string> _to = new("--to")
     {
         Description =
-            $"The coordinator. The default is DDRAM_URL, or {CoordinatorSetup.DefaultUrl}. DDRAM_TOKEN holds its token.",
+            $"The coordinator. The default is DDRAM_URL, or {CoordinatorSetup.DefaultUrl}. "
+            + "DDRAM_TOKEN holds its token.",
         HelpName = "URL",
     };
     private readonly Option<string> _store = new("--store")
@@ -38,6 +39,7 @@ internal sealed class CoordinatorOptions
     /// <summary>The URL that the user gave, if any.</summary>
     public string? Named(ParseResult parsed) => parsed.GetValue(_to) ?? Variable("DDRAM_URL");
 
+    /// <param name="patient">Whether to wait through a restart of the coordinator.</param>
     /// <param name="scratchFolder">Where a download waits to be unpacked.</param>
     public async Task<Connection> ConnectAsync(
         ParseResult parsed,
@@ -48,28 +50,24 @@ internal sealed class CoordinatorOptions
     {
         if (parsed.GetValue(_store) is { } store)
         {
-            return parsed.GetValue(_to) is not null ? throw new InputException("Give --to or --store, not both.")
-                : !FolderStore.Exists(store)
-                    ? throw new InputException(
-                        $"--store '{store}' is not a store. That of 'ddram run' is in OUT/.ddram/store."
-                    )
-                : await LocalHost.StartAsync(store, device: null, batch: null, cancellation);
+            if (parsed.GetValue(_to) is not null)
+            {
+                throw new InputException("Give --to or --store, not both.");
+            }
+
+            if (!FolderStore.Exists(store))
+            {
+                throw new InputException(
+                    $"--store '{store}' is not a store. That of 'ddram run' is in OUT/.ddram/store."
+                );
+            }
+
+            return await LocalHost.StartAsync(store, device: null, batch: null, cancellation);
         }
 
-        var text = Named(parsed) ?? CoordinatorSetup.DefaultUrl;
-        if (
-            !Uri.TryCreate(
-                text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}",
-                UriKind.Absolute,
-                out var url
-            ) || url.Scheme is not ("http" or "https")
-        )
-        {
-            throw new InputException($"--to must be a URL such as {CoordinatorSetup.DefaultUrl}.");
-        }
-
+        var url = ParseUrl(Named(parsed) ?? CoordinatorSetup.DefaultUrl);
         var token = Variable("DDRAM_TOKEN");
-        if (token?.All(c => c is >= ' ' and <= '~') == false)
+        if (token is not null && token.Any(c => c is < ' ' or > '~'))
         {
             throw new InputException("DDRAM_TOKEN may hold only printable ASCII characters.");
         }
@@ -81,6 +79,17 @@ internal sealed class CoordinatorOptions
             scratchFolder ?? UserFile.CacheFolder
         );
         return new Connection(client, IsLocal: false, () => Task.Run(client.Dispose, CancellationToken.None));
+    }
+
+    private static Uri ParseUrl(string text)
+    {
+        var withScheme = text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}";
+        if (!Uri.TryCreate(withScheme, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        {
+            throw new InputException($"--to must be a URL such as {CoordinatorSetup.DefaultUrl}.");
+        }
+
+        return url;
     }
 
     private static string? Variable(string name) =>

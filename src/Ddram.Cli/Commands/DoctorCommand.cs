@@ -14,51 +14,48 @@ internal static class DoctorCommand
     {
         var command = new Command("doctor", "Says which devices, weights and services can be used here, and why not.");
         var coordinator = new CoordinatorOptions(command, orStore: false);
-        command.SetAction(
-            async (parsed, cancellation) =>
-            {
-                var demanded = HostSetup.ReadSettings().Device.ToLowerInvariant()
-                    is var device
-                        and not ("auto" or "cpu")
-                    ? device
-                    : null;
-                Console.WriteLine(
-                    $"Ddram {Versions.Product} on {RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"
-                );
-                var found = await Task.WhenAll([
-                    MachineChecks.DeviceAsync("cpu", Health.Broken),
-                    MachineChecks.DeviceAsync(demanded ?? "cuda", demanded is null ? Health.Absent : Health.Broken),
-                    MachineChecks.CacheAsync(),
-                    .. PublishedWeights.All.Select(file => MachineChecks.WeightsAsync(file, cancellation)),
-                    ServiceChecks.CoordinatorAsync(
-                        () => coordinator.ConnectAsync(parsed, cancellation),
-                        coordinator.Named(parsed) is null ? Health.Absent : Health.Broken,
-                        cancellation
-                    ),
-                    ServiceChecks.BrokerAsync(cancellation),
-                    ServiceChecks.StoreAsync(cancellation),
-                ]);
-                TextTable.Print(
-                    [
-                        .. found.Select(one =>
-                            new[]
-                            {
-                                one.Subject,
-                                one.Health switch
-                                {
-                                    Health.Ok => "ok",
-                                    Health.Absent => "no",
-                                    _ => "FAILED",
-                                },
-                                one.Detail,
-                            }
-                        ),
-                    ],
-                    textColumns: 3
-                );
-                return Array.Exists(found, one => one.Health == Health.Broken) ? ExitCode.Failed : ExitCode.Success;
-            }
-        );
+        command.SetAction((parsed, cancellation) => RunAsync(parsed, coordinator, cancellation));
         return command;
+    }
+
+    private static async Task<int> RunAsync(
+        ParseResult parsed,
+        CoordinatorOptions coordinator,
+        CancellationToken cancellation
+    )
+    {
+        // A missing GPU or coordinator is a failure only if the user has asked for one.
+        var device = HostSetup.ReadSettings().Device.ToLowerInvariant();
+        var wantsGpu = device is not ("auto" or "cpu");
+        var wantsCoordinator = coordinator.Named(parsed) is not null;
+
+        var system = $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
+        Console.WriteLine($"Ddram {Versions.Product} on {system}");
+        var diagnoses = await Task.WhenAll([
+            MachineChecks.DeviceAsync("cpu", Health.Broken),
+            MachineChecks.DeviceAsync(wantsGpu ? device : "cuda", wantsGpu ? Health.Broken : Health.Absent),
+            MachineChecks.CacheAsync(),
+            .. PublishedWeights.All.Select(file => MachineChecks.WeightsAsync(file, cancellation)),
+            ServiceChecks.CoordinatorAsync(
+                () => coordinator.ConnectAsync(parsed, cancellation),
+                wantsCoordinator ? Health.Broken : Health.Absent,
+                cancellation
+            ),
+            ServiceChecks.BrokerAsync(cancellation),
+            ServiceChecks.StoreAsync(cancellation),
+        ]);
+        TextTable.Print([.. diagnoses.Select(Row)], textColumns: 3);
+        return diagnoses.Any(diagnosis => diagnosis.Health == Health.Broken) ? ExitCode.Failed : ExitCode.Success;
+    }
+
+    private static string[] Row(Diagnosis diagnosis)
+    {
+        var mark = diagnosis.Health switch
+        {
+            Health.Ok => "ok",
+            Health.Absent => "no",
+            _ => "FAILED",
+        };
+        return [diagnosis.Subject, mark, diagnosis.Detail];
     }
 }

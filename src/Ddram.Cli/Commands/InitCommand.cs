@@ -24,40 +24,37 @@ internal static class InitCommand
         {
             file,
         };
-        command.SetAction(parsed =>
-        {
-            var given = parsed.GetRequiredValue(file);
-            var path =
-                Directory.Exists(given) || Path.EndsInDirectorySeparator(given)
-                    ? Path.Combine(given, "job.yaml")
-                    : given;
-            if (Path.Exists(path))
-            {
-                throw new InputException(
-                    $"'{path}' exists already, and is left as it is. Name a new file: ddram init other.yaml"
-                );
-            }
-
-            if (Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase))
-            {
-                throw new InputException(
-                    $"The file has comments, so it is YAML. Name it '{Path.ChangeExtension(path, "yaml")}'."
-                );
-            }
-
-            Write("job.yaml", path);
-            if (Path.Combine(Path.GetDirectoryName(path) ?? "", Schema) is var schema && !Path.Exists(schema))
-            {
-                Write("job.schema.json", schema);
-            }
-
-            Console.WriteLine(
-                UserMessages.WithoutControlCharacters(
-                    $"Wrote {path}. Next: ddram run {(path.Contains(' ', StringComparison.Ordinal) ? $"\"{path}\"" : path)} --out out"
-                )
-            );
-        });
+        command.SetAction(parsed => Run(parsed.GetRequiredValue(file)));
         return command;
+    }
+
+    private static void Run(string given)
+    {
+        var isFolder = Directory.Exists(given) || Path.EndsInDirectorySeparator(given);
+        var path = isFolder ? Path.Combine(given, "job.yaml") : given;
+        if (Path.Exists(path))
+        {
+            throw new InputException(
+                $"'{path}' exists already, and is left as it is. Name a new file: ddram init other.yaml"
+            );
+        }
+
+        if (Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException(
+                $"The file has comments, so it is YAML. Name it '{Path.ChangeExtension(path, "yaml")}'."
+            );
+        }
+
+        Write("job.yaml", path);
+        var schema = Path.Combine(Path.GetDirectoryName(path) ?? "", Schema);
+        if (!Path.Exists(schema))
+        {
+            Write("job.schema.json", schema);
+        }
+
+        var argument = path.Contains(' ', StringComparison.Ordinal) ? $"\"{path}\"" : path;
+        Console.WriteLine(UserMessages.WithoutControlCharacters($"Wrote {path}. Next: ddram run {argument} --out out"));
     }
 
     private static void Write(string resource, string path)

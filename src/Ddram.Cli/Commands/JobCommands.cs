@@ -21,25 +21,21 @@ internal static class JobCommands
             Arity = ArgumentArity.ZeroOrOne,
         };
         var json = new Option<bool>("--json") { Description = "Print one JSON object." };
-        return Asking(
+        return WithCoordinator(
             new("status", "Shows a job's progress, scores and failures.") { id, json },
             async (parsed, coordinator, cancellation) =>
             {
+                var asJson = parsed.GetValue(json);
                 if (parsed.GetValue(id) is { } job)
                 {
-                    Print(await coordinator.StatusAsync(job, cancellation), StatusText.Print);
+                    var status = await coordinator.StatusAsync(job, cancellation);
+                    Print(status, asJson, StatusText.Print);
                 }
                 else
                 {
-                    Print(await coordinator.ListAsync(cancellation), list => StatusText.Print(list.Jobs));
+                    var list = await coordinator.ListAsync(cancellation);
+                    Print(list, asJson, list => StatusText.Print(list.Jobs));
                 }
-
-                void Print<T>(T value, Action<T> forPeople) =>
-                    (
-                        parsed.GetValue(json)
-                            ? item => Console.WriteLine(JsonSerializer.Serialize(item, Json.Readable))
-                            : forPeople
-                    )(value);
             }
         );
     }
@@ -47,7 +43,7 @@ internal static class JobCommands
     public static Command Cancel()
     {
         var id = Id();
-        return Asking(
+        return WithCoordinator(
             new("cancel", "Stops a job. Sent again, it resumes.") { id },
             async (parsed, coordinator, cancellation) =>
             {
@@ -64,7 +60,7 @@ internal static class JobCommands
     public static Command Delete()
     {
         var id = Id();
-        return Asking(
+        return WithCoordinator(
             new("delete", "Forgets a job. 'ddram gc' then frees its chunks.") { id },
             async (parsed, coordinator, cancellation) =>
             {
@@ -75,14 +71,17 @@ internal static class JobCommands
     }
 
     public static Command CollectGarbage() =>
-        Asking(new("gc", "Frees what no job refers to."), async (_, coordinator, cancellation) =>
+        WithCoordinator(new("gc", "Frees what no job refers to."), async (_, coordinator, cancellation) =>
         {
             var freed = await coordinator.CollectGarbageAsync(cancellation);
-            var kept =
-                freed.RecentUploads > 0
-                    ? $" Kept {Amounts.Count(freed.RecentUploads, "unused file")} from the last hour, which a job on its way may need."
-                    : "";
-            Console.WriteLine($"Freed {Amounts.Bytes(freed.Bytes)} in {Amounts.Count(freed.Objects, "object")}.{kept}");
+            var line = $"Freed {Amounts.Bytes(freed.Bytes)} in {Amounts.Count(freed.Objects, "object")}.";
+            if (freed.RecentUploads > 0)
+            {
+                var files = Amounts.Count(freed.RecentUploads, "unused file");
+                line += $" Kept {files} from the last hour, which a job on its way may need.";
+            }
+
+            Console.WriteLine(line);
         });
 
     public static Command Download()
@@ -118,7 +117,25 @@ internal static class JobCommands
     private static Argument<string> Id() =>
         new("id") { Description = "The job's id, as 'ddram submit' and 'ddram status' print it." };
 
-    private static Command Asking(Command command, Func<ParseResult, ICoordinator, CancellationToken, Task> ask)
+    private static void Print<T>(T value, bool asJson, Action<T> asText)
+    {
+        if (asJson)
+        {
+            Console.WriteLine(JsonSerializer.Serialize(value, Json.Readable));
+        }
+        else
+        {
+            asText(value);
+        }
+    }
+
+    /// <summary>
+    /// Gives a command the flags that name a coordinator, and an action that is handed that coordinator.
+    /// </summary>
+    private static Command WithCoordinator(
+        Command command,
+        Func<ParseResult, ICoordinator, CancellationToken, Task> ask
+    )
     {
         var options = new CoordinatorOptions(command, orStore: true);
         command.SetAction(

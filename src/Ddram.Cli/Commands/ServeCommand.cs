@@ -22,7 +22,8 @@ internal static class ServeCommand
         var urls = new Option<string>("--urls")
         {
             Description =
-                $"Where to listen. The default is ASPNETCORE_URLS, or {CoordinatorSetup.DefaultUrl}. Beyond loopback, set Ddram__Token.",
+                $"Where to listen. The default is ASPNETCORE_URLS, or {CoordinatorSetup.DefaultUrl}. "
+                + "Beyond loopback, set Ddram__Token.",
             HelpName = "URL",
         };
         var command = new Command(
@@ -59,8 +60,10 @@ internal static class ServeCommand
                 );
                 builder
                     .Logging.AddSimpleConsole(options =>
-                        (options.SingleLine, options.TimestampFormat) = (true, "HH:mm:ss ")
-                    )
+                    {
+                        options.SingleLine = true;
+                        options.TimestampFormat = "HH:mm:ss ";
+                    })
                     .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
                 builder
                     .Services.AddSingleton<IHostLifetime, CommandLifetime>()
@@ -68,7 +71,8 @@ internal static class ServeCommand
                 await using var app = builder.BuildCoordinator(host);
                 await app.StartAsync(cancellation);
                 UserMessages.Note(
-                    $"Serving at {string.Join(", ", app.Urls)}, where a browser shows the jobs. Ctrl-C stops it, and its jobs go on at the next start."
+                    $"Serving at {string.Join(", ", app.Urls)}, where a browser shows the jobs. "
+                        + "Ctrl-C stops it, and its jobs go on at the next start."
                 );
                 await app.WaitForShutdownAsync(cancellation);
                 return cancellation.IsCancellationRequested ? ExitCode.Interrupted : ExitCode.Failed;

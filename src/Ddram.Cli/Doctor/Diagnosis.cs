@@ -25,7 +25,8 @@ internal sealed record Diagnosis(string Subject, Health Health, string Detail)
     {
         try
         {
-            return new Diagnosis(subject, Health.Ok, await use());
+            var detail = await use();
+            return new Diagnosis(subject, Health.Ok, detail);
         }
         catch (Exception error)
             when (error is InputException or IOException or InvalidDataException or UnauthorizedAccessException)

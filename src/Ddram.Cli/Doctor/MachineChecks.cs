@@ -12,42 +12,42 @@ namespace Ddram.Cli.Doctor;
 internal static class MachineChecks
 {
     public static Task<Diagnosis> DeviceAsync(string name, Health ifRefused) =>
-        Diagnosis.OfAsync(
-            $"device {name}",
-            () =>
-                Task.Run(() =>
-                {
-                    var device = DeviceChoice.Resolve(name, onFallback: _ => { });
-                    using var file = BundledModel.OpenDenoiser();
-                    using var session = new SamplingSession(Denoiser.Load(file), device);
-                    return Array.TrueForAll(
-                        session.Sample(new Sampler(new SamplerOptions { Steps = 2 }), new ulong[1]),
-                        float.IsFinite
-                    )
-                        ? $"{device.Name} sampled {Builtins.Fashion} with ONNX Runtime {Device.RuntimeVersion}"
-                        : throw new InvalidDataException($"{device.Name} gave a sample that is not finite.");
-                }),
-            ifRefused
-        );
+        Diagnosis.OfAsync($"device {name}", () => Task.Run(() => SampleOn(name)), ifRefused);
 
     public static Task<Diagnosis> CacheAsync() =>
         Diagnosis.OfAsync("cache", () => Task.FromResult($"{UserCache.Prepare(UserFile.CacheFolder)} can be written"));
 
     public static async Task<Diagnosis> WeightsAsync(PublishedFile file, CancellationToken cancellation)
     {
-        var (subject, download, downloader) = (
-            $"weights {file.Name}",
-            Download.Of(file),
-            new Downloader(UserFile.CacheFolder, TimeSpan.Zero)
-        );
-        return File.Exists(downloader.PathOf(download))
-            ? await Diagnosis.OfAsync(subject, async () =>
-                $"{await downloader.GetAsync(download, cancellation)} is the published file"
-            )
-            : new Diagnosis(
-                subject,
-                Health.Absent,
-                $"its first use downloads {Amounts.Bytes(file.Size)}. Offline, put {file.Url} at {downloader.PathOf(download)}"
-            );
+        var subject = $"weights {file.Name}";
+        var download = Download.Of(file);
+        var downloader = new Downloader(UserFile.CacheFolder, TimeSpan.Zero);
+        var path = downloader.PathOf(download);
+        if (!File.Exists(path))
+        {
+            var advice = $"its first use downloads {Amounts.Bytes(file.Size)}. Offline, put {file.Url} at {path}";
+            return new Diagnosis(subject, Health.Absent, advice);
+        }
+
+        return await Diagnosis.OfAsync(subject, async () =>
+        {
+            // The file is in the cache, so this only checks its hash.
+            await downloader.GetAsync(download, cancellation);
+            return $"{path} is the published file";
+        });
+    }
+
+    private static string SampleOn(string deviceName)
+    {
+        var device = DeviceChoice.Resolve(deviceName, onFallback: _ => { });
+        using var file = BundledModel.OpenDenoiser();
+        using var session = new SamplingSession(Denoiser.Load(file), device);
+        var sample = session.Sample(new Sampler(new SamplerOptions { Steps = 2 }), new ulong[1]);
+        if (!Array.TrueForAll(sample, float.IsFinite))
+        {
+            throw new InvalidDataException($"{device.Name} gave a sample that is not finite.");
+        }
+
+        return $"{device.Name} sampled {Builtins.Fashion} with ONNX Runtime {Device.RuntimeVersion}";
     }
 }

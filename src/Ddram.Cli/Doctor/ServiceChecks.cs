@@ -7,7 +7,10 @@ using Microsoft.Extensions.Configuration;
 
 namespace Ddram.Cli.Doctor;
 
-/// <summary>Whether the coordinator, and the broker and the store that a host here would use, answer. Nothing is written to them.</summary>
+/// <summary>
+/// Whether the coordinator, and the broker and the store that a host here would use, answer. Nothing is written to
+/// them.
+/// </summary>
 internal static class ServiceChecks
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
@@ -16,65 +19,74 @@ internal static class ServiceChecks
         Func<Task<Connection>> connect,
         Health ifRefused,
         CancellationToken cancellation
-    ) =>
-        AskAsync(
-            "coordinator",
-            async token =>
-            {
-                await using var connection = await connect();
-                var cluster = await connection.Coordinator.ClusterAsync(token);
-                var devices =
-                    cluster.Workers.Count == 0
-                        ? ", so a job would wait"
-                        : $" on {string.Join(", ", cluster.Workers.Select(worker => worker.Device).Distinct())}";
-                return $"it has {Amounts.Count(cluster.JobsActive, "active job")} and {Amounts.Count(cluster.Workers.Count, "worker")}{devices}";
-            },
-            ifRefused,
-            cancellation
-        );
+    ) => AskAsync("coordinator", token => DescribeCoordinatorAsync(connect, token), ifRefused, cancellation);
 
     public static Task<Diagnosis> BrokerAsync(CancellationToken cancellation) =>
         IfSetAsync("Broker", (url, _, token) => new BrokerUrl(url).CheckConnectionAsync(token), cancellation);
 
     public static Task<Diagnosis> StoreAsync(CancellationToken cancellation) =>
-        IfSetAsync(
-            "Store",
-            async (location, settings, token) =>
-            {
-                var store =
-                    !StoreSetup.IsFolder(location) ? StoreSetup.Open(location, settings)
-                    : Directory.Exists(location) ? new FolderStore(location)
-                    : throw new IOException(
-                        $"There is no folder '{location}', so a host would begin an empty store there."
-                    );
-                await (store is BlobStore blobs ? blobs.CheckConnectionAsync(token) : Task.CompletedTask);
-                return $"it holds {Amounts.Count(await store.ListAsync(Keys.States, token).CountAsync(token), "job")}";
-            },
-            cancellation
-        );
+        IfSetAsync("Store", DescribeStoreAsync, cancellation);
 
+    private static async Task<string> DescribeCoordinatorAsync(
+        Func<Task<Connection>> connect,
+        CancellationToken cancellation
+    )
+    {
+        await using var connection = await connect();
+        var cluster = await connection.Coordinator.ClusterAsync(cancellation);
+        var jobs = Amounts.Count(cluster.JobsActive, "active job");
+        var workers = Amounts.Count(cluster.Workers.Count, "worker");
+        var devices = string.Join(", ", cluster.Workers.Select(worker => worker.Device).Distinct());
+        return cluster.Workers.Count == 0
+            ? $"it has {jobs} and {workers}, so a job would wait"
+            : $"it has {jobs} and {workers} on {devices}";
+    }
+
+    private static async Task<string> DescribeStoreAsync(
+        string location,
+        HostSettings settings,
+        CancellationToken cancellation
+    )
+    {
+        var isFolder = StoreSetup.IsFolder(location);
+        if (isFolder && !Directory.Exists(location))
+        {
+            throw new IOException($"There is no folder '{location}', so a host would begin an empty store there.");
+        }
+
+        // StoreSetup.Open would prepare a folder for writing.
+        var store = isFolder ? new FolderStore(location) : StoreSetup.Open(location, settings);
+        if (store is BlobStore blobs)
+        {
+            await blobs.CheckConnectionAsync(cancellation);
+        }
+
+        var jobs = await store.ListAsync(Keys.States, cancellation).CountAsync(cancellation);
+        return $"it holds {Amounts.Count(jobs, "job")}";
+    }
+
+    /// <param name="name">Of the connection string.</param>
     private static async Task<Diagnosis> IfSetAsync(
         string name,
         Func<string, HostSettings, CancellationToken, Task<string>> use,
         CancellationToken cancellation
     )
     {
-        var (subject, environment) = (
-            name.ToLowerInvariant(),
-            new ConfigurationBuilder().AddEnvironmentVariables().Build()
+        var subject = name.ToLowerInvariant();
+        var environment = new ConfigurationBuilder().AddEnvironmentVariables().Build();
+        var location = environment.GetConnectionString(name)?.Trim();
+        if (string.IsNullOrEmpty(location))
+        {
+            var detail = $"ConnectionStrings__{name} is not set. Only a cluster's hosts need it.";
+            return new Diagnosis(subject, Health.Absent, detail);
+        }
+
+        return await AskAsync(
+            subject,
+            token => use(location, HostSetup.ReadSettings(), token),
+            Health.Broken,
+            cancellation
         );
-        return environment.GetConnectionString(name)?.Trim() is { Length: > 0 } location
-            ? await AskAsync(
-                subject,
-                token => use(location, HostSetup.ReadSettings(), token),
-                Health.Broken,
-                cancellation
-            )
-            : new Diagnosis(
-                subject,
-                Health.Absent,
-                $"ConnectionStrings__{name} is not set. Only a cluster's hosts need it."
-            );
     }
 
     private static Task<Diagnosis> AskAsync(

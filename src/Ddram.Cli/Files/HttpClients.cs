@@ -1,5 +1,4 @@
-using System.Net.Http.Headers;
-using Ddram.Shared;
+using Ddram.Shared.Hosting;
 
 namespace Ddram.Cli.Files;
 
@@ -18,9 +17,7 @@ internal static class HttpClients
             UseProxy = !server.IsLoopback,
         };
         var client = new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
-
-        // Some hosts refuse a request that does not say which program sent it.
-        client.DefaultRequestHeaders.UserAgent.Add(new ProductInfoHeaderValue("ddram", Versions.Product));
+        client.DefaultRequestHeaders.UserAgent.ParseAdd(UserAgent.Value);
         return client;
     }
 }

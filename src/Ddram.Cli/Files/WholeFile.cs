@@ -4,15 +4,20 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
 
-/// <summary>A file that appears whole or not at all. It is begun before the work, so that an unwritable place is found first.</summary>
+/// <summary>
+/// A file that appears whole or not at all. Create it before the work starts, so that a place that cannot be written to
+/// is found early.
+/// </summary>
 internal sealed class WholeFile : IDisposable
 {
-    private readonly string _name,
-        _path;
+    private readonly string _name;
+    private readonly string _path;
     private readonly FileStream _stream;
 
     /// <param name="flag">Names it in a refusal.</param>
-    /// <param name="extension">That of its kind. A file with any other is not an earlier output, and is not replaced.</param>
+    /// <param name="extension">
+    /// That of its kind. A file with any other is not an earlier output, and is not replaced.
+    /// </param>
     /// <param name="inputs">Files that it must not replace.</param>
     public WholeFile(string flag, string path, string extension, params string?[] inputs)
     {
@@ -21,22 +26,7 @@ internal sealed class WholeFile : IDisposable
         {
             // A link is followed, since a rename would replace the link itself.
             _path = new FileInfo(path).LinkTarget is null ? Path.GetFullPath(path) : FolderWalk.RealPath(path);
-            var obstacle =
-                Directory.Exists(_path) || Path.EndsInDirectorySeparator(_path) ? "is a folder"
-                : inputs
-                    .OfType<string>()
-                    .Select(FolderWalk.RealPath)
-                    .Contains(
-                        FolderWalk.RealPath(_path),
-                        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
-                    )
-                    ? "is one of the inputs"
-                : !File.Exists(_path) ? null
-                : !_path.EndsWith(extension, StringComparison.OrdinalIgnoreCase)
-                    ? $"exists, and only a {extension} file is replaced"
-                : new FileInfo(_path).IsReadOnly ? "is read-only"
-                : null;
-            if (obstacle is not null)
+            if (Obstacle(_path, extension, inputs) is { } obstacle)
             {
                 throw new InputException($"{_name} {obstacle}. Name a new file.");
             }
@@ -54,7 +44,10 @@ internal sealed class WholeFile : IDisposable
     /// <summary>Where it lies until it is kept.</summary>
     public string Part => _stream.Name;
 
-    /// <summary>Gives the files their names, once all are on the disk, so that a full disk never leaves a new one beside an old one.</summary>
+    /// <summary>
+    /// Gives the files their names, once all are on the disk, so that a full disk never leaves a new one beside an old
+    /// one.
+    /// </summary>
     public static void Keep(params WholeFile?[] files)
     {
         foreach (var file in files.OfType<WholeFile>())
@@ -98,11 +91,38 @@ internal sealed class WholeFile : IDisposable
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
-            // The disk refuses the buffer's last bytes as it did the others, and that fault is on its way already.
+            // Closing flushes the buffer, and fails as the earlier write did. That write has already thrown.
         }
         finally
         {
             File.Delete(Part);
         }
+    }
+
+    /// <summary>Why nothing may be written at this path, or null.</summary>
+    private static string? Obstacle(string path, string extension, string?[] inputs)
+    {
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+        {
+            return "is a folder";
+        }
+
+        var comparer = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+        if (inputs.OfType<string>().Select(FolderWalk.RealPath).Contains(FolderWalk.RealPath(path), comparer))
+        {
+            return "is one of the inputs";
+        }
+
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
+        if (!path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+        {
+            return $"exists, and only a {extension} file is replaced";
+        }
+
+        return new FileInfo(path).IsReadOnly ? "is read-only" : null;
     }
 }

@@ -14,6 +14,7 @@ using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
 using Ddram.Report.Results;
 using Ddram.Shared;
+using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Microsoft.AspNetCore.Mvc;
 using Polly;
@@ -21,7 +22,9 @@ using Polly.Retry;
 
 namespace Ddram.Cli.Jobs;
 
-/// <summary>A coordinator over HTTP. Every call may safely be made twice, so each is tried again while the coordinator is away.</summary>
+/// <summary>
+/// A coordinator over HTTP. Every call may safely be made twice, so each is tried again while the coordinator is away.
+/// </summary>
 internal sealed class CoordinatorClient : ICoordinator, IDisposable
 {
     private const int DownloadTries = 3;
@@ -31,14 +34,15 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
 
     private readonly HttpClient _http;
     private readonly ResiliencePipeline _retry;
-    private readonly string _server,
-        _scratchFolder;
+    private readonly string _server;
+    private readonly string _scratchFolder;
 
     /// <param name="patience">How long to go on trying.</param>
     /// <param name="scratchFolder">Holds a result's zip while it is unpacked.</param>
     public CoordinatorClient(Uri url, string? token, TimeSpan patience, string scratchFolder)
     {
-        (_server, _scratchFolder) = ($"{url.Scheme}://{url.Authority}", scratchFolder);
+        _server = $"{url.Scheme}://{url.Authority}";
+        _scratchFolder = scratchFolder;
         _http = HttpClients.For(url, followsRedirects: false);
         _http.BaseAddress = new Uri($"{_server}{url.AbsolutePath.TrimEnd('/')}{Routes.Prefix}/");
         if (token is not null)
@@ -46,86 +50,36 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
             _http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", token);
         }
 
-        _retry = new ResiliencePipelineBuilder()
-            .AddRetry(
-                new RetryStrategyOptions
-                {
-                    MaxRetryAttempts = (int)patience.TotalSeconds,
-                    Delay = TimeSpan.FromSeconds(1),
-                    ShouldHandle = attempt =>
-                        ValueTask.FromResult(
-                            !attempt.Context.CancellationToken.IsCancellationRequested
-                                && NetworkFault.IsTransient(attempt.Outcome.Exception)
-                        ),
-                    OnRetry = attempt =>
-                    {
-                        if (attempt.AttemptNumber % 30 == 3)
-                        {
-                            UserMessages.Note(
-                                $"Waiting for the coordinator at {_server}: {attempt.Outcome.Exception?.Message}"
-                            );
-                        }
-
-                        return default;
-                    },
-                }
-            )
-            .Build();
+        var options = new RetryStrategyOptions
+        {
+            MaxRetryAttempts = (int)patience.TotalSeconds,
+            Delay = TimeSpan.FromSeconds(1),
+            ShouldHandle = NetworkFault.ShouldRetry,
+            OnRetry = NoteWaiting,
+        };
+        _retry = new ResiliencePipelineBuilder().AddRetry(options).Build();
     }
 
     public async Task<string> UploadAsync(Stream content, CancellationToken cancellation)
     {
         var hash = await StoredFiles.HashAsync(content, cancellation);
-        return await CallAsync(
-            async token =>
-            {
-                using var found = await _http.SendAsync(
-                    new HttpRequestMessage(HttpMethod.Head, $"files/{hash}"),
-                    token
-                );
-                if (found.StatusCode != HttpStatusCode.OK)
-                {
-                    // The server may refuse before the body is sent. The request is not disposed of, since that would close the caller's stream.
-                    content.Position = 0;
-                    using var stored = await SendAsync(
-                        new(HttpMethod.Put, $"files/{hash}")
-                        {
-                            Content = new StreamContent(content, 1 << 18),
-                            Headers = { ExpectContinue = true },
-                        },
-                        token
-                    );
-                }
-
-                return hash;
-            },
-            cancellation
-        );
+        await CallAsync(token => PutIfMissingAsync(hash, content, token), cancellation);
+        return hash;
     }
 
-    public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation) =>
-        CallAsync(
-            token =>
-                ReadAsync<JobStatus>(
-                    new(HttpMethod.Post, "jobs") { Content = JsonContent.Create(submission, options: Json.Compact) },
-                    token
-                ),
-            cancellation
-        );
+    public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
+    {
+        return CallAsync(token => ReadAsync<JobStatus>(Request(), token), cancellation);
+
+        HttpRequestMessage Request() =>
+            new(HttpMethod.Post, "jobs") { Content = JsonContent.Create(submission, options: Json.Compact) };
+    }
 
     public Task<JobList> ListAsync(CancellationToken cancellation) =>
         CallAsync(token => ReadAsync<JobList>(new(HttpMethod.Get, "jobs"), token), cancellation);
 
     public Task<JobStatus> StatusAsync(string id, CancellationToken cancellation) =>
-        CallAsync(
-            async token =>
-            {
-                using var timeout = CancellationTokenSource.CreateLinkedTokenSource(token);
-                timeout.CancelAfter(StatusTimeout);
-                return await ReadAsync<JobStatus>(new(HttpMethod.Get, PathOf(id)), timeout.Token);
-            },
-            cancellation
-        );
+        CallAsync(token => ReadStatusAsync(id, token), cancellation);
 
     public Task<JobStatus> CancelAsync(string id, CancellationToken cancellation) =>
         CallAsync(token => ReadAsync<JobStatus>(new(HttpMethod.Post, $"{PathOf(id)}/cancel"), token), cancellation);
@@ -136,42 +90,7 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     )
     {
         await using var scratch = FileCache.CreateScratch(_scratchFolder);
-        var tries = 0;
-        await CallAsync(
-            async token =>
-            {
-                if (
-                    tries > 0
-                    && (await ReadAsync<JobStatus>(new(HttpMethod.Get, PathOf(id)), token)).State
-                        == Shared.Jobs.JobPhase.Active
-                )
-                {
-                    // The coordinator cut the download because it found a chunk damaged.
-                    throw new ChunkLostException();
-                }
-
-                scratch.SetLength(0);
-                using var response = await SendAsync(new(HttpMethod.Get, $"{PathOf(id)}/result"), token);
-                if (++tries > DownloadTries)
-                {
-                    throw new IOException($"The download was cut off {DownloadTries} times");
-                }
-
-                await using var body = await response.Content.ReadAsStreamAsync(token);
-                try
-                {
-                    await body.CopyToAsync(scratch, token);
-                }
-                catch (Exception error) when (Disk.Refusal(error) is not null)
-                {
-                    throw Disk.Fault($"The result's zip in '{_scratchFolder}'", error);
-                }
-
-                return scratch.Length;
-            },
-            cancellation
-        );
-
+        await DownloadAsync(id, scratch, cancellation);
         using var zip = new ZipArchive(scratch, ZipArchiveMode.Read);
         foreach (var entry in zip.Entries)
         {
@@ -184,14 +103,7 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     }
 
     public Task DeleteAsync(string id, CancellationToken cancellation) =>
-        CallAsync(
-            async token =>
-            {
-                using var response = await SendAsync(new(HttpMethod.Delete, PathOf(id)), token);
-                return response.StatusCode;
-            },
-            cancellation
-        );
+        CallAsync(token => SendAndCloseAsync(new(HttpMethod.Delete, PathOf(id)), token), cancellation);
 
     public Task<ClusterStatus> ClusterAsync(CancellationToken cancellation) =>
         CallAsync(token => ReadAsync<ClusterStatus>(new(HttpMethod.Get, "cluster"), token), cancellation);
@@ -201,9 +113,85 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private static string PathOf(string id) =>
-        Shared.Jobs.Job.IsId(id) ? $"jobs/{id}" : throw new UnknownJobException(id);
+    private static string PathOf(string id) => Job.IsId(id) ? $"jobs/{id}" : throw new UnknownJobException(id);
 
+    /// <summary>Stays quiet for a short outage, and then speaks every 30 tries.</summary>
+    private ValueTask NoteWaiting(OnRetryArguments<object> attempt)
+    {
+        if (attempt.AttemptNumber % 30 == 3)
+        {
+            UserMessages.Note($"Waiting for the coordinator at {_server}: {attempt.Outcome.Exception?.Message}");
+        }
+
+        return ValueTask.CompletedTask;
+    }
+
+    private async Task<HttpStatusCode> PutIfMissingAsync(string hash, Stream content, CancellationToken cancellation)
+    {
+        using var found = await _http.SendAsync(new(HttpMethod.Head, $"files/{hash}"), cancellation);
+        if (found.StatusCode == HttpStatusCode.OK)
+        {
+            return found.StatusCode;
+        }
+
+        // ExpectContinue lets the server refuse before the body is sent.
+        // The request is not disposed of, since that would close the caller's stream.
+        content.Position = 0;
+        var request = new HttpRequestMessage(HttpMethod.Put, $"files/{hash}")
+        {
+            Content = new StreamContent(content, 1 << 18),
+            Headers = { ExpectContinue = true },
+        };
+        return await SendAndCloseAsync(request, cancellation);
+    }
+
+    private async Task<JobStatus> ReadStatusAsync(string id, CancellationToken cancellation)
+    {
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(StatusTimeout);
+        return await ReadAsync<JobStatus>(new(HttpMethod.Get, PathOf(id)), timeout.Token);
+    }
+
+    private async Task DownloadAsync(string id, FileStream zip, CancellationToken cancellation)
+    {
+        var downloadsBegun = 0;
+        await CallAsync(TryAsync, cancellation);
+
+        async Task<long> TryAsync(CancellationToken token)
+        {
+            if (downloadsBegun > 0)
+            {
+                // The coordinator cuts a download when it finds a chunk damaged, and makes the job active again.
+                var status = await ReadStatusAsync(id, token);
+                if (status.State == JobPhase.Active)
+                {
+                    throw new ChunkLostException();
+                }
+            }
+
+            zip.SetLength(0);
+            using var response = await SendAsync(new(HttpMethod.Get, $"{PathOf(id)}/result"), token);
+            downloadsBegun++;
+            if (downloadsBegun > DownloadTries)
+            {
+                throw new IOException($"The download was cut off {DownloadTries} times");
+            }
+
+            await using var body = await response.Content.ReadAsStreamAsync(token);
+            try
+            {
+                await body.CopyToAsync(zip, token);
+            }
+            catch (Exception error) when (Disk.Refusal(error) is not null)
+            {
+                throw Disk.Fault($"The result's zip in '{_scratchFolder}'", error);
+            }
+
+            return zip.Length;
+        }
+    }
+
+    /// <summary>Retries a call, and words its last failure for the user.</summary>
     private async Task<T> CallAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
     {
         try
@@ -223,9 +211,17 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     private async Task<T> ReadAsync<T>(HttpRequestMessage request, CancellationToken cancellation)
     {
         using var response = await SendAsync(request, cancellation);
-        return Json.Read<T>(await response.Content.ReadAsByteArrayAsync(cancellation));
+        var body = await response.Content.ReadAsByteArrayAsync(cancellation);
+        return Json.Read<T>(body);
     }
 
+    private async Task<HttpStatusCode> SendAndCloseAsync(HttpRequestMessage request, CancellationToken cancellation)
+    {
+        using var response = await SendAsync(request, cancellation);
+        return response.StatusCode;
+    }
+
+    /// <summary>Turns a refusal into the exception that a coordinator in this process would have thrown.</summary>
     private async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellation)
     {
         var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
@@ -236,17 +232,19 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
 
         using (response)
         {
-            var problem =
-                response.Content.Headers.ContentType?.MediaType == "application/problem+json"
-                    ? await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation)
-                    : null;
-            var detail = problem?.Detail ?? $"{_server} answered {(int)response.StatusCode} {response.ReasonPhrase}.";
+            var detail = $"{_server} answered {(int)response.StatusCode} {response.ReasonPhrase}.";
+            if (response.Content.Headers.ContentType?.MediaType == "application/problem+json")
+            {
+                var problem = await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation);
+                detail = problem?.Detail ?? detail;
+            }
+
             throw (int)response.StatusCode switch
             {
                 409 => new ChunkLostException(),
                 408 or 429 or 502 or 503 or 504 => new HttpRequestException(detail),
                 >= 500 => new IOException(detail),
-                _ => (Exception)new InputException(detail),
+                _ => new InputException(detail),
             };
         }
     }

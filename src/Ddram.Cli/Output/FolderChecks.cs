@@ -8,12 +8,16 @@ namespace Ddram.Cli.Output;
 internal static class FolderChecks
 {
     /// <summary>Makes a folder that a flag names, and refuses one that takes no files.</summary>
-    public static void RequireWritable(string flag, string path) =>
+    public static void RequireWritable(string flag, string path)
+    {
         // An unset shell variable gives an empty path, and the output would land in the working directory.
-        Disk.Prepare(
-            $"{flag} '{path}'",
-            path.Length > 0 ? path : throw new InputException($"{flag} is empty. Name a folder for the result.")
-        );
+        if (path.Length == 0)
+        {
+            throw new InputException($"{flag} is empty. Name a folder for the result.");
+        }
+
+        Disk.Prepare($"{flag} '{path}'", path);
+    }
 
     public static InputException Foreign(string flag, string path, string entry) =>
         new($"{flag} '{path}' holds a '{entry}' that Ddram did not write. Move it, or choose another folder.");

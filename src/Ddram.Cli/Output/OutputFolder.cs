@@ -6,7 +6,10 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Output;
 
-/// <summary>A folder that a command fills. It never overwrites a file of the user's, and never mixes the output of two owners.</summary>
+/// <summary>
+/// A folder that a command fills. It never overwrites a user's file. Its output has an owner, such as a job, and an
+/// earlier owner's output is moved aside so that the two never mix.
+/// </summary>
 /// <param name="flag">Names it in messages.</param>
 internal abstract class OutputFolder(string flag, string path)
 {
@@ -17,20 +20,27 @@ internal abstract class OutputFolder(string flag, string path)
     /// <summary>Tells the user where to look.</summary>
     public abstract string Signpost { get; }
 
-    /// <summary>The entries of the folder that have names which this kind of output uses, in the order in which to move them.</summary>
+    /// <summary>
+    /// The entries of the folder that have names which this kind of output uses, in the order in which to move them.
+    /// </summary>
     protected abstract IEnumerable<string> Entries { get; }
 
     /// <summary>Where an earlier owner's entries go, within the folder.</summary>
     protected abstract string PreviousOutputName { get; }
 
-    /// <summary>Names the owner, from before the first of its files is written.</summary>
+    /// <summary>A file that names the owner. It is written before any of the owner's files.</summary>
     protected abstract string Marker { get; }
 
     /// <summary>Refuses a folder in which the user's own entries have this output's names.</summary>
-    public void RequireOurs() =>
-        _ = File.Exists(Inside(PreviousOutputName))
-            ? throw FolderChecks.Foreign(flag, path, PreviousOutputName)
-            : Owner();
+    public void RequireOurs()
+    {
+        if (File.Exists(Inside(PreviousOutputName)))
+        {
+            throw FolderChecks.Foreign(flag, path, PreviousOutputName);
+        }
+
+        RequireKnownOwner();
+    }
 
     /// <summary>Refuses, before any work is done, a folder that the output could not be written to.</summary>
     public void Prepare()
@@ -45,14 +55,12 @@ internal abstract class OutputFolder(string flag, string path)
         using var held = await FileLock.TakeAsync(Inside(".ddram", "lock"), cancellation, () =>
             UserMessages.Note($"Waiting for another ddram, which is writing to {path}.")
         );
-        var (owner, previous, folders) = (
-            OwnerOf(jobId),
-            new PreviousOutput(path, Inside(PreviousOutputName)),
-            new HashSet<string>()
-        );
-        if (Owner() is { } earlier && earlier != owner)
+        var owner = OwnerOf(jobId);
+        var previous = new PreviousOutput(path, Inside(PreviousOutputName));
+        var madeFolders = new HashSet<string>();
+        if (RequireKnownOwner() is { } earlier && earlier != owner)
         {
-            // The marker speaks for whatever is left if the move is cut short.
+            // If the move is cut short, the marker still says whose the remaining files are.
             await MarkAsync(earlier);
             previous.TakeAll(earlier, [.. Entries]);
         }
@@ -69,7 +77,7 @@ internal abstract class OutputFolder(string flag, string path)
 
             if (Place(parts) is { } place)
             {
-                await WriteWholeAsync(Inside(place), file.WriteAsync, folders, part =>
+                await WriteWholeAsync(Inside(place), file.WriteAsync, madeFolders, part =>
                     previous.TakeIfDifferent(owner, System.IO.Path.Combine(place), part)
                 );
             }
@@ -79,7 +87,7 @@ internal abstract class OutputFolder(string flag, string path)
             WriteWholeAsync(
                 Marker,
                 stream => stream.WriteAsync(Json.Write(id), cancellation).AsTask(),
-                folders,
+                madeFolders,
                 makeWay: null
             );
     }
@@ -97,26 +105,39 @@ internal abstract class OutputFolder(string flag, string path)
 
     protected string Inside(params string[] parts) => System.IO.Path.Combine([path, .. parts]);
 
-    private string? Owner() =>
-        Entries.FirstOrDefault() is not { } found ? null
-        : ReadOwner() is { } id && Job.IsId(id) ? id
-        : throw FolderChecks.Foreign(flag, path, found);
+    /// <summary>Returns the owner of the output that is here, or null if there is no output.</summary>
+    /// <exception cref="InputException">Entries have this output's names, and Ddram did not write them.</exception>
+    private string? RequireKnownOwner()
+    {
+        if (Entries.FirstOrDefault() is not { } entry)
+        {
+            return null;
+        }
 
-    /// <param name="folders">Those that are known to exist.</param>
-    /// <param name="makeWay">Is given the whole file, just before that gets its name.</param>
+        var owner = ReadOwner();
+        if (owner is null || !Job.IsId(owner))
+        {
+            throw FolderChecks.Foreign(flag, path, entry);
+        }
+
+        return owner;
+    }
+
+    /// <param name="madeFolders">Those that are known to exist.</param>
+    /// <param name="makeWay">Called with the finished part file, just before that is renamed to the target.</param>
     private async Task WriteWholeAsync(
         string target,
         Func<Stream, Task> write,
-        HashSet<string> folders,
+        HashSet<string> madeFolders,
         Action<string>? makeWay
     )
     {
-        // It is written beside its place, since a link may lead to another disk, and a move to there would be a copy.
+        // Write beside the target. A link may lead to another disk, and a move between disks is not atomic.
         var folder = System.IO.Path.GetDirectoryName(target) ?? path;
         var part = System.IO.Path.Combine(folder, ".ddram-writing");
         try
         {
-            if (folders.Add(folder))
+            if (madeFolders.Add(folder))
             {
                 Directory.CreateDirectory(folder);
             }

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Ddram.Cli.Output;
 
-/// <summary>The folder of <c>ddram generate</c>, which holds nothing but pictures. More seeds of one sampler may be added to it.</summary>
+/// <summary>
+/// The folder of <c>ddram generate</c>, which holds nothing but pictures. More seeds of one sampler may be added to it.
+/// </summary>
 /// <param name="sampler">The hash of all that decides the pictures but their seeds.</param>
 internal sealed partial class PictureFolder(string path, string sampler, bool subdirs) : OutputFolder("--outdir", path)
 {
@@ -23,12 +25,15 @@ internal sealed partial class PictureFolder(string path, string sampler, bool su
 
     protected override string OwnerOf(string jobId) => sampler;
 
-    protected override string[]? Place(string[] parts) =>
-        parts is ["runs", _, var thousand, var picture]
-            ? subdirs
-                ? [thousand, picture]
-                : [picture]
-            : null;
+    protected override string[]? Place(string[] parts)
+    {
+        if (parts is not ["runs", _, var thousand, var picture])
+        {
+            return null;
+        }
+
+        return subdirs ? [thousand, picture] : [picture];
+    }
 
     [GeneratedRegex(@"^[0-9]{6,}(\.png)?$")]
     private static partial Regex Numbered();

@@ -2,13 +2,17 @@ using Ddram.Cli.Terminal;
 
 namespace Ddram.Cli.Output;
 
-/// <summary>Where a folder's entries go that new output would replace, or be mixed with. Nothing in it is ever replaced.</summary>
+/// <summary>
+/// The place for entries that new output would replace or be mixed with. Nothing in it is ever overwritten.
+/// </summary>
 /// <param name="folder">The folder that entries are named from.</param>
 internal sealed class PreviousOutput(string folder, string path)
 {
     private bool _toldOfFiles;
 
-    /// <summary>Moves all that an earlier owner left. If that is cut short, the rest follows to the same place the next time.</summary>
+    /// <summary>
+    /// Moves all that an earlier owner left. If that is cut short, the rest follows to the same place the next time.
+    /// </summary>
     public void TakeAll(string owner, IReadOnlyList<string> entries)
     {
         var place = PlaceFor(owner, entries);
@@ -19,14 +23,14 @@ internal sealed class PreviousOutput(string folder, string path)
         }
     }
 
-    /// <summary>Moves an entry unless its replacement has the same bytes. Its user may have edited it, or put another there.</summary>
+    /// <summary>
+    /// Moves an entry unless its replacement has the same bytes. Its user may have edited it, or put another there.
+    /// </summary>
     public void TakeIfDifferent(string owner, string entry, string replacement)
     {
         var earlier = Path.Combine(folder, entry);
-        if (
-            !Path.Exists(earlier)
-            || (new FileInfo(earlier) is { Exists: true, LinkTarget: null } && HaveSameBytes(earlier, replacement))
-        )
+        var isPlainFile = new FileInfo(earlier) is { Exists: true, LinkTarget: null };
+        if (!Path.Exists(earlier) || (isPlainFile && HaveSameBytes(earlier, replacement)))
         {
             return;
         }
@@ -44,31 +48,55 @@ internal sealed class PreviousOutput(string folder, string path)
 
     private static bool HaveSameBytes(string first, string second)
     {
-        using FileStream one = File.OpenRead(first),
-            other = File.OpenRead(second);
-        Span<byte> left = stackalloc byte[1 << 14],
-            right = stackalloc byte[1 << 14];
-        var same = one.Length == other.Length;
-        for (int read; same && (read = one.Read(left)) > 0; same = left[..read].SequenceEqual(right[..read]))
+        using var one = File.OpenRead(first);
+        using var other = File.OpenRead(second);
+        if (one.Length != other.Length)
         {
-            other.ReadExactly(right[..read]);
+            return false;
         }
 
-        return same;
+        Span<byte> left = stackalloc byte[1 << 14];
+        Span<byte> right = stackalloc byte[1 << 14];
+        for (var read = one.Read(left); read > 0; read = one.Read(left))
+        {
+            other.ReadExactly(right[..read]);
+            if (!left[..read].SequenceEqual(right[..read]))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
-    private string PlaceFor(string owner, IReadOnlyList<string> entries) =>
-        Enumerable
-            .Range(1, int.MaxValue - 1)
-            .Select(copy => Path.Combine(path, copy == 1 ? owner : $"{owner}-{copy}"))
-            .First(place => !File.Exists(place) && !entries.Any(entry => Path.Exists(Path.Combine(place, entry))));
+    /// <summary>The first of OWNER, OWNER-2 and so on in which none of the entries' names is taken.</summary>
+    private string PlaceFor(string owner, IReadOnlyList<string> entries)
+    {
+        var place = Path.Combine(path, owner);
+        for (var copy = 2; IsTaken(place); copy++)
+        {
+            place = Path.Combine(path, $"{owner}-{copy}");
+        }
+
+        return place;
+
+        bool IsTaken(string candidate) =>
+            File.Exists(candidate) || entries.Any(entry => Path.Exists(Path.Combine(candidate, entry)));
+    }
 
     private void Move(string entry, string place)
     {
-        var (from, to) = (Path.Combine(folder, entry), new FileInfo(Path.Combine(place, entry)));
-        to.Directory?.Create();
-
-        // Only File.Move reaches another disk, to which a link may lead.
-        (Directory.Exists(from) ? (Action<string, string>)Directory.Move : File.Move)(from, to.FullName);
+        var source = Path.Combine(folder, entry);
+        var target = new FileInfo(Path.Combine(place, entry));
+        target.Directory?.Create();
+        if (Directory.Exists(source))
+        {
+            Directory.Move(source, target.FullName);
+        }
+        else
+        {
+            // Directory.Move takes files too, but only File.Move reaches another disk, to which a link may lead.
+            File.Move(source, target.FullName);
+        }
     }
 }

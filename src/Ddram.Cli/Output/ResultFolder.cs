@@ -44,17 +44,12 @@ internal sealed class ResultFolder : OutputFolder
     public static ResultFolder Inspect(string path, ClientJob? job, string? store)
     {
         var folder = new ResultFolder(path);
-        if (Array.Find([path, store], File.Exists) is { } file)
-        {
-            throw new InputException($"{(file == path ? "--out" : "--store")} '{file}' is a file, not a folder.");
-        }
-
+        RequireNoFile("--out", path);
+        RequireNoFile("--store", store);
         if (path.Length > 0)
         {
-            folder.RequireApart(
-                [.. new[] { job?.Path }.Concat(job?.Files.Select(file => file.Path) ?? []).OfType<string>()],
-                store
-            );
+            string?[] inputs = job is null ? [] : [job.Path, .. job.Files.Select(file => file.Path)];
+            folder.RequireApart([.. inputs.OfType<string>()], store);
             folder.RequireOurs();
         }
 
@@ -66,11 +61,25 @@ internal sealed class ResultFolder : OutputFolder
     protected override string[] Place(string[] parts) =>
         Names.Contains(parts[0]) ? parts : throw Misplaced(string.Join('/', parts));
 
-    // A user's own result.json may have an id too. One that another ddram has just moved leaves the word to the marker.
-    protected override string? ReadOwner() =>
-        FolderChecks.ReadText(Inside(JobResult.FileName), json =>
+    protected override string? ReadOwner()
+    {
+        // A user's own result.json may have an id too, but only Ddram's has a numericsVersion.
+        var result = Inside(JobResult.FileName);
+        var id = FolderChecks.ReadText(result, json =>
             json.TryGetProperty("numericsVersion", out _) ? json.GetProperty("id") : default
-        ) ?? (System.IO.Path.Exists(Inside(JobResult.FileName)) ? null : base.ReadOwner());
+        );
+
+        // Test for the file only after reading it, since another ddram may have just moved it away.
+        return id is not null || System.IO.Path.Exists(result) ? id : base.ReadOwner();
+    }
+
+    private static void RequireNoFile(string flag, string? path)
+    {
+        if (File.Exists(path))
+        {
+            throw new InputException($"{flag} '{path}' is a file, not a folder.");
+        }
+    }
 
     private static bool Holds(string folder, string path)
     {
@@ -92,7 +101,8 @@ internal sealed class ResultFolder : OutputFolder
             if (Array.Find(Names, name => Holds(Inside(name), input)) is { } name)
             {
                 throw new InputException(
-                    $"--out '{Path}' needs its '{name}' for the result, and the job uses '{input}', which lies there. Move that, or choose another folder."
+                    $"--out '{Path}' needs its '{name}' for the result, and the job uses '{input}', "
+                        + "which lies there. Move that, or choose another folder."
                 );
             }
         }
@@ -100,7 +110,8 @@ internal sealed class ResultFolder : OutputFolder
         if (Array.Find(inputs, input => Directory.Exists(input) && Holds(input, Path)) is { } images)
         {
             throw new InputException(
-                $"--out '{Path}' lies in '{images}', so the result's pictures would join the job's reference. Choose a folder outside it."
+                $"--out '{Path}' lies in '{images}', so the result's pictures would join the job's reference. "
+                    + "Choose a folder outside it."
             );
         }
     }

@@ -8,20 +8,18 @@ namespace Ddram.Cli.Output;
 /// <summary>The folder of <c>ddram study</c>, in which each target has three files.</summary>
 internal sealed class StudyFolder
 {
-    private readonly string _path,
-        _target;
+    private readonly string _path;
+    private readonly string _target;
 
     /// <summary>Refuses, before any work is done, a folder that the study could not be written to.</summary>
     public StudyFolder(string path, string target)
     {
-        (_path, _target) = (path, target);
+        _path = path;
+        _target = target;
 
-        // A model may well be called mixture.json.
-        if (
-            Path.Combine(path, $"{target}.json") is var data
-            && Path.Exists(data)
-            && FolderChecks.ReadText(data, json => json.GetProperty("measure")) is null
-        )
+        // A user's model may well be called mixture.json. Only a study has the key "measure".
+        var data = Path.Combine(path, $"{target}.json");
+        if (Path.Exists(data) && FolderChecks.ReadText(data, json => json.GetProperty("measure")) is null)
         {
             throw FolderChecks.Foreign("--out", path, Path.GetFileName(data));
         }
@@ -32,9 +30,9 @@ internal sealed class StudyFolder
     /// <param name="measure">What the charts call the error.</param>
     public void Write(DimensionStudy study, string measure)
     {
-        using WholeFile data = Begin(".json"),
-            calls = Begin("-calls.svg"),
-            errors = Begin("-error.svg");
+        using var data = Begin(".json");
+        using var calls = Begin("-calls.svg");
+        using var errors = Begin("-error.svg");
         (string Suffix, WholeFile File, byte[] Content)[] files =
         [
             (".json", data, JsonSerializer.SerializeToUtf8Bytes(study, Json.Readable)),

@@ -4,6 +4,7 @@ using Ddram.Coordinator.Results;
 using Ddram.Shared;
 using Ddram.Shared.Hosting;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -19,76 +20,73 @@ internal static class ApiSetup
         services
             .AddProblemDetails(options => options.CustomizeProblemDetails = StateBodyLimit)
             .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
-            .ConfigureHttpJsonOptions(options =>
-            {
-                options.SerializerOptions.Converters.Add(Json.Compact.Converters[0]);
-                options.SerializerOptions.NumberHandling = Json.Compact.NumberHandling;
-                options.SerializerOptions.RespectNullableAnnotations = options
-                    .SerializerOptions
-                    .RespectRequiredConstructorParameters = true;
-            })
-            .AddOpenApi(options =>
-                options.AddDocumentTransformer(
-                    (document, _, _) =>
-                    {
-                        document.Info = new OpenApiInfo { Title = "Ddram", Version = "1" };
-                        document.AddComponent<IOpenApiSecurityScheme>(
-                            "token",
-                            new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
-                        );
-                        document.Security = [new() { [new OpenApiSecuritySchemeReference("token", document)] = [] }];
-                        return Task.CompletedTask;
-                    }
-                )
-            );
+            .ConfigureHttpJsonOptions(options => UseOurDialect(options.SerializerOptions))
+            .AddOpenApi(options => options.AddDocumentTransformer((document, _, _) => DescribeApiAsync(document)));
 
-    /// <summary>Kestrel passes every address through this before it binds, whichever setting named it.</summary>
+    /// <summary>Also limits the size of a request's body. An upload raises that limit for itself.</summary>
     public static void RequireTokenBeyondLoopback(this WebApplicationBuilder builder, HostSettings settings) =>
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
             // JSON may spell one character of a job file in six.
             kestrel.Limits.MaxRequestBodySize = 8L * Limits.JobFileBytes;
-            kestrel.ConfigureEndpointDefaults(listener =>
-            {
-                if (
-                    settings.Token is null
-                    && listener.IPEndPoint is { } endpoint
-                    && !IPAddress.IsLoopback(endpoint.Address)
-                )
-                {
-                    throw new InputException(
-                        $"Listening on {endpoint} would open the API to the network. Set Ddram__Token, or listen on 127.0.0.1."
-                    );
-                }
-            });
+
+            // Kestrel passes every address through this before it binds, whichever setting named it.
+            kestrel.ConfigureEndpointDefaults(listener => CheckEndpoint(listener.IPEndPoint, settings));
         });
 
     /// <summary>Gives every refusal as problem details. The text of an unforeseen error stays in the log.</summary>
-    public static IApplicationBuilder UseProblems(this IApplicationBuilder app) =>
-        app.UseExceptionHandler(
-                new ExceptionHandlerOptions
-                {
-                    ExceptionHandler = context =>
-                    {
-                        var (status, detail) = Describe(
-                            context.Features.Get<Microsoft.AspNetCore.Diagnostics.IExceptionHandlerFeature>()?.Error
-                        );
-                        return TypedResults.Problem(detail, statusCode: status).ExecuteAsync(context);
-                    },
-                    AllowStatusCode404Response = true,
-                    SuppressDiagnosticsCallback = failure =>
-                        Describe(failure.Exception).Status < StatusCodes.Status500InternalServerError,
-                }
-            )
-            .UseStatusCodePages();
+    public static IApplicationBuilder UseProblems(this IApplicationBuilder app)
+    {
+        var options = new ExceptionHandlerOptions
+        {
+            ExceptionHandler = SendProblemAsync,
+            AllowStatusCode404Response = true,
+            SuppressDiagnosticsCallback = failure =>
+                Describe(failure.Exception).Status < StatusCodes.Status500InternalServerError,
+        };
+        return app.UseExceptionHandler(options).UseStatusCodePages();
+    }
+
+    private static void UseOurDialect(JsonSerializerOptions options)
+    {
+        options.Converters.Add(Json.Compact.Converters[0]);
+        options.NumberHandling = Json.Compact.NumberHandling;
+        options.RespectNullableAnnotations = true;
+        options.RespectRequiredConstructorParameters = true;
+    }
+
+    private static Task DescribeApiAsync(OpenApiDocument document)
+    {
+        document.Info = new OpenApiInfo { Title = "Ddram", Version = "1" };
+        var bearer = new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" };
+        document.AddComponent<IOpenApiSecurityScheme>("token", bearer);
+        document.Security = [new() { [new OpenApiSecuritySchemeReference("token", document)] = [] }];
+        return Task.CompletedTask;
+    }
+
+    private static void CheckEndpoint(IPEndPoint? endpoint, HostSettings settings)
+    {
+        if (settings.Token is null && endpoint is not null && !IPAddress.IsLoopback(endpoint.Address))
+        {
+            throw new InputException(
+                $"Listening on {endpoint} would open the API to the network. Set Ddram__Token, or listen on 127.0.0.1."
+            );
+        }
+    }
+
+    private static Task SendProblemAsync(HttpContext context)
+    {
+        var (status, detail) = Describe(context.Features.Get<IExceptionHandlerFeature>()?.Error);
+        return TypedResults.Problem(detail, statusCode: status).ExecuteAsync(context);
+    }
 
     // The binding of a JSON body sets this status and gives no cause.
     private static void StateBodyLimit(ProblemDetailsContext context)
     {
         if (context.ProblemDetails.Status == StatusCodes.Status413PayloadTooLarge)
         {
-            context.ProblemDetails.Detail =
-                $"This request's body may hold at most {context.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize} bytes.";
+            var limit = context.HttpContext.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize;
+            context.ProblemDetails.Detail = $"This request's body may hold at most {limit} bytes.";
         }
     }
 

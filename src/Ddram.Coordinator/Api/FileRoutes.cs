@@ -13,7 +13,11 @@ internal static class FileRoutes
         string sha256,
         StoredFiles files,
         CancellationToken cancellation
-    ) => await files.HasAsync(sha256, cancellation) ? TypedResults.Ok() : TypedResults.NotFound();
+    )
+    {
+        var isStored = await files.HasAsync(sha256, cancellation);
+        return isStored ? TypedResults.Ok() : TypedResults.NotFound();
+    }
 
     public static async Task<NoContent> UploadAsync(
         string sha256,
@@ -38,7 +42,11 @@ internal static class FileRoutes
         StoredFiles files,
         HostSettings settings,
         CancellationToken cancellation
-    ) => new(await StoreAsync(claimedHash: null, context, files, settings, cancellation));
+    )
+    {
+        var hash = await StoreAsync(claimedHash: null, context, files, settings, cancellation);
+        return new Upload(hash);
+    }
 
     // The body goes to disk and is hashed there, so that nothing enters the store under a hash that is not its own.
     private static async Task<string> StoreAsync(

@@ -5,7 +5,10 @@ using Microsoft.AspNetCore.Http;
 
 namespace Ddram.Coordinator.Api;
 
-/// <summary>Stands in for the token in a browser's download, which can carry no header. It is signed with the token, so every coordinator honours it.</summary>
+/// <summary>
+/// Stands in for the token in a browser's download, which can carry no header. It is signed with the token, so every
+/// coordinator honours it.
+/// </summary>
 /// <param name="Query">To be put after the path of one job's result. Empty where there is no token.</param>
 internal sealed record ResultLink(string Query)
 {
@@ -13,22 +16,28 @@ internal sealed record ResultLink(string Query)
 
     public static ResultLink For(string id, string? token, DateTimeOffset now)
     {
+        if (token is null)
+        {
+            return new ResultLink("");
+        }
+
         var expires = (now + Lifetime).ToUnixTimeSeconds();
-        return new(
-            token is null
-                ? ""
-                : $"?expires={expires}&signature={Sign($"{Routes.Prefix}/jobs/{id}/result", expires, token)}"
-        );
+        var signature = Sign($"{Routes.Prefix}/jobs/{id}/result", expires, token);
+        return new ResultLink($"?expires={expires}&signature={signature}");
     }
 
-    public static bool Admits(HttpRequest request, string token, DateTimeOffset now) =>
-        HttpMethods.IsGet(request.Method)
-        && long.TryParse(request.Query["expires"], CultureInfo.InvariantCulture, out var expires)
-        && now.ToUnixTimeSeconds() <= expires
-        && CryptographicOperations.FixedTimeEquals(
-            Encoding.UTF8.GetBytes(request.Query["signature"].ToString()),
-            Encoding.UTF8.GetBytes(Sign(request.Path, expires, token))
-        );
+    public static bool Admits(HttpRequest request, string token, DateTimeOffset now)
+    {
+        var hasExpiry = long.TryParse(request.Query["expires"], CultureInfo.InvariantCulture, out var expires);
+        if (!HttpMethods.IsGet(request.Method) || !hasExpiry || now.ToUnixTimeSeconds() > expires)
+        {
+            return false;
+        }
+
+        var given = Encoding.UTF8.GetBytes(request.Query["signature"].ToString());
+        var expected = Encoding.UTF8.GetBytes(Sign(request.Path, expires, token));
+        return CryptographicOperations.FixedTimeEquals(given, expected);
+    }
 
     private static string Sign(string path, long expires, string token) =>
         Convert.ToHexStringLower(

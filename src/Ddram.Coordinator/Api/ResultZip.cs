@@ -6,7 +6,9 @@ namespace Ddram.Coordinator.Api;
 
 internal static class ResultZip
 {
-    /// <summary>On a fault the zip is left unfinished and the connection is cut, so that no client takes a part for the whole.</summary>
+    /// <summary>
+    /// On a fault the zip is left unfinished and the connection is cut, so that no client takes a part for the whole.
+    /// </summary>
     public static async Task SendAsync(
         string id,
         HttpContext context,

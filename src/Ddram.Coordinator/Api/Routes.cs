@@ -47,15 +47,7 @@ internal static class Routes
             .Produces<Stream>(contentType: "application/zip")
             .ProducesProblem(StatusCodes.Status409Conflict)
             .WithSummary("Streams the files of the finished runs.");
-        job.MapPost(
-                "/link",
-                async (string id, ICoordinator coordinator, HostSettings settings, CancellationToken cancellation) =>
-                    ResultLink.For(
-                        (await coordinator.StatusAsync(id, cancellation)).Id,
-                        settings.Token,
-                        DateTimeOffset.UtcNow
-                    )
-            )
+        job.MapPost("/link", LinkAsync)
             .WithSummary("Gives a query that opens this job's result for a minute, without the token.");
         job.MapGet("/runs/{run:int}/grid", RunGrid.GetAsync)
             .Produces<Stream>(contentType: "image/png")
@@ -76,5 +68,17 @@ internal static class Routes
             )
             .WithSummary("Gives the backlog and the workers.");
         return app;
+    }
+
+    private static async Task<ResultLink> LinkAsync(
+        string id,
+        ICoordinator coordinator,
+        HostSettings settings,
+        CancellationToken cancellation
+    )
+    {
+        // This refuses a job that does not exist.
+        var status = await coordinator.StatusAsync(id, cancellation);
+        return ResultLink.For(status.Id, settings.Token, DateTimeOffset.UtcNow);
     }
 }

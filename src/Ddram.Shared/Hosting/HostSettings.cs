@@ -25,7 +25,7 @@ internal sealed class HostSettings
     public string Container { get; set; } = "ddram";
 
     /// <summary>Holds copies of large files, and uploads on their way to the store.</summary>
-    public string CacheFolder { get; set; } = DefaultCacheFolder();
+    public string CacheFolder { get; set; } = Path.Combine(CacheRoot(), "ddram");
 
     public double CacheGigabytes { get; set; } = 20;
 
@@ -52,13 +52,18 @@ internal sealed class HostSettings
         );
         Require(CacheGigabytes >= 0, nameof(CacheGigabytes), "at least 0.");
         Require(
-            Container.Length is >= 3 and <= 63
-                && Container
-                    .Split('-')
-                    .All(word => word.Length > 0 && word.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c))),
+            IsContainerName(Container),
             nameof(Container),
             "3 to 63 small letters and digits, with single hyphens between them."
         );
+    }
+
+    private static bool IsContainerName(string name)
+    {
+        return name.Length is >= 3 and <= 63 && name.Split('-').All(IsWord);
+
+        static bool IsWord(string word) =>
+            word.Length > 0 && word.All(c => char.IsAsciiLetterLower(c) || char.IsAsciiDigit(c));
     }
 
     private static void Require(bool holds, string setting, string range)
@@ -69,14 +74,20 @@ internal sealed class HostSettings
         }
     }
 
-    private static string DefaultCacheFolder()
+    /// <summary>Where this user's programs keep their caches.</summary>
+    private static string CacheRoot()
     {
+        if (OperatingSystem.IsWindows())
+        {
+            return Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData);
+        }
+
+        if (Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } chosen)
+        {
+            return chosen;
+        }
+
         var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        var caches =
-            OperatingSystem.IsWindows() ? Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData)
-            : Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } chosen ? chosen
-            : home.Length > 0 ? Path.Combine(home, ".cache")
-            : Path.GetTempPath();
-        return Path.Combine(caches, "ddram");
+        return home.Length > 0 ? Path.Combine(home, ".cache") : Path.GetTempPath();
     }
 }

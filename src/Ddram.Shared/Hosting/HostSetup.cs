@@ -18,7 +18,10 @@ internal static partial class HostSetup
 {
     private const string DefaultStore = "ddram-store";
 
-    /// <summary>Settings come from the environment and the arguments alone, never from a file that happens to lie in the working folder.</summary>
+    /// <summary>
+    /// Settings come from the environment and the arguments alone, never from a file that happens to lie in the working
+    /// folder.
+    /// </summary>
     /// <param name="service">The host's name in traces.</param>
     public static (WebApplicationBuilder Builder, HostSettings Settings) Create(
         string service,
@@ -38,15 +41,11 @@ internal static partial class HostSetup
         builder.WebHost.UseKestrel(kestrel =>
             kestrel.Configure(configuration.GetSection("Kestrel")).Options.AddServerHeader = false
         );
+        var store = configuration.GetConnectionString("Store");
         builder
             .Services.AddRoutingCore()
             .AddSingleton(settings)
-            .AddStore(
-                StoreSetup.Open(
-                    configuration.GetConnectionString("Store") is { Length: > 0 } store ? store : DefaultStore,
-                    settings
-                )
-            )
+            .AddStore(StoreSetup.Open(string.IsNullOrEmpty(store) ? DefaultStore : store, settings))
             .AddBus(configuration.GetConnectionString("Broker"), consumers)
             .Configure<HostOptions>(options =>
                 options.ShutdownTimeout = settings.DrainTimeout + TimeSpan.FromSeconds(15)
@@ -77,7 +76,9 @@ internal static partial class HostSetup
         return app;
     }
 
-    /// <summary>For a host that holds only one side of the work, which an in-memory bus leaves alone.</summary>
+    /// <summary>
+    /// A coordinator or a worker in a process of its own cannot reach the other over an in-memory bus.
+    /// </summary>
     private static WebApplication WarnWithoutBroker(this WebApplication app)
     {
         if (string.IsNullOrWhiteSpace(app.Configuration.GetConnectionString("Broker")))
@@ -127,7 +128,8 @@ internal static partial class HostSetup
 
     [LoggerMessage(
         LogLevel.Warning,
-        "ConnectionStrings__Broker is not set, so this host can reach no other and nothing will be sampled. For one machine, use 'ddram serve'"
+        "ConnectionStrings__Broker is not set, so this host can reach no other and nothing will be sampled. "
+            + "For one machine, use 'ddram serve'"
     )]
     private static partial void LogNoBroker(ILogger logger);
 }

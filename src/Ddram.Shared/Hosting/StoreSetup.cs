@@ -16,7 +16,10 @@ internal static class StoreSetup
             .AddSingleton<JobRecords>()
             .AddSingleton(TimeProvider.System);
 
-    /// <param name="location">An Azure Storage connection string, the URL of an account or a container, or a folder. It may be secret, so no message repeats any but a folder.</param>
+    /// <param name="location">
+    /// An Azure Storage connection string, the URL of an account or a container, or a folder. It may be secret, so no
+    /// message repeats any but a folder.
+    /// </param>
     /// <exception cref="InputException">It is none of these.</exception>
     public static IStore Open(string location, HostSettings settings)
     {
@@ -36,14 +39,13 @@ internal static class StoreSetup
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
             throw new InputException(
-                "ConnectionStrings__Store is not a valid Azure Storage connection string or https:// URL of an account or a container."
+                "ConnectionStrings__Store is not a valid Azure Storage connection string "
+                    + "or https:// URL of an account or a container."
             );
         }
     }
 
-    public static bool IsFolder(string location) =>
-        !IsUrl(location)
-        && !location.Split(';').Any(part => part.Split('=') is [var key, _, ..] && key.Trim().All(char.IsAsciiLetter));
+    public static bool IsFolder(string location) => !IsUrl(location) && !location.Split(';').Any(IsSetting);
 
     public static FolderStore OpenFolder(string path)
     {
@@ -57,6 +59,11 @@ internal static class StoreSetup
         }
     }
 
+    /// <summary>As in the AccountName=… of a connection string.</summary>
+    private static bool IsSetting(string part) =>
+        part.Split('=') is [var key, _, ..] && key.Trim().All(char.IsAsciiLetter);
+
+    // A connection string may hold a URL too, after an equals sign.
     private static bool IsUrl(string location) =>
         location.Contains("://", StringComparison.Ordinal)
         && !location.Split("://")[0].Contains('=', StringComparison.Ordinal);
@@ -70,15 +77,18 @@ internal static class StoreSetup
             throw new FormatException("The URL names a blob.");
         }
 
-        address.BlobContainerName = string.IsNullOrEmpty(address.BlobContainerName) ? name : address.BlobContainerName;
-        return url.Query.Length > 0
-            ? new BlobContainerClient(address.ToUri(), BlobStore.ClientOptions())
-            : new BlobContainerClient(
-                address.ToUri(),
-                new DefaultAzureCredential(
-                    new DefaultAzureCredentialOptions { Diagnostics = { IsTelemetryEnabled = false } }
-                ),
-                BlobStore.ClientOptions()
-            );
+        if (string.IsNullOrEmpty(address.BlobContainerName))
+        {
+            address.BlobContainerName = name;
+        }
+
+        var hasSignature = url.Query.Length > 0;
+        if (hasSignature)
+        {
+            return new BlobContainerClient(address.ToUri(), BlobStore.ClientOptions());
+        }
+
+        var identity = new DefaultAzureCredential(new DefaultAzureCredentialOptions().WithUserAgent());
+        return new BlobContainerClient(address.ToUri(), identity, BlobStore.ClientOptions());
     }
 }

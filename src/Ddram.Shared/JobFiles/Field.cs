@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 
 namespace Ddram.Shared.JobFiles;
 
@@ -19,21 +20,36 @@ internal sealed record Field(string Key, YamlNode Node)
             return double.PositiveInfinity;
         }
 
-        return
+        if (
             double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             && double.IsFinite(number)
-            ? number + 0.0 // −0 would hash apart from 0.
-            : throw Error(
-                text.Contains(',', StringComparison.Ordinal)
-                    ? $"'{text}' has a comma. Write a decimal with a point, a thousand without a separator, and a sweep in [brackets]."
-                    : $"'{text}' is not a number."
+        )
+        {
+            // Adding 0 turns −0 into 0. The two would otherwise give different hashes.
+            return number + 0.0;
+        }
+
+        if (text.Contains(',', StringComparison.Ordinal))
+        {
+            throw Error(
+                $"'{text}' has a comma. Write a decimal with a point, a thousand without a separator, "
+                    + "and a sweep in [brackets]."
             );
+        }
+
+        throw Error($"'{text}' is not a number.");
     }
 
-    public int Integer(int min, int max) =>
-        Number() is var number && double.IsInteger(number) && number >= min && number <= max
-            ? (int)number
-            : throw Error($"'{Text()}' is not a whole number from {min} to {max}.");
+    public int Integer(int min, int max)
+    {
+        var number = Number();
+        if (!double.IsInteger(number) || number < min || number > max)
+        {
+            throw Error($"'{Text()}' is not a whole number from {min} to {max}.");
+        }
+
+        return (int)number;
+    }
 
     public bool Flag() =>
         Text().ToLowerInvariant() switch
@@ -44,19 +60,30 @@ internal sealed record Field(string Key, YamlNode Node)
         };
 
     public string Choice(IReadOnlyCollection<string> names) =>
-        Spelling.Match(Text(), names)
-        ?? throw Error(
-            Text().Contains(',', StringComparison.Ordinal) ? $"'{Text()}' has a comma. Write a list in [brackets]."
-            : Spelling.Fold(Text()) == "fid" && names.Contains("frechet")
-                ? "FID is 'frechet' with 'extractor: inception'."
-            : $"'{Text()}' is not known. {(Spelling.Close(Text(), names) is { } close ? $"The nearest is '{close}', and the" : "Here the")} choices are: {string.Join(", ", names)}."
-        );
+        Spelling.Match(Text(), names) ?? throw Error(NoSuchChoice(Text(), names));
 
     public T Choice<T>()
-        where T : struct, Enum =>
-        Enum.GetValues<T>().Zip(Names<T>()).First(pair => pair.Second == Choice(Names<T>())).First;
+        where T : struct, Enum
+    {
+        var names = Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
+        return Enum.GetValues<T>()[Array.IndexOf(names, Choice(names))];
+    }
 
-    private static string[] Names<T>()
-        where T : struct, Enum =>
-        [.. Enum.GetNames<T>().Select(System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName)];
+    private static string NoSuchChoice(string text, IReadOnlyCollection<string> names)
+    {
+        if (text.Contains(',', StringComparison.Ordinal))
+        {
+            return $"'{text}' has a comma. Write a list in [brackets].";
+        }
+
+        if (Spelling.Fold(text) == "fid" && names.Contains("frechet"))
+        {
+            return "FID is 'frechet' with 'extractor: inception'.";
+        }
+
+        var choices = string.Join(", ", names);
+        return Spelling.Close(text, names) is { } close
+            ? $"'{text}' is not known. The nearest is '{close}', and the choices are: {choices}."
+            : $"'{text}' is not known. Here the choices are: {choices}.";
+    }
 }

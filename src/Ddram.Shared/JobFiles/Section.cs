@@ -12,7 +12,8 @@ internal sealed class Section
     /// <param name="title">What to call the map in a message.</param>
     public Section(YamlNode node, string title, IReadOnlyCollection<string> known)
     {
-        (_node, _title) = (node, title);
+        _node = node;
+        _title = title;
         var entries = node switch
         {
             YamlMap map => map.Entries,
@@ -48,12 +49,12 @@ internal sealed class Section
     private string Unknown(string key, IReadOnlyCollection<string> known) =>
         key switch
         {
-            [>= '0' and <= '9', ..] =>
-                $"'{key}' follows a comma, so it reads as a key. Write a decimal with a point, and a list in [brackets].",
+            [>= '0' and <= '9', ..] => $"'{key}' follows a comma, so it reads as a key. "
+                + "Write a decimal with a point, and a list in [brackets].",
             _ when key.Contains(':', StringComparison.Ordinal) => $"'{key}' needs a space after the colon.",
             _ when known.Contains("sampler") && Spelling.Match(key, SamplerSweep.Keys) is not null =>
                 $"'{key}' is a key of a sampler. Indent it under 'sampler:'.",
-            _ =>
-                $"'{key}' is not a key of {_title}. The nearest is '{Spelling.Nearest(key, known)}', and the keys are: {string.Join(", ", known)}.",
+            _ => $"'{key}' is not a key of {_title}. The nearest is '{Spelling.Nearest(key, known)}', "
+                + $"and the keys are: {string.Join(", ", known)}.",
         };
 }

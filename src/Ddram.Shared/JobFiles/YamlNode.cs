@@ -1,7 +1,9 @@
 namespace Ddram.Shared.JobFiles;
 
 /// <summary>A part of a job file, with the line that it starts on.</summary>
-/// <param name="Size">The nodes in it, with aliases expanded.</param>
+/// <param name="Size">
+/// The nodes in it, with aliases expanded. Long text counts as one more for every 16 characters.
+/// </param>
 internal abstract record YamlNode(long Line, long Size)
 {
     public InputException Error(string problem) => new($"line {Line}: {problem}");

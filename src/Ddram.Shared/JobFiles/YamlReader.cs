@@ -3,7 +3,10 @@ using YamlDotNet.Core.Events;
 
 namespace Ddram.Shared.JobFiles;
 
-/// <summary>Reads YAML or JSON into nodes. Unlike the library's own tree, it bounds nesting and aliases, and keeps a key that is given twice.</summary>
+/// <summary>
+/// Reads YAML or JSON into nodes. Unlike the library's own tree, it bounds nesting and aliases, and keeps a key that is
+/// given twice.
+/// </summary>
 internal sealed class YamlReader(string text)
 {
     // Text copied from a web page may have a no-break space after a colon.
@@ -19,7 +22,12 @@ internal sealed class YamlReader(string text)
             var documents = new List<YamlNode>();
             while (documents.Count < 2 && _parser.TryConsume<DocumentStart>(out _))
             {
-                documents.AddRange(ReadNode(0) is var node and not YamlScalar { Text: null } ? [node] : []);
+                var document = ReadNode(depth: 0);
+                if (document is not YamlScalar { Text: null })
+                {
+                    documents.Add(document);
+                }
+
                 _parser.Consume<DocumentEnd>();
             }
 
@@ -37,21 +45,37 @@ internal sealed class YamlReader(string text)
         }
     }
 
-    /// <summary>The library's own words say little of the usual slips, and its line may lie before or after them.</summary>
+    /// <summary>
+    /// The library's own words say little of the usual slips, and its line may lie before or after them.
+    /// </summary>
     private (long Line, string Cause) Explain(Exception error)
     {
         var line = (error as YamlException)?.Start.Line ?? _parser.Current?.End.Line ?? 1;
         var rows = text.ReplaceLineEndings("\n").Split('\n');
-        int Find(string start, long from) =>
-            1
-            + Array.FindIndex(rows, (int)Math.Min(from, rows.Length), row =>
-                row.TrimStart(' ').StartsWith(start, StringComparison.Ordinal)
-            );
-        return error.Message.Contains(" tab ", StringComparison.Ordinal) && Find("\t", line - 1) is > 0 and var tabbed
-                ? (tabbed, "Indent with spaces, not tabs.")
-            : Find("```", 0) is > 0 and var fenced ? (fenced, "Remove the ``` lines, which belong to Markdown.")
-            : Find("//", 0) is > 0 and var commented ? (commented, "A comment starts with #, not //.")
-            : (line, (error as YamlException)?.Message ?? "Look for a bracket or quote that is not closed.");
+        if (error.Message.Contains(" tab ", StringComparison.Ordinal) && FindLine(rows, "\t", from: line) is { } tab)
+        {
+            return (tab, "Indent with spaces, not tabs.");
+        }
+
+        if (FindLine(rows, "```") is { } fence)
+        {
+            return (fence, "Remove the ``` lines, which belong to Markdown.");
+        }
+
+        if (FindLine(rows, "//") is { } comment)
+        {
+            return (comment, "A comment starts with #, not //.");
+        }
+
+        return (line, (error as YamlException)?.Message ?? "Look for a bracket or quote that is not closed.");
+    }
+
+    /// <summary>The first line that starts in this way after its spaces. Lines count from 1.</summary>
+    private static int? FindLine(string[] rows, string start, long from = 1)
+    {
+        var first = (int)Math.Min(from - 1, rows.Length);
+        var index = Array.FindIndex(rows, first, row => row.TrimStart(' ').StartsWith(start, StringComparison.Ordinal));
+        return index < 0 ? null : index + 1;
     }
 
     private YamlNode ReadNode(int depth)
@@ -66,11 +90,13 @@ internal sealed class YamlReader(string text)
 
         var start = _parser.Consume<NodeEvent>();
         var line = start.Start.Line;
+        if (depth > Limits.YamlDepth)
+        {
+            throw new InputException($"line {line}: this is nested more than {Limits.YamlDepth} deep.");
+        }
+
         YamlNode node = start switch
         {
-            _ when depth > Limits.YamlDepth => throw new InputException(
-                $"line {line}: this is nested more than {Limits.YamlDepth} deep."
-            ),
             Scalar { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" } => new YamlScalar(line, null),
             Scalar scalar => new YamlScalar(line, string.IsNullOrWhiteSpace(scalar.Value) ? null : scalar.Value.Trim()),
             SequenceStart => new YamlList(line, ReadUntil<SequenceEnd>(depth)),
@@ -97,10 +123,11 @@ internal sealed class YamlReader(string text)
         return nodes;
     }
 
-    // One total for the file. A merge drops repeated keys, so the size of what it makes says nothing of its work.
+    // This keeps one total for the file. A merge drops repeated keys, so a small result can take much work.
     private void Count(long values, long line)
     {
-        if ((_values += values) > Limits.YamlNodes)
+        _values += values;
+        if (_values > Limits.YamlNodes)
         {
             throw new InputException(
                 $"line {line}: with its aliases expanded, the file holds more than {Limits.YamlNodes:N0} values."
@@ -131,14 +158,8 @@ internal sealed class YamlReader(string text)
             .Where(entry => entry.Key.Text == "<<")
             .SelectMany(entry => entry.Value.Items)
             .SelectMany(node => (node as YamlMap ?? throw node.Error("'<<' takes a map.")).Entries);
-        return new YamlMap(
-            line,
-            [
-                .. merged.ExceptBy(own.Select(entry => Spelling.Fold(entry.Key.Text)), entry =>
-                    Spelling.Fold(entry.Key.Text)
-                ),
-                .. own,
-            ]
-        );
+        var ownKeys = own.Select(entry => Spelling.Fold(entry.Key.Text));
+        var inherited = merged.ExceptBy(ownKeys, entry => Spelling.Fold(entry.Key.Text));
+        return new YamlMap(line, [.. inherited, .. own]);
     }
 }

@@ -4,6 +4,7 @@ using Azure.Identity;
 using Azure.Storage;
 using Azure.Storage.Blobs;
 using Azure.Storage.Blobs.Models;
+using Ddram.Shared.Hosting;
 using Polly;
 using Polly.Retry;
 
@@ -12,9 +13,11 @@ namespace Ddram.Shared.Storage;
 /// <summary>The store as one container of Azure Blob Storage, which it makes on its first write.</summary>
 internal sealed class BlobStore(BlobContainerClient container, FileCache cache) : IStore
 {
-    // Names in a blob's metadata. The first is ours, and the second Azure's.
-    private const string WriteId = "ddram_write",
-        IsFolder = "hdi_isfolder";
+    // A blob's metadata holds a random id under this name, by which its writer can recognise it.
+    private const string WriteId = "ddram_write";
+
+    // Azure marks a folder with this name in the metadata.
+    private const string FolderMark = "hdi_isfolder";
 
     // Blocks small enough to cross a slow link within the network timeout. A blob may have 50,000 of them: 400 GB.
     private static readonly StorageTransferOptions Transfer = new()
@@ -24,7 +27,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         MaximumConcurrency = 4,
     };
 
-    // About two minutes in all. A longer outage sends the work round again through the coordinator.
+    // About two minutes in all. After a longer outage, the coordinator sends the work again.
     private static readonly ResiliencePipeline Retry = new ResiliencePipelineBuilder()
         .AddRetry(
             new RetryStrategyOptions
@@ -50,17 +53,17 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
 
     /// <summary>The SDK's own retries are off, since two layers would multiply each other's attempts.</summary>
     public static BlobClientOptions ClientOptions() =>
-        new()
+        new BlobClientOptions
         {
             Retry = { MaxRetries = 0, NetworkTimeout = TimeSpan.FromSeconds(60) },
-            Diagnostics = { IsTelemetryEnabled = false, IsDistributedTracingEnabled = false },
-        };
+            Diagnostics = { IsDistributedTracingEnabled = false },
+        }.WithUserAgent();
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         CallAsync<StoreEntry?>(
             async token =>
             {
-                var found = (await Blob(key).GetPropertiesAsync(cancellationToken: token)).Value;
+                BlobProperties found = await Blob(key).GetPropertiesAsync(cancellationToken: token);
                 return new StoreEntry(key, found.ContentLength, Version(found.ETag), found.LastModified);
             },
             whenRefused: null,
@@ -84,13 +87,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
                 cancellation
             );
 
-            // An account with a hierarchical namespace lists its folders as blobs, and refuses to delete one that holds anything.
-            foreach (
-                var blob in page?.Values.Where(blob =>
-                    Keys.IsKey(blob.Name) && blob.Metadata?.ContainsKey(IsFolder) != true
-                )
-                    ?? []
-            )
+            foreach (var blob in page?.Values.Where(IsObject) ?? [])
             {
                 yield return new StoreEntry(
                     blob.Name,
@@ -108,7 +105,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         CallAsync<Versioned<byte[]>?>(
             async token =>
             {
-                var found = (await Blob(key).DownloadContentAsync(token)).Value;
+                BlobDownloadResult found = await Blob(key).DownloadContentAsync(token);
                 return new Versioned<byte[]>(found.Content.ToArray(), Version(found.Details.ETag));
             },
             whenRefused: null,
@@ -116,17 +113,9 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         );
 
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
-        cache.OpenAsync(key, fresh, path => CallAsync(
-                async token =>
-                {
-                    using var response = await Blob(key)
-                        .DownloadToAsync(path, new BlobDownloadToOptions { TransferOptions = Transfer }, token);
-                    MeteredStore.Bytes.Add("read", new FileInfo(path).Length);
-                    return true;
-                },
-                whenRefused: false,
-                cancellation
-            ));
+        cache.OpenAsync(key, fresh, path =>
+            CallAsync(token => DownloadAsync(key, path, token), whenRefused: false, cancellation)
+        );
 
     public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation) =>
         WriteAsync(Blob(key), content, new BlobRequestConditions { IfNoneMatch = ETag.All }, cancellation);
@@ -155,6 +144,10 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             ResiliencePipeline.Empty
         );
 
+    // An account with a hierarchical namespace lists its folders as blobs, and refuses to delete one that is not empty.
+    private static bool IsObject(BlobItem blob) =>
+        Keys.IsKey(blob.Name) && blob.Metadata?.ContainsKey(FolderMark) != true;
+
     // Listings give an ETag without its quotes, and headers with them.
     private static string Version(ETag tag) => tag.ToString().Trim('"');
 
@@ -173,7 +166,8 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
     private static string Advice(RequestFailedException refusal) =>
         refusal.Status == 403
             ? " Check the key, and the account's firewall. An identity needs the role Storage Blob Data Contributor."
-                + " A signature must be current and allow read, write, delete and list, and one for a container needs that container to exist."
+                + " A signature must be current and allow read, write, delete and list, "
+                + "and one for a container needs that container to exist."
             : "";
 
     /// <param name="whenRefused">The answer where the blob is absent, or a write's condition does not hold.</param>
@@ -246,18 +240,27 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             cancellation
         );
 
-        // If a try succeeded and its answer was lost, it is our own blob that refused the next.
-        return written
-            || await CallAsync(
-                async token =>
-                    (await blob.GetPropertiesAsync(cancellationToken: token)).Value.Metadata.TryGetValue(
-                        WriteId,
-                        out var found
-                    )
-                    && found == id,
-                whenRefused: false,
-                cancellation
-            );
+        if (written)
+        {
+            return true;
+        }
+
+        // If a try succeeded and its answer was lost, our own blob is what refused the next try.
+        return await CallAsync(token => HasWriteIdAsync(blob, id, token), whenRefused: false, cancellation);
+    }
+
+    private static async Task<bool> HasWriteIdAsync(BlobClient blob, string id, CancellationToken cancellation)
+    {
+        BlobProperties properties = await blob.GetPropertiesAsync(cancellationToken: cancellation);
+        return properties.Metadata.TryGetValue(WriteId, out var found) && found == id;
+    }
+
+    private async Task<bool> DownloadAsync(string key, string path, CancellationToken cancellation)
+    {
+        var options = new BlobDownloadToOptions { TransferOptions = Transfer };
+        using var response = await Blob(key).DownloadToAsync(path, options, cancellation);
+        MeteredStore.Bytes.Add("read", new FileInfo(path).Length);
+        return true;
     }
 
     private BlobClient Blob(string key) => container.GetBlobClient(Keys.Checked(key));

@@ -1,6 +1,9 @@
 namespace Ddram.Shared.Storage;
 
-/// <summary>Puts a disk's refusal to write in its user's terms. The system's own words name a scratch file, or none.</summary>
+/// <summary>
+/// Explains why a disk refused a write. The system's own message names a scratch file or no file, which does not help a
+/// user.
+/// </summary>
 internal static class Disk
 {
     // ENOSPC, EDQUOT on Linux and on macOS, and Windows' three codes for the same.
@@ -38,17 +41,24 @@ internal static class Disk
     public static IOException Fault(string what, Exception error) =>
         new($"{what} cannot be written: {Cause(error)}.", error);
 
-    /// <summary>For a place that is tried before any work. That is the user's mistake, unless the disk is full.</summary>
+    /// <summary>
+    /// For a place that is tried before any work. That is the user's mistake, unless the disk is full.
+    /// </summary>
     /// <param name="folder">The one that was to be made or written to.</param>
     public static Exception Unusable(string what, Exception error, string? folder, string advice = "")
     {
-        var cause =
-            InTheWay(folder) is { } file ? $"'{file}' is a file or a broken link, not a folder"
-            : error is ArgumentException ? "that is not a path"
-            : Cause(error);
-        return Full.Contains(error.HResult)
-            ? Fault(what, error)
-            : new InputException($"{what} cannot be written: {cause}. {advice}".TrimEnd());
+        if (Full.Contains(error.HResult))
+        {
+            return Fault(what, error);
+        }
+
+        var cause = error is ArgumentException ? "that is not a path" : Cause(error);
+        if (FileInTheWay(folder) is { } file)
+        {
+            cause = $"'{file}' is a file or a broken link, not a folder";
+        }
+
+        return new InputException($"{what} cannot be written: {cause}. {advice}".TrimEnd());
     }
 
     /// <summary>Makes a folder, and tries whether it takes a file.</summary>
@@ -57,12 +67,8 @@ internal static class Disk
     {
         try
         {
-            File.Create(
-                    Path.Combine(Directory.CreateDirectory(folder).FullName, $".ddram-{Guid.NewGuid():N}"),
-                    0,
-                    FileOptions.DeleteOnClose
-                )
-                .Dispose();
+            var probe = Path.Combine(Directory.CreateDirectory(folder).FullName, $".ddram-{Guid.NewGuid():N}");
+            File.Create(probe, bufferSize: 0, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -70,7 +76,10 @@ internal static class Disk
         }
     }
 
-    /// <summary>Gives a whole file its name. Windows refuses that while a reader has the earlier file open, which is only for a moment.</summary>
+    /// <summary>
+    /// Gives a whole file its name. Windows refuses that while a reader has the earlier file open, which is only for a
+    /// moment.
+    /// </summary>
     public static async Task RenameAsync(string part, string target)
     {
         for (var wait = 1; ; wait *= 2)
@@ -89,8 +98,17 @@ internal static class Disk
 
     private static string Cause(Exception error) => Refusal(error) ?? error.Message.TrimEnd('.');
 
-    private static string? InTheWay(string? path) =>
-        string.IsNullOrEmpty(path) ? null
-        : File.Exists(path) ? path
-        : InTheWay(Path.GetDirectoryName(path));
+    /// <summary>The path, or the nearest of its parents, that is a file where a folder should be.</summary>
+    private static string? FileInTheWay(string? path)
+    {
+        for (; !string.IsNullOrEmpty(path); path = Path.GetDirectoryName(path))
+        {
+            if (File.Exists(path))
+            {
+                return path;
+            }
+        }
+
+        return null;
+    }
 }

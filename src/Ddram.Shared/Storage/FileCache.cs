@@ -1,17 +1,19 @@
 namespace Ddram.Shared.Storage;
 
-/// <summary>Copies of large objects on this machine's disk. Past its size, those that were used longest ago go.</summary>
+/// <summary>
+/// Copies of large objects on this machine's disk. Past its size, those that were used longest ago go.
+/// </summary>
 internal sealed class FileCache(string cacheFolder, long capacity)
 {
     private readonly string _folder = Path.Combine(cacheFolder, "files");
 
-    /// <summary>A file that deletes itself when it is closed. It has no buffer, so a full disk fails a write and never the closing.</summary>
+    /// <summary>
+    /// A file that deletes itself when it is closed. It has no buffer, so a full disk fails a write and never the
+    /// closing.
+    /// </summary>
     public static FileStream CreateScratch(string cacheFolder) =>
         new(
-            Path.Combine(
-                Directory.CreateDirectory(Path.Combine(cacheFolder, "files")).FullName,
-                $"{Guid.NewGuid():N}.part"
-            ),
+            NewPart(Path.Combine(cacheFolder, "files")),
             FileMode.CreateNew,
             FileAccess.ReadWrite,
             FileShare.None,
@@ -28,7 +30,7 @@ internal sealed class FileCache(string cacheFolder, long capacity)
             return cached;
         }
 
-        var part = Path.Combine(Directory.CreateDirectory(_folder).FullName, $"{Guid.NewGuid():N}.part");
+        var part = NewPart(_folder);
         try
         {
             if (!await download(part))
@@ -48,6 +50,10 @@ internal sealed class FileCache(string cacheFolder, long capacity)
         }
     }
 
+    private static string NewPart(string folder) =>
+        Path.Combine(Directory.CreateDirectory(folder).FullName, $"{Guid.NewGuid():N}.part");
+
+    /// <summary>Also marks the file as just used.</summary>
     private static FileStream? TryOpen(string path)
     {
         try
@@ -64,14 +70,13 @@ internal sealed class FileCache(string cacheFolder, long capacity)
     private void Trim(string keep)
     {
         long total = 0;
-        foreach (
-            var file in new DirectoryInfo(_folder).EnumerateFiles().OrderByDescending(file => file.LastWriteTimeUtc)
-        )
+        var newestFirst = new DirectoryInfo(_folder).EnumerateFiles().OrderByDescending(file => file.LastWriteTimeUtc);
+        foreach (var file in newestFirst)
         {
-            var isUnwanted =
-                file.Extension == ".part"
-                    ? file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1)
-                    : (total += file.Length) > capacity;
+            // A part file belongs to a transfer, which is dead if it has not written for an hour.
+            var isPart = file.Extension == ".part";
+            total += isPart ? 0 : file.Length;
+            var isUnwanted = isPart ? file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1) : total > capacity;
             if (isUnwanted && file.Name != Path.GetFileName(keep))
             {
                 file.Delete();

@@ -2,7 +2,10 @@ using Ddram.Formats;
 
 namespace Ddram.Shared.Storage;
 
-/// <summary>The store as a folder. An object is written aside, flushed, and renamed into place under a lock, so several processes may share it.</summary>
+/// <summary>
+/// The store as a folder. An object is written aside, flushed, and renamed into place under a lock, so several
+/// processes may share it.
+/// </summary>
 internal sealed class FolderStore(string root) : IStore
 {
     private readonly string _root = Path.GetFullPath(root);
@@ -13,15 +16,14 @@ internal sealed class FolderStore(string root) : IStore
     /// <summary>Whether anything has been stored in this folder.</summary>
     public static bool Exists(string root) => Directory.Exists(Path.Combine(root, Keys.Root));
 
-    /// <summary>Makes the folder ready to be written to, and removes what killed processes left half written. Reading needs neither.</summary>
+    /// <summary>
+    /// Makes the folder ready to be written to, and removes what killed processes left half written. Reading needs
+    /// neither.
+    /// </summary>
     public FolderStore Prepare()
     {
-        foreach (
-            var file in Directory
-                .CreateDirectory(Scratch)
-                .EnumerateFiles("*.part")
-                .Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1))
-        )
+        var parts = Directory.CreateDirectory(Scratch).EnumerateFiles("*.part");
+        foreach (var file in parts.Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddHours(-1)))
         {
             file.Delete();
         }
@@ -42,14 +44,14 @@ internal sealed class FolderStore(string root) : IStore
     public Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation)
     {
         using var file = Open(key);
-        return Task.FromResult(
-            file is null
-                ? null
-                : new Versioned<byte[]>(
-                    file.ReadStated(file.Length),
-                    Version(File.GetLastWriteTimeUtc(file.SafeFileHandle), file.Length)
-                )
-        );
+        if (file is null)
+        {
+            return Task.FromResult<Versioned<byte[]>?>(null);
+        }
+
+        var content = file.ReadStated(file.Length);
+        var version = Version(File.GetLastWriteTimeUtc(file.SafeFileHandle), file.Length);
+        return Task.FromResult<Versioned<byte[]>?>(new(content, version));
     }
 
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
@@ -79,9 +81,11 @@ internal sealed class FolderStore(string root) : IStore
 
     private static string Version(DateTime written, long length) => $"{written.Ticks}-{length}";
 
+    /// <param name="version">The one to replace, or null if the object must not exist yet.</param>
     private async Task<bool> WriteAsync(string key, Stream content, string? version, CancellationToken cancellation)
     {
-        var (target, part) = (new FileInfo(PathOf(key)), Path.Combine(Scratch, $"{Guid.NewGuid():N}.part"));
+        var target = new FileInfo(PathOf(key));
+        var part = Path.Combine(Scratch, $"{Guid.NewGuid():N}.part");
         try
         {
             await using (var file = File.Create(part))

@@ -25,11 +25,8 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     {
         var options = BlobStore.ClientOptions();
         options.Transport = new HttpClientTransport(_network);
-        _container = new BlobContainerClient(
-            (await servers.AzuriteAsync()).ConnectionString,
-            $"t{Guid.NewGuid():N}",
-            options
-        );
+        var azurite = await servers.AzuriteAsync();
+        _container = new BlobContainerClient(azurite.ConnectionString, $"t{Guid.NewGuid():N}", options);
         _store = new BlobStore(_container, new FileCache(_folder.Root, capacity: 0));
         await _store.CreateAsync("a/old", [1], Cancellation);
     }
@@ -40,6 +37,10 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
         _folder.Dispose();
         return default;
     }
+
+    [Fact]
+    public void A_request_names_the_program_and_nothing_of_the_users_system() =>
+        Assert.Equal($"ddram/{Versions.Product}", _network.LastUserAgent);
 
     [Theory]
     [InlineData(100)]
@@ -55,12 +56,12 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     [Fact]
     public async Task A_replacement_whose_answer_is_lost_still_knows_whether_it_won()
     {
-        var version = (await _store.FindAsync("a/old", Cancellation))!.Version;
+        var entry = await _store.FindAsync("a/old", Cancellation);
 
         foreach (var wins in new[] { true, false })
         {
             _network.AnswersToLose = 1;
-            Assert.Equal(wins, await _store.ReplaceAsync("a/old", [2], version, Cancellation));
+            Assert.Equal(wins, await _store.ReplaceAsync("a/old", [2], entry!.Version, Cancellation));
             Assert.Equal(0, _network.AnswersToLose);
         }
     }
@@ -111,25 +112,22 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_signed_url_of_the_account_takes_the_container_from_the_settings() =>
-        Assert.Equal(
-            ["a/old"],
-            await KeysAsync(
-                Open(
-                    new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobContainerName = "" }.ToUri(),
-                    _container.Name
-                )
-            )
-        );
+    public async Task A_signed_url_of_the_account_takes_the_container_from_the_settings()
+    {
+        var account = new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobContainerName = "" };
+
+        var store = Open(account.ToUri(), _container.Name);
+
+        Assert.Equal(["a/old"], await KeysAsync(store));
+    }
 
     [Fact]
-    public void The_url_of_a_blob_is_refused() =>
-        Assert.Throws<InputException>(() =>
-            Open(
-                new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobName = "a" }.ToUri(),
-                _container.Name
-            )
-        );
+    public void The_url_of_a_blob_is_refused()
+    {
+        var blob = new BlobUriBuilder(Signed(BlobContainerSasPermissions.List)) { BlobName = "a" };
+
+        Assert.Throws<InputException>(() => Open(blob.ToUri(), _container.Name));
+    }
 
     [Fact]
     public async Task A_signature_that_allows_too_little_is_told_what_it_needs_and_is_not_repeated()
@@ -159,21 +157,22 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
         /// <summary>The answers to the next requests, which never reach the server.</summary>
         public Queue<(HttpStatusCode Status, string Code)> Refusals { get; } = [];
 
+        public string? LastUserAgent { get; private set; }
+
         protected override async Task<HttpResponseMessage> SendAsync(
             HttpRequestMessage request,
             CancellationToken cancellationToken
         )
         {
+            LastUserAgent = request.Headers.UserAgent.ToString();
             if (Refusals.TryDequeue(out var refusal))
             {
                 return new HttpResponseMessage(refusal.Status) { Headers = { { "x-ms-error-code", refusal.Code } } };
             }
 
             var response = await base.SendAsync(request, cancellationToken);
-            if (
-                AnswersToLose > 0
-                && (request.Headers.Contains("If-Match") || request.Headers.Contains("If-None-Match"))
-            )
+            var isConditional = request.Headers.Contains("If-Match") || request.Headers.Contains("If-None-Match");
+            if (AnswersToLose > 0 && isConditional)
             {
                 AnswersToLose--;
                 response.Dispose();
