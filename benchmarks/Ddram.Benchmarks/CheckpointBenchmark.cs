@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Sampling;
 
 namespace Ddram.Benchmarks;

@@ -1,83 +1,147 @@
 using System.CommandLine;
 using Ddram.Cli.Files;
-using Ddram.Formats.Torch;
+using Ddram.Cli.Terminal;
+using Ddram.Formats;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
+using Ddram.Models.Families;
 using Ddram.Models.Onnx;
 using Google.Protobuf;
 
 namespace Ddram.Cli.Commands;
 
+/// <summary><c>ddram import</c>: saves the ONNX graph that a job would build from a model or an extractor.</summary>
 internal static class ImportCommand
 {
+    // What one ONNX file holds, less room for the nodes.
+    private const long MostBytesInOneFile = int.MaxValue - (64 << 20);
+
     public static Command Create()
     {
         var file = new Argument<string>("file")
         {
-            Description = "An EDM checkpoint, or Inception's or DINOv2's weights: a path, a URL, inception or dinov2.",
+            Description = "A model, or Inception's or DINOv2's weights: a file, a folder, a URL, inception or dinov2.",
         };
         var output = new Option<string>("--out")
         {
-            Description = "The ONNX file to write.",
+            Description = "The ONNX file to write. Weights past 2 GB go beside it, in MODEL.onnx.data.",
             HelpName = "MODEL.onnx",
             Required = true,
         };
         var precision = new Option<Precision>("--precision")
         {
-            Description = "The precision of a checkpoint's convolutions.",
+            Description = "The precision of a model's convolutions and linear layers.",
             HelpName = "float32|float16",
         };
-        var command = new Command("import", "Converts PyTorch weights to ONNX. Jobs do this by themselves.")
+        var family = Choice("--family", ImportOptions.Families, "How a bare transformer's weights were trained.");
+        var predicts = Choice("--predicts", ImportOptions.Predictions, "What a plain ONNX network predicts.");
+        var betas = Choice("--betas", ImportOptions.BetaSchedules, "The noise that a plain network was trained on.");
+        var command = new Command("import", "Converts a model to ONNX. Jobs do this by themselves.")
         {
             file,
             output,
             precision,
+            family,
+            predicts,
+            betas,
         };
         command.SetAction(
-            async (parsed, cancellation) =>
+            (parsed, cancellation) =>
             {
+                var options = new ImportOptions(parsed.GetValue(precision))
+                {
+                    Family = parsed.GetValue(family),
+                    Predicts = parsed.GetValue(predicts),
+                    Betas = parsed.GetValue(betas),
+                };
                 var input = UserFile.Of("file", parsed.GetRequiredValue(file));
-                using var target = new WholeFile("--out", parsed.GetRequiredValue(output), ".onnx", input.Path);
-                await using var stream = await input.OpenAsync(cancellation);
-                var (model, description) = input.Source.Blame(() =>
-                    Checkpoint(stream, parsed.GetValue(precision)) ?? Weights(stream, parsed.GetValue(precision))
-                );
-                target.Write(model.WriteTo);
-                WholeFile.Keep(target);
-                Console.WriteLine($"{parsed.GetRequiredValue(output)} is {description}.");
+                return ImportAsync(input, parsed.GetRequiredValue(output), options, cancellation);
             }
         );
         return command;
     }
 
-    private static (ModelProto, string)? Checkpoint(Stream stream, Precision precision)
-    {
-        if (TorchFile.Read(stream) is var content && !EdmCheckpoint.Holds(content))
+    private static Option<string> Choice(string name, IReadOnlyList<string> values, string description) =>
+        new Option<string>(name)
         {
-            return null;
+            Description = description,
+            HelpName = string.Join('|', values),
+        }.AcceptOnlyFromAmong([.. values]);
+
+    private static async Task ImportAsync(
+        UserFile input,
+        string path,
+        ImportOptions options,
+        CancellationToken cancellation
+    )
+    {
+        using var target = new WholeFile("--out", path, ".onnx", input.Path);
+        await using var stream = await input.OpenAsync(cancellation);
+        var (model, description) = input.Source.Blame(() =>
+            MayBeAnExtractor(stream, options) ? ConvertExtractor(stream, options) : ConvertModel(stream, options)
+        );
+        if (DetachedWeights.BytesOf(model) <= MostBytesInOneFile)
+        {
+            target.Write(model.WriteTo);
+            WholeFile.Keep(target);
+            Console.WriteLine($"{path} is {description}.");
+            return;
         }
 
-        var denoiser = new Denoiser(EdmCheckpoint.Build(content, stream.Length, new ImportOptions(precision)));
-        return (
-            denoiser.Model,
-            $"a denoiser of {string.Join(" x ", denoiser.Shape)} images{(denoiser.Classes > 0 ? $" in {denoiser.Classes} classes" : "")}"
-        );
+        var dataPath = $"{path}.data";
+        using var data = new WholeFile("--out", dataPath, ".data", input.Path);
+        data.Write(weights => model = DetachedWeights.WriteBeside(model, Path.GetFileName(dataPath), weights));
+        target.Write(model.WriteTo);
+        WholeFile.Keep(data, target);
+        Console.WriteLine($"{path} is {description}. Its weights are in {dataPath}, which must stay beside it.");
     }
 
-    private static (ModelProto, string) Weights(Stream stream, Precision precision)
+    /// <summary>Whether it is a PyTorch file that is not known to be a model.</summary>
+    private static bool MayBeAnExtractor(Stream stream, ImportOptions options)
     {
+        if (FileKinds.Of(stream) is not (FileKind.Zip or FileKind.Pickle) || ModelFile.IsZippedFolder(stream))
+        {
+            return false;
+        }
+
+        using var file = ModelFile.Open(stream, keepsWeights: false);
         stream.Position = 0;
+        return Family.Find(file, options) is null && OtherCheckpoints.Explain(file.Checkpoint) is null;
+    }
+
+    private static (ModelProto Model, string Description) ConvertModel(Stream stream, ImportOptions options)
+    {
+        var denoiser = Denoiser.Load(stream, options);
+        foreach (var warning in denoiser.Warnings)
+        {
+            UserMessages.Note(warning);
+        }
+
+        if (denoiser.HasOwnDecoder)
+        {
+            UserMessages.Note("The folder's decoder is not part of the import. Name the folder as a job's 'decoder'.");
+        }
+
+        var samples = denoiser.Latents is null ? "images" : "latents";
+        var classes = denoiser.Classes > 0 ? $" in {denoiser.ClassesInWords()}" : "";
+        return (denoiser.Model, $"a denoiser of {string.Join(" x ", denoiser.Shape)} {samples}{classes}");
+    }
+
+    private static (ModelProto Model, string Description) ConvertExtractor(Stream stream, ImportOptions options)
+    {
+        const string NotAModel = "it is not a checkpoint of EDM, EDM2, DiT, SiT or REPA";
+        if (options != new ImportOptions())
+        {
+            throw new InvalidDataException($"{NotAModel}, and an extractor takes no flag but --out.");
+        }
+
         try
         {
-            var extractor =
-                precision == Precision.Float32
-                    ? Extractor.Load(stream)
-                    : throw new InvalidDataException("only those convert to float16.");
+            var extractor = Extractor.Load(stream);
             return (extractor.Model, $"an extractor of {extractor.Width} features");
         }
         catch (InvalidDataException error)
         {
-            throw new InvalidDataException($"it is not an EDM checkpoint, and {error.Message}");
+            throw new InvalidDataException($"{NotAModel}, and {error.Message}");
         }
     }
 }

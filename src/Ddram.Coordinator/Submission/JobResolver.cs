@@ -1,5 +1,4 @@
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;

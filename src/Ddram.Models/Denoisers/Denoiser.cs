@@ -1,9 +1,9 @@
 using System.Globalization;
 using Ddram.Formats;
-using Ddram.Formats.Torch;
-using Ddram.Models.Checkpoints;
 using Ddram.Models.Denoisers;
+using Ddram.Models.Families;
 using Ddram.Models.Onnx;
+using Ddram.Models.Targets;
 using Ddram.Sampling;
 using Ddram.Sampling.Targets;
 
@@ -15,38 +15,46 @@ public sealed class Denoiser
     internal const int MaxSampleSize = 1 << 24;
 
     private const string Contract =
-        "A denoiser takes 'x' (float32, N x C x H x W or N x d), 'sigma' (float32, N) and, if it is conditional, 'labels' (float32, N x classes), and gives 'denoised'.";
+        "A denoiser takes 'x' (float32, N x C x H x W or N x d), 'sigma' (float32, N) and, if it is conditional, "
+        + "'labels' (float32, N x classes), and gives 'denoised'. For a plain network that takes a timestep, "
+        + "say what it predicts, as in 'model: {network: FILE, predicts: noise}'.";
 
     internal Denoiser(ModelProto model, Target? target = null)
     {
-        (Model, Target) = (model, target);
+        Model = model;
+        Target = target;
+        var facts = ModelFacts.Of(model);
+        Facts = facts ?? new ModelFacts();
+
+        // A plain network that Ddram has wrapped may be of sound or video too.
         var signature = new Signature(model.Graph, Contract);
-        var shape = signature.Input("x", ElementType.Float32, 2, 4);
+        Shape = Fixed("x", signature.Input("x", ElementType.Float32, facts is null ? [2, 4] : [2, 3, 4, 5]));
         signature.Input("sigma", ElementType.Float32, 1);
         signature.AllowOnly("x", "sigma", "labels");
-        Shape = Fixed("x", shape);
-        Classes = signature.HasInput("labels")
-            ? Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0]
-            : 0;
-        var output = signature.Output("denoised");
-        if (
-            output.Length > 0
-            && (
-                output.Length != shape.Length
-                || output.Zip(shape).Any(pair => pair.First is { } length && length != pair.Second)
-            )
-        )
+        if (signature.HasInput("labels"))
         {
-            throw signature.Refusal(
-                $"'denoised' is N x {string.Join(" x ", output)}, and 'x' is N x {string.Join(" x ", shape)}."
-            );
+            Classes = Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0];
+        }
+
+        CheckOutput(signature, "denoised");
+        if (PredictsVariance)
+        {
+            CheckOutput(signature, "variance");
+        }
+
+        if (Latents?.Fits(Shape[0]) == false)
+        {
+            throw ModelFacts.Unreadable();
         }
 
         NoiseRange = new NoiseRange
         {
-            Min = Level("sigma_min"),
-            Max = Level("sigma_max"),
+            Min = Facts.Table?[0] ?? Level("sigma_min"),
+            Max = Facts.Table?[^1] ?? Level("sigma_max"),
             IsIddpm = model.Metadata("sigma_levels") == "iddpm",
+            Table = Facts.Table,
+            Scheduler = Facts.Scheduler,
+            LearnsVariance = PredictsVariance ? true : null,
         };
     }
 
@@ -63,33 +71,64 @@ public sealed class Denoiser
 
     internal ModelProto Model { get; }
 
+    internal ModelFacts Facts { get; }
+
     /// <summary>The law that the model denoises exactly, if it is known.</summary>
     internal Target? Target { get; }
 
-    /// <summary>Reads an ONNX denoiser, an EDM checkpoint or a Gaussian mixture in JSON, telling them apart by content.</summary>
-    /// <param name="stream">It must be able to seek.</param>
-    /// <exception cref="InvalidDataException">The file is none of these, or breaks the contract. The message says what to do.</exception>
+    /// <summary>
+    /// Whether <see cref="Classes"/> is the model's own count. A plain network's is unknown, and that is only a bound.
+    /// </summary>
+    internal bool StatesClasses => Facts.StatesClasses;
+
+    /// <summary>Whether it was trained with a class for "any", which labels of all 0 stand for.</summary>
+    internal bool HasNullClass => Facts.HasNullClass && Classes > 0;
+
+    /// <summary>Whether the graph also gives <c>variance</c>: from −1 for the small variance to 1 for the large.</summary>
+    internal bool PredictsVariance => Facts.PredictsVariance;
+
+    /// <summary>Whether the network was exported for a batch of 1, or with one timestep for a whole batch.</summary>
+    internal bool RunsOneRowAtATime => Facts.RunsOneRowAtATime;
+
+    /// <summary>Null unless the model is known to sample latents, which a decoder turns into images.</summary>
+    internal LatentSpace? Latents => Facts.Latents;
+
+    /// <summary>Whether the model's own file holds its decoder too, as a pipeline's folder may.</summary>
+    internal bool HasOwnDecoder { get; private init; }
+
+    /// <summary>Floating-point operations in one call, for one sample. For a user's ONNX graph it is a guess.</summary>
+    internal double Flop => Facts.Flop ?? GuessFlop();
+
+    /// <summary>Whole sentences, on what may make the samples wrong. They quote the file, on one line each.</summary>
+    internal IReadOnlyList<string> Warnings =>
+        [.. Facts.Warnings.Select(warning => string.Concat(warning.Where(letter => !char.IsControl(letter))))];
+
+    /// <summary>
+    /// Reads a model, and tells its kind by its content: an ONNX denoiser, a checkpoint of EDM, EDM2, DiT, SiT or REPA,
+    /// a zipped diffusers folder, or a Gaussian mixture in JSON.
+    /// </summary>
+    /// <param name="stream">It must be able to seek. It is not needed afterwards.</param>
+    /// <exception cref="InvalidDataException">The file is none of these. The message says what to do.</exception>
     public static Denoiser Load(Stream stream) => Load(stream, Precision.Float32);
 
-    /// <summary>The same, with the precision in which an EDM checkpoint computes. Any other model keeps its own, and refuses float16.</summary>
+    /// <summary>
+    /// The same, with the precision in which the network computes. An ONNX denoiser or a mixture keeps its own, and
+    /// refuses float16.
+    /// </summary>
     public static Denoiser Load(Stream stream, Precision precision) => Load(stream, new ImportOptions(precision));
 
     internal static Denoiser Load(Stream stream, ImportOptions options)
     {
-        var kind = FileKinds.Of(stream);
-        if (kind is FileKind.Pickle or FileKind.Zip)
+        if (FileKinds.Of(stream) == FileKind.Json)
         {
-            return new Denoiser(EdmCheckpoint.Build(TorchFile.Read(stream), stream.Length, options));
+            var target = TargetFile.Read(stream);
+            OnnxDenoiser.CheckOptions(options, "a target in JSON");
+            return Of(target);
         }
 
-        if (options.Precision != Precision.Float32)
-        {
-            throw new InvalidDataException(
-                "only an EDM checkpoint can be converted to float16, and this model keeps its own types. Remove 'precision'."
-            );
-        }
-
-        return kind == FileKind.Json ? Of(TargetFile.Read(stream)) : new Denoiser(OnnxFile.Read(stream));
+        using var file = ModelFile.Open(stream, options.KeepsWeights);
+        var family = Family.Find(file, options) ?? throw OtherCheckpoints.Refusal(file.Checkpoint);
+        return new Denoiser(family.Build(file, options)) { HasOwnDecoder = file.Diffusers?.HasDecoder == true };
     }
 
     internal static Denoiser Of(Target target) =>
@@ -98,27 +137,98 @@ public sealed class Denoiser
             target
         );
 
-    private static int[] Fixed(string name, long?[] shape) =>
-        shape.Aggregate((double?)1, (size, length) => size * length) switch
+    /// <summary>The options for this model's guide, from those that it was loaded with itself.</summary>
+    internal ImportOptions GuideOptions(ImportOptions own) => own with { IsGuide = true, Family = Facts.Family };
+
+    /// <exception cref="InvalidDataException">The guide does not fit this model. The message is about the guide.</exception>
+    internal void CheckGuide(Denoiser guide)
+    {
+        if (!guide.Shape.SequenceEqual(Shape))
         {
-            null => throw new InvalidDataException(
-                $"its input '{name}' has a dynamic axis besides the batch, so the size of a sample is unknown. Export it with only the first axis dynamic."
-            ),
-            > MaxSampleSize => throw new InvalidDataException(
-                $"its input '{name}' is N x {string.Join(" x ", shape)}, and the limit is {MaxSampleSize:N0} values a sample."
-            ),
-            _ => [.. shape.Select(length => (int)length.GetValueOrDefault())],
+            throw new InvalidDataException(
+                $"its samples are {string.Join(" x ", guide.Shape)}, and the network's are {string.Join(" x ", Shape)}. "
+                    + "A guide must have the network's shape."
+            );
+        }
+
+        if (guide.Classes != 0 && guide.Classes != Classes)
+        {
+            throw new InvalidDataException(
+                $"it has {guide.ClassesInWords()}, and the network has {ClassesInWords()}. "
+                    + "A guide must have the network's classes, or none."
+            );
+        }
+    }
+
+    internal string ClassesInWords() =>
+        Classes switch
+        {
+            0 => "no classes",
+            _ when !StatesClasses => "an unknown number of classes",
+            1 => "1 class",
+            _ => $"{Classes} classes",
         };
 
-    private double? Level(string key) =>
-        Model.Metadata(key)?.Trim() switch
+    private static int[] Fixed(string name, long?[] shape)
+    {
+        if (shape.Contains(null))
         {
-            null or "inf" => null,
-            var text
-                when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var level)
-                    && level >= 0 => double.IsFinite(level) ? level : null,
-            var text => throw new InvalidDataException(
-                $"its metadata '{key}' is '{text}'. Make it a number of at least 0."
-            ),
-        };
+            throw new InvalidDataException(
+                $"its input '{name}' has a dynamic axis besides the batch, so the size of a sample is unknown. "
+                    + "Export it with only the first axis dynamic."
+            );
+        }
+
+        if (shape.Aggregate((double?)1, (size, length) => size * length) > MaxSampleSize)
+        {
+            throw new InvalidDataException(
+                $"its input '{name}' is N x {string.Join(" x ", shape)}, "
+                    + $"and the limit is {MaxSampleSize:N0} values a sample."
+            );
+        }
+
+        return [.. shape.Select(length => (int)length.GetValueOrDefault())];
+    }
+
+    // A file need not state an output's shape, or any one of its lengths.
+    private void CheckOutput(Signature signature, string name)
+    {
+        var output = signature.Output(name);
+        var fits =
+            output.Length == Shape.Count && output.Zip(Shape).All(axis => (axis.First ?? axis.Second) == axis.Second);
+        if (output.Length > 0 && !fits)
+        {
+            throw signature.Refusal(
+                $"'{name}' is N x {string.Join(" x ", output)}, and 'x' is N x {string.Join(" x ", Shape)}."
+            );
+        }
+    }
+
+    // In EDM's, DDPM's and DiT's networks alike, the average weight is used at about one pixel in six.
+    private double GuessFlop()
+    {
+        var weights = Model.Graph.Initializer.Sum(tensor =>
+            Math.Abs(tensor.Dims.Take(16).Aggregate(1.0, (count, length) => count * int.CreateSaturating(length)))
+        );
+        var pixels = SampleSize / Shape[0];
+        return (2 * weights * Math.Max(1, pixels / 6.0)) + SampleSize;
+    }
+
+    private double? Level(string key)
+    {
+        var text = Model.Metadata(key)?.Trim();
+        if (text is null or "inf")
+        {
+            return null;
+        }
+
+        if (
+            !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var level) || level is not >= 0
+        )
+        {
+            throw new InvalidDataException($"its metadata '{key}' is '{text}'. Make it a number of at least 0.");
+        }
+
+        return double.IsFinite(level) ? level : null;
+    }
 }

@@ -9,6 +9,9 @@ namespace Ddram.Models;
 /// <summary>Where graphs run: the CPU's cores, or one CUDA GPU.</summary>
 public abstract class Device
 {
+    // A model that is handed over as one message is copied three times on the way, so a larger one is lent.
+    private const long MostCopiedBytes = 256 << 20;
+
     static Device() => UsageReporting.TurnOff();
 
     private protected Device(string name, int streams)
@@ -60,7 +63,10 @@ public abstract class Device
         AddProvider(options, model);
         try
         {
-            return new InferenceSession(BestFormOf(model).ToByteArray(), options);
+            var tuned = BestFormOf(model);
+            return DetachedWeights.BytesOf(tuned) > MostCopiedBytes
+                ? LendingSession.Open(tuned, options)
+                : new InferenceSession(tuned.ToByteArray(), options);
         }
         catch (OnnxRuntimeException error) when (!RuntimeErrors.IsOfDevice(error))
         {

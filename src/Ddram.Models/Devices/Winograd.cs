@@ -1,188 +1,160 @@
 using Ddram.Models.Onnx;
+using static Ddram.Models.Devices.WinogradTables;
 
 namespace Ddram.Models.Devices;
 
 /// <summary>
-/// For the CPU, rewrites the 3×3 convolutions of our own graphs by Winograd's F(4×4, 3×3) (Lavin and Gray, 2016): 36 products
-/// for each 4×4 tile in place of 144. It takes only Gather and MatMul. On CUDA, cuDNN makes such choices itself.
+/// For the CPU, rewrites the 3×3 convolutions of our own graphs by Winograd's F(4×4, 3×3), which takes 36 products for
+/// each 4×4 tile in place of 144. It needs only Gather and MatMul. On CUDA, cuDNN makes such choices itself.
 /// </summary>
-internal static class Winograd
+internal sealed class Winograd
 {
-    private const int Tile = 4,
-        Patch = 6,
-        Kernel = 3;
-
     // Below these, moving the data and the fourfold weights costs more than the products save.
-    private const int LeastChannels = 64,
-        LeastSize = 16;
+    private const int LeastChannels = 64;
+    private const int LeastSize = 16;
 
-    // With the point at infinity. These lose fewer digits in float32 than the usual 0, ±1, ±2.
-    private static readonly double[] Points = [0, 0.625, -0.625, 1.5, -1.5];
+    // Above these, the index tables and the fourfold weights take too much memory.
+    private const int MostSize = 1024;
+    private const long MostModelBytes = 2L << 30;
+
+    private readonly GraphBuilder _graph;
+    private readonly ILookup<string, TensorProto> _weights;
+    private readonly Dictionary<string, Value> _constants = [];
+
+    private Winograd(ModelProto model)
+    {
+        _graph = new GraphBuilder(model);
+        _weights = model.Graph.Initializer.ToLookup(weights => weights.Name);
+    }
 
     /// <summary>The same model, or a copy that shares its weights.</summary>
     public static ModelProto Rewrite(ModelProto source)
     {
-        if (source.ProducerName != GraphBuilder.Producer)
+        if (source.ProducerName != GraphBuilder.Producer || DetachedWeights.BytesOf(source) > MostModelBytes)
         {
             return source;
         }
 
         var model = source.Clone();
-        var graph = new GraphBuilder(model);
-        model.Graph.Node.Clear();
-        var shared = new Dictionary<string, Value>();
-        foreach (var node in source.Graph.Node)
-        {
-            if (Fit(source.Graph, node) is var (outputs, inputs, size))
-            {
-                var result = graph.In(node.Name, () => Convolve(graph, shared, node, outputs, inputs, size));
-                model.Graph.Node.Add(
-                    new NodeProto
-                    {
-                        OpType = "Identity",
-                        Input = { result.Name },
-                        Output = { node.Output[0] },
-                    }
-                );
-            }
-            else
-            {
-                model.Graph.Node.Add(node);
-            }
-        }
-
+        new Winograd(model).Rewrite(model.Graph);
         return model;
     }
 
-    private static (long Outputs, long Inputs, int Size)? Fit(GraphProto graph, NodeProto node)
-    {
-        bool AllOne(string name) =>
-            node
-                .Attribute.Where(attribute => attribute.Name == name)
-                .All(attribute => attribute.Ints.All(value => value == 1));
+    private static bool AreAllOne(NodeProto node, string attribute) =>
+        node.Attribute.Where(one => one.Name == attribute).SelectMany(one => one.Ints).All(value => value == 1);
 
-        return
-            node is { OpType: "Conv", Input: [var x, var w, ..], Output.Count: 1 }
-            && node.Attribute.Any(attribute => attribute.Name == "pads")
-            && AllOne("pads")
-            && AllOne("strides")
-            && AllOne("dilations")
-            && graph.Initializer.FirstOrDefault(weights => weights.Name == w)
-                is { DataType: (int)ElementType.Float32, Dims: [var outputs, var inputs, Kernel, Kernel] }
-            && graph.ValueInfo.FirstOrDefault(info => info.Name == x)?.Type?.TensorType?.Shape?.Dim
-                is [_, var channels, { DimValue: <= 1024 and var size }, var width]
-            && channels.DimValue == inputs
-            && width.DimValue == size
-            && size >= LeastSize
-            && size % Tile == 0
-            && Math.Min(inputs, outputs) >= LeastChannels
-            ? (outputs, inputs, (int)size)
-            : null;
+    private void Rewrite(GraphProto graph)
+    {
+        var shapes = graph.ValueInfo.ToLookup(info => info.Name, Signature.ShapeOf);
+        var nodes = graph.Node.ToList();
+        graph.Node.Clear();
+        foreach (var node in nodes)
+        {
+            // A guide's network lies in a branch of an If.
+            foreach (var branch in Renaming.SubgraphsOf(node))
+            {
+                Rewrite(branch);
+            }
+
+            var layer = FindLayer(node, shapes);
+            graph.Node.Add(layer is null ? [node] : Replace(node, layer));
+        }
     }
 
-    // Inside, a row is a pixel and holds all samples' channels, so that every Gather copies long runs and one product serves the whole batch.
-    private static Value Convolve(
-        GraphBuilder graph,
-        Dictionary<string, Value> shared,
-        NodeProto node,
-        long outputs,
-        long inputs,
-        int size
-    )
+    /// <summary>The node's sizes, if it is a convolution that this method speeds up.</summary>
+    private Layer? FindLayer(NodeProto node, ILookup<string, long?[]> shapes)
     {
-        Value Once(string key, Func<Value> make) => shared.GetValueOrDefault(key) ?? (shared[key] = make());
-        Value Transform(string key, double[][] matrix, Value columns) =>
-            graph.Node(
-                "MatMul",
-                [Once(key, () => Squared(graph, matrix)), columns.Reshape(matrix[0].Length * matrix[0].Length, -1)]
-            );
+        if (node is not { OpType: "Conv", Input: [var x, var weights, ..], Output.Count: 1 })
+        {
+            return null;
+        }
+
+        var keepsSize =
+            node.Attribute.Any(attribute => attribute.Name == "pads")
+            && AreAllOne(node, "pads")
+            && AreAllOne(node, "strides")
+            && AreAllOne(node, "dilations");
+        if (
+            !keepsSize
+            || _weights[weights].FirstOrDefault()
+                is not { DataType: (int)ElementType.Float32, Dims: [var outputs, var inputs, Kernel, Kernel] }
+            || shapes[x].FirstOrDefault() is not [_, var channels, long size, var width]
+        )
+        {
+            return null;
+        }
+
+        var isWholeTiles = channels == inputs && width == size && size % Tile == 0;
+        var isWorthIt = size is >= LeastSize and <= MostSize && Math.Min(inputs, outputs) >= LeastChannels;
+        return isWholeTiles && isWorthIt ? new Layer(outputs, inputs, (int)size) : null;
+    }
+
+    private List<NodeProto> Replace(NodeProto node, Layer layer)
+    {
+        // The builder adds to the main graph, and the new nodes may belong in a branch.
+        var main = _graph.Model.Graph.Node;
+        var before = main.Count;
+        var result = _graph.In(node.Name, () => Convolve(node, layer));
+        var added = main.Skip(before).ToList();
+        while (main.Count > before)
+        {
+            main.RemoveAt(main.Count - 1);
+        }
+
+        added.Add(
+            new NodeProto
+            {
+                OpType = "Identity",
+                Input = { result.Name },
+                Output = { node.Output[0] },
+            }
+        );
+        return added;
+    }
+
+    // Inside, a row is a pixel and holds the channels of all the samples. So every Gather copies long runs, and one
+    // product serves the whole batch.
+    private Value Convolve(NodeProto node, Layer layer)
+    {
+        var (outputs, inputs, size) = layer;
 
         // ONNX Runtime works this out once, when it loads the graph.
-        var weights = Transform(
-                "G",
-                Powers(Kernel),
-                new Value(graph, node.Input[1]).Apply("Transpose", ("perm", new long[] { 2, 3, 1, 0 }))
-            )
-            .Reshape(Patch * Patch, inputs, outputs);
+        var taps = new Value(_graph, node.Input[1]).Transpose(2, 3, 1, 0);
+        var weights = Transform(nameof(G), G, taps).Reshape(Patch * Patch, inputs, outputs);
 
-        var pixels = new Value(graph, node.Input[0]).Reshape(-1, size * size).Apply("Transpose");
-        var withZeroRow = graph.Node("Pad", [pixels, Once("pad", () => graph.Integers(0, 0, 1, 0))]);
-        var patches = graph.Node(
-            "Gather",
-            [withZeroRow, Once($"patches{size}", () => graph.Integers(PatchRows(size)))]
-        );
-        var products = graph.Node(
-            "MatMul",
-            [Transform("B", Interpolation(), patches).Reshape(Patch * Patch, -1, inputs), weights]
-        );
-        var tiles = Transform(
-                "A",
-                [.. Enumerable.Range(0, Tile).Select(power => Powers(Tile).Select(row => row[power]).ToArray())],
-                products
-            )
-            .Reshape(size * size, -1);
-        var result = graph
-            .Node("Gather", [tiles, Once($"pixels{size}", () => graph.Integers(PixelRows(size)))])
-            .Apply("Transpose")
-            .Reshape(-1, outputs, size, size);
-        return node.Input is [_, _, { Length: > 0 } bias] ? result + new Value(graph, bias).Reshape(-1, 1, 1) : result;
+        var pixels = new Value(_graph, node.Input[0]).Reshape(-1, size * size).Apply("Transpose");
+        var withZeroRow = _graph.Node("Pad", [pixels, Shared("pad", () => _graph.Integers(0, 0, 1, 0))]);
+        var patchRows = Shared($"patches{size}", () => _graph.Integers(PixelsOfPatches(size)));
+        var patches = Transform(nameof(BTransposed), BTransposed, _graph.Node("Gather", [withZeroRow, patchRows]));
+
+        var products = patches.Reshape(Patch * Patch, -1, inputs).MatMul(weights);
+
+        var tiles = Transform(nameof(ATransposed), ATransposed, products).Reshape(size * size, -1);
+        var pixelRows = Shared($"pixels{size}", () => _graph.Integers(PlacesOfPixels(size)));
+        var result = _graph.Node("Gather", [tiles, pixelRows]).Apply("Transpose").Reshape(-1, outputs, size, size);
+        return node.Input is [_, _, { Length: > 0 } bias] ? result + new Value(_graph, bias).Reshape(-1, 1, 1) : result;
     }
 
-    /// <summary>For each place in a patch and each tile, the pixel that lies there, or the row of zeros after the last.</summary>
-    private static long[] PatchRows(int size) =>
-        [
-            .. from place in Enumerable.Range(0, Patch * Patch)
-            from tile in Enumerable.Range(0, size * size / (Tile * Tile))
-            let y = (tile / (size / Tile) * Tile) + (place / Patch) - 1
-            let x = (tile % (size / Tile) * Tile) + (place % Patch) - 1
-            select y < 0 || x < 0 || y >= size || x >= size ? size * size : ((long)y * size) + x,
-        ];
-
-    /// <summary>For each pixel, its row among those ordered by place in the tile and then by tile.</summary>
-    private static long[] PixelRows(int size) =>
-        [
-            .. from y in Enumerable.Range(0, size)
-            from x in Enumerable.Range(0, size)
-            select ((((y % Tile * Tile) + (x % Tile)) * (size / Tile)) + (y / Tile)) * (long)(size / Tile) + (x / Tile),
-        ];
-
-    /// <summary>Evaluates a polynomial of this many coefficients at each point, and at infinity.</summary>
-    private static double[][] Powers(int count) =>
-        [
-            .. Points.Select(point => Enumerable.Range(0, count).Select(power => Math.Pow(point, power)).ToArray()),
-            [.. new double[count - 1], 1],
-        ];
-
-    /// <summary>Bᵀ: the coefficients of each point's Lagrange polynomial, and for infinity those of the polynomial with every point as a root.</summary>
-    private static double[][] Interpolation()
+    /// <summary>matrix·X·matrixᵀ for each square X, whose entries run along the first axes.</summary>
+    private Value Transform(string name, double[][] matrix, Value squares)
     {
-        static double[] WithRoots(IEnumerable<double> roots) =>
-            roots.Aggregate((double[])[1, .. new double[Patch - 1]], (product, root) =>
-                [.. product.Select((term, power) => product.ElementAtOrDefault(power - 1) - (root * term))]
-            );
-
-        return
-        [
-            .. from point in Points
-            let others = Points.Except([point])
-            select Array.ConvertAll(WithRoots(others), term =>
-                others.Aggregate(term, (scaled, other) => scaled / (point - other))
-            ),
-            WithRoots(Points),
-        ];
+        var rows = matrix.Length * matrix.Length;
+        var columns = matrix[0].Length * matrix[0].Length;
+        var both = Shared(name, () => _graph.Constant(KroneckerSquare(matrix), rows, columns));
+        return both.MatMul(squares.Reshape(columns, -1));
     }
 
-    /// <summary>The Kronecker product of a matrix with itself, which transforms rows and columns at once.</summary>
-    private static Value Squared(GraphBuilder graph, double[][] matrix) =>
-        graph.Constant(
-            [
-                .. from upper in matrix
-                from lower in matrix
-                from left in upper
-                from right in lower
-                select (float)(left * right),
-            ],
-            matrix.Length * matrix.Length,
-            matrix[0].Length * matrix[0].Length
-        );
+    /// <summary>A constant that all the layers use, made when the first needs it.</summary>
+    private Value Shared(string name, Func<Value> make)
+    {
+        if (!_constants.TryGetValue(name, out var constant))
+        {
+            constant = make();
+            _constants[name] = constant;
+        }
+
+        return constant;
+    }
+
+    private sealed record Layer(long Outputs, long Inputs, int Size);
 }

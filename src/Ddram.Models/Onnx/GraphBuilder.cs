@@ -1,10 +1,11 @@
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
 using Google.Protobuf;
 
 namespace Ddram.Models.Onnx;
 
-/// <summary>Adds nodes to a model. They get path-like names from the current scope, so that a profile reads like the network.</summary>
+/// <summary>
+/// Adds nodes to a model. They get path-like names from the current scope, so that a profile reads like the network.
+/// </summary>
 internal sealed class GraphBuilder(ModelProto model)
 {
     /// <summary>In a declared shape, the batch axis.</summary>
@@ -12,23 +13,25 @@ internal sealed class GraphBuilder(ModelProto model)
 
     public const string Producer = "ddram";
 
-    // Protocol Buffers' limit, less room for the nodes.
-    private const long MaxWeightBytes = int.MaxValue - (16 << 20);
-
     private readonly HashSet<string> _names =
     [
         .. model.Graph.Node.SelectMany(node => node.Output.Append(node.Name)),
         .. model.Graph.Initializer.Select(weight => weight.Name),
     ];
-    private string _scope = "";
     private long _weightBytes;
 
     public ModelProto Model => model;
 
+    /// <summary>The path that new nodes' names start with, such as <c>enc/block0/</c>.</summary>
+    public string Scope { get; private set; } = "";
+
     /// <summary>Off, constants are declared without their values, for a graph that is only to be inspected.</summary>
     public bool KeepsWeights { get; set; } = true;
 
-    /// <summary>The size of the file that the weights come from, if they do. Its layers may share tensors, which would let a small file ask for any amount.</summary>
+    /// <summary>
+    /// The size of the file that the weights come from, if they do. It bounds them, because layers may share tensors,
+    /// which would let a small file ask for any amount of memory.
+    /// </summary>
     public long? SourceBytes { get; set; }
 
     /// <summary>Starts a model at opset 18, where every operator that we use has a CUDA kernel.</summary>
@@ -48,10 +51,10 @@ internal sealed class GraphBuilder(ModelProto model)
 
     public T In<T>(string scope, Func<T> build)
     {
-        var outer = _scope;
-        _scope += scope + "/";
+        var outer = Scope;
+        Scope += scope + "/";
         var result = build();
-        _scope = outer;
+        Scope = outer;
         return result;
     }
 
@@ -89,19 +92,13 @@ internal sealed class GraphBuilder(ModelProto model)
     public Value Node(string op, Value?[] inputs, params (string Name, object Value)[] attributes)
     {
         var name = Unique(op);
+        var given = Array.FindLastIndex(inputs, input => input is not null) + 1;
         model.Graph.Node.Add(
             new NodeProto
             {
                 OpType = op,
                 Name = name,
-                Input =
-                {
-                    Enumerable
-                        .Reverse(inputs)
-                        .SkipWhile(input => input is null)
-                        .Reverse()
-                        .Select(input => input?.Name ?? ""),
-                },
+                Input = { inputs.Take(given).Select(input => input?.Name ?? "") },
                 Output = { name },
                 Attribute = { attributes.Select(attribute => Attribute(attribute.Name, attribute.Value)) },
             }
@@ -110,27 +107,35 @@ internal sealed class GraphBuilder(ModelProto model)
     }
 
     public Value Constant(ReadOnlySpan<float> values, params long[] shape) =>
-        Constant(ElementType.Float32, MemoryMarshal.AsBytes(values), shape);
+        Constant(ElementType.Float32, values.ToArray(), shape);
 
-    public Value HalfConstant(ReadOnlySpan<float> values, params long[] shape)
+    /// <summary>A constant in float32 or float16. It may keep the array itself, which must not change after.</summary>
+    public Value Weights(ElementType type, float[] values, params long[] shape)
     {
+        if (type == ElementType.Float32)
+        {
+            return Constant(type, values, shape);
+        }
+
         var halves = new Half[values.Length];
         TensorPrimitives.ConvertToHalf(values, halves);
-        return Constant(ElementType.Float16, MemoryMarshal.AsBytes(halves.AsSpan()), shape);
+        return Constant(type, halves, shape);
     }
 
-    public Value Integers(params long[] values) =>
-        Constant(ElementType.Int64, MemoryMarshal.AsBytes(values.AsSpan()), [values.Length]);
+    public Value Integers(params long[] values) => Constant<long>(ElementType.Int64, [.. values], [values.Length]);
 
-    public Value Index(long value) => Constant(ElementType.Int64, BitConverter.GetBytes(value), []);
+    public Value Index(long value) => Constant<long>(ElementType.Int64, [value], []);
 
     private static ValueInfoProto Declare(string name, ElementType type, long[] shape)
     {
         var axes = shape.Select(
             (length, axis) =>
-                length >= 0
-                    ? new DimensionProto { DimValue = length }
-                    : new DimensionProto { DimParam = length == Batch ? "batch" : $"{name}_{axis}" }
+                length switch
+                {
+                    >= 0 => new DimensionProto { DimValue = length },
+                    Batch => new DimensionProto { DimParam = "batch" },
+                    _ => new DimensionProto { DimParam = $"{name}_{axis}" },
+                }
         );
         return new ValueInfoProto
         {
@@ -177,17 +182,16 @@ internal sealed class GraphBuilder(ModelProto model)
             _ => throw new ArgumentException($"An attribute cannot be a {value.GetType()}.", nameof(value)),
         };
 
-    private Value Constant(ElementType type, ReadOnlySpan<byte> bytes, long[] shape)
+    private Value Constant<T>(ElementType type, T[] values, long[] shape)
+        where T : unmanaged
     {
-        if ((_weightBytes += bytes.Length) > MaxWeightBytes)
-        {
-            throw new InvalidDataException("its weights take more than 2 GB, which one ONNX file cannot hold.");
-        }
-
+        var bytes = new ArrayBytes<T>(values).Memory;
+        _weightBytes += bytes.Length;
         if (_weightBytes > (16 << 20) + (8 * SourceBytes))
         {
             throw new InvalidDataException(
-                "its layers' weights come to more than the limit, which is 8 times its own size plus 16 MB. Export it to ONNX."
+                "its layers' weights come to more than the limit, which is 8 times its own size plus 16 MB. "
+                    + "Export it to ONNX."
             );
         }
 
@@ -198,7 +202,7 @@ internal sealed class GraphBuilder(ModelProto model)
                 Name = name,
                 DataType = (int)type,
                 Dims = { shape },
-                RawData = ByteString.CopyFrom(KeepsWeights ? bytes : []),
+                RawData = KeepsWeights ? UnsafeByteOperations.UnsafeWrap(bytes) : ByteString.Empty,
             }
         );
         return new Value(this, name);
@@ -206,10 +210,10 @@ internal sealed class GraphBuilder(ModelProto model)
 
     private string Unique(string stem)
     {
-        var name = _scope + stem;
+        var name = Scope + stem;
         for (var copy = 1; !_names.Add(name); copy++)
         {
-            name = $"{_scope}{stem}_{copy}";
+            name = $"{Scope}{stem}_{copy}";
         }
 
         return name;

@@ -1,4 +1,5 @@
 using Ddram.Formats;
+using Ddram.Models.Folders;
 using Google.Protobuf;
 
 namespace Ddram.Models.Onnx;
@@ -6,20 +7,16 @@ namespace Ddram.Models.Onnx;
 /// <summary>Reads a user's ONNX file without ONNX Runtime.</summary>
 internal static class OnnxFile
 {
-    // Broadcasting, which the stage update needs, came with this opset. It is also the oldest that ONNX Runtime promises to run.
+    // Broadcasting, which the stage update needs, came with this opset. It is also the oldest that ONNX Runtime runs.
     private const int OldestOpset = 7;
 
-    /// <exception cref="InvalidDataException">The stream is not an ONNX model that stands alone.</exception>
-    public static ModelProto Read(Stream stream)
+    /// <summary>The model, with all its weights inside it. It names no file.</summary>
+    /// <param name="folder">Where its external data lies. Without one, a model that has any is refused.</param>
+    /// <param name="keepsWeights">If false, the model can be examined but not run.</param>
+    /// <exception cref="InvalidDataException">The stream is not an ONNX model, or its external data is amiss.</exception>
+    public static ModelProto Read(Stream stream, ModelFolder? folder = null, bool keepsWeights = true)
     {
-        stream.RequireUnder2GB();
-        OnnxLimits.Check(stream);
-        var model = Parse(stream);
-        if (model.Graph is null || model.Graph.Node.Count == 0)
-        {
-            throw new InvalidDataException("it is not an ONNX model: it holds no graph.");
-        }
-
+        var model = Parse(stream, keepsWeights);
         if (model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version is not >= OldestOpset)
         {
             throw new InvalidDataException(
@@ -27,24 +24,14 @@ internal static class OnnxFile
             );
         }
 
-        // ONNX Runtime would open whatever path such a tensor names.
-        var inFunctions = model.Functions.SelectMany(function =>
-            function.Node.SelectMany(node => node.Attribute).Concat(function.AttributeProto)
-        );
-        if (
-            Tensors(model.Graph)
-                .Concat(inFunctions.SelectMany(Tensors))
-                .Any(tensor => tensor is { DataLocation: not 0 } or { ExternalData.Count: > 0 })
-        )
-        {
-            throw new InvalidDataException(
-                "it keeps weights in other files (ONNX external data). Save it as one file, with onnx.save(onnx.load(path), path)."
-            );
-        }
-
+        ExternalData.MoveInside(model, folder, keepsWeights);
         model.TrainingInfo.Clear();
         return model;
     }
+
+    /// <summary>The files that hold a model's external data, relative to the model's own folder.</summary>
+    public static IEnumerable<string> DataFilesOf(Stream stream) =>
+        ExternalData.FilesOf(Parse(stream, keepsWeights: false));
 
     public static string? Metadata(this ModelProto model, string key) =>
         model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;
@@ -52,32 +39,25 @@ internal static class OnnxFile
     public static InvalidDataException Damaged() =>
         new("it is not an ONNX model, or it is cut off. If it was downloaded, get it again.");
 
-    private static ModelProto Parse(Stream stream)
+    private static ModelProto Parse(Stream stream, bool keepsWeights)
     {
+        stream.RequireUnder2GB();
+        using var outline = new MemoryStream();
+        OnnxOutline.Copy(stream, keepsWeights ? Stream.Null : outline);
+        outline.Position = 0;
         try
         {
-            return ModelProto.Parser.ParseFrom(stream);
+            var model = ModelProto.Parser.ParseFrom(keepsWeights ? stream : outline);
+            if (model.Graph is null || model.Graph.Node.Count == 0)
+            {
+                throw new InvalidDataException("it is not an ONNX model: it holds no graph.");
+            }
+
+            return model;
         }
         catch (InvalidProtocolBufferException)
         {
             throw Damaged();
         }
     }
-
-    private static IEnumerable<TensorProto?> Tensors(GraphProto? graph) =>
-        graph is null
-            ? []
-            : graph
-                .Initializer.Concat(graph.SparseInitializer.SelectMany(Tensors))
-                .Concat(graph.Node.SelectMany(node => node.Attribute).SelectMany(Tensors));
-
-    private static IEnumerable<TensorProto?> Tensors(AttributeProto attribute) =>
-        [
-            attribute.T,
-            .. attribute.Tensors,
-            .. attribute.Graphs.Append(attribute.G).SelectMany(Tensors),
-            .. attribute.SparseTensors.Append(attribute.SparseTensor).SelectMany(Tensors),
-        ];
-
-    private static IEnumerable<TensorProto?> Tensors(SparseTensorProto? sparse) => [sparse?.Values, sparse?.Indices];
 }

@@ -1,6 +1,6 @@
 namespace Ddram.Models.Onnx;
 
-/// <summary>A tensor in a graph that is being built. Arithmetic on it adds nodes, in the scope of its left operand.</summary>
+/// <summary>A tensor in a graph that is being built. Arithmetic on it adds nodes to that graph.</summary>
 internal sealed record Value(GraphBuilder Graph, string Name)
 {
     public static Value operator +(Value left, Value right) => left.Graph.Node("Add", [left, right]);
@@ -12,6 +12,8 @@ internal sealed record Value(GraphBuilder Graph, string Name)
     public static Value operator /(Value left, Value right) => left.Graph.Node("Div", [left, right]);
 
     public static Value operator +(Value left, double right) => left + left.Graph.Constant([(float)right]);
+
+    public static Value operator -(double left, Value right) => right.Graph.Constant([(float)left]) - right;
 
     public static Value operator *(Value left, double right) => left * left.Graph.Constant([(float)right]);
 
@@ -29,4 +31,12 @@ internal sealed record Value(GraphBuilder Graph, string Name)
 
     public Value Sum(long axis, bool keep) =>
         Graph.Node("ReduceSum", [this, Graph.Integers(axis)], ("keepdims", keep ? 1 : 0));
+
+    /// <summary>One index of an axis. The result lacks that axis.</summary>
+    public Value Pick(int axis, long index) => Graph.Node("Gather", [this, Graph.Index(index)], ("axis", axis));
+
+    /// <param name="order">For each axis of the result, the axis that it comes from.</param>
+    public Value Transpose(params long[] order) => Apply("Transpose", ("perm", order));
+
+    public Value MatMul(Value right) => Graph.Node("MatMul", [this, right]);
 }

@@ -1,6 +1,5 @@
 using Ddram.Formats.Images;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;

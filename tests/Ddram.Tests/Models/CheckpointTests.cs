@@ -1,11 +1,9 @@
 using System.Text;
-using Ddram.Formats.Numpy;
 using Ddram.Formats.Torch;
 using Ddram.Models;
 using Ddram.Models.Checkpoints;
 using Ddram.Sampling;
-using Microsoft.ML.OnnxRuntime;
-using Microsoft.ML.OnnxRuntime.Tensors;
+using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Models;
 
@@ -74,9 +72,75 @@ public sealed class CheckpointTests
         Assert.Contains("cut off", Refusal(TestCheckpoints.Bytes("ddpmpp-edm")[..200_000]));
         Assert.Contains("web page", Refusal("<!DOCTYPE html><title>Sign in</title>"u8.ToArray()));
         Assert.Contains(
-            "not an EDM checkpoint",
+            "not a checkpoint of EDM",
             Refusal(File.ReadAllBytes(Repository.Data("extractors/tensors-zip.pth")))
         );
+    }
+
+    [Theory]
+    [InlineData("UNetBlock", "adaptive_scale")]
+    [InlineData("Conv2d", "up")]
+    [InlineData("Conv2d", "down")]
+    [InlineData("Conv2d", "fused_resample")]
+    [InlineData("PositionalEmbedding", "endpoint")]
+    public void A_flag_that_is_missing_or_is_text_is_refused(string kind, string flag)
+    {
+        var content = Content("ddpmpp-edm");
+        var states = TestFamilies.StatesOf(content, kind);
+
+        states.ForEach(state => state.Items.Remove(flag));
+        Assert.Contains($"lacks the setting '{flag}'", TestFamilies.Refusal(content));
+
+        states.ForEach(state => state.Set(flag, "yes"));
+        Assert.Contains($"'{flag}' is not a number", TestFamilies.Refusal(content));
+    }
+
+    [Theory]
+    [InlineData("GroupNorm", "_parameters", "bias")]
+    [InlineData("Linear", "_parameters", "bias")]
+    [InlineData("Conv2d", "_parameters", "bias")]
+    [InlineData("SongUNet", "_modules", "map_label")]
+    public void A_missing_part_is_not_taken_for_zero(string kind, string group, string part)
+    {
+        var content = Content("ddpmpp-vp-cond");
+
+        TestFamilies.StatesOf(content, kind).ForEach(state => ((PyObject)state[group]!).Items.Remove(part));
+
+        Assert.Contains($"'{part}'", TestFamilies.Refusal(content));
+    }
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void A_stock_checkpoint_gives_no_warning(string name) =>
+        Assert.Empty(TestCheckpoints.Load(name, new ImportOptions(KeepsWeights: false)).Warnings);
+
+    [Fact]
+    public void What_a_fork_adds_to_a_known_class_is_named_once_in_a_warning()
+    {
+        var content = Content("ddpmpp-edm");
+        var precond = TestFamilies.StatesOf(content, "EDMPrecond").Single();
+        precond.Set("pfgm", true);
+        precond.Set("small", false);
+        foreach (var block in TestFamilies.StatesOf(content, "UNetBlock"))
+        {
+            ((PyObject)block["_modules"]!).Set("gate\u001b", Pickler.Dict());
+        }
+
+        Assert.Collection(
+            TestFamilies.Build(content).Warnings,
+            warning => Assert.Contains("EDMPrecond has settings that EDM's own does not: 'pfgm', 'small'.", warning),
+            warning => Assert.Contains("UNetBlock has parts that EDM's own does not: 'gate'.", warning)
+        );
+    }
+
+    [Fact]
+    public void A_training_state_is_refused_with_the_file_to_use()
+    {
+        var edm = Pickler.Dict(("net", Content("ddpmpp-edm")["ema"]), ("optimizer_state", Pickler.Dict()));
+        var edm2 = Pickler.Dict(("net", Pickler.Dict()), ("loss_fn", Pickler.Dict()), ("ema", Pickler.Dict()));
+
+        Assert.Contains("network-snapshot-*.pkl", TestFamilies.Refusal(edm));
+        Assert.Contains("network-snapshot-*.pkl", TestFamilies.Refusal(edm2));
     }
 
     [Fact]
@@ -96,39 +160,9 @@ public sealed class CheckpointTests
 
     private static string Refusal(byte[] file) => Assert.Throws<InvalidDataException>(() => file.AsDenoiser()).Message;
 
-    /// <summary>For each batch size, the worst error as a share of its sample's largest value.</summary>
-    private static double[] Errors(string name, ImportOptions options)
-    {
-        using var file = File.OpenRead(Repository.Data($"edm/{name}.expected.npz"));
-        using var vectors = new Npz(file);
-        var denoiser = TestCheckpoints.Load(name, options);
-        using var session = Device.Cpu(1).Open(denoiser.Model);
-        var count = (int)vectors.Find("x")!.Shape[0];
-        float[][] Rows(string key) =>
-            vectors.Find(key)!.ToDoubles() is var all
-                ? [.. all.Select(value => (float)value).Chunk(all.Length / count)]
-                : [];
-        NamedOnnxValue Input(string key, int[] rows) =>
-            NamedOnnxValue.CreateFromTensor(
-                key,
-                new DenseTensor<float>(
-                    rows.SelectMany(row => Rows(key)[row]).ToArray(),
-                    [rows.Length, .. session.InputMetadata[key].Dimensions[1..]]
-                )
-            );
-        IEnumerable<double> Run(int[] rows)
-        {
-            using var outputs = session.Run([.. session.InputNames.Select(key => Input(key, rows))]);
-            var actual = outputs[0].AsEnumerable<float>().Chunk(denoiser.SampleSize).ToArray();
-            return rows.Select(
-                (row, place) =>
-                    (double)Rows("denoised")[row].Zip(actual[place], (a, b) => Math.Abs(a - b)).Aggregate(Math.Max)
-                    / Rows("denoised")[row].Max(Math.Abs)
-            );
-        }
+    private static double[] Errors(string name, ImportOptions options) =>
+        SingleCalls.Errors(TestCheckpoints.Load(name, options), $"edm/{name}.expected.npz");
 
-        return Array.ConvertAll([1, 2, 3, count], batch =>
-            Enumerable.Range(0, count).Chunk(batch).SelectMany(Run).Aggregate(Math.Max)
-        );
-    }
+    private static PyObject Content(string name) =>
+        Assert.IsType<PyObject>(TorchFile.Read(new MemoryStream(TestCheckpoints.Bytes(name))));
 }

@@ -1,6 +1,5 @@
 using Ddram.Formats.Images;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
@@ -27,6 +26,26 @@ public sealed class CudaKernelTests
     [MemberData(nameof(Checkpoints))]
     public void A_fused_checkpoint_has_a_kernel_for_every_node(string name, Precision precision) =>
         Assert.Empty(Missing(FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision)))));
+
+    [Theory]
+    [InlineData("diffusers/conditional")]
+    [InlineData("diffusers/learned")]
+    [InlineData("families/edm2-rgb.pkl")]
+    [InlineData("families/dit.pt")]
+    [InlineData("families/sit.pt")]
+    public void A_later_family_has_a_kernel_for_every_node(string name)
+    {
+        Assert.Empty(Missing(TestFamilies.Load(name).Model));
+        Assert.Empty(Missing(TestFamilies.Load(name, Precision.Float16).Model));
+    }
+
+    [Fact]
+    public void A_decoder_has_a_kernel_for_every_node() =>
+        Assert.Empty(
+            Missing(
+                Decoder.Load(new MemoryFolder("diffusers/vae").Zipped(), TestFamilies.Load("diffusers/latent")).Model
+            )
+        );
 
     [Fact]
     public void A_fused_mixture_has_a_kernel_for_every_node() =>

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Models.Devices;
 using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;

@@ -1,11 +1,12 @@
 using System.Text;
 using Ddram.Formats.Torch;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
+using Ddram.Models.Onnx;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Fuzzing;
+using Decoder = Ddram.Models.Decoder;
 
 namespace Ddram.Tests.Models;
 
@@ -62,16 +63,89 @@ public sealed class ModelMutationTests
     [MemberData(nameof(Checkpoints))]
     public void A_checkpoint_with_other_settings_tensors_or_layers_gives_a_denoiser_or_a_refusal(string name)
     {
-        var file = TestCheckpoints.Bytes(name);
-        var content = Content(file);
+        var content = Content(TestCheckpoints.Bytes(name));
 
-        ValueSwaps.Check(
-            content,
-            () => _ = new Denoiser(EdmCheckpoint.Build(content, file.Length, new ImportOptions())),
-            40,
-            64 * Megabyte
+        ValueSwaps.Check(content, () => TestFamilies.Build(content), 40, 64 * Megabyte);
+    }
+
+    [Theory]
+    [InlineData("edm2-latent.pkl")]
+    [InlineData("edm2-rgb.pkl")]
+    [InlineData("sit.pt")]
+    public void A_later_family_with_other_settings_or_tensors_gives_a_denoiser_or_a_refusal(string name)
+    {
+        var content = TestFamilies.Checkpoint(name);
+
+        ValueSwaps.Check(content, () => TestFamilies.Build(content), 100, 32 * Megabyte);
+    }
+
+    [Theory]
+    [InlineData("learned", "unet/config.json")]
+    [InlineData("learned", "unet/diffusion_pytorch_model.safetensors.index.json")]
+    [InlineData("latent", "scheduler/scheduler_config.json")]
+    [InlineData("latent", "model_index.json")]
+    [InlineData("vae", "config.json")]
+    public void A_folder_with_damaged_settings_gives_a_model_or_a_refusal(string name, string file)
+    {
+        var folder = new MemoryFolder($"diffusers/{name}");
+        var network = TestModels.Identity(4, 2, 2).AsDenoiser();
+
+        Mutations.CheckText<InvalidDataException>(
+            Encoding.UTF8.GetString(folder.Files[file]),
+            damaged =>
+            {
+                folder.Files[file] = Encoding.UTF8.GetBytes(damaged);
+                _ = name == "vae" ? (object)Decoder.Load(folder.Zipped(), network) : folder.Load();
+            },
+            150,
+            32 * Megabyte,
+            ["0", "9", "99999", "-", "null", "[]", "{}", "true", "NaN", "e999", "\\ud800", "../", "\"", "    "]
         );
     }
+
+    [Fact]
+    public void A_damaged_zipped_folder_gives_a_denoiser_or_a_refusal()
+    {
+        var folder = new MemoryFolder();
+        folder.Files["model.onnx"] = TestModels.Gaussian(2).Edited(ExternalDataTests.MoveWeightsTo("w", folder));
+
+        Mutations.Check(folder.Zipped().ToArray(), stream => Denoiser.Load(stream), 1_500, 2 * Megabyte);
+        Mutations.Check(TestZips.Deflated(folder.Entries()), stream => Denoiser.Load(stream), 1_500, 2 * Megabyte);
+    }
+
+    [Fact]
+    public void A_damaged_graph_with_external_data_gives_a_denoiser_or_a_refusal()
+    {
+        var folder = new MemoryFolder();
+        var graph = TestModels.Gaussian(2).Edited(ExternalDataTests.MoveWeightsTo("w", folder));
+
+        Mutations.Check(graph, stream => _ = new Denoiser(OnnxFile.Read(stream, folder)), 2_000, Megabyte);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_damaged_plain_network_gives_a_denoiser_or_a_refusal(bool keepsWeights) =>
+        Mutations.Check(
+            PlainNetworkTests.Network([("t", ElementType.Float32, [-1]), ("y", ElementType.Int64, [-1, 1])]),
+            stream =>
+                Denoiser.Load(
+                    stream,
+                    new ImportOptions(Precision.Float16, KeepsWeights: keepsWeights) { Predicts = "flow" }
+                ),
+            1_500,
+            Megabyte
+        );
+
+    [Fact]
+    public void Damaged_facts_in_an_imported_model_give_a_denoiser_or_a_refusal() =>
+        Mutations.CheckText<InvalidDataException>(
+            """{"flop":5,"table":[1,2],"scheduler":{"stepsOffset":1},"latents":{"decoderName":"a","scale":[1],"bias":[0]},"warnings":["a"]}""",
+            facts => _ = TestModels.Identity(1, 2, 2).WithMetadata("ddram.facts", facts).AsDenoiser().Warnings,
+            1_000,
+            4 * Megabyte,
+            ["null", "[]", "-", "0", "e999", ",", "\""]
+        );
 
     [Fact]
     public void Dinov2_weights_with_other_tensors_give_an_extractor_or_a_refusal()

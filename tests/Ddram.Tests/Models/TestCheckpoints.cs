@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using Ddram.Formats.Torch;
 using Ddram.Models;
-using Ddram.Models.Checkpoints;
 using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Models;
@@ -30,19 +29,25 @@ internal static class TestCheckpoints
             new($"training.networks.{kind}", []) { State = Pickler.Dict(state) };
         static (string, object?) Parts(params (string, object?)[] parts) => ("_modules", Pickler.Dict(parts));
         static (string, object?) Weight(params long[] shape) =>
-            ("_parameters", Pickler.Dict(("weight", View.Zeros(shape))));
+            ("_parameters", Pickler.Dict(("weight", View.Zeros(shape)), ("bias", null)));
 
         var linear = Module("Linear", Weight(4, 4));
         var convolution = Module(
             "Conv2d",
             ("in_channels", channels),
             ("out_channels", channels),
-            weighted ? Weight(channels, channels, 1, 1) : ("_parameters", null)
+            ("up", false),
+            ("down", false),
+            ("fused_resample", false),
+            weighted ? Weight(channels, channels, 1, 1) : ("weight", null)
         );
         var network = Module(
             "DhariwalUNet",
             Parts(
-                ("map_noise", Module("PositionalEmbedding", ("num_channels", 4L), ("max_positions", 10_000L))),
+                (
+                    "map_noise",
+                    Module("PositionalEmbedding", ("num_channels", 4L), ("max_positions", 10_000L), ("endpoint", false))
+                ),
                 ("map_layer0", linear),
                 ("map_layer1", linear),
                 (

@@ -1,0 +1,88 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Ddram.Models.Onnx;
+using Ddram.Sampling;
+
+namespace Ddram.Models.Denoisers;
+
+/// <summary>
+/// What is known of a model besides its graph. It is kept in the graph's metadata, so that a model that
+/// <c>ddram import</c> has saved behaves as its source does.
+/// </summary>
+internal sealed record ModelFacts
+{
+    private const string Key = "ddram.facts";
+    private const int Version = 1;
+
+    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+    };
+
+    public int FormatVersion { get; init; } = Version;
+
+    /// <summary>Floating-point operations in one call, for one sample.</summary>
+    public double? Flop { get; init; }
+
+    /// <summary>σ at each timestep, for a model that was trained on timesteps.</summary>
+    public double[]? Table { get; init; }
+
+    public SchedulerDefaults? Scheduler { get; init; }
+
+    /// <summary>For a transformer, its entry in <see cref="ImportOptions.Families"/>.</summary>
+    public string? Family { get; init; }
+
+    /// <inheritdoc cref="Denoiser.HasNullClass"/>
+    public bool HasNullClass { get; init; }
+
+    /// <inheritdoc cref="Denoiser.StatesClasses"/>
+    public bool StatesClasses { get; init; } = true;
+
+    /// <inheritdoc cref="Denoiser.PredictsVariance"/>
+    public bool PredictsVariance { get; init; }
+
+    /// <inheritdoc cref="Denoiser.RunsOneRowAtATime"/>
+    public bool RunsOneRowAtATime { get; init; }
+
+    /// <summary>Whether the model says that its samples are pictures already, so that no decoder can fit.</summary>
+    public bool IsInPixels { get; init; }
+
+    public LatentSpace? Latents { get; init; }
+
+    public string[] Warnings { get; init; } = [];
+
+    /// <summary>The facts in a graph that Ddram built, or null for any other.</summary>
+    public static ModelFacts? Of(ModelProto model)
+    {
+        if (model.Metadata(Key) is not { } text)
+        {
+            return null;
+        }
+
+        try
+        {
+            var facts = JsonSerializer.Deserialize<ModelFacts>(text, Json);
+            return facts is { IsSound: true } ? facts : throw Unreadable();
+        }
+        catch (JsonException)
+        {
+            throw Unreadable();
+        }
+    }
+
+    public static InvalidDataException Unreadable() =>
+        new($"its metadata '{Key}' is damaged, or a later Ddram wrote it. Import the model again.");
+
+    public void WriteTo(ModelProto model) =>
+        model.MetadataProps.Add(new EntryProto { Key = Key, Value = JsonSerializer.Serialize(this, Json) });
+
+    private bool IsSound =>
+        FormatVersion == Version
+        && Flop is null or (>= 0 and < double.PositiveInfinity)
+        && (Table is null || NoiseTables.IsUsable(Table))
+        && Scheduler is null or { StepsOffset: >= 0 }
+        && Warnings.All(warning => warning is not null);
+}

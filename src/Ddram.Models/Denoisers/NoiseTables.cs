@@ -1,0 +1,82 @@
+namespace Ddram.Models.Denoisers;
+
+/// <summary>
+/// The noise of a model that was trained on timesteps t = 0 … T − 1. Step t adds noise of variance β_t, so that the
+/// share of the signal's variance that is left is ᾱ_t = ∏(1 − β_j) over j ≤ t, and σ_t = √(1/ᾱ_t − 1).
+/// </summary>
+internal static class NoiseTables
+{
+    public const int UsualSteps = 1000;
+
+    /// <summary>The β that a job's <c>betas</c> can name. The first is the default.</summary>
+    public static OrderedDictionary<string, Func<double[]>> Named { get; } =
+        new()
+        {
+            ["linear"] = () => Linear(1e-4, 0.02, UsualSteps),
+            ["scaled-linear"] = () => ScaledLinear(0.00085, 0.012, UsualSteps),
+            ["cosine"] = () => Cosine(UsualSteps),
+        };
+
+    /// <summary>σ_t for a job's <c>betas</c>.</summary>
+    public static double[] SigmasOf(string? betas)
+    {
+        if (!Named.TryGetValue(betas ?? "linear", out var make))
+        {
+            throw new InvalidDataException($"'betas' is '{betas}'. Use one of: {string.Join(", ", Named.Keys)}.");
+        }
+
+        return Sigmas(SignalShares(make()));
+    }
+
+    public static double[] Linear(double first, double last, int steps) =>
+        [.. Enumerable.Range(0, steps).Select(t => first + ((last - first) * t / Math.Max(1, steps - 1)))];
+
+    public static double[] ScaledLinear(double first, double last, int steps) =>
+        Array.ConvertAll(Linear(Math.Sqrt(first), Math.Sqrt(last), steps), root => root * root);
+
+    public static double[] Sigmoid(double first, double last, int steps) =>
+        Array.ConvertAll(Linear(-6, 6, steps), u => first + ((last - first) / (1 + Math.Exp(-u))));
+
+    /// <summary>The schedule of Nichol and Dhariwal (2021).</summary>
+    public static double[] Cosine(int steps)
+    {
+        double Share(double t) => Math.Pow(Math.Cos(((t / steps) + 0.008) / 1.008 * Math.PI / 2), 2);
+        return [.. Enumerable.Range(0, steps).Select(t => Math.Min(1 - (Share(t + 1) / Share(t)), 0.999))];
+    }
+
+    /// <summary>ᾱ_t.</summary>
+    public static double[] SignalShares(double[] betas)
+    {
+        var shares = new double[betas.Length];
+        var left = 1.0;
+        for (var t = 0; t < betas.Length; t++)
+        {
+            left *= 1 - betas[t];
+            shares[t] = left;
+        }
+
+        return shares;
+    }
+
+    /// <summary>Maps √ᾱ linearly so that the first stays and the last has no signal (Lin et al., 2024).</summary>
+    public static double[] WithNoSignalAtTheEnd(double[] shares)
+    {
+        var first = Math.Sqrt(shares[0]);
+        var last = Math.Sqrt(shares[^1]);
+        var rescaled = Array.ConvertAll(shares, share =>
+            Math.Pow((Math.Sqrt(share) - last) * first / (first - last), 2)
+        );
+
+        // At 0 itself, σ would be infinite. diffusers takes the smallest float16.
+        rescaled[^1] = Math.Pow(2, -24);
+        return rescaled;
+    }
+
+    public static double[] Sigmas(double[] shares) => Array.ConvertAll(shares, share => Math.Sqrt((1 / share) - 1));
+
+    /// <summary>Whether σ rises at every step, within what float32 can square.</summary>
+    public static bool IsUsable(IReadOnlyList<double> sigmas) =>
+        sigmas.Count > 0
+        && sigmas.All(sigma => sigma is > 1e-18 and < 1e18)
+        && sigmas.Zip(sigmas.Skip(1)).All(pair => pair.First < pair.Second);
+}

@@ -1,0 +1,29 @@
+using Ddram.Models.Onnx;
+
+namespace Ddram.Models.Families;
+
+/// <summary>An ONNX graph that is a denoiser already, and is used as it is.</summary>
+internal sealed class OnnxDenoiser : Family
+{
+    /// <summary>Refuses every setting, for a model that is not converted.</summary>
+    /// <param name="kind">What the model is, for messages.</param>
+    public static void CheckOptions(ImportOptions options, string kind)
+    {
+        options.RefuseFamily(kind);
+        options.RefusePrediction(kind);
+        if (options.Precision != Precision.Float32)
+        {
+            throw new InvalidDataException(
+                $"it is {kind}, which keeps its own types and cannot be converted to float16. Remove 'precision'."
+            );
+        }
+    }
+
+    public override bool Holds(ModelFile file, ImportOptions options) => file.Graph is not null;
+
+    public override ModelProto Build(ModelFile file, ImportOptions options)
+    {
+        CheckOptions(options, "an ONNX denoiser");
+        return file.Graph!;
+    }
+}

@@ -1,0 +1,45 @@
+using Google.Protobuf.Collections;
+
+namespace Ddram.Models.Onnx;
+
+/// <summary>Moves a graph's names out of the way, so that it can become part of another.</summary>
+internal static class Renaming
+{
+    /// <summary>Puts a prefix before the name of every tensor and node, in subgraphs too.</summary>
+    public static void AddPrefix(GraphProto graph, string prefix)
+    {
+        foreach (var value in graph.Input.Concat(graph.Output).Concat(graph.ValueInfo))
+        {
+            value.Name = prefix + value.Name;
+        }
+
+        var sparse = graph.SparseInitializer.Select(tensor => tensor.Values).OfType<TensorProto>();
+        foreach (var weight in graph.Initializer.Concat(sparse))
+        {
+            weight.Name = prefix + weight.Name;
+        }
+
+        foreach (var node in graph.Node)
+        {
+            node.Name = node.Name == "" ? "" : prefix + node.Name;
+            AddPrefix(node.Input, prefix);
+            AddPrefix(node.Output, prefix);
+            foreach (var subgraph in SubgraphsOf(node))
+            {
+                AddPrefix(subgraph, prefix);
+            }
+        }
+    }
+
+    public static IEnumerable<GraphProto> SubgraphsOf(NodeProto node) =>
+        node.Attribute.SelectMany(attribute => attribute.Graphs.Append(attribute.G)).OfType<GraphProto>();
+
+    // An empty name leaves out an optional input or output, and must stay empty.
+    private static void AddPrefix(RepeatedField<string> names, string prefix)
+    {
+        for (var index = 0; index < names.Count; index++)
+        {
+            names[index] = names[index] == "" ? "" : prefix + names[index];
+        }
+    }
+}
