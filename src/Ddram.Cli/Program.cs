@@ -15,6 +15,7 @@ internal static class Program
                 GenerateCommand.Create(),
                 FidCommand.Create(),
                 ImportCommand.Create(),
+                TableCommand.Create(),
                 PlanCommand.Create(),
                 StudyCommand.Create(),
                 ServeCommand.Create(),

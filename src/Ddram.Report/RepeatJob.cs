@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using Ddram.Sampling;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
@@ -9,8 +8,6 @@ namespace Ddram.Report;
 /// <summary>Writes a job back as a job file. It states every key, so that it means the same under a release with other defaults.</summary>
 internal static class RepeatJob
 {
-    private const string Churn = "churn.";
-
     public static string Write(Job job)
     {
         string?[] lines =
@@ -32,61 +29,26 @@ internal static class RepeatJob
                 }
             ),
             "sampler:",
-            .. Samplers(job.Runs.Select(run => run.Sampler)),
+            .. SamplerYaml.Lines(job.Runs.Select(run => run.Sampler), job.Model.NoiseRange),
         ];
         return string.Concat(lines.OfType<string>().Select(line => line + "\n"));
     }
 
-    /// <summary>Neighbours that differ only in their steps become one sweep. Later maps take the first's keys through an anchor, and state what they change.</summary>
-    private static IEnumerable<string> Samplers(IEnumerable<SamplerOptions> samplers)
-    {
-        var sweeps = new List<List<SamplerOptions>>();
-        foreach (var sampler in samplers)
-        {
-            if (sweeps.Count == 0 || sweeps[^1][0] with { Steps = sampler.Steps } != sampler)
-            {
-                sweeps.Add([]);
-            }
-
-            sweeps[^1].Add(sampler);
-        }
-
-        var first = Entries(sweeps[0]);
-        return sweeps
-            .Skip(1)
-            .Select(sweep => $"  - {{{string.Join(", ", Entries(sweep).Except(first).Prepend("<<: *first"))}}}")
-            .Prepend($"  - {string.Join("\n    ", sweeps.Count > 1 ? first.Prepend("&first") : first)}");
-    }
-
-    private static string[] Entries(List<SamplerOptions> sweep)
-    {
-        var inChurn = SamplerKey.All.ToLookup(key => key.Name.StartsWith(Churn, StringComparison.Ordinal));
-        return
-        [
-            .. inChurn[false]
-                .Select(key =>
-                    key.Name == "steps" && sweep.Count > 1
-                        ? $"steps: [{string.Join(", ", sweep.Select(key.Text))}]"
-                        : $"{key.Name}: {key.Text(sweep[0])}"
-                ),
-            $"churn: {{{string.Join(", ", inChurn[true].Select(key => $"{key.Name[Churn.Length..]}: {key.Text(sweep[0]) ?? ".inf"}"))}}}",
-        ];
-    }
-
     private static string Choice(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
-    private static string Quoted(string text) =>
-        '"'
-        + string.Concat(
-            text.EnumerateRunes()
-                .Select(rune =>
-                    rune.Value is '"' or '\\' ? $"\\{rune}"
-                    : (Rune.IsWhiteSpace(rune) && rune.Value != ' ')
-                    || Markup.Printable($"{rune}") != $"{rune}"
-                    || rune.Value == 0xFEFF
-                        ? $"\\u{rune.Value:X4}"
-                    : $"{rune}"
-                )
-        )
-        + '"';
+    /// <summary>A user's text as a YAML string that reads back the same.</summary>
+    public static string Quoted(string text) => $"\"{string.Concat(text.EnumerateRunes().Select(Escaped))}\"";
+
+    private static string Escaped(Rune rune)
+    {
+        const int ByteOrderMark = 0xFEFF;
+        var text = rune.ToString();
+        if (text is "\"" or "\\")
+        {
+            return $"\\{text}";
+        }
+
+        var isOddSpace = (Rune.IsWhiteSpace(rune) && text != " ") || rune.Value == ByteOrderMark;
+        return isOddSpace || Markup.Printable(text) != text ? $"\\u{rune.Value:X4}" : text;
+    }
 }

@@ -1,17 +1,28 @@
 using System.Globalization;
 using Ddram.Report.Results;
+using Ddram.Sampling;
+using Ddram.Sampling.Keys;
 
 namespace Ddram.Report;
 
 /// <summary>results.csv, by RFC 4180: a row for each run and metric, and the same columns for every job.</summary>
 internal static class ResultCsv
 {
+    // Scripts may count columns, so those of the sampler's later keys go after the scores.
+    private static readonly Column[] SamplerColumns =
+    [
+        .. SamplerKeys.Columns.Select(key => new Column(key.Name, row => key.Of(row.Run.Sampler))),
+    ];
+    private static readonly int LeadingSamplerColumns = Array.FindIndex(SamplerColumns, column =>
+        column.Name == "sigmas"
+    );
+
     private static readonly Column[] Columns =
     [
         new("job", row => row.Job.Name),
         new("model", row => row.Job.Model.Name),
         new("directory", row => row.Run.Directory),
-        .. SamplerKey.All.Select(key => new Column(key.Name, row => key.Of(row.Run.Sampler))),
+        .. SamplerColumns[..LeadingSamplerColumns],
         new("nfe", row => row.Run.Nfe),
         new("count", row => row.Run.Count),
         new("extractor", row => row.Metric?.Extractor),
@@ -31,6 +42,9 @@ internal static class ResultCsv
         new("note", row => row.Metric?.Note),
         new("error", row => row.Run.Error),
         new("bestForCost", row => row.Metric?.BestForCost),
+        new("networkCalls", row => row.Run.NetworkCalls),
+        new("ignored", row => string.Join(' ', row.Run.Ignored)),
+        .. SamplerColumns[LeadingSamplerColumns..],
     ];
 
     public static string Write(JobResult result) =>
@@ -46,6 +60,7 @@ internal static class ResultCsv
         value switch
         {
             string text => Quoted(Markup.Printable(text)),
+            TableFile or IReadOnlyList<double> => Field(value.ToString()),
             bool flag => flag ? "true" : "false",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };

@@ -1,43 +1,95 @@
 using Ddram.Report.Results;
 using Ddram.Sampling;
-using Ddram.Sampling.Solvers;
+using Ddram.Sampling.Keys;
 
 namespace Ddram.Report;
 
 /// <summary>
 /// Names a job's samplers by the solver and the keys in which they differ, steps aside.
-/// A key is left out where the solver ignores it, or where it only follows another, as a default does.
+/// A key is left out where it has no effect, or where it only follows another key, as a default does.
 /// </summary>
-internal sealed class SamplerLabels(IReadOnlyList<RunResult> runs)
+internal sealed class SamplerLabels
 {
-    private readonly SamplerKey[] _shown =
+    // Steps are left out, since a label names a whole line of a chart. The solver and the table always come first.
+    private static readonly SamplerKey[] Candidates =
     [
-        .. SamplerKey.All.Where(key => key.Name == "solver" || (key.Name != "steps" && Varies(key, runs))),
+        .. SamplerKeys.Columns.Except([SamplerKeys.Solver, SamplerKeys.Steps, SamplerKeys.Table]),
     ];
+
+    private readonly SamplerKey[] _shown;
+    private readonly ILookup<string, TableFile> _tablesByName;
+    private readonly List<IReadOnlyList<double>> _levelLists;
+
+    public SamplerLabels(IReadOnlyList<RunResult> runs)
+    {
+        SamplerOptions[] samplers = [.. runs.Select(run => run.Sampler)];
+        _shown = Array.FindAll(Candidates, key => Varies(key, samplers));
+        _tablesByName = samplers.Select(s => s.Table).OfType<TableFile>().Distinct().ToLookup(table => table.Name);
+        _levelLists = [.. samplers.Select(s => s.Sigmas).OfType<IReadOnlyList<double>>().Distinct()];
+    }
 
     public string Of(RunResult run) => Join(_shown, run.Sampler);
 
     /// <summary>For a place that already names the process.</summary>
-    public string WithinProcess(RunResult run) => Join(_shown.Where(key => key.Name != "process"), run.Sampler);
+    public string WithinProcess(RunResult run) => Join(_shown.Except([SamplerKeys.Process]), run.Sampler);
 
-    // A solver that ignores the process still takes its schedule from it, and that key is left out as a default.
-    private static bool Uses(SamplerOptions sampler, SamplerKey key) =>
-        key.Name == "process"
-        || sampler.Solver is not { } solver
-        || Equals(key.Of(sampler), key.Of(Solver.All[solver].WithoutUnused(sampler)));
+    private static bool Applies(SamplerKey key, SamplerOptions sampler)
+    {
+        // A solver that ignores the process may still take its schedule from it, which is then left out as a default.
+        if (key == SamplerKeys.Process)
+        {
+            return sampler.Process is not null;
+        }
 
-    private static bool Varies(SamplerKey key, IReadOnlyList<RunResult> runs) =>
-        runs.Select(run => run.Sampler)
-            .Where(sampler => Uses(sampler, key))
-            .GroupBy(sampler => key.DefaultFrom?.Invoke(sampler))
-            .Any(alike => alike.DistinctBy(key.Of).Count() > 1);
+        // "churn.amount=0" tells a run from the others of its sweep, though the churn then has no effect.
+        var outer = SamplerKeys.All.Single(candidate => SamplerKeys.ColumnsOf(candidate).Contains(key));
+        return outer == key ? key.IsUsedIn(sampler) : outer.IsUsedBy(sampler.Solver);
+    }
 
-    private static string Join(IEnumerable<SamplerKey> keys, SamplerOptions sampler) =>
-        string.Join(
-            " · ",
-            keys.Where(key => Uses(sampler, key))
-                .Select(key =>
-                    key.Name is "solver" or "process" ? key.Text(sampler) : $"{key.Name}={key.Text(sampler) ?? "∞"}"
-                )
-        );
+    private static bool Varies(SamplerKey key, SamplerOptions[] samplers) =>
+        samplers
+            .Where(sampler => Applies(key, sampler) && (sampler.Table is null || IsOfGuidance(key)))
+            .GroupBy(sampler => key.DefaultIn(sampler, new NoiseRange()))
+            .Any(alike => alike.DistinctBy(sampler => key.Of(sampler) ?? key.Default).Count() > 1);
+
+    private static bool IsOfGuidance(SamplerKey key) => SamplerKeys.ColumnsOf(SamplerKeys.Guidance).Contains(key);
+
+    private string Join(IEnumerable<SamplerKey> keys, SamplerOptions sampler)
+    {
+        var parts = keys.Where(key => Applies(key, sampler)).Select(key => Part(key, sampler));
+        return string.Join(" · ", parts.Prepend(SolverName(sampler)).OfType<string>());
+    }
+
+    private string? SolverName(SamplerOptions sampler)
+    {
+        if (sampler.Table is not { } table)
+        {
+            return sampler.Solver;
+        }
+
+        // Two folders may each hold a table of this name.
+        return _tablesByName[table.Name].Count() > 1 ? $"{table.Name} ({table.Sha256[..8]})" : table.Name;
+    }
+
+    private string? Part(SamplerKey key, SamplerOptions sampler)
+    {
+        if (key == SamplerKeys.Process)
+        {
+            return sampler.Process;
+        }
+
+        // The levels themselves are too long for a label, so each list goes by its place in the job.
+        if (key == SamplerKeys.Sigmas)
+        {
+            return sampler.Sigmas is null ? null : $"sigmas #{_levelLists.IndexOf(sampler.Sigmas) + 1}";
+        }
+
+        if (key.Text(sampler) is { } text)
+        {
+            return $"{key.Name}={text}";
+        }
+
+        var isOpenBound = key.AtLeast?.Of(sampler) is not null;
+        return isOpenBound ? $"{key.Name}=∞" : null;
+    }
 }

@@ -1,7 +1,7 @@
 namespace Ddram.Sampling;
 
-/// <summary>The named values that one sampler key accepts.</summary>
-internal sealed class Choices<T>(string key)
+/// <summary>The things that one sampler key chooses among, by their names in a job file.</summary>
+internal sealed class Choices<T>
 {
     private readonly OrderedDictionary<string, T> _values = [];
 
@@ -9,10 +9,9 @@ internal sealed class Choices<T>(string key)
 
     public T this[string name]
     {
-        get =>
-            _values.TryGetValue(name, out var value)
-                ? value
-                : throw new SamplerException(key, $"'{name}' is not known. Use one of: {string.Join(", ", Names)}.");
+        get => _values[name];
         init => _values.Add(name, value);
     }
+
+    public T? Find(string? name) => name is null ? default : _values.GetValueOrDefault(name);
 }

@@ -3,9 +3,6 @@ namespace Ddram.Sampling;
 /// <summary>Extra noise inside a window of levels, as in Karras et al. (2022).</summary>
 public sealed record Churn
 {
-    // A level that was meant to sit on an edge may miss it by rounding.
-    private const double Slack = 1e-9;
-
     /// <summary>How much noise the whole run adds (S_churn). At least 0; default 0.</summary>
     public double Amount { get; init; }
 
@@ -18,6 +15,5 @@ public sealed record Churn
     /// <summary>A factor on the added noise (S_noise). Default 1.</summary>
     public double Noise { get; init; } = 1;
 
-    internal bool Covers(double sigma) =>
-        sigma >= Min * (1 - Slack) && (Max is not { } max || sigma <= max * (1 + Slack));
+    internal LevelWindow Window => new(Min, Max);
 }

@@ -8,4 +8,7 @@ public sealed class SamplerException : ArgumentException
 
     /// <summary>The setting at fault, spelled as in a job file.</summary>
     public string Key { get; }
+
+    /// <summary>Whether the same settings might suit another model.</summary>
+    internal bool DependsOnModel { get; init; }
 }

@@ -5,13 +5,19 @@ namespace Ddram.Sampling;
 /// <summary>A sampler's settings, under the names and with the values of a job file. Null takes the default.</summary>
 public sealed record SamplerOptions
 {
-    /// <summary><c>rmd</c> (the default), <c>euler</c>, <c>exponential-euler</c>, <c>heun</c> or <c>dpmpp-2m</c>.</summary>
+    /// <summary>
+    /// <c>rmd</c> (the default), <c>rmd-multistep</c>, <c>euler</c>, <c>exponential-euler</c>, <c>heun</c>,
+    /// <c>dpmpp-2m</c>, <c>dpmpp-3m</c>, <c>unipc</c>, <c>ipndm</c>, <c>ddim</c> or <c>ddpm</c>.
+    /// </summary>
     public string? Solver { get; init; }
 
-    /// <summary><c>edm</c> (the default), <c>ve</c>, <c>vp</c> or <c>ou</c>.</summary>
+    /// <summary><c>edm</c> (the default), <c>ve</c>, <c>vp</c>, <c>ou</c> or <c>log</c>.</summary>
     public string? Process { get; init; }
 
-    /// <summary><c>edm</c>, <c>ve</c>, <c>vp</c>, <c>iddpm</c> or <c>decaying</c>. The default depends on the process.</summary>
+    /// <summary>
+    /// <c>edm</c>, <c>ve</c>, <c>vp</c>, <c>iddpm</c>, <c>decaying</c>, <c>leading</c>, <c>trailing</c>,
+    /// <c>linspace</c> or <c>flow</c>. The default depends on the process, or for ddim and ddpm on the model.
+    /// </summary>
     public string? Schedule { get; init; }
 
     /// <summary>The number of steps. Default 18.</summary>
@@ -47,4 +53,33 @@ public sealed record SamplerOptions
 
     /// <summary>Extra noise. Default: none.</summary>
     public Churn? Churn { get; init; }
+
+    /// <summary>Falling levels, in place of the schedule, the steps and the range.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double>? Sigmas
+    {
+        get;
+        init => field = NumberList.CopyOf(value);
+    }
+
+    /// <summary>How many answers a step combines: 1 to 3 for unipc (default 2), and 1 to 4 for ipndm (default 4).</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Order { get; init; }
+
+    /// <summary>Clamp the denoiser's answer to −1..1. Default false, or for ddim and ddpm the model's.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Clip { get; init; }
+
+    /// <summary>The noise of ddpm: <c>small</c>, <c>large</c> or <c>learned</c>. The default is the model's.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Variance { get; init; }
+
+    /// <summary>Guidance, which needs a model with a null class. Default: none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Guidance? Guidance { get; init; }
+
+    /// <summary>A solver of one's own.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal TableFile? Table { get; init; }
 }

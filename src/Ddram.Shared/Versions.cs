@@ -14,6 +14,9 @@ internal static class Versions
     /// <summary>Of a study's JSON.</summary>
     public const int Study = 1;
 
+    /// <summary>Of a solver's table.</summary>
+    public const int Table = 1;
+
     /// <summary>Part of every chunk's name. Raise it when a change moves samples or features by more than rounding.</summary>
     public const int Numerics = 1;
 

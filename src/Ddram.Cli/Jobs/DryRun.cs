@@ -29,6 +29,7 @@ internal static class DryRun
                 $"{layout.Job.Name} ({layout.Id}): {Amounts.Count(layout.Job.Runs.Count, "run")} of {Amounts.Count(layout.Seeds.Count, "seed")}"
             )
         );
+        UserMessages.NoteIgnored(layout.Job.Runs.Select(run => (run.Directory, run.Ignored)));
         string[][] rows =
         [
             ["run", "NFE", "calls", "storage", "chunks", "stored"],

@@ -36,6 +36,7 @@ internal static class JobWorkflow
                 $"{status.Name} ({status.Id}): {Amounts.Count(status.Runs.Count, "run")} of {Amounts.Count(status.SeedCount, "seed")} in {Amounts.Count(status.Chunks, "chunk")}"
                     + $" ({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
             );
+            UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
             return status;
         });
 

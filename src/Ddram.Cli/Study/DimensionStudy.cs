@@ -57,7 +57,7 @@ internal sealed record DimensionStudy(
             (study.Calls[solver], study.Exponents[solver]) = (calls, Slope(errorMeasure.Dimensions, calls));
             study.Trials[solver] = ladder.ConvertAll(rung => new Trial(
                 rung.Sampler.Nfe,
-                (Horizon - 1 - Math.Log(StoppingTime)) / rung.Sampler.Steps,
+                (Horizon - 1 - Math.Log(StoppingTime)) / (rung.Sampler.Levels.Count - 1),
                 rung.At(errorMeasure.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null
             ));
             study = study with { Floor = Math.Max(study.Floor, ladder[^1].At(errorMeasure.Dimensions[^1]).Floor) };

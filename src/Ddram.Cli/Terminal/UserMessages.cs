@@ -15,6 +15,15 @@ internal static class UserMessages
         }
     }
 
+    /// <summary>Tells of the keys that a job gave and some of its runs do not use.</summary>
+    public static void NoteIgnored(IEnumerable<(string Directory, IReadOnlyList<string> Ignored)> runs)
+    {
+        foreach (var note in Report.IgnoredNotes.Of(runs))
+        {
+            Note(note);
+        }
+    }
+
     public static void Error(string message) => Note($"error: {message}");
 
     /// <summary>Keeps text from a file or a server from steering the terminal.</summary>

@@ -15,6 +15,8 @@ internal sealed class ResultReader(JobRecords jobs, Influences influences, JobCo
         var state = await jobs.StateAsync(layout.Id, cancellation);
         var outcomes = await jobs.OutcomesAsync(layout.Id, state?.Value.Round ?? 0, known: null, cancellation);
         var result = JobResult.Of(layout, outcomes);
+        var ignored = await jobs.IgnoredAsync(layout, cancellation);
+        result = result with { Runs = [.. result.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
         var comparisons = new List<Comparison>();
         try
         {

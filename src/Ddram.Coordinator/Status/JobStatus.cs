@@ -78,7 +78,11 @@ internal sealed record RunStatus(
     string? Error,
     bool IsBadInput,
     IReadOnlyList<MetricResult> Metrics
-);
+)
+{
+    /// <summary>The keys that the job gave and this run does not use.</summary>
+    public IReadOnlyList<string> Ignored { get; init; } = [];
+}
 
 /// <param name="Jobs">The newest first.</param>
 internal sealed record JobList(IReadOnlyList<JobSummary> Jobs);

@@ -21,8 +21,10 @@ internal sealed class StatusReader(Scheduler scheduler, Reconciler reconciler, J
             return null;
         }
 
-        return FromBoard(id, state.Version)
+        var status = FromBoard(id, state.Version)
             ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new InFlightChunks());
+        var ignored = await jobs.IgnoredAsync(layout, cancellation);
+        return status with { Runs = [.. status.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
     }
 
     public async Task<JobList> ListAsync(CancellationToken cancellation)

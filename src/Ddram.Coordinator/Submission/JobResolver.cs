@@ -37,16 +37,10 @@ internal static class JobResolver
         {
             Precision = request.Precision,
         };
-        var samplers = request.Samplers.Select(sampler => sampler.Resolve(model.NoiseRange)).ToList();
-        job = job with
-        {
-            Runs =
-            [
-                .. samplers.Zip(RunNames.For(samplers), (sampler, name) =>
-                    new Run(sampler.Options, sampler.Nfe, $"runs/{name}", SeriesHash(job, sampler))
-                ),
-            ],
-        };
+        var runs = await new RunResolver(request, sources).ResolveAsync(denoiser, guide: null, sampler =>
+            SeriesHash(job, sampler)
+        );
+        job = job with { Runs = runs };
         CheckSize(job, request.Seeds);
         return job;
     }

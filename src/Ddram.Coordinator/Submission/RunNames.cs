@@ -1,55 +1,75 @@
-using System.Globalization;
+using System.Text.RegularExpressions;
 using Ddram.Sampling;
+using Ddram.Sampling.Keys;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>Names runs, as in rmd-ou-nfe16. Where several would share a name, the keys in which they differ are added.</summary>
-internal static class RunNames
+/// <summary>
+/// Names runs, as in rmd-ou-nfe16. Where several would share a name, the keys in which they differ are added.
+/// The names are folders of a result and part of the job's id, so they must not change from release to release.
+/// </summary>
+internal static partial class RunNames
 {
-    private static readonly Func<SamplerOptions, FormattableString>[] Details =
+    private const int LongestName = 120;
+    private const int LongestTableName = 40;
+
+    // The keys that say most about a run come first. The solver, process and table are in the stem.
+    private static readonly SamplerKey[] Details =
     [
-        s => $"eta{s.Eta}",
-        s => $"{s.Schedule}",
-        s => $"{s.LinearFactor}",
-        s => $"{s.Midpoint}",
-        s => $"steps{s.Steps}",
-        s => $"min{s.SigmaMin:G6}",
-        s => $"max{s.SigmaMax:G6}",
-        s => $"rho{s.Rho}",
-        s => $"truncation{s.Truncation}",
-        s => $"{(s.StopEarly == true ? "early" : "full")}",
-        s => $"churn{s.Churn?.Amount}",
-        s => $"from{s.Churn?.Min}",
-        s => $"to{s.Churn?.Max?.ToString(CultureInfo.InvariantCulture) ?? "inf"}",
-        s => $"noise{s.Churn?.Noise}",
+        .. new[] { SamplerKeys.Eta, SamplerKeys.Schedule, SamplerKeys.LinearFactor, SamplerKeys.Midpoint }
+            .Union(SamplerKeys.Columns)
+            .Except([SamplerKeys.Solver, SamplerKeys.Process, SamplerKeys.Table]),
     ];
 
     public static IEnumerable<string> For(IReadOnlyList<Sampler> samplers)
     {
-        var varying = samplers
-            .GroupBy(Stem)
-            .ToDictionary(
-                group => group.Key,
-                group => Array.FindAll(Details, detail => group.DistinctBy(sampler => Say(detail, sampler)).Count() > 1)
-            );
+        var detailsByStem = samplers.GroupBy(Stem).ToDictionary(alike => alike.Key, DetailsThatDiffer);
         var taken = new HashSet<string>();
         foreach (var sampler in samplers)
         {
-            var name = string.Join(
-                '-',
-                varying[Stem(sampler)].Select(detail => Say(detail, sampler)).Prepend(Stem(sampler))
-            );
-            name = name[..Math.Min(name.Length, 120)];
-            yield return Enumerable
-                .Range(1, samplers.Count)
-                .Select(copy => copy == 1 ? name : $"{name}-{copy}")
-                .First(taken.Add);
+            var details = detailsByStem[Stem(sampler)].Select(key => Part(key, sampler)).Where(part => part.Length > 0);
+            var name = Cut(string.Join('-', details.Prepend(Stem(sampler))), LongestName);
+            var unique = name;
+            for (var copy = 2; taken.Contains(unique); copy++)
+            {
+                unique = $"{name}-{copy}";
+            }
+
+            taken.Add(unique);
+            yield return unique;
         }
     }
 
-    private static string Stem(Sampler sampler) =>
-        $"{sampler.Options.Solver}-{sampler.Options.Process}-nfe{sampler.Nfe}";
+    private static string Stem(Sampler sampler)
+    {
+        var options = sampler.Options;
+        var variant = options.Table is { } table ? SafeName(table) : options.Process;
+        return $"{options.Solver}-{variant}-nfe{sampler.Nfe}";
+    }
 
-    private static string Say(Func<SamplerOptions, FormattableString> detail, Sampler sampler) =>
-        FormattableString.Invariant(detail(sampler.Options)).ToLowerInvariant();
+    private static SamplerKey[] DetailsThatDiffer(IEnumerable<Sampler> alike) =>
+        Array.FindAll(Details, key => alike.DistinctBy(sampler => Part(key, sampler)).Count() > 1);
+
+    private static string Part(SamplerKey key, Sampler sampler)
+    {
+        if (key.InRunName is { } name)
+        {
+            return name(key.Of(sampler.Options)).ToLowerInvariant();
+        }
+
+        return key.Text(sampler.Options) is { } text ? key.ShortName + text : "";
+    }
+
+    /// <summary>A user's file name, with only the characters that are safe in every file system and URL.</summary>
+    private static string SafeName(TableFile table)
+    {
+        var name = Unsafe().Replace(Path.GetFileNameWithoutExtension(table.Name).ToLowerInvariant(), "-");
+        name = Cut(name, LongestTableName).Trim('-');
+        return name.Length > 0 ? name : table.Sha256[..8];
+    }
+
+    private static string Cut(string text, int length) => text[..Math.Min(text.Length, length)];
+
+    [GeneratedRegex("[^a-z0-9]+")]
+    private static partial Regex Unsafe();
 }

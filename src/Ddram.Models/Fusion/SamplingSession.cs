@@ -1,32 +1,41 @@
+using System.Diagnostics;
 using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;
 using Ddram.Sampling;
-using Microsoft.ML.OnnxRuntime;
+using Ddram.Sampling.Noise;
+using Ddram.Sampling.Steps;
 
 namespace Ddram.Models;
 
 /// <summary>A denoiser, fused with the stage update and loaded on a device. It runs any sampler, one call at a time.</summary>
 public sealed class SamplingSession : IDisposable
 {
+    // A network that takes longer than this to load is so large that a few unused coefficients cost nothing beside it.
+    private static readonly TimeSpan SlowLoad = TimeSpan.FromSeconds(0.5);
+
     private readonly Denoiser _denoiser;
+    private readonly Denoiser? _guide;
     private readonly Device _device;
-    private readonly InferenceSession _session;
     private readonly Batcher _batcher;
-    private readonly StageRunner?[] _runners;
+    private LoadedGraph? _graph;
+    private bool _loadsSlowly;
 
     /// <param name="denoiser">The model.</param>
     /// <param name="device">Where it runs.</param>
     /// <param name="batch">The most samples in one call of the model. The default suits the device.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
     public SamplingSession(Denoiser denoiser, Device device, int? batch = null)
+        : this(denoiser, guide: null, device, batch) => Load(StageLayout.Basic, guides: false);
+
+    /// <summary>A session that loads no graph until <see cref="Prepare"/> or the first sample says which it needs.</summary>
+    /// <param name="guide">The second network of guidance. Without one, guidance uses the null class.</param>
+    internal SamplingSession(Denoiser denoiser, Denoiser? guide, Device device, int? batch)
     {
-        (_denoiser, _device, _batcher, _runners) = (
-            denoiser,
-            device,
-            new Batcher(device, batch),
-            new StageRunner?[device.Streams]
-        );
-        _session = device.Open(FusedGraph.Build(denoiser));
+        _denoiser = denoiser;
+        _guide = guide;
+        _device = device;
+        var takesOneRow = denoiser.RunsOneRowAtATime || guide?.RunsOneRowAtATime == true;
+        _batcher = new Batcher(device, takesOneRow ? 1 : batch);
     }
 
     /// <summary>The batch in use, which is halved whenever memory runs out.</summary>
@@ -39,6 +48,7 @@ public sealed class SamplingSession : IDisposable
     /// <param name="onCalls">Told, from any thread, how many more denoiser calls are done.</param>
     /// <param name="cancellation">It is looked at before each denoiser call.</param>
     /// <exception cref="InvalidDataException">The model fails when it runs.</exception>
+    /// <exception cref="SamplerException">The sampler asks for guidance that the model cannot give.</exception>
     public float[] Sample(
         Sampler sampler,
         ReadOnlyMemory<ulong> seeds,
@@ -52,41 +62,67 @@ public sealed class SamplingSession : IDisposable
             throw new ArgumentOutOfRangeException(nameof(label), label, $"The model has {_denoiser.Classes} classes.");
         }
 
-        var size = _denoiser.SampleSize;
-        var samples = new float[checked(seeds.Length * size)];
-        _batcher.Run(
-            seeds.Length,
-            size,
-            (stream, first, count) =>
-                Runner(stream, count)
-                    .Sample(
-                        sampler.Plan,
-                        seeds.Span.Slice(first, count),
-                        label,
-                        samples.AsSpan(first * size),
-                        onCalls,
-                        cancellation
-                    ),
-            cancellation
-        );
-        return samples;
+        int ClassOf(ulong seed) => label ?? SeedNoise.Class(seed, _denoiser.Classes);
+        return SampleClasses(sampler, seeds, ClassOf, onCalls, cancellation);
     }
 
     /// <inheritdoc/>
-    public void Dispose()
+    public void Dispose() => _graph?.Dispose();
+
+    /// <summary>The same as <see cref="Sample"/>, with any rule for a seed's class.</summary>
+    internal float[] SampleClasses(
+        Sampler sampler,
+        ReadOnlyMemory<ulong> seeds,
+        Func<ulong, int> classOf,
+        Action<int>? onCalls,
+        CancellationToken cancellation
+    )
     {
-        Array.ForEach(_runners, runner => runner?.Dispose());
-        _session.Dispose();
+        var graph = Prepare(sampler);
+        var task = new SamplingTask(sampler.Plan, sampler.Guidance, classOf);
+        var size = _denoiser.SampleSize;
+        var samples = new float[checked(seeds.Length * size)];
+        void SampleBatch(int stream, int first, int count) =>
+            graph
+                .Runner(stream, count)
+                .Sample(task, seeds.Span.Slice(first, count), samples.AsSpan(first * size), onCalls, cancellation);
+
+        _batcher.Run(seeds.Length, size, SampleBatch, cancellation);
+        return samples;
     }
 
-    private StageRunner Runner(int stream, int count)
+    /// <summary>Loads the graph that a sampler needs, unless it is loaded already.</summary>
+    /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
+    internal LoadedGraph Prepare(Sampler sampler)
     {
-        if (_runners[stream] is { } runner && runner.Count != count)
+        GuidanceChecks.Check(sampler, _denoiser, _guide);
+        var layout = sampler.Plan.Layout;
+        var guides = sampler.Guidance is not null;
+        if (_graph is null)
         {
-            runner.Dispose();
-            _runners[stream] = null;
+            return Load(layout, guides);
         }
 
-        return _runners[stream] ??= new StageRunner(_session, _device, _denoiser, count);
+        // A large network's graph only grows, so that samplers which take turns do not reload it each time.
+        if (_loadsSlowly)
+        {
+            layout = layout.Union(_graph.Layout);
+            guides |= _graph.Guides;
+        }
+
+        var isLoaded = guides == _graph.Guides && layout.Pairs.SequenceEqual(_graph.Layout.Pairs);
+        return isLoaded ? _graph : Load(layout, guides);
+    }
+
+    private LoadedGraph Load(StageLayout layout, bool guides)
+    {
+        // Release the old graph first, since the device may have no room for two.
+        _graph?.Dispose();
+        _graph = null;
+
+        var clock = Stopwatch.StartNew();
+        _graph = new LoadedGraph(_denoiser, _guide, _device, layout, guides);
+        _loadsSlowly = clock.Elapsed > SlowLoad;
+        return _graph;
     }
 }

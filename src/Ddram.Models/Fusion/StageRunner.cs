@@ -1,59 +1,58 @@
-using Ddram.Sampling.Noise;
+using Ddram.Sampling;
 using Ddram.Sampling.Steps;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
 namespace Ddram.Models.Fusion;
 
+/// <summary>All that decides a batch's samples but their seeds.</summary>
+/// <param name="ClassOf">Gives a seed's class. It is not called for a model without classes.</param>
+internal sealed record SamplingTask(SamplingPlan Plan, Guidance? Guidance, Func<ulong, int> ClassOf);
+
 /// <summary>
-/// Runs batches of one size through the fused graph. Two sets of y and m stay on the device, and two bindings pass the state
-/// back and forth between them, so a step allocates nothing. Only σ, M and z go up, and only the finished samples come down.
+/// Runs batches of one size through a fused graph. Two sets of the state stay on the device. Each stage reads one and
+/// writes the other, so a step allocates nothing, and only the finished samples come back to the host.
 /// </summary>
 internal sealed class StageRunner : IDisposable
 {
-    private readonly Stack<IDisposable> _owned = [];
-    private readonly InferenceSession _session;
+    private readonly NativeResources _resources = new();
+    private readonly LoadedGraph _graph;
     private readonly RunOptions _options;
-    private readonly bool _copiesInputs;
-    private readonly int _size,
-        _classes;
-    private readonly HostTensor _sigma,
-        _weights,
-        _z,
-        _start,
-        _zeros,
-        _result;
-    private readonly HostTensor? _labels;
-    private readonly (OrtIoBinding Binding, OrtValue Y, OrtValue M)[] _sides;
-    private readonly Stage[] _stages;
+    private readonly StageInputs _inputs;
+    private readonly GuidanceInputs? _guidance;
+    private readonly HostTensor<float>? _labels;
+    private readonly HostTensor<float> _start;
+    private readonly HostTensor<float> _result;
+    private readonly string[] _stateNames;
 
-    public StageRunner(InferenceSession session, Device device, Denoiser denoiser, int count)
+    // The state that the first stage reads: the starting noise, and 0 for every remembered tensor.
+    private readonly OrtValue[] _firstState;
+
+    // Even stages use the first side, and odd ones the second.
+    private readonly Side[] _sides;
+
+    public StageRunner(LoadedGraph graph, int count)
     {
-        (_session, _copiesInputs, _size, _classes, Count) = (
-            session,
-            device.HasOwnMemory,
-            denoiser.SampleSize,
-            denoiser.Classes,
-            count
-        );
-        _stages = new Stage[count * SolverStep.MaxCalls];
+        _graph = graph;
+        Count = count;
+        var denoiser = graph.Denoiser;
+        var states = graph.Layout.States;
+        _stateNames = [.. states.Select(FusedGraph.InputOf)];
         long[] shape = [count, .. denoiser.Shape];
         try
         {
-            _options = Own(new RunOptions());
-            (_sigma, _weights, _labels) = (
-                Host([count]),
-                Host(FusedGraph.WeightShape(denoiser, count)),
-                _classes > 0 ? Host([count, _classes]) : null
-            );
-            (_z, _start, _zeros, _result) = (Host(shape), Host(shape), Host(shape), Host(shape));
-            var allocator = Own(new OrtAllocator(session, Own(device.CreateMemoryInfo())));
-            OrtValue OnDevice() => Own(OrtValue.CreateAllocatedTensorValue(allocator, TensorElementType.Float, shape));
-            _sides =
-            [
-                (Own(session.CreateIoBinding()), OnDevice(), OnDevice()),
-                (Own(session.CreateIoBinding()), OnDevice(), OnDevice()),
-            ];
+            _options = _resources.Own(new RunOptions());
+            _inputs = new StageInputs(_resources, denoiser, graph.Layout, count);
+            _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.UsesNullClass, count) : null;
+            _labels = denoiser.Classes > 0 ? _resources.OnHost<float>(count, denoiser.Classes) : null;
+            _start = _resources.OnHost<float>(shape);
+            _result = _resources.OnHost<float>(shape);
+            var zeros = _resources.OnHost<float>(shape);
+            _firstState = [_start.Tensor, .. Enumerable.Repeat(zeros.Tensor, states.Count - 1)];
+
+            var memory = _resources.Own(graph.Device.CreateMemoryInfo());
+            var allocator = _resources.Own(new OrtAllocator(graph.Session, memory));
+            _sides = [NewSide(allocator, shape), NewSide(allocator, shape)];
         }
         catch
         {
@@ -66,140 +65,119 @@ internal sealed class StageRunner : IDisposable
 
     /// <param name="onStage">Told the number of denoiser calls after each stage.</param>
     public void Sample(
-        SamplingPlan plan,
+        SamplingTask task,
         ReadOnlySpan<ulong> seeds,
-        int? label,
         Span<float> samples,
         Action<int>? onStage,
         CancellationToken cancellation
     )
     {
-        Begin(plan, seeds, label);
+        Begin(task, seeds);
+        var steps = task.Plan.Steps;
         var stage = 0;
-        for (var index = 0; index < plan.Steps.Count; index++)
+        for (var index = 0; index < steps.Count; index++)
         {
-            var step = plan.Steps[index];
-            for (var row = 0; row < Count; row++)
-            {
-                step.Plan(
-                    SeedNoise.Uniform(seeds[row], index, NoiseSlot.Midpoint),
-                    _stages.AsSpan(row * SolverStep.MaxCalls)
-                );
-            }
-
-            for (var call = 0; call < step.Calls; call++, stage++)
+            var step = steps[index];
+            _inputs.Plan(step, seeds);
+            for (var call = 0; call < step.Calls; call++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                Load(call, seeds);
-                Run(stage, isLast: index == plan.Steps.Count - 1 && call == step.Calls - 1);
+                _inputs.Load(call, seeds);
+                Run(stage, task.Guidance, isLast: index == steps.Count - 1 && call == step.Calls - 1);
                 onStage?.Invoke(Count);
+                stage++;
             }
         }
 
         _result.Values.CopyTo(samples);
     }
 
-    public void Dispose()
+    public void Dispose() => _resources.Dispose();
+
+    private Side NewSide(OrtAllocator allocator, long[] shape)
     {
-        while (_owned.TryPop(out var resource))
+        var state = new OrtValue[_stateNames.Length];
+        for (var i = 0; i < state.Length; i++)
         {
-            resource.Dispose();
+            state[i] = _resources.Own(OrtValue.CreateAllocatedTensorValue(allocator, TensorElementType.Float, shape));
         }
+
+        return new Side(_resources.Own(_graph.Session.CreateIoBinding()), state);
     }
 
-    private void Begin(SamplingPlan plan, ReadOnlySpan<ulong> seeds, int? label)
+    private void Begin(SamplingTask task, ReadOnlySpan<ulong> seeds)
     {
+        var size = _graph.Denoiser.SampleSize;
         _labels?.Values.AsSpan().Clear();
         for (var row = 0; row < Count; row++)
         {
-            plan.Start.Fill(seeds[row], _start.Values.AsSpan(row * _size, _size));
-            _labels?.Values[(row * _classes) + (label ?? SeedNoise.Class(seeds[row], _classes))] = 1;
-        }
-
-        for (var side = 0; side < 2; side++)
-        {
-            var (binding, y, m) = _sides[side];
-            BindState(binding, side == 0 ? _start.Tensor : y, side == 0 ? _zeros.Tensor : m);
-            BindStage(binding);
-            binding.BindOutput(FusedGraph.NextY, _sides[1 - side].Y);
-            binding.BindOutput(FusedGraph.NextM, _sides[1 - side].M);
+            task.Plan.Start.Fill(seeds[row], _start.Values.AsSpan(row * size, size));
             if (_labels is not null)
             {
-                binding.BindInput(FusedGraph.Labels, _labels.Tensor);
+                _labels.Values[(row * _graph.Denoiser.Classes) + task.ClassOf(seeds[row])] = 1;
             }
         }
+
+        BindSide(_sides[0].Binding, from: _firstState, to: _sides[1].State);
+        BindSide(_sides[1].Binding, from: _sides[1].State, to: _sides[0].State);
     }
 
-    private void Load(int call, ReadOnlySpan<ulong> seeds)
+    private void Run(int stage, Guidance? guidance, bool isLast)
     {
-        for (var row = 0; row < Count; row++)
+        var (binding, state) = _sides[stage % 2];
+        var copiesInputs = _graph.Device.HasOwnMemory;
+
+        // The first side is still bound to the first state when its turn comes again. A device with its own memory must
+        // bind at every stage: if a node that runs on the host reads y, then binding y is what copies it there.
+        if (stage == 2 || (copiesInputs && stage > 0))
         {
-            var (sigma, y, m, noise) = _stages[(row * SolverStep.MaxCalls) + call];
-            _sigma.Values[row] = (float)sigma;
-            ReadOnlySpan<double> entries = [y.Y, y.M, y.D, y.Z, m.Y, m.M, m.D, m.Z];
-            for (var entry = 0; entry < FusedGraph.WeightCount; entry++)
-            {
-                _weights.Values[(entry * Count) + row] = (float)entries[entry];
-            }
-
-            noise.Fill(seeds[row], _z.Values.AsSpan(row * _size, _size));
-        }
-    }
-
-    private void Run(int stage, bool isLast)
-    {
-        var (binding, y, m) = _sides[stage % 2];
-
-        // The first stage read its state from the host. And on CUDA, if a node without a CUDA kernel reads y, binding y takes a copy of it to the host.
-        if (stage == 2 || (_copiesInputs && stage > 0))
-        {
-            BindState(binding, y, m);
+            BindState(binding, state);
         }
 
         if (isLast)
         {
-            binding.BindOutput(FusedGraph.NextY, _result.Tensor);
+            binding.BindOutput(FusedGraph.OutputOf(Term.Y), _result.Tensor);
         }
 
-        // CUDA copies a host tensor when it is bound. The CPU reads it in place.
-        if (_copiesInputs)
+        _guidance?.Bind(binding, guidance, _inputs.Sigmas);
+
+        // Such a device copies a host tensor at the moment when it is bound. The CPU reads it in place.
+        if (copiesInputs)
         {
-            BindStage(binding);
+            _inputs.Bind(binding);
             binding.SynchronizeBoundInputs();
         }
 
-        _session.RunWithBinding(_options, binding);
+        _graph.Session.RunWithBinding(_options, binding);
         if (isLast)
         {
             binding.SynchronizeBoundOutputs();
         }
     }
 
-    private static void BindState(OrtIoBinding binding, OrtValue y, OrtValue m)
+    private void BindSide(OrtIoBinding binding, OrtValue[] from, OrtValue[] to)
     {
-        binding.BindInput(FusedGraph.Y, y);
-        binding.BindInput(FusedGraph.M, m);
+        BindState(binding, from);
+        _inputs.Bind(binding);
+        if (_labels is not null)
+        {
+            binding.BindInput(FusedGraph.Labels, _labels.Tensor);
+        }
+
+        foreach (var (i, state) in _graph.Layout.States.Index())
+        {
+            binding.BindOutput(FusedGraph.OutputOf(state), to[i]);
+        }
     }
 
-    private void BindStage(OrtIoBinding binding)
+    private void BindState(OrtIoBinding binding, OrtValue[] state)
     {
-        binding.BindInput(FusedGraph.Sigma, _sigma.Tensor);
-        binding.BindInput(FusedGraph.Weights, _weights.Tensor);
-        binding.BindInput(FusedGraph.Z, _z.Tensor);
+        for (var i = 0; i < state.Length; i++)
+        {
+            binding.BindInput(_stateNames[i], state[i]);
+        }
     }
 
-    private HostTensor Host(long[] shape)
-    {
-        var values = GC.AllocateArray<float>(checked((int)Formats.Strides.Count(shape)), pinned: true);
-        return new HostTensor(values, Own(OrtValue.CreateTensorValueFromMemory(values, shape)));
-    }
-
-    private T Own<T>(T resource)
-        where T : IDisposable
-    {
-        _owned.Push(resource);
-        return resource;
-    }
-
-    private sealed record HostTensor(float[] Values, OrtValue Tensor);
+    /// <summary>One set of y and the remembered tensors, and the binding that reads it.</summary>
+    private sealed record Side(OrtIoBinding Binding, OrtValue[] State);
 }

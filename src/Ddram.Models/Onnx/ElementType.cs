@@ -7,6 +7,7 @@ internal enum ElementType
     UInt8 = 2,
     Int32 = 6,
     Int64 = 7,
+    Bool = 9,
     Float16 = 10,
     Float64 = 11,
 }

@@ -60,6 +60,7 @@ internal static class ReportPage
                     Tag("a", Attribute("href", $"#{section.Title.ToLowerInvariant()}"), section.Title)
                 )
             ),
+            IgnoredNotes.Of(result.Runs.Select(run => (run.Directory, run.Ignored))).Select(note => Tag("p", note)),
             job.Metrics.Count == 0
                 ? Quiet("This job has no metrics. Add one to its file and run it again to score the stored samples.")
                 : null,

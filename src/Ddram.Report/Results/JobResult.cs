@@ -54,7 +54,11 @@ internal sealed record JobResult(
                         Math.Round(outcome.SamplingSeconds, 3),
                         Math.Round(outcome.FeatureSeconds, 3),
                         outcome.MadeBy
-                    );
+                    )
+                    {
+                        NetworkCalls = run.NetworkCalls ?? run.Nfe,
+                        Ignored = run.Ignored,
+                    };
                 }),
             ],
             Comparisons: []
@@ -76,6 +80,12 @@ internal sealed record RunResult(
     IReadOnlyList<Provenance> MadeBy
 )
 {
+    /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
+    public double NetworkCalls { get; init; } = Nfe;
+
+    /// <summary>The keys that the job gave and this run does not use.</summary>
+    public IReadOnlyList<string> Ignored { get; init; } = [];
+
     /// <summary>The calls that one sample takes, by which runs are matched and ranked.</summary>
     [JsonIgnore]
     public double Cost => Nfe;

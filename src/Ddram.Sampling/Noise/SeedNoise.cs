@@ -19,17 +19,14 @@ internal static class SeedNoise
         Span<float> normals = stackalloc float[4 * lanes];
         for (var start = 0; start < values.Length; start += normals.Length)
         {
-            var (w0, w1, w2, w3) = Philox.Words(
-                seed,
-                Vector<uint>.Indices + new Vector<uint>((uint)start / 4),
-                step,
-                slot
-            );
+            var blocks = Vector<uint>.Indices + new Vector<uint>((uint)start / 4);
+            var (w0, w1, w2, w3) = Philox.Words(seed, blocks, step, slot);
             BoxMuller(w0, w1, normals);
             BoxMuller(w2, w3, normals[(2 * lanes)..]);
             var target = values.Slice(start, Math.Min(normals.Length, values.Length - start));
             for (var i = 0; i < target.Length; i++)
             {
+                // Element i is normal i mod 4 of block i / 4, and each block has a lane.
                 target[i] += weight * normals[((i & 3) * lanes) + (i >> 2)];
             }
         }

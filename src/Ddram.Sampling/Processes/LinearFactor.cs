@@ -16,7 +16,7 @@ internal sealed record LinearFactor(
 
     /// <summary>Each makes the factor for (process, sigmaMax).</summary>
     public static Choices<Func<Process, double, LinearFactor>> All { get; } =
-        new("linearFactor")
+        new()
         {
             ["none"] = (_, _) => None,
             ["score"] = (_, _) => Constant(0),
@@ -26,7 +26,8 @@ internal sealed record LinearFactor(
             ["skip"] = (_, _) => Reciprocal(SigmaData * SigmaData),
         };
 
-    public bool IsSingularAtZero => double.IsInfinity(Weight(0));
+    /// <summary>Whether ω is infinite at σ = 0 under the factor of this name. Only 1/σ² makes it so.</summary>
+    public static bool IsSingularAtZero(string? name) => name == "denoiser";
 
     private static LinearFactor Constant(double weight) => new(_ => weight, (from, to) => weight * (to - from));
 

@@ -3,6 +3,9 @@ namespace Ddram.Sampling.Processes;
 /// <summary>A forward process: the noise level σ(t) and the scale c(t). It is stated through σ², which is smooth at t = 0.</summary>
 internal abstract class Process
 {
+    // As a share of the time at the step's start.
+    protected const double ShortestStep = 1e-10;
+
     /// <summary>σ²(t).</summary>
     public abstract double Variance(double t);
 
@@ -13,6 +16,10 @@ internal abstract class Process
 
     /// <summary>Whether c = 1/√(1 + σ²). Otherwise c = 1.</summary>
     public virtual bool PreservesVariance => false;
+
+    /// <summary>Whether a step between these levels is long enough for float64 to know its length.</summary>
+    public virtual bool TellsApart(double sigma, double nextSigma) =>
+        Time(nextSigma) < Time(sigma) * (1 - ShortestStep);
 
     public double Sigma(double t) => Math.Sqrt(Variance(t));
 

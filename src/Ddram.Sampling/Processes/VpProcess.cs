@@ -16,8 +16,8 @@ internal sealed class VpProcess(double betaD, double betaMin) : Process
     /// <summary>The process with σ(0.001) and σ(1) at the ends of the range, or the standard one where that needs a negative β.</summary>
     public static VpProcess Spanning(double sigmaMin, double sigmaMax)
     {
-        double low = Accurate.Log1P(sigmaMin * sigmaMin),
-            high = Accurate.Log1P(sigmaMax * sigmaMax);
+        var low = Accurate.Log1P(sigmaMin * sigmaMin);
+        var high = Accurate.Log1P(sigmaMax * sigmaMax);
         var betaD = 2 * (high - (low / FirstTime)) / (1 - FirstTime);
         var betaMin = high - (betaD / 2);
         return betaD < 0 || betaMin < 0 ? Standard : new VpProcess(betaD, betaMin);

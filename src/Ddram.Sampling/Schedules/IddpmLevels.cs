@@ -27,9 +27,8 @@ internal static class IddpmLevels
         var levels = new double[1001];
         for (var j = 1000; j > 0; j--)
         {
-            levels[j - 1] = Math.Sqrt(
-                (((levels[j] * levels[j]) + 1) / Math.Max(AlphaBar(j - 1) / AlphaBar(j), 0.001)) - 1
-            );
+            var alpha = Math.Max(AlphaBar(j - 1) / AlphaBar(j), 0.001);
+            levels[j - 1] = Math.Sqrt((((levels[j] * levels[j]) + 1) / alpha) - 1);
         }
 
         return levels[..1000];

@@ -1,63 +1,40 @@
-using Ddram.Sampling.Processes;
-
 namespace Ddram.Sampling.Schedules;
 
-/// <summary>A way to space noise levels, and its default range.</summary>
-/// <param name="Spacing">For (sigmaMin, sigmaMax, rho), the level at a share of the way down, from 0 to 1.</param>
-internal sealed record Schedule(
-    double SigmaMin,
-    double SigmaMax,
-    Func<double, double, double, Func<double, double>> Spacing
-)
+/// <summary>A way to place the noise levels of a run.</summary>
+internal abstract class Schedule
 {
     public static Choices<Schedule> All { get; } =
-        new("schedule")
+        new()
         {
-            ["edm"] = new(0.002, 80, (min, max, rho) =>
-                EvenIn(sigma => Math.Pow(sigma, 1 / rho), x => Math.Pow(x, rho), min, max)
-            ),
-            ["ve"] = new(0.02, 100, (min, max, _) => EvenIn(Math.Log, Math.Exp, min, max)),
-            ["vp"] = new(VpProcess.Standard.Sigma(VpProcess.FirstTime), VpProcess.Standard.Sigma(1), (min, max, _) =>
-                EvenInVpTime(min, max)
-            ),
-            ["iddpm"] = new(0.002, 81, (min, max, _) => IddpmLevels.EvenInIndex(min, max)),
-            ["decaying"] = new(0.002, 80, (min, max, _) => EvenIn(ToDecayingClock, FromDecayingClock, min, max)),
+            ["edm"] = EvenSchedule.Edm,
+            ["ve"] = EvenSchedule.Ve,
+            ["vp"] = EvenSchedule.Vp,
+            ["iddpm"] = EvenSchedule.Iddpm,
+            ["decaying"] = EvenSchedule.Decaying,
+            ["leading"] = TimestepSchedule.Leading,
+            ["trailing"] = TimestepSchedule.Trailing,
+            ["linspace"] = TimestepSchedule.Linspace,
+            ["flow"] = new FlowSchedule(),
         };
 
-    public IEnumerable<double> Levels(int count, double min, double max, double rho)
+    /// <summary>The default of <c>sigmaMin</c>. Null if the schedule has no use for that key.</summary>
+    public virtual double? SigmaMin => null;
+
+    /// <summary>The default of <c>sigmaMax</c>. Null if the schedule has no use for that key.</summary>
+    public virtual double? SigmaMax => null;
+
+    /// <summary>The falling levels of a sampler whose defaults are filled in, without the final 0.</summary>
+    /// <exception cref="SamplerException">The schedule does not suit the other keys or the model.</exception>
+    public abstract IEnumerable<double> Levels(SamplerOptions sampler, NoiseRange model);
+
+    protected static void RefuseStopEarly(SamplerOptions sampler)
     {
-        var level = Spacing(min, max, rho);
-        return count == 1 ? [max] : Enumerable.Range(0, count).Select(i => level((double)i / (count - 1)));
+        if (sampler.StopEarly == true)
+        {
+            throw new SamplerException(
+                "stopEarly",
+                $"the {sampler.Schedule} schedule always ends at 0. Remove stopEarly, or choose another schedule."
+            );
+        }
     }
-
-    private static Func<double, double> EvenIn(
-        Func<double, double> clock,
-        Func<double, double> sigma,
-        double min,
-        double max
-    )
-    {
-        double first = clock(max),
-            last = clock(min);
-        return share =>
-            share switch
-            {
-                0 => max,
-                1 => min,
-                _ => sigma(first + (share * (last - first))),
-            };
-    }
-
-    private static Func<double, double> EvenInVpTime(double min, double max)
-    {
-        var process = VpProcess.Spanning(min, max);
-        return EvenIn(process.Time, process.Sigma, min, max);
-    }
-
-    // Even steps on this clock are the theorem's h ∝ min(1, t) in OU time.
-    private static double ToDecayingClock(double sigma) =>
-        VpProcess.Ou.Time(sigma) is var t && t <= 1 ? Math.Log(t) : t - 1;
-
-    private static double FromDecayingClock(double clock) =>
-        VpProcess.Ou.Sigma(clock <= 0 ? Math.Exp(clock) : clock + 1);
 }

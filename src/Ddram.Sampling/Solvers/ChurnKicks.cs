@@ -2,30 +2,41 @@ using Ddram.Sampling.Noise;
 
 namespace Ddram.Sampling.Solvers;
 
-/// <summary>Churn for <c>euler</c> and <c>heun</c>: a step first raises σ to σ̂. The noise for that joins the stage before it.</summary>
-internal sealed class ChurnKicks(Sampler sampler)
+/// <summary>
+/// Churn for <c>euler</c> and <c>heun</c>: a step first raises σ to σ̂ by adding noise. A stage calls the denoiser
+/// before it does anything else, so that noise is added by the stage before, or to the first y.
+/// </summary>
+internal static class ChurnKicks
 {
-    public NoiseMix Start => new(new Draw(0, NoiseSlot.Start, sampler.Levels[0]), Before(0));
+    public static NoiseMix Start(SamplerSettings sampler) =>
+        NoiseMix.Start(sampler.Levels[0]) with
+        {
+            Second = Before(sampler, 0),
+        };
 
     /// <summary>σ̂, the level from which a step really starts.</summary>
-    public double Raised(int step)
+    public static double Raised(SamplerSettings sampler, int step)
     {
-        var (sigma, churn) = (sampler.Levels[step], sampler.Churn);
-        return churn.Covers(sigma)
-            ? sampler.Snap(sigma * (1 + Math.Min(churn.Amount / sampler.Steps, Math.Sqrt(2) - 1)))
-            : sigma;
+        var sigma = sampler.Levels[step];
+        if (!sampler.Churn.Window.Covers(sigma))
+        {
+            return sigma;
+        }
+
+        var rise = Math.Min(sampler.Churn.Amount / sampler.Options.Steps!.Value, Math.Sqrt(2) - 1);
+        return sampler.Snap(sigma * (1 + rise));
     }
 
     /// <summary>The noise that takes y from σ to σ̂ before a step. There is none after the last.</summary>
-    public Draw Before(int step)
+    public static Draw Before(SamplerSettings sampler, int step)
     {
-        if (step == sampler.Levels.Count - 1)
+        if (step == sampler.StepCount)
         {
             return default;
         }
 
-        double sigma = sampler.Levels[step],
-            raised = Raised(step);
+        var sigma = sampler.Levels[step];
+        var raised = Raised(sampler, step);
         return new Draw(step, NoiseSlot.Z1, Math.Sqrt((raised - sigma) * (raised + sigma)) * sampler.Churn.Noise);
     }
 }

@@ -1,5 +1,7 @@
+using Ddram.Sampling.Noise;
 using Ddram.Sampling.Processes;
 using Ddram.Sampling.Steps;
+using static Ddram.Sampling.Steps.Term;
 
 namespace Ddram.Sampling.Solvers;
 
@@ -8,51 +10,46 @@ internal sealed class Heun : Solver
 {
     public override int CallsPerStep => 2;
 
-    public override int CallsSavedAtEnd(Sampler sampler) => sampler.StopEarly ? 0 : 1;
+    public override void Check(SamplerSettings sampler) => RefuseEta(sampler, "and use churn for noise");
 
-    public override void Check(Sampler sampler)
+    protected override NoiseMix Start(SamplerSettings sampler) => ChurnKicks.Start(sampler);
+
+    protected override SolverStep Step(SamplerSettings sampler, int i)
     {
-        if (sampler.Eta > 0)
-        {
-            throw new SamplerException("eta", "heun solves the ODE only. Set eta to 0, and use churn for noise.");
-        }
+        // m1 carries half of the Euler step, to which the second call adds half of the slope at the end.
+        var guess = new Stage(ChurnKicks.Raised(sampler, i))
+            .Set(Y, EulerStep(sampler, i, share: 1))
+            .Set(M(1), EulerStep(sampler, i, share: 0.5));
+
+        var (start, end) = Times(sampler, i);
+        var half = (end - start) / 2;
+        var slope = Ode(sampler).Remainder(end);
+        var correction = new Stage(sampler.Levels[i + 1], new NoiseMix(ChurnKicks.Before(sampler, i + 1)));
+        correction.Set(Y, half * slope.Y * Y, M(1), half * slope.D * sampler.Answer, Z);
+        return new FixedStep(guess, correction);
     }
 
-    public override SamplingPlan Plan(Sampler sampler)
+    // There is no slope at σ = 0, so the guess stands.
+    protected override SolverStep StepToZero(SamplerSettings sampler, int i)
     {
-        var ode = new ReverseSde(sampler.Process, LinearFactor.None);
-        var kicks = new ChurnKicks(sampler);
-        return new(
-            kicks.Start,
-            [
-                .. Enumerable
-                    .Range(0, sampler.Levels.Count - 1)
-                    .Select(i =>
-                    {
-                        double sigma = kicks.Raised(i),
-                            nextSigma = sampler.Levels[i + 1];
-                        double t = ode.Process.Time(sigma),
-                            next = ode.Process.Time(nextSigma),
-                            h = next - t;
-                        var rescale = ode.Process.Scale(t) / ode.Process.Scale(next);
-                        var slope = ode.Remainder(t);
-                        Row Move(double by) => new(Y: rescale * (1 + (by * slope.Y)), D: rescale * by * slope.D);
-                        if (nextSigma == 0)
-                        {
-                            return new FixedStep(new Stage(sigma, Move(h)));
-                        }
-
-                        var endSlope = ode.Remainder(next);
-                        return new FixedStep(
-                            new Stage(sigma, Move(h), NextM: Move(h / 2)),
-                            new Stage(
-                                nextSigma,
-                                new Row(Y: h / 2 * endSlope.Y, M: 1, D: h / 2 * endSlope.D, Z: 1),
-                                Noise: new(kicks.Before(i + 1))
-                            )
-                        );
-                    }),
-            ]
-        );
+        var sigma = ChurnKicks.Raised(sampler, i);
+        return ProcessKind.Of(sampler.Options).ReachesZero
+            ? new FixedStep(new Stage(sigma).Set(Y, EulerStep(sampler, i, share: 1)))
+            : Denoise(sampler, sigma);
     }
+
+    /// <summary>x plus a share of the step times its slope at the start, divided by c at the end.</summary>
+    private static Weighted[] EulerStep(SamplerSettings sampler, int i, double share)
+    {
+        var (start, end) = Times(sampler, i);
+        var length = share * (end - start);
+        var rescale = sampler.Process.Scale(start) / sampler.Process.Scale(end);
+        var slope = Ode(sampler).Remainder(start);
+        return [rescale * (1 + (length * slope.Y)) * Y, rescale * length * slope.D * sampler.Answer];
+    }
+
+    private static (double Start, double End) Times(SamplerSettings sampler, int i) =>
+        (sampler.Process.Time(ChurnKicks.Raised(sampler, i)), sampler.Process.Time(sampler.Levels[i + 1]));
+
+    private static ReverseSde Ode(SamplerSettings sampler) => new(sampler.Process, LinearFactor.None);
 }

@@ -1,5 +1,6 @@
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
+using static Ddram.Sampling.Steps.Term;
 
 namespace Ddram.Sampling.Solvers;
 
@@ -13,58 +14,71 @@ internal enum MidpointLaw
 /// The randomized midpoint method: an exponential step to a random time τ, then the whole step with f taken at τ.
 /// That estimates ∫ω·f without bias, which gives order 3/2 in mean square.
 /// </summary>
-internal sealed class RandomizedMidpoint : Solver
+internal sealed class RandomizedMidpoint : ExponentialSolver
 {
     public static Choices<MidpointLaw> Laws { get; } =
-        new("midpoint") { ["weighted"] = MidpointLaw.Weighted, ["uniform"] = MidpointLaw.Uniform };
+        new() { ["weighted"] = MidpointLaw.Weighted, ["uniform"] = MidpointLaw.Uniform };
 
     public override int CallsPerStep => 2;
 
-    public override int CallsSavedAtEnd(Sampler sampler) =>
-        sampler.Factor.IsSingularAtZero && !sampler.StopEarly ? 1 : 0;
-
-    public override void Check(Sampler sampler) => ExponentialEuler.CheckGains(sampler);
-
-    public override SamplerOptions WithoutUnused(SamplerOptions options) => options;
-
-    public override SamplingPlan Plan(Sampler sampler) =>
-        ExponentialEuler.Plan(sampler, (index, step) => new Step(index, step, sampler.Midpoint, sampler.Truncation));
-
-    private sealed class Step(int index, StepIntegrals step, MidpointLaw law, double truncation) : SolverStep
+    protected override SolverStep Step(SamplerSettings sampler, int i)
     {
+        var options = sampler.Options;
+        return new RandomStep(
+            i,
+            Integrals(sampler, i),
+            Laws[options.Midpoint!],
+            options.Truncation!.Value,
+            sampler.Answer
+        );
+    }
+
+    private sealed class RandomStep(int index, StepIntegrals step, MidpointLaw law, double truncation, Term d)
+        : SolverStep
+    {
+        // Ω at the last time where the midpoint may fall.
         private readonly double _reach = step.Weight.At(step.Start + (truncation * (step.End - step.Start)));
         private readonly double _endGain = step.Gain(step.End);
 
         public override int Calls => 2;
 
-        public override void Plan(double uniform, Span<Stage> stages)
-        {
-            var h = step.End - step.Start;
-            var tau =
-                law == MidpointLaw.Weighted
-                    ? step.Weight.Solve(uniform * _reach)
-                    : step.Start + (uniform * truncation * h);
-            var weight =
-                (law == MidpointLaw.Weighted ? step.Weight.Total : h * step.Omega(tau))
-                * step.ScaleRatio(tau)
-                / _endGain;
-            var noiseToTau = step.Noise.At(tau);
-            double z1 = Math.Sqrt(Math.Abs(noiseToTau)) / _endGain,
-                z2 = Math.Sqrt(Math.Abs(step.Noise.Total - noiseToTau)) / _endGain;
-            var f = step.Sde.Remainder(tau);
+        public override IReadOnlyList<int> Draws { get; } = [index];
 
-            // m carries the part of x′ that is known before the midpoint is: x, and the noise that x⁺ shares.
-            stages[0] = new Stage(
-                step.Sigma,
-                step.Advance(tau),
-                new Row(Y: 1 / _endGain, Z: z1),
-                new(new Draw(index, NoiseSlot.Z1, z1 == 0 ? 0 : 1))
-            );
-            stages[1] = new Stage(
-                step.Sde.Process.Sigma(tau),
-                new Row(Y: weight * f.Y, M: 1, D: weight * f.D, Z: 1),
-                Noise: new(new Draw(index, NoiseSlot.Z2, z2))
-            );
+        public override Stage[] Plan(ReadOnlySpan<double> uniforms, Stage[] scratch)
+        {
+            var (tau, weightOfF) = Midpoint(uniforms[0]);
+
+            // Z₁ is the noise up to τ, which x⁺ and x′ share. Z₂ is that of the rest of the step.
+            var noiseToTau = step.Noise.At(tau);
+            var z1 = Math.Sqrt(Math.Abs(noiseToTau)) / _endGain;
+            var z2 = Math.Sqrt(Math.Abs(step.Noise.Total - noiseToTau)) / _endGain;
+
+            // y moves to the midpoint. m1 carries the part of x′ that is known already: x, and the shared noise.
+            var midpoint = step.Advance(tau);
+            scratch[0]
+                .Reset(step.Sigma, new NoiseMix(new Draw(index, NoiseSlot.Z1, z1 == 0 ? 0 : 1)))
+                .Set(Y, midpoint.Y * Y, midpoint.D * d, midpoint.Z * Z)
+                .Set(M(1), 1 / _endGain * Y, z1 * Z);
+
+            var f = step.Sde.Remainder(tau);
+            var weight = weightOfF * step.ScaleRatio(tau) / _endGain;
+            scratch[1]
+                .Reset(step.Sde.Process.Sigma(tau), NoiseMix.OfStep(index, z2))
+                .Set(Y, weight * f.Y * Y, M(1), weight * f.D * d, Z);
+            return scratch;
+        }
+
+        /// <summary>τ, and the weight that makes f at τ an estimate of ∫ω·f.</summary>
+        private (double Tau, double Weight) Midpoint(double uniform)
+        {
+            if (law == MidpointLaw.Weighted)
+            {
+                return (step.Weight.Solve(uniform * _reach), step.Weight.Total);
+            }
+
+            var h = step.End - step.Start;
+            var tau = step.Start + (uniform * truncation * h);
+            return (tau, h * step.Omega(tau));
         }
     }
 }

@@ -6,11 +6,12 @@ namespace Ddram.Sampling.Steps;
 /// </summary>
 internal sealed class Antiderivative
 {
-    private const int Nodes = 16,
-        MaxDepth = 100,
-        MaxPanels = 4096;
+    private const int Nodes = 16;
+    private const int MaxDepth = 100;
+    private const int MaxPanels = 4096;
     private const double Tolerance = 1e-12;
 
+    // Entry k·Nodes + j is the Chebyshev polynomial T_k at node j. So the row of T_1 holds the nodes themselves.
     private static readonly double[] Cosines =
     [
         .. Enumerable
@@ -53,13 +54,23 @@ internal sealed class Antiderivative
             panel = _panels[i];
         }
 
-        double low = -1,
-            high = 1;
+        var low = -1.0;
+        var high = 1.0;
         var x = Math.Clamp((2 * (value - panel.Before) / (panel.At(1) - panel.Before)) - 1, low, high);
         for (var i = 0; i < 100; i++)
         {
             var excess = panel.At(x) - value;
-            (low, high) = excess > 0 ? (x, high) : (low, x);
+
+            // Time falls as x rises, so the integral falls too.
+            if (excess > 0)
+            {
+                low = x;
+            }
+            else
+            {
+                high = x;
+            }
+
             var newton = x - (excess / Evaluate(panel.Slope, x));
             var next = newton >= low && newton <= high ? newton : (low + high) / 2;
             if (Math.Abs(next - x) < 1e-14)
@@ -76,48 +87,71 @@ internal sealed class Antiderivative
     // Clenshaw's recurrence for Σ series[k]·T_k(x).
     private static double Evaluate(double[] series, double x)
     {
-        double current = 0,
-            previous = 0;
+        var current = 0.0;
+        var previous = 0.0;
         for (var k = series.Length - 1; k > 0; k--)
         {
-            (current, previous) = (series[k] + (2 * x * current) - previous, current);
+            var next = series[k] + (2 * x * current) - previous;
+            previous = current;
+            current = next;
         }
 
         return series[0] + (x * current) - previous;
     }
 
-    private void Fit(Func<double, double> integrand, double from, double to, int depth)
+    /// <summary>The Chebyshev series of the integrand times dt/dx, on one panel.</summary>
+    private static double[] SeriesOf(Func<double, double> integrand, double from, double to)
     {
-        double middle = (from + to) / 2,
-            half = (to - from) / 2;
-        var slope = new double[Nodes];
+        var middle = (from + to) / 2;
+        var half = (to - from) / 2;
+        var series = new double[Nodes];
         for (var j = 0; j < Nodes; j++)
         {
             var value = integrand(middle + (half * Cosines[Nodes + j])) * half / Nodes;
             for (var k = 0; k < Nodes; k++)
             {
-                slope[k] += (k == 0 ? 1 : 2) * value * Cosines[(k * Nodes) + j];
+                series[k] += (k == 0 ? 1 : 2) * value * Cosines[(k * Nodes) + j];
             }
         }
 
-        // On a narrow panel the nodes' own rounding shows in the values, and no halving removes that.
-        var negligible = Math.Max(Tolerance, (Math.BitIncrement(from) - from) / -half) * slope.Max(Math.Abs);
-        if (Math.Abs(slope[^1]) + Math.Abs(slope[^2]) > negligible && depth < MaxDepth && _panels.Count < MaxPanels)
+        return series;
+    }
+
+    /// <summary>The series of the integral from x = −1.</summary>
+    private static double[] Integrate(double[] slope)
+    {
+        var integral = new double[slope.Length + 1];
+        for (var k = 1; k < integral.Length; k++)
         {
+            var below = k == 1 ? 2 * slope[0] : slope[k - 1];
+            var above = slope.ElementAtOrDefault(k + 1);
+            integral[k] = (below - above) / (2 * k);
+        }
+
+        integral[0] = -Evaluate(integral, -1);
+        return integral;
+    }
+
+    /// <summary>Adds a panel, or halves it until its series' last coefficients are negligible.</summary>
+    private void Fit(Func<double, double> integrand, double from, double to, int depth)
+    {
+        var slope = SeriesOf(integrand, from, to);
+
+        // On a narrow panel the nodes' own rounding shows in the values, and no halving removes that.
+        var rounding = (Math.BitIncrement(from) - from) / ((from - to) / 2);
+        var negligible = Math.Max(Tolerance, rounding) * slope.Max(Math.Abs);
+        var isCoarse = Math.Abs(slope[^1]) + Math.Abs(slope[^2]) > negligible;
+        if (isCoarse && depth < MaxDepth && _panels.Count < MaxPanels)
+        {
+            var middle = (from + to) / 2;
             Fit(integrand, from, middle, depth + 1);
             Fit(integrand, middle, to, depth + 1);
             return;
         }
 
-        slope = slope[..(Math.Max(0, Array.FindLastIndex(slope, c => Math.Abs(c) > negligible / 100)) + 1)];
-        var integral = new double[slope.Length + 1];
-        for (var k = 1; k < integral.Length; k++)
-        {
-            integral[k] = (((k == 1 ? 2 : 1) * slope[k - 1]) - slope.ElementAtOrDefault(k + 1)) / (2 * k);
-        }
-
-        integral[0] = -Evaluate(integral, -1);
-        _panels.Add(new Panel(from, to, Total, slope, integral));
+        var lastNeeded = Array.FindLastIndex(slope, coefficient => Math.Abs(coefficient) > negligible / 100);
+        slope = slope[..(Math.Max(0, lastNeeded) + 1)];
+        _panels.Add(new Panel(from, to, Total, slope, Integrate(slope)));
         Total = _panels[^1].At(1);
     }
 

@@ -6,19 +6,21 @@ namespace Ddram.Sampling.Steps;
 internal sealed class StepIntegrals
 {
     private readonly Antiderivative? _churn;
-    private readonly double _startScale,
-        _startVariance;
+    private readonly double _startScale;
+    private readonly double _startVariance;
     private readonly (double Y, double D) _startRemainder;
 
     public StepIntegrals(ReverseSde sde, double sigma, double nextSigma)
     {
         var process = sde.Process;
-        (Sde, Sigma, Start, End) = (sde, sigma, process.Time(sigma), process.Time(nextSigma));
-        (_startScale, _startVariance, _startRemainder) = (
-            process.Scale(Start),
-            process.Variance(Start),
-            sde.Remainder(Start)
-        );
+        Sde = sde;
+        Sigma = sigma;
+        Start = process.Time(sigma);
+        End = process.Time(nextSigma);
+        _startScale = process.Scale(Start);
+        _startVariance = process.Variance(Start);
+        _startRemainder = sde.Remainder(Start);
+
         var breaks = sde.Breaks(Start, End);
         if (sde.ChurnRate > 0)
         {
@@ -29,7 +31,7 @@ internal sealed class StepIntegrals
         }
 
         Weight = new(Omega, breaks);
-        Noise = new(t => Math.Pow(Gain(t), 2) * sde.Diffusion(t, sde.ChurnWithin(t)), breaks);
+        Noise = new(t => Math.Pow(Gain(t), 2) * sde.Diffusion(t), breaks);
     }
 
     public ReverseSde Sde { get; }
@@ -53,21 +55,25 @@ internal sealed class StepIntegrals
     /// <summary>c(t) over c at the start.</summary>
     public double ScaleRatio(double t) => Sde.Process.Scale(t) / _startScale;
 
-    /// <summary>ω·c over c at the start: what ω is to x, this is to y = x/c.</summary>
-    public double Gain(double t) =>
-        Sde.Factor.FollowsScale
-            ? Math.Exp(
-                -((1 + Sde.Eta) / 2 * Sde.Factor.WeightIntegral(_startVariance, Sde.Process.Variance(t)))
-                    - (_churn?.At(t) ?? 0)
-            )
-            : ScaleRatio(t);
-
-    /// <summary>x(t) = [x + Ω(t)·f + √|H(t)|·z] / ω(t), with f held at the start, as a row in y.</summary>
-    public Row Advance(double t)
+    /// <summary>ω·c over c at the start. It is the integrating factor of y = x/c, as ω is that of x.</summary>
+    public double Gain(double t)
     {
-        double weight = Weight.At(t),
-            gain = Gain(t);
-        return new Row(
+        if (!Sde.Factor.FollowsScale)
+        {
+            return ScaleRatio(t);
+        }
+
+        var smooth = (1 + Sde.Eta) / 2 * Sde.Factor.WeightIntegral(_startVariance, Sde.Process.Variance(t));
+        var churn = _churn?.At(t) ?? 0;
+        return Math.Exp(-smooth - churn);
+    }
+
+    /// <summary>The weights of y, d and z in y(t), from x(t) = [x + Ω(t)·f + √|H(t)|·z] / ω(t) with f at the start.</summary>
+    public (double Y, double D, double Z) Advance(double t)
+    {
+        var weight = Weight.At(t);
+        var gain = Gain(t);
+        return (
             Y: (1 + (weight * _startRemainder.Y)) / gain,
             D: weight * _startRemainder.D / gain,
             Z: Math.Sqrt(Math.Abs(Noise.At(t))) / gain

@@ -66,7 +66,7 @@ internal static class JobFile
             );
         }
 
-        samplers.ForEach(sampler => sampler.Resolve(modelRange: null));
+        samplers.ForEach(sampler => sampler.CheckWithoutFiles());
         return samplers;
     }
 

@@ -1,4 +1,3 @@
-using Ddram.Sampling;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Shared.JobFiles;
@@ -18,23 +17,11 @@ internal sealed record JobRequest(
 )
 {
     public IEnumerable<Source> Sources =>
-        [Model, .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference })];
+        [
+            Model,
+            .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }),
+            .. Samplers.Select(sampler => sampler.Table).OfType<Source>(),
+        ];
 }
 
 internal sealed record MetricRequest(Source Extractor, Source Reference, IReadOnlyList<Score> Scores);
-
-/// <param name="LineOf">The line of a key, or of the sampler where the key is not given.</param>
-internal sealed record SamplerRequest(SamplerOptions Options, Func<string, long> LineOf)
-{
-    public Sampler Resolve(NoiseRange? modelRange)
-    {
-        try
-        {
-            return new Sampler(Options, modelRange);
-        }
-        catch (SamplerException error)
-        {
-            throw new InputException($"line {LineOf(error.Key)}: {error.Message}");
-        }
-    }
-}

@@ -7,7 +7,9 @@ namespace Ddram.Shared.JobFiles;
 /// Reads YAML or JSON into nodes. Unlike the library's own tree, it bounds nesting and aliases, and keeps a key that is
 /// given twice.
 /// </summary>
-internal sealed class YamlReader(string text)
+/// <param name="subject">What the file holds, for messages.</param>
+/// <param name="requiredKeys">What to ask for if it is empty.</param>
+internal sealed class YamlReader(string text, string subject = "job", string requiredKeys = "'model' and 'seeds'")
 {
     // Text copied from a web page may have a no-break space after a colon.
     private readonly Parser _parser = new(new StringReader(text.Replace(":\u00A0", ": ", StringComparison.Ordinal)));
@@ -34,8 +36,8 @@ internal sealed class YamlReader(string text)
             return documents switch
             {
                 [var only] => only,
-                [] => throw new InputException("it is empty. A job needs at least 'model' and 'seeds'."),
-                _ => throw documents[1].Error("a second document starts here. Keep one job in each file."),
+                [] => throw new InputException($"it is empty. A {subject} needs at least {requiredKeys}."),
+                _ => throw documents[1].Error($"a second document starts here. Keep one {subject} in each file."),
             };
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)

@@ -34,6 +34,7 @@ internal sealed record Job(
         [
             Model.File,
             .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }).OfType<StoredFile>(),
+            .. Runs.Select(run => run.TableFile).OfType<StoredFile>(),
         ];
 
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
@@ -71,6 +72,21 @@ internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, st
 {
     [JsonIgnore]
     public string Name => Path.GetFileName(Directory);
+
+    /// <summary>The mean calls of any network for one sample. Null without guidance, where it is <see cref="Nfe"/>.</summary>
+    public double? NetworkCalls { get; init; }
+
+    /// <summary>The keys that the job gave and this run does not use. <see cref="IgnoredKeys"/> stores them.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> Ignored
+    {
+        get => field ?? IgnoredKeys.Evident(Sampler);
+        init;
+    }
+
+    /// <summary>The table of a solver of one's own.</summary>
+    [JsonIgnore]
+    public StoredFile? TableFile => Sampler.Table is { } table ? new StoredFile(table.Name, table.Sha256) : null;
 }
 
 /// <param name="Extractor">Null for <c>identity</c>.</param>

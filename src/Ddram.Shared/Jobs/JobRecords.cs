@@ -15,8 +15,12 @@ internal sealed class JobRecords(IStore store)
     {
         var layout = new JobLayout(job);
         await store.CreateAsync(Keys.Job(layout.Id), Json.Write(job), cancellation);
+        await IgnoredKeys.WriteAsync(store, layout, cancellation);
         return layout;
     }
+
+    public Task<IgnoredKeys> IgnoredAsync(JobLayout layout, CancellationToken cancellation) =>
+        IgnoredKeys.ReadAsync(store, layout, cancellation);
 
     public async Task<JobLayout?> FindAsync(string id, CancellationToken cancellation)
     {

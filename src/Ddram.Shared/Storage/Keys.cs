@@ -19,6 +19,8 @@ internal static partial class Keys
 
     public static string Job(string id) => $"{Jobs}{id}/job";
 
+    public static string Ignored(string id) => $"{Jobs}{id}/ignored";
+
     public static string Results(string id) => $"{Jobs}{id}/results/";
 
     public static string Failures(string id, int round) => $"{Jobs}{id}/failures/{round}/";

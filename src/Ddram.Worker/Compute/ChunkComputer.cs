@@ -7,11 +7,12 @@ using Ddram.Sampling;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Tables;
 
 namespace Ddram.Worker.Compute;
 
 /// <summary>The device's share of a chunk: its samples and their features. For one caller at a time.</summary>
-internal sealed class ChunkComputer(Sessions sessions, Device device, WorkerMetrics metrics)
+internal sealed class ChunkComputer(Sessions sessions, StoredFiles files, Device device, WorkerMetrics metrics)
 {
     private (string Series, Sampler Sampler)? _planned;
     private string? _tried;
@@ -30,7 +31,8 @@ internal sealed class ChunkComputer(Sessions sessions, Device device, WorkerMetr
         await TryExtractorsAsync(layout, series, cancellation);
         if (_planned is not { } planned || planned.Series != run.Series)
         {
-            _planned = planned = (run.Series, new Sampler(run.Sampler, job.Model.NoiseRange));
+            planned = (run.Series, await files.SamplerAsync(run, job.Model.NoiseRange, cancellation));
+            _planned = planned;
         }
 
         ulong[] seeds = [.. chunk.Seeds.All];
@@ -44,6 +46,7 @@ internal sealed class ChunkComputer(Sessions sessions, Device device, WorkerMetr
         return await BlamingAsync("model", job.Model.File, async () =>
         {
             var session = await metrics.StageAsync("load", () => sessions.DenoiserAsync(job, cancellation));
+            await OffThePoolAsync(() => session.Prepare(planned.Sampler));
             var clock = Stopwatch.StartNew();
             var samples = await metrics.StageAsync("sample", () =>
                 OffThePoolAsync(() => session.Sample(planned.Sampler, seeds, job.Class, OnCalls, cancellation))

@@ -19,6 +19,7 @@ internal sealed class Sessions(StoredFiles files, Device device, HostSettings se
                 job.Model.File,
                 stream => new SamplingSession(
                     Denoiser.Load(stream, ImportOptions.Named(job.Precision)),
+                    guide: null,
                     device,
                     settings.Batch
                 ),

@@ -96,7 +96,7 @@ public sealed class JobFileTests
     [InlineData("// more seeds later\nsave: npy", 3, "A comment starts with #")]
     [InlineData("solver: rmd", 3, "Indent it under 'sampler:'")]
     [InlineData("sampler:\n  solver: rmd, euler", 4, "Write a list in [brackets]")]
-    [InlineData("sampler:\n  solver: ddim", 4, "'ddim' is not known. Here the choices are: rmd")]
+    [InlineData("sampler:\n  solver: lms", 4, "'lms' is not known. Here the choices are: rmd")]
     [InlineData("metrics:\n- scores: [FID]", 4, "FID is 'frechet'")]
     [InlineData("sampler: *base", 3, "*base has no anchor")]
     [InlineData("metrics:\n- extractor: identity", 4, "needs 'reference'")]

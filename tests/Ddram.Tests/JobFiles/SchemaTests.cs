@@ -15,7 +15,7 @@ public sealed class SchemaTests
     private static readonly string Text = File.ReadAllText(Repository.File("schema/job.schema.json"));
     private static readonly JsonSchema Schema = JsonSchema.FromJsonAsync(Text).Result;
 
-    public static TheoryData<string> Sections => ["job", "sampler", "churn", "metric"];
+    public static TheoryData<string> Sections => ["job", "sampler", "churn", "guidance", "metric"];
 
     public static TheoryData<string> JobFiles =>
         [
@@ -60,6 +60,7 @@ public sealed class SchemaTests
     [InlineData("job")]
     [InlineData("sampler")]
     [InlineData("churn")]
+    [InlineData("guidance")]
     public void Its_bounds_are_those_of_the_parser(string section)
     {
         var bounds = (
@@ -74,7 +75,7 @@ public sealed class SchemaTests
         {
             var beyond =
                 bound.side == "maximum" ? bound.Value + 1
-                : bound.Value is 0 or 1 ? bound.Value - 1
+                : bound.Value is <= 0 or 1 ? bound.Value - 1
                 : bound.Value / 2;
             Assert.DoesNotMatch("out of range|whole number", Refusal(Job(section, bound.Name, bound.Value)) ?? "");
             Assert.True(IsValid(Job(section, bound.Name, bound.Value)));
@@ -112,14 +113,14 @@ public sealed class SchemaTests
     private static string Job(string section, string key, JsonNode value)
     {
         var job = JsonNode.Parse(
-            """{"model": "m", "seeds": 0, "sampler": {"churn": {}}, "metrics": {"extractor": "e", "reference": "r"}}"""
+            """{"model": "m", "seeds": 0, "sampler": {"churn": {}, "guidance": {}}, "metrics": {"extractor": "e", "reference": "r"}}"""
         )!;
         (
             section switch
             {
                 "job" => job,
                 "sampler" => job["sampler"],
-                "churn" => job["sampler"]!["churn"],
+                "churn" or "guidance" => job["sampler"]![section],
                 _ => job["metrics"],
             }
         )![key] = value;

@@ -4,14 +4,18 @@ using Ddram.Models.Fusion;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
+using Ddram.Shared.JobFiles;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Sampling;
+using static Ddram.Tests.Sampling.Plans;
 
 namespace Ddram.Tests.Models;
 
 public sealed class FusedVectorTests
 {
     public static TheoryData<int> SamplerCases => [.. Enumerable.Range(0, Vectors.Samplers.Cases.Length)];
+
+    public static TheoryData<int> SolverCases => [.. Enumerable.Range(0, Vectors.Solvers.Cases.Length)];
 
     [Theory]
     [MemberData(nameof(SamplerCases))]
@@ -38,25 +42,48 @@ public sealed class FusedVectorTests
     }
 
     [Theory]
+    [MemberData(nameof(SolverCases))]
+    public void A_solver_from_a_job_file_gives_the_expected_calls_and_samples(int index)
+    {
+        var (keys, nfe, samples) = Vectors.Solvers.Cases[index];
+        var request = JobFile.Parse($"{{model: m, seeds: 0, sampler: {keys}}}", "job").Samplers.Single();
+        var sampler = request.Table is { } table
+            ? TableOf(File.ReadAllText(Repository.Data(table.Text)))
+            : request.Resolve(modelRange: null);
+        var model = Encoding.UTF8.GetBytes(Vectors.Solvers.Model.GetRawText());
+
+        var actual = model.Sample(sampler, Vectors.Solvers.Seeds);
+
+        Assert.Equal(nfe, sampler.Nfe);
+        Close.Equal(samples.SelectMany(sample => sample), actual, Vectors.Solvers.Tolerance);
+    }
+
+    [Theory]
     [MemberData(nameof(NoiseTests.Cases), MemberType = typeof(NoiseTests))]
     public void The_stored_normals_reach_the_graph_as_a_start_and_as_a_stage_noise(int index)
     {
         var (seed, step, slot, _, _, normals) = Vectors.Noise.Cases[index];
         var denoiser = TestModels.Identity(normals.Length).AsDenoiser();
-        var device = Device.Cpu(1);
-        using var session = device.Open(FusedGraph.Build(denoiser));
-        using var runner = new StageRunner(session, device, denoiser, 1);
+        using var graph = new LoadedGraph(denoiser, guide: null, Device.Cpu(1), StageLayout.Basic, guides: false);
         var noise = new NoiseMix(new Draw(step, (NoiseSlot)slot, 1));
         SamplingPlan[] plans =
         [
-            new(noise, [new FixedStep(new Stage(1, new Row(D: 1)))]),
-            new(default, [new FixedStep(new Stage(1, new Row(Z: 1), Noise: noise))]),
+            new(noise, [new FixedStep(new Stage(1).Set(Term.Y, Term.D))]),
+            new(default, [new FixedStep(new Stage(1, noise).Set(Term.Y, Term.Z))]),
         ];
 
         Assert.All(plans, plan =>
         {
             var sample = new float[normals.Length];
-            runner.Sample(plan, [seed], null, sample, null, TestContext.Current.CancellationToken);
+            graph
+                .Runner(0, 1)
+                .Sample(
+                    new SamplingTask(plan, null, _ => 0),
+                    [seed],
+                    sample,
+                    null,
+                    TestContext.Current.CancellationToken
+                );
             Close.Equal(normals, sample, Vectors.Noise.Tolerance);
         });
     }

@@ -39,11 +39,20 @@ public sealed class SamplingSessionTests
     {
         using var session = new SamplingSession(TestModels.Mixture.AsDenoiser(), Device.Cpu(1));
 
-        Assert.All([Noisy, "'solver': 'euler', 'steps': 1", "'steps': 1", "'solver': 'heun', 'nfe': 4", Noisy], keys =>
-            Assert.Equal(
-                Sample(TestModels.Mixture, keys),
-                session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation)
-            )
+        Assert.All(
+            [
+                Noisy,
+                "'solver': 'ipndm'",
+                "'solver': 'euler', 'steps': 1",
+                "'steps': 1",
+                "'solver': 'heun', 'nfe': 4",
+                Noisy,
+            ],
+            keys =>
+                Assert.Equal(
+                    Sample(TestModels.Mixture, keys),
+                    session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation)
+                )
         );
     }
 
@@ -55,20 +64,23 @@ public sealed class SamplingSessionTests
     public void The_calls_made_are_the_calls_reported(string keys, int nfe)
     {
         using var session = new SamplingSession(TestModels.Mixture.AsDenoiser(), Device.Cpu(2), 5);
-        var (sampler, calls) = (SamplerOf(keys), 0);
+        var sampler = SamplerOf(keys);
+        var calls = 0;
 
         session.Sample(sampler, Seeds, onCalls: count => Interlocked.Add(ref calls, count), cancellation: Cancellation);
 
         Assert.Equal((nfe, nfe * Seeds.Length), (sampler.Nfe, calls));
     }
 
-    [Fact]
-    public void Managed_allocation_does_not_grow_with_the_steps()
+    [Theory]
+    [InlineData("rmd")]
+    [InlineData("rmd-multistep")]
+    public void Managed_allocation_does_not_grow_with_the_steps(string solver)
     {
         using var session = new SamplingSession(TestModels.Mixture.AsDenoiser(), Device.Cpu(1));
         long Allocated(int steps)
         {
-            var sampler = SamplerOf($"'process': 'ou', 'eta': 1, 'steps': {steps}");
+            var sampler = SamplerOf($"'solver': '{solver}', 'process': 'ou', 'eta': 1, 'steps': {steps}");
             session.Sample(sampler, Seeds, cancellation: Cancellation);
             var before = GC.GetAllocatedBytesForCurrentThread();
             session.Sample(sampler, Seeds, cancellation: Cancellation);
@@ -128,9 +140,36 @@ public sealed class SamplingSessionTests
 
         Close.Equal(Sample(mixture), Sample(file), 1e-5);
         Assert.Equal(
-            [FusedGraph.Y, FusedGraph.Sigma, FusedGraph.M, FusedGraph.Z, FusedGraph.Weights],
+            [FusedGraph.Y, FusedGraph.Sigma, "ddram.m1", FusedGraph.Z, FusedGraph.Weights],
             FusedGraph.Build(file.AsDenoiser()).Graph.Input.Select(input => input.Name)
         );
+    }
+
+    [Theory]
+    [InlineData("'solver': 'dpmpp-2m'", 2)]
+    [InlineData("'solver': 'ipndm', 'order': 2", 2)]
+    [InlineData("'solver': 'ipndm'", 4)]
+    [InlineData("'solver': 'rmd-multistep'", 3)]
+    [InlineData("'solver': 'rmd-multistep', 'eta': 1", 4)]
+    public void A_graph_holds_only_the_tensors_that_its_solver_uses(string keys, int states)
+    {
+        var graph = FusedGraph.Build(TestModels.Identity(3).AsDenoiser(), SamplerOf(keys).Plan.Layout).Graph;
+
+        Assert.Equal(states, graph.Output.Count);
+        Assert.DoesNotContain(graph.Node, node => node.OpType is "Max" or "Exp" or "If");
+    }
+
+    [Fact]
+    public void A_graph_with_room_for_other_solvers_gives_the_same_samples()
+    {
+        var sampler = SamplerOf("'solver': 'rmd-multistep', 'eta': 1");
+        var layout = sampler.Plan.Layout.Union(SamplerOf("'solver': 'unipc', 'order': 3, 'clip': true").Plan.Layout);
+        using var graph = new LoadedGraph(TestModels.Mixture.AsDenoiser(), null, Device.Cpu(1), layout, guides: false);
+        var samples = new float[3 * Seeds.Length];
+
+        graph.Runner(0, Seeds.Length).Sample(new(sampler.Plan, null, _ => 0), Seeds, samples, null, Cancellation);
+
+        Assert.Equal(TestModels.Mixture.Sample(sampler, Seeds), samples);
     }
 
     [Fact]
@@ -225,9 +264,5 @@ public sealed class SamplingSessionTests
         );
     }
 
-    private static float[] Sample(byte[] file, string keys = Noisy)
-    {
-        using var session = new SamplingSession(file.AsDenoiser(), Device.Cpu(1));
-        return session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation);
-    }
+    private static float[] Sample(byte[] file, string keys = Noisy) => file.Sample(SamplerOf(keys), Seeds);
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Ddram.Report;
 using Ddram.Sampling;
+using Ddram.Sampling.Keys;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
@@ -19,6 +20,8 @@ public sealed class RepeatJobTests
     [InlineData(
         "[{solver: heun, churn: {amount: 40, min: 0.05, max: [50, .inf], noise: 1.003}}, {eta: 1, midpoint: uniform, truncation: 0.5, rho: 3, linearFactor: none}]"
     )]
+    [InlineData("{solver: [unipc, ddpm, heun], sigmas: [[9, 1e-5], [5, 2, 1]], clip: [true, false], order: 3}")]
+    [InlineData("{solver: [ddim, dpmpp-2m], schedule: flow, guidance: {scale: [1, 2], max: 5}, churn: {amount: 1}}")]
     public void The_job_file_gives_the_same_runs_in_the_same_order(string sampler)
     {
         var job = Of(sampler, []).Job;
@@ -51,15 +54,24 @@ public sealed class RepeatJobTests
     [Fact]
     public void The_report_knows_every_key_of_a_sampler()
     {
+        var everyKey = new Sampler(new SamplerOptions()).Options with
+        {
+            Sigmas = [1],
+            Order = 1,
+            Clip = true,
+            Variance = "small",
+            Guidance = new Guidance(),
+            Table = new TableFile("t"),
+        };
         var keys = JsonSerializer
-            .SerializeToElement(new Sampler(new SamplerOptions()).Options, Json.Readable)
+            .SerializeToElement(everyKey, Json.Readable)
             .EnumerateObject()
             .SelectMany(key =>
-                key.Value.ValueKind == JsonValueKind.Object
+                key.Value.ValueKind == JsonValueKind.Object && key.Name != "table"
                     ? key.Value.EnumerateObject().Select(inner => $"{key.Name}.{inner.Name}")
                     : [key.Name]
             );
 
-        Assert.Equal(keys, SamplerKey.All.Select(key => key.Name));
+        Assert.Equal(keys, SamplerKeys.Columns.Select(key => key.Name));
     }
 }

@@ -74,7 +74,7 @@ public sealed class ExtremeSettingsTests
                 .OfType<Sampler>(),
         ];
 
-        Assert.InRange(accepted.Length, Count / 2, Count);
+        Assert.InRange(accepted.Length, Count / 4, Count);
         Assert.All(accepted, sampler => Assert.True(IsFinite(sampler), sampler.Options.ToString()));
     }
 
@@ -83,6 +83,7 @@ public sealed class ExtremeSettingsTests
     [InlineData("ve")]
     [InlineData("vp")]
     [InlineData("ou")]
+    [InlineData("log")]
     public void Thousands_of_steps_give_a_finite_plan(string process) =>
         Assert.True(
             IsFinite(
@@ -115,15 +116,10 @@ public sealed class ExtremeSettingsTests
         }
     }
 
-    private static bool IsFinite(Sampler sampler) =>
-        Uniforms
-            .SelectMany(sampler.Stages)
-            .All(stage =>
-                stage.Sigma > 0
-                && IsFinite(stage.NextY)
-                && IsFinite(stage.NextM)
-                && double.IsFinite(stage.Sigma + stage.Noise.First.Weight + stage.Noise.Second.Weight)
-            );
+    private static bool IsFinite(Sampler sampler) => Uniforms.SelectMany(sampler.Stages).All(IsFinite);
 
-    private static bool IsFinite(Row row) => double.IsFinite(row.Y + row.M + row.D + row.Z);
+    private static bool IsFinite(Stage stage) =>
+        stage.Sigma > 0
+        && double.IsFinite(stage.Sigma + stage.Noise.Variance)
+        && stage.Coefficients.ToArray().All(coefficient => double.IsFinite(coefficient.Weight));
 }

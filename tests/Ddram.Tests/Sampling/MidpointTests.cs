@@ -1,14 +1,15 @@
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
+using static Ddram.Sampling.Steps.Term;
 
 namespace Ddram.Tests.Sampling;
 
 /// <summary>One step of length h on the OU process with eta 1, where the paper's Algorithm 1 gives everything in closed form.</summary>
 public sealed class MidpointTests
 {
-    private const double Start = 2,
-        H = 1.5;
+    private const double Start = 2;
+    private const double H = 1.5;
 
     [Theory]
     [InlineData("weighted", 1)]
@@ -18,22 +19,20 @@ public sealed class MidpointTests
     public void Over_seeds_the_midpoint_follows_its_law(string law, double truncation)
     {
         const int Count = 20_000;
-        var (step, reach) = (Step(law, truncation), truncation * H);
+        var step = Step(law, truncation);
+        var reach = truncation * H;
         double[] offsets =
         [
             .. Enumerable
                 .Range(0, Count)
-                .Select(seed => Offset(step.Stages(SeedNoise.Uniform((ulong)seed, 0, NoiseSlot.Midpoint))))
+                .Select(seed => Offset(step.StagesAt(SeedNoise.Uniform((ulong)seed, 0, NoiseSlot.Midpoint))))
                 .Order(),
         ];
         double Distribution(double s) => law == "uniform" ? s / reach : (Math.Exp(s) - 1) / (Math.Exp(reach) - 1);
 
         // Kolmogorov-Smirnov, at the level 0.001.
-        Assert.InRange(
-            offsets.Select((s, i) => Math.Abs(Distribution(s) - ((i + 0.5) / Count))).Max(),
-            0,
-            1.95 / Math.Sqrt(Count)
-        );
+        var largestGap = offsets.Select((s, i) => Math.Abs(Distribution(s) - ((i + 0.5) / Count))).Max();
+        Assert.InRange(largestGap, 0, 1.95 / Math.Sqrt(Count));
         Assert.All([offsets[0], offsets[^1]], s => Assert.InRange(s, 0, reach));
     }
 
@@ -43,13 +42,13 @@ public sealed class MidpointTests
     [InlineData(0.999)]
     public void The_two_noises_have_the_covariance_of_one_brownian_path(double uniform)
     {
-        var stages = Step("weighted", 1).Stages(uniform);
+        var stages = Step("weighted", 1).StagesAt(uniform);
         var s = Offset(stages);
 
         // The weights of Z₁ and Z₂ in x = c·y, leaving out what passes through f.
-        var midpoint = Math.Exp(s - Start) * stages[0].NextY.Z * stages[0].Noise.First.Weight;
-        var shared = Math.Exp(H - Start) * stages[1].NextY.M * stages[0].NextM.Z * stages[0].Noise.First.Weight;
-        var fresh = Math.Exp(H - Start) * stages[1].NextY.Z * stages[1].Noise.First.Weight;
+        var midpoint = Math.Exp(s - Start) * stages[0][Y, Z] * stages[0].Noise.First.Weight;
+        var shared = Math.Exp(H - Start) * stages[1][Y, M(1)] * stages[0][M(1), Z] * stages[0].Noise.First.Weight;
+        var fresh = Math.Exp(H - Start) * stages[1][Y, Z] * stages[1].Noise.First.Weight;
 
         Assert.Equal((NoiseSlot.Z1, NoiseSlot.Z2), (stages[0].Noise.First.Slot, stages[1].Noise.First.Slot));
         Assert.Equal(1 - Math.Exp(-2 * s), midpoint * midpoint, 1e-10);

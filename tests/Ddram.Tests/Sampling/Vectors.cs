@@ -4,7 +4,7 @@ using Ddram.Sampling;
 
 namespace Ddram.Tests.Sampling;
 
-/// <summary>The expected values of Data/noise.json and Data/samplers.json.</summary>
+/// <summary>The expected values of noise.json, samplers.json and solvers.json in Data.</summary>
 internal static class Vectors
 {
     private static readonly JsonSerializerOptions Strict = new(JsonSerializerDefaults.Web)
@@ -17,6 +17,8 @@ internal static class Vectors
     public static SamplerFile Samplers { get; } =
         Parse<SamplerFile>(File.ReadAllText(Repository.Data("samplers.json")));
 
+    public static SolverFile Solvers { get; } = Parse<SolverFile>(File.ReadAllText(Repository.Data("solvers.json")));
+
     public static T Parse<T>(string json) => JsonSerializer.Deserialize<T>(json, Strict)!;
 
     public sealed record NoiseFile(double Tolerance, NoiseCase[] Cases);
@@ -26,4 +28,8 @@ internal static class Vectors
     public sealed record SamplerFile(JsonElement Model, ulong[] Seeds, double Tolerance, SamplerCase[] Cases);
 
     public sealed record SamplerCase(SamplerOptions Sampler, int Nfe, double[] Levels, double[][] Samples);
+
+    public sealed record SolverFile(JsonElement Model, ulong[] Seeds, double Tolerance, SolverCase[] Cases);
+
+    public sealed record SolverCase(JsonElement Sampler, int Nfe, double[][] Samples);
 }

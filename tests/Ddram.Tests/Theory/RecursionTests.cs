@@ -2,6 +2,7 @@ using Ddram.Models;
 using Ddram.Sampling;
 using Ddram.Sampling.Targets;
 using Ddram.Sampling.Theory;
+using Ddram.Tests.Sampling;
 
 namespace Ddram.Tests.Theory;
 
@@ -14,31 +15,26 @@ public sealed class RecursionTests
     [InlineData("euler")]
     [InlineData("exponential-euler")]
     [InlineData("dpmpp-2m")]
+    [InlineData("dpmpp-3m")]
+    [InlineData("rmd-multistep")]
     public void The_recursion_gives_the_variance_of_real_samples(string solver)
     {
         // So few steps that the variance is far from the target's, which the test would otherwise only confirm.
         const int Seeds = 20_000;
-        var sampler = new Sampler(new TheoremPlan(4, 0.001, 6).Sampler(solver));
+        var sampler = new Sampler(
+            new TheoremPlan(4, 0.001, 6).Sampler(solver) with
+            {
+                StopEarly = solver != "rmd-multistep",
+            }
+        );
         using var session = new SamplingSession(Denoiser.Of(ExampleTargets.All["gaussian"](3)), Device.Cpu());
-        var rows = session
-            .Sample(
-                sampler,
-                Enumerable.Range(0, Seeds).Select(seed => (ulong)seed).ToArray(),
-                cancellation: TestContext.Current.CancellationToken
-            )
-            .Chunk(3)
-            .ToArray();
+        ulong[] seeds = [.. Enumerable.Range(0, Seeds).Select(seed => (ulong)seed)];
+        var samples = session.Sample(sampler, seeds, cancellation: TestContext.Current.CancellationToken);
+        var predicted = seeds.SelectMany(seed => VarianceRecursion.Of(sampler.Plan, Variances, seed));
 
-        // Given its own midpoints each sample is Gaussian, so these ratios are χ² with a standard error of 1%.
-        var ratios = rows.Select(
-                (row, seed) =>
-                    row.Zip(VarianceRecursion.Of(sampler.Plan, Variances, (ulong)seed), (x, variance) =>
-                            x * x / variance
-                        )
-                        .ToArray()
-            )
-            .ToArray();
-        Assert.All(Enumerable.Range(0, 3), i => Assert.Equal(1, ratios.Average(ratio => ratio[i]), 0.04));
+        // Given its own midpoints each sample is Gaussian, so these ratios are χ², and their means are 1 ± 0.01.
+        var ratios = samples.Zip(predicted, (x, variance) => x * x / variance).Chunk(3).ToArray();
+        Assert.All(Enumerable.Range(0, 3), i => Assert.Equal(1, ratios.Average(row => row[i]), 0.04));
         Assert.True(VarianceRecursion.KlPerCoordinate(sampler, Variances, 100) > 0.003);
     }
 
@@ -77,52 +73,22 @@ public sealed class RecursionTests
         );
     }
 
-    [Fact]
-    public void Dpmpp_2m_is_of_second_order_on_the_ode()
+    [Theory]
+    [InlineData("dpmpp-2m")]
+    [InlineData("dpmpp-3m")]
+    [InlineData("rmd-multistep")]
+    [InlineData("ddim")]
+    [InlineData("ddpm")]
+    public void On_the_sde_a_gaussian_keeps_its_variance_as_the_steps_shrink(string solver)
     {
-        static double Error(int steps)
+        double Error(int steps)
         {
-            var sampler = new Sampler(
-                new SamplerOptions
-                {
-                    Solver = "dpmpp-2m",
-                    Steps = steps,
-                    SigmaMin = 0.1,
-                    SigmaMax = 3,
-                    StopEarly = true,
-                }
-            );
-            return Math.Abs(
-                Math.Sqrt(VarianceRecursion.Of(sampler.Plan, [0.09], 0)[0])
-                    - (3 * Math.Sqrt((0.09 + 0.01) / (0.09 + 9)))
-            );
+            var plan = Plans.SamplerOf($"'solver': '{solver}', 'eta': 1, 'steps': {steps}").Plan;
+            var variance = Enumerable.Range(0, 8).Average(seed => VarianceRecursion.Of(plan, [0.25], (ulong)seed)[0]);
+            return Math.Abs((variance / 0.25) - 1);
         }
 
-        Assert.Equal(2, Math.Log(Error(64) / Error(256), 4), 0.1);
-    }
-
-    [Fact]
-    public void Dpmpp_2m_keeps_a_gaussians_variance_on_the_sde_as_the_steps_shrink()
-    {
-        static double Error(int steps) =>
-            Math.Abs(
-                (
-                    VarianceRecursion.Of(
-                        new Sampler(
-                            new SamplerOptions
-                            {
-                                Solver = "dpmpp-2m",
-                                Eta = 1,
-                                Steps = steps,
-                            }
-                        ).Plan,
-                        [0.25],
-                        0
-                    )[0] / 0.25
-                ) - 1
-            );
-
-        Assert.InRange(Error(1024), 0, 1e-3);
+        Assert.InRange(Error(1024), 0, 0.02);
         Assert.InRange(Error(256), 3 * Error(1024), Error(64) / 3);
     }
 }

@@ -1,0 +1,90 @@
+using System.CommandLine;
+using System.Text;
+using Ddram.Cli.Files;
+using Ddram.Cli.Jobs;
+using Ddram.Sampling;
+using Ddram.Shared;
+using Ddram.Shared.Jobs;
+using Ddram.Shared.Tables;
+
+namespace Ddram.Cli.Commands;
+
+/// <summary>It takes a job, since a solver's levels and defaults may depend on the job's model.</summary>
+internal static class TableCommand
+{
+    public static Command Create()
+    {
+        var job = new Argument<string>("job") { Description = "The job file, in YAML or JSON." };
+        var run = new Option<string>("--run")
+        {
+            Description = "The run's name, if the job has several.",
+            HelpName = "NAME",
+        };
+        var output = new Option<string>("--out")
+        {
+            Description = "The .json file to write. By default the table is printed.",
+            HelpName = "FILE",
+        };
+        var command = new Command("table", "Writes the solver of a job's run as a table, to start your own from.")
+        {
+            job,
+            run,
+            output,
+        };
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                var file = ClientJob.Read(parsed.GetRequiredValue(job));
+                var resolved = await file.ResolveAsync(new FilesInPlace(file.Files, cancellation));
+                var table = TableOf(resolved, Choose(resolved.Runs, parsed.GetValue(run)));
+                if (parsed.GetValue(output) is not { } path)
+                {
+                    Console.Write(table);
+                    return;
+                }
+
+                // An earlier table may have been edited by hand since, so none is replaced.
+                if (File.Exists(path))
+                {
+                    throw new InputException($"--out '{path}' exists. Name a new file, or delete it first.");
+                }
+
+                using var whole = new WholeFile("--out", path, ".json");
+                whole.Write(stream => stream.Write(Encoding.UTF8.GetBytes(table)));
+                WholeFile.Keep(whole);
+            }
+        );
+        return command;
+    }
+
+    private static Run Choose(IReadOnlyList<Run> runs, string? name)
+    {
+        if (name is null && runs.Count == 1)
+        {
+            return runs[0];
+        }
+
+        var problem = name is null ? "The job has several runs." : $"The job has no run '{name}'.";
+        return runs.FirstOrDefault(run => run.Name == name)
+            ?? throw new InputException(
+                $"{problem} Give --run one of: {string.Join(", ", runs.Select(run => run.Name))}."
+            );
+    }
+
+    private static string TableOf(Job job, Run run)
+    {
+        if (run.TableFile is { } file)
+        {
+            throw new InputException($"{run.Name} is a table already, in '{file.Name}'.");
+        }
+
+        try
+        {
+            return TableWriter.Write(new Sampler(run.Sampler, job.Model.NoiseRange).Plan);
+        }
+        catch (InputException error)
+        {
+            throw new InputException($"{run.Name}: {error.Message}");
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using Ddram.Sampling;
+
+namespace Ddram.Models.Fusion;
+
+internal static class GuidanceChecks
+{
+    /// <summary>Refuses guidance that the model cannot give. It needs no weights, so a coordinator can call it.</summary>
+    /// <exception cref="SamplerException">It names the key at fault.</exception>
+    public static void Check(Sampler sampler, Denoiser denoiser, Denoiser? guide)
+    {
+        if (sampler.Guidance is not { } guidance)
+        {
+            return;
+        }
+
+        if (guide is null && !denoiser.HasNullClass)
+        {
+            throw new SamplerException(
+                "guidance",
+                "this model was not trained with a null class. Name a second network under 'model', as its 'guide'."
+            );
+        }
+
+        if (guidance.Channels > denoiser.Shape[0])
+        {
+            throw new SamplerException("guidance.channels", $"the model has only {denoiser.Shape[0]}.");
+        }
+
+        // Both networks become one ONNX graph, which has one opset.
+        if (guide is not null && Opset(guide) != Opset(denoiser))
+        {
+            throw new SamplerException(
+                "guidance",
+                $"the model has ONNX opset {Opset(denoiser)}, and its guide has {Opset(guide)}. Export both at one opset."
+            );
+        }
+    }
+
+    private static long? Opset(Denoiser denoiser) =>
+        denoiser.Model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version;
+}

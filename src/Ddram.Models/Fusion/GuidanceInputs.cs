@@ -1,0 +1,88 @@
+using Ddram.Sampling;
+using Microsoft.ML.OnnxRuntime;
+
+namespace Ddram.Models.Fusion;
+
+/// <summary>Tells a <see cref="GuidedGraph"/> which samples of a batch one call guides.</summary>
+internal sealed class GuidanceInputs
+{
+    private readonly NativeResources _resources;
+    private readonly bool _usesNullClass;
+    private readonly int _channels;
+    private readonly long[] _rows;
+    private readonly float[] _keepsClass;
+    private readonly HostTensor<long> _partners;
+    private readonly HostTensor<float> _push;
+    private readonly HostTensor<bool> _isAnyGuided;
+
+    // The number of rows changes from call to call, and each number needs tensors of its own shape.
+    private readonly Dictionary<int, (OrtValue Rows, OrtValue KeepsClass)> _views = [];
+
+    // With the null class, the samples themselves come before the guided copies.
+    private readonly int _ownRows;
+
+    public GuidanceInputs(NativeResources resources, Denoiser denoiser, bool usesNullClass, int count)
+    {
+        _resources = resources;
+        _usesNullClass = usesNullClass;
+        _channels = denoiser.Shape[0];
+        _ownRows = usesNullClass ? count : 0;
+        _rows = resources.OnHost<long>(_ownRows + count).Values;
+        _keepsClass = resources.OnHost<float>(_ownRows + count).Values;
+        _partners = resources.OnHost<long>(count);
+        _push = resources.OnHost<float>(GuidedGraph.PushShape(denoiser, count));
+        _isAnyGuided = resources.OnHost<bool>(1);
+        for (var row = 0; row < _ownRows; row++)
+        {
+            _rows[row] = row;
+            _keepsClass[row] = 1;
+        }
+    }
+
+    /// <param name="guidance">Null guides no sample.</param>
+    /// <param name="sigmas">Each sample's level in this call.</param>
+    public void Bind(OrtIoBinding binding, Guidance? guidance, ReadOnlySpan<double> sigmas)
+    {
+        var rowCount = _ownRows;
+        Array.Clear(_push.Values);
+        for (var sample = 0; sample < sigmas.Length; sample++)
+        {
+            // An unguided sample has a push of 0, so its partner may be any row.
+            _partners.Values[sample] = 0;
+            if (guidance is not null && guidance.Window.Covers(sigmas[sample]))
+            {
+                var push = _push.Values.AsSpan(sample * _channels, guidance.Channels ?? _channels);
+                push.Fill((float)(guidance.Scale - 1));
+                _partners.Values[sample] = rowCount;
+                _rows[rowCount] = sample;
+                rowCount++;
+            }
+        }
+
+        // Some devices cannot bind an empty tensor.
+        var (rows, keepsClass) = ViewsOf(Math.Max(1, rowCount));
+        binding.BindInput(GuidedGraph.Rows, rows);
+        binding.BindInput(GuidedGraph.Partners, _partners.Tensor);
+        binding.BindInput(GuidedGraph.Push, _push.Tensor);
+        if (_usesNullClass)
+        {
+            binding.BindInput(GuidedGraph.KeepsClass, keepsClass);
+        }
+        else
+        {
+            _isAnyGuided.Values[0] = rowCount > 0;
+            binding.BindInput(GuidedGraph.IsAnyGuided, _isAnyGuided.Tensor);
+        }
+    }
+
+    private (OrtValue Rows, OrtValue KeepsClass) ViewsOf(int rowCount)
+    {
+        if (!_views.TryGetValue(rowCount, out var views))
+        {
+            views = (_resources.View(_rows, rowCount), _resources.View(_keepsClass, rowCount, 1));
+            _views[rowCount] = views;
+        }
+
+        return views;
+    }
+}

@@ -1,0 +1,146 @@
+using Ddram.Models.Onnx;
+
+namespace Ddram.Models.Fusion;
+
+/// <summary>
+/// The part of a fused graph that guides: D + push·(D − G), where push is scale − 1 in guided rows and channels and 0
+/// elsewhere. The host says which rows a call guides (<see cref="GuidanceInputs"/>), and G is computed for those alone.
+/// </summary>
+/// <param name="guide">The graph of a second network. With null, G is the model's answer for its null class.</param>
+internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
+{
+    /// <summary>For each row of the batch that gives G, the sample that it copies.</summary>
+    public const string Rows = "ddram.guidance.rows";
+
+    /// <summary>For each sample, the row that holds its G.</summary>
+    public const string Partners = "ddram.guidance.partners";
+
+    public const string Push = "ddram.guidance.push";
+
+    /// <summary>With the null class: for each row, 1 if it keeps its sample's class, and otherwise 0.</summary>
+    public const string KeepsClass = "ddram.guidance.keeps_class";
+
+    /// <summary>With a second network: whether any sample is guided in this call.</summary>
+    public const string IsAnyGuided = "ddram.guidance.any";
+
+    // An axis whose length is neither fixed nor the batch's.
+    private const long AnyLength = -2;
+
+    private static readonly string[] NetworkInputs = [FusedGraph.Y, FusedGraph.Sigma, FusedGraph.Labels];
+
+    /// <summary>N × C × 1 × …, so that a number broadcasts over its channel.</summary>
+    public static long[] PushShape(Denoiser denoiser, long batch) =>
+        [batch, denoiser.Shape[0], .. denoiser.Shape.Skip(1).Select(_ => 1L)];
+
+    /// <param name="graph">It must hold the model's nodes and no others.</param>
+    public NetworkAnswer AppendTo(GraphBuilder graph) => graph.In("ddram.guidance", () =>
+        {
+            var rows = graph.Input(Rows, ElementType.Int64, AnyLength);
+            var (main, candidates) = guide is null ? ByNullClass(graph, rows) : BySecondNetwork(graph, guide);
+            var partners = graph.Input(Partners, ElementType.Int64, GraphBuilder.Batch);
+            var push = graph.Input(Push, ElementType.Float32, PushShape(denoiser, GraphBuilder.Batch));
+            var g = graph.Node("Gather", [candidates, partners]);
+            return main with { Denoised = main.Denoised + (push * (main.Denoised - g)) };
+        });
+
+    /// <summary>The network runs once, on the samples followed by a copy of each guided one with no class.</summary>
+    private (NetworkAnswer Main, Value Candidates) ByNullClass(GraphBuilder graph, Value rows)
+    {
+        const string Prefix = "ddram.widened/";
+        var network = graph.Model.Graph;
+        ValueInfoProto[] inputs = [.. network.Input];
+        network.Input.Clear();
+        Renaming.AddPrefix(network, Prefix);
+        UntieFromBatch(network);
+        network.Input.Add(inputs);
+
+        // These nodes feed the network, so they go before its own.
+        NodeProto[] networkNodes = [.. network.Node];
+        network.Node.Clear();
+        var labels = graph.Node("Gather", [new Value(graph, FusedGraph.Labels), rows]);
+        var keepsClass = graph.Input(KeepsClass, ElementType.Float32, AnyLength, 1);
+        network.Node.Add(PickRows(FusedGraph.Y, Prefix + FusedGraph.Y));
+        network.Node.Add(PickRows(FusedGraph.Sigma, Prefix + FusedGraph.Sigma));
+        network.Node.Add(Node("Mul", labels.Name, keepsClass.Name, Prefix + FusedGraph.Labels));
+        network.Node.Add(networkNodes);
+
+        var count = new Value(graph, FusedGraph.Y).Apply("Shape").Slice(axis: 0, start: 0, end: 1);
+        Value OwnRows(string output) => graph.Node("Slice", [new(graph, Prefix + output), graph.Integers(0), count]);
+        var variance = denoiser.PredictsVariance ? OwnRows(FusedGraph.Variance) : null;
+        var main = new NetworkAnswer(OwnRows(FusedGraph.Denoised), variance);
+        return (main, new Value(graph, Prefix + FusedGraph.Denoised));
+    }
+
+    /// <summary>The guide runs on the guided samples, inside an If node, so that a call with none skips it.</summary>
+    private (NetworkAnswer Main, Value Candidates) BySecondNetwork(GraphBuilder graph, ModelProto second)
+    {
+        const string Prefix = "ddram.guide/";
+        var model = graph.Model;
+        var guided = second.Graph.Clone();
+        string[] inputs = [.. NetworkInputs.Where(name => guided.Input.Any(input => input.Name == name))];
+        guided.Input.Clear();
+        guided.Output.Clear();
+        Renaming.AddPrefix(guided, Prefix);
+        UntieFromBatch(guided);
+        foreach (var name in inputs)
+        {
+            guided.Node.Insert(0, PickRows(name, Prefix + name));
+        }
+
+        // Only the outermost graph's weights can be lent to ONNX Runtime without a copy. The branch reads them there.
+        model.Graph.Initializer.Add(guided.Initializer);
+        guided.Initializer.Clear();
+        model.Functions.Add(second.Functions.Except(model.Functions).ToList());
+        model.OpsetImport.Add(
+            second.OpsetImport.ExceptBy(model.OpsetImport.Select(set => set.Domain), set => set.Domain).ToList()
+        );
+        model.IrVersion = Math.Max(model.IrVersion, second.IrVersion);
+
+        // With no guided sample every push is 0, so any finite tensor will do.
+        const string Unguided = "ddram.unguided";
+        var skipped = new GraphProto { Node = { PickRows(FusedGraph.Y, Unguided) } };
+        var candidates = graph.Node("If", [graph.Input(IsAnyGuided, ElementType.Bool, 1)]);
+        model.Graph.Node[^1].Attribute.Add(Branch("then_branch", guided, Prefix + FusedGraph.Denoised));
+        model.Graph.Node[^1].Attribute.Add(Branch("else_branch", skipped, Unguided));
+
+        return (NetworkAnswer.Unguided(graph, denoiser), candidates);
+    }
+
+    /// <summary>
+    /// Gives new names to the dynamic axes of a network whose rows are not the batch's. ONNX Runtime takes two axes of
+    /// one name to be equally long, and would reuse one tensor's memory for the other.
+    /// </summary>
+    private static void UntieFromBatch(GraphProto network)
+    {
+        var axes = network.ValueInfo.SelectMany(tensor => tensor.Type?.TensorType?.Shape?.Dim ?? []);
+        foreach (var axis in axes.Where(axis => axis.HasDimParam))
+        {
+            axis.DimParam = $"ddram_rows_{axis.DimParam}";
+        }
+    }
+
+    private static NodeProto PickRows(string from, string to) => Node("Gather", from, Rows, to);
+
+    // The graph builder names a node's output itself, and these outputs must have the names that a network reads.
+    private static NodeProto Node(string op, string first, string second, string output) =>
+        new()
+        {
+            OpType = op,
+            Input = { first, second },
+            Output = { output },
+        };
+
+    private static AttributeProto Branch(string name, GraphProto body, string result)
+    {
+        const int GraphAttribute = 5;
+        var type = new TypeProto { TensorType = new TensorTypeProto { ElemType = (int)ElementType.Float32 } };
+        body.Name = name;
+        body.Output.Add(new ValueInfoProto { Name = result, Type = type });
+        return new AttributeProto
+        {
+            Name = name,
+            Type = GraphAttribute,
+            G = body,
+        };
+    }
+}

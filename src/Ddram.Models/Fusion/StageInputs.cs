@@ -1,0 +1,79 @@
+using Ddram.Sampling.Steps;
+using Microsoft.ML.OnnxRuntime;
+
+namespace Ddram.Models.Fusion;
+
+/// <summary>What goes up to the device for each call: every sample's σ, coefficients and noise.</summary>
+internal sealed class StageInputs
+{
+    private readonly StageLayout _layout;
+    private readonly int _size;
+    private readonly HostTensor<float> _sigma;
+    private readonly HostTensor<float> _weights;
+    private readonly HostTensor<float> _z;
+    private readonly double[] _sigmas;
+
+    // One sample's coefficients, and last its spread.
+    private readonly double[] _column;
+
+    // For each sample, the stages of the current step, and room to plan them in.
+    private readonly Stage[][] _planned;
+    private readonly Stage[][] _scratch;
+
+    public StageInputs(NativeResources resources, Denoiser denoiser, StageLayout layout, int count)
+    {
+        _layout = layout;
+        _size = denoiser.SampleSize;
+        _sigma = resources.OnHost<float>(count);
+        _weights = resources.OnHost<float>(FusedGraph.WeightShape(denoiser, layout, count));
+        _z = resources.OnHost<float>([count, .. denoiser.Shape]);
+        _sigmas = new double[count];
+        _column = new double[layout.Pairs.Count + 1];
+        _planned = new Stage[count][];
+        _scratch = [.. Enumerable.Range(0, count).Select(_ => SolverStep.NewScratch())];
+    }
+
+    /// <summary>Each sample's level in the call that was loaded last, before it is rounded to float32.</summary>
+    public ReadOnlySpan<double> Sigmas => _sigmas;
+
+    public void Plan(SolverStep step, ReadOnlySpan<ulong> seeds)
+    {
+        for (var row = 0; row < seeds.Length; row++)
+        {
+            _planned[row] = step.PlanFor(seeds[row], _scratch[row]);
+        }
+    }
+
+    /// <summary>Fills the tensors for one call of the step that was planned last.</summary>
+    public void Load(int call, ReadOnlySpan<ulong> seeds)
+    {
+        Stage? inColumn = null;
+        for (var row = 0; row < seeds.Length; row++)
+        {
+            // In a fixed step all samples share one stage.
+            var stage = _planned[row][call];
+            if (stage != inColumn)
+            {
+                _layout.Write(stage, _column);
+                _column[^1] = stage.Spread;
+                inColumn = stage;
+            }
+
+            for (var place = 0; place < _column.Length; place++)
+            {
+                _weights.Values[(place * seeds.Length) + row] = (float)_column[place];
+            }
+
+            _sigmas[row] = stage.Sigma;
+            _sigma.Values[row] = (float)stage.Sigma;
+            stage.Noise.Fill(seeds[row], _z.Values.AsSpan(row * _size, _size));
+        }
+    }
+
+    public void Bind(OrtIoBinding binding)
+    {
+        binding.BindInput(FusedGraph.Sigma, _sigma.Tensor);
+        binding.BindInput(FusedGraph.Weights, _weights.Tensor);
+        binding.BindInput(FusedGraph.Z, _z.Tensor);
+    }
+}

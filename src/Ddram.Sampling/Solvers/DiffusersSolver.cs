@@ -1,0 +1,48 @@
+using Ddram.Sampling.Noise;
+using Ddram.Sampling.Schedules;
+
+namespace Ddram.Sampling.Solvers;
+
+/// <summary>What <c>ddim</c> and <c>ddpm</c> share: they follow diffusers, and take defaults from a model's scheduler.</summary>
+internal abstract class DiffusersSolver : Solver
+{
+    public override bool? DefaultClip(NoiseRange model) => model.Scheduler?.ClipSample ?? false;
+
+    public override string DefaultSchedule(SamplerOptions sampler, NoiseRange model)
+    {
+        if (model.Table is null)
+        {
+            return "edm";
+        }
+
+        var spacing = model.Scheduler?.TimestepSpacing ?? "leading";
+        if (Schedule.All.Find(spacing) is not TimestepSchedule)
+        {
+            throw new SamplerException(
+                "schedule",
+                $"the model's scheduler has timestep_spacing '{spacing}', which is not implemented. Give a schedule."
+            );
+        }
+
+        return spacing;
+    }
+
+    public override void Check(SamplerSettings sampler)
+    {
+        if (sampler.Options.Clip == true && sampler.Model.Scheduler is { ClipSampleRange: not 1 } scheduler)
+        {
+            throw new SamplerException(
+                "clip",
+                $"the model's scheduler has clip_sample_range {scheduler.ClipSampleRange}, and only 1 is implemented. "
+                    + "Set clip to false."
+            );
+        }
+    }
+
+    // Their x = y/√(1 + σ²) starts as a standard normal.
+    protected override NoiseMix Start(SamplerSettings sampler) => NoiseMix.Start(double.Hypot(1, sampler.Levels[0]));
+
+    /// <summary>s² = σ′²·(1 − σ′²/σ²), the variance of y′ given y and the clean sample.</summary>
+    protected static double SmallVariance(double sigma, double nextSigma) =>
+        Math.Pow(nextSigma / sigma, 2) * (sigma - nextSigma) * (sigma + nextSigma);
+}
