@@ -43,10 +43,12 @@ internal static class BareRuntime
         // The first call plans memory, and the second allocates it.
         session.RunWithBinding(run, binding);
         session.RunWithBinding(run, binding);
-        var (clock, calls) = (Stopwatch.StartNew(), 0L);
-        for (; clock.Elapsed < duration; calls += shape[0])
+        var clock = Stopwatch.StartNew();
+        long calls = 0;
+        while (clock.Elapsed < duration)
         {
             session.RunWithBinding(run, binding);
+            calls += shape[0];
         }
 
         return calls / clock.Elapsed.TotalSeconds;

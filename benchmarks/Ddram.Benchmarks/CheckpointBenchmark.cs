@@ -4,7 +4,10 @@ using Ddram.Sampling;
 
 namespace Ddram.Benchmarks;
 
-/// <summary>Sampling the paper's network through the fused graph, beside the machine's peak and the same graph without its rewrites; and importing it.</summary>
+/// <summary>
+/// Sampling the paper's network through the fused graph, beside the machine's peak and the same graph without its
+/// rewrites; and importing it.
+/// </summary>
 internal static class CheckpointBenchmark
 {
     /// <summary>In the direct convolutions of one call of EDM's 64×64 DDPM++ network, as of AFHQv2 and FFHQ.</summary>
@@ -17,7 +20,8 @@ internal static class CheckpointBenchmark
         if (Environment.GetEnvironmentVariable("CHECKPOINT") is not { } path)
         {
             Console.WriteLine(
-                "Skipped: set CHECKPOINT to the path of edm-afhqv2-64x64-uncond-vp.pkl, or of another checkpoint of that network."
+                "Skipped: set CHECKPOINT to the path of edm-afhqv2-64x64-uncond-vp.pkl, "
+                    + "or of another checkpoint of that network."
             );
             return;
         }
@@ -31,11 +35,11 @@ internal static class CheckpointBenchmark
             4
         );
 
-        using SamplingSession ours = Open(path, rewrites: true),
-            plain = Open(path, rewrites: false);
-        List<double> peaks = [],
-            rates = [],
-            plainRates = [];
+        using var ours = Open(path, rewrites: true);
+        using var plain = Open(path, rewrites: false);
+        List<double> peaks = [];
+        List<double> rates = [];
+        List<double> plainRates = [];
         for (var round = 0; round < Rounds; round++)
         {
             peaks.Add(MachinePeak.Gflops());
@@ -43,9 +47,9 @@ internal static class CheckpointBenchmark
             plainRates.Add(CallsPerSecond(plain, nfe: 4));
         }
 
-        double peak = peaks.Max(),
-            rate = Report.Median(rates),
-            plainRate = Report.Median(plainRates);
+        var peak = peaks.Max();
+        var rate = Report.Median(rates);
+        var plainRate = Report.Median(plainRates);
         Report.Figure("the machine's peak", peak, "GFLOPS");
         Report.Figure($"Ddram, which is {rate * GflopPerCall:0} GFLOPS of direct convolution", rate, "calls/s");
         Report.Figure(
@@ -75,18 +79,14 @@ internal static class CheckpointBenchmark
     private static double CallsPerSecond(SamplingSession session, int nfe)
     {
         ulong[] seeds = [.. Enumerable.Range(0, 2 * Environment.ProcessorCount).Select(seed => (ulong)seed)];
+        var options = new SamplerOptions
+        {
+            Process = "ou",
+            Eta = 1,
+            Nfe = nfe,
+        };
         var clock = Stopwatch.StartNew();
-        session.Sample(
-            new Sampler(
-                new SamplerOptions
-                {
-                    Process = "ou",
-                    Eta = 1,
-                    Nfe = nfe,
-                }
-            ),
-            seeds
-        );
+        session.Sample(new Sampler(options), seeds);
         return seeds.Length * nfe / clock.Elapsed.TotalSeconds;
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Text.Json;
 using Ddram.Formats;
 using Ddram.Formats.Numpy;
 using Ddram.Metrics;
@@ -10,8 +11,8 @@ namespace Ddram.Benchmarks;
 /// <summary>50,000 × 2,048 features to a Fréchet distance, against numpy and scipy on the same values.</summary>
 internal static class FrechetBenchmark
 {
-    public const int Rows = 50_000,
-        Width = 2048;
+    public const int Rows = 50_000;
+    public const int Width = 2048;
 
     /// <summary>Non-negative and correlated, with a falling spectrum, as Inception's are.</summary>
     public static float[] Features(ulong seed, int rows)
@@ -40,40 +41,48 @@ internal static class FrechetBenchmark
 
     public static async Task RunAsync()
     {
-        var (features, reference) = (Features(1, Rows), StatisticsOf(Features(2, 10_000)));
+        var features = Features(1, Rows);
+        var reference = StatisticsOf(Features(2, 10_000));
         var clock = Stopwatch.StartNew();
         var statistics = StatisticsOf(features);
         var covarianceSeconds = clock.Elapsed.TotalSeconds;
         var distance = Frechet.Distance(statistics, reference);
         var seconds = clock.Elapsed.TotalSeconds;
 
+        var numpy = await RunNumpyAsync(features, reference);
+        double Numpy(string key) => numpy.GetProperty(key).GetDouble();
+
+        Print("Ddram", seconds, covarianceSeconds, distance);
+        Print("numpy and scipy", Numpy("seconds"), Numpy("covarianceSeconds"), Numpy("distance"));
+        Report.AtMost("Ddram's time / numpy's", seconds / Numpy("seconds"), 1);
+    }
+
+    private static void Print(string side, double seconds, double covarianceSeconds, double distance) =>
+        Report.Figure(
+            $"{side}, {covarianceSeconds:0.00} s of it for the covariance: distance {distance:0.000000}",
+            seconds,
+            "s"
+        );
+
+    private static async Task<JsonElement> RunNumpyAsync(float[] features, Statistics reference)
+    {
         var folder = Directory.CreateTempSubdirectory("ddram-benchmark-");
         try
         {
-            string featureFile = Path.Combine(folder.FullName, "features.npy"),
-                referenceFile = Path.Combine(folder.FullName, "reference.npz");
-            using (
-                Stream first = File.Create(featureFile),
-                    second = File.Create(referenceFile)
-            )
+            var featureFile = Path.Combine(folder.FullName, "features.npy");
+            using (var file = File.Create(featureFile))
             {
-                first.Write(Npy.Header("<f4", Rows, Width));
-                first.Write(MemoryMarshal.AsBytes(features.AsSpan()));
-                new StatisticsFile(reference.Mean.ToArray(), reference.Covariance.ToArray()).Write(second);
+                file.Write(Npy.Header("<f4", Rows, Width));
+                file.Write(MemoryMarshal.AsBytes(features.AsSpan()));
             }
 
-            var numpy = await Programs.BaselineAsync("numpy_frechet.py", featureFile, referenceFile);
-            Report.Figure(
-                $"Ddram, {covarianceSeconds:0.00} s of it for the covariance: distance {distance:0.000000}",
-                seconds,
-                "s"
-            );
-            Report.Figure(
-                $"numpy and scipy, {numpy.GetProperty("covarianceSeconds").GetDouble():0.00} s of it for the covariance: distance {numpy.GetProperty("distance").GetDouble():0.000000}",
-                numpy.GetProperty("seconds").GetDouble(),
-                "s"
-            );
-            Report.AtMost("Ddram's time / numpy's", seconds / numpy.GetProperty("seconds").GetDouble(), 1);
+            var referenceFile = Path.Combine(folder.FullName, "reference.npz");
+            using (var file = File.Create(referenceFile))
+            {
+                new StatisticsFile(reference.Mean.ToArray(), reference.Covariance.ToArray()).Write(file);
+            }
+
+            return await Programs.BaselineAsync("numpy_frechet.py", featureFile, referenceFile);
         }
         finally
         {

@@ -4,11 +4,14 @@ using Ddram.Tests.Models;
 
 namespace Ddram.Benchmarks;
 
-/// <summary>Colour images of 64×64 to Inception features, against six ways to run torchvision's Inception v3. Both use every core.</summary>
+/// <summary>
+/// Colour images of 64×64 to Inception features, against six ways to run torchvision's Inception v3. Both use every
+/// core.
+/// </summary>
 internal static class InceptionBenchmark
 {
-    private const int Images = 48,
-        Rounds = 3;
+    private const int Images = 48;
+    private const int Rounds = 3;
 
     public static async Task RunAsync()
     {
@@ -28,7 +31,8 @@ internal static class InceptionBenchmark
         // The first round warms up.
         Rate();
         var ours = Report.Median([.. Enumerable.Range(0, Rounds).Select(_ => Rate())]);
-        var theirs = (await Programs.BaselineAsync("torch_inception.py", $"{Images}")).EnumerateObject().ToList();
+        var baseline = await Programs.BaselineAsync("torch_inception.py", $"{Images}");
+        var theirs = baseline.EnumerateObject().ToList();
 
         Report.Figure("Ddram", ours, "images/s");
         theirs.ForEach(way => Report.Figure($"torchvision, {way.Name}", way.Value.GetDouble(), "images/s"));

@@ -5,29 +5,32 @@ using System.Runtime.Intrinsics;
 
 namespace Ddram.Benchmarks;
 
-/// <summary>The most float32 arithmetic that all cores can do: twelve independent chains of fused multiply-adds, in registers.</summary>
+/// <summary>
+/// The most float32 arithmetic that all cores can do: twelve independent chains of fused multiply-adds, in registers.
+/// </summary>
 internal static class MachinePeak
 {
-    private const int Chains = 12,
-        Turns = 100_000_000;
+    private const int Chains = 12;
+    private const int Turns = 100_000_000;
 
-    public static double Gflops() =>
-        Enumerable
-            .Range(0, 5)
-            .Max(_ =>
-                Enumerable
-                    .Range(0, Environment.ProcessorCount)
-                    .Select(_ => Task.Factory.StartNew(OneCore, TaskCreationOptions.LongRunning))
-                    .ToArray()
-                    .Sum(core => core.Result)
-            );
+    /// <summary>The best of five tries.</summary>
+    public static double Gflops() => Enumerable.Range(0, 5).Max(_ => AllCores());
+
+    private static double AllCores()
+    {
+        var cores = Enumerable
+            .Range(0, Environment.ProcessorCount)
+            .Select(_ => Task.Factory.StartNew(OneCore, TaskCreationOptions.LongRunning))
+            .ToArray();
+        return cores.Sum(core => core.Result);
+    }
 
     private static double OneCore()
     {
         var clock = Stopwatch.StartNew();
-        var (lanes, sum) = Vector512.IsHardwareAccelerated
-            ? (Vector512<float>.Count, Run<Wide, Vector512<float>>())
-            : (Vector<float>.Count, Run<Portable, Vector<float>>());
+        var isWide = Vector512.IsHardwareAccelerated;
+        var lanes = isWide ? Vector512<float>.Count : Vector<float>.Count;
+        var sum = isWide ? Run<Wide, Vector512<float>>() : Run<Portable, Vector<float>>();
 
         // Using the sum keeps the loop from being optimised away.
         return float.IsFinite(sum) ? 2.0 * lanes * Chains * Turns / clock.Elapsed.TotalSeconds / 1e9 : double.NaN;
@@ -37,6 +40,7 @@ internal static class MachinePeak
     private static float Run<TLanes, T>()
         where TLanes : ILanes<T>
     {
+        // Each chain is a local of its own, so that it stays in a register.
         T x = TLanes.All(0.5f),
             a = TLanes.All(1),
             b = TLanes.All(2),

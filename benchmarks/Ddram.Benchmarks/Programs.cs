@@ -44,30 +44,42 @@ internal static class Programs
             ["-B", Repository.File($"benchmarks/baselines/{script}"), .. arguments]
         );
         start.Environment["PYTHONPATH"] = Repository.File("tools/fashion");
-        start.Environment["OMP_NUM_THREADS"] = start.Environment["OPENBLAS_NUM_THREADS"] =
-            $"{Environment.ProcessorCount}";
+        start.Environment["OMP_NUM_THREADS"] = $"{Environment.ProcessorCount}";
+        start.Environment["OPENBLAS_NUM_THREADS"] = $"{Environment.ProcessorCount}";
 
         // These would hold OpenBLAS to an older processor's kernels.
         start.Environment.Remove("OPENBLAS_CORETYPE");
         start.Environment.Remove("OPENBLAS_L2_SIZE");
-        return JsonElement.Parse((await RunAsync(start)).Output);
+        var (output, _) = await RunAsync(start);
+        return JsonElement.Parse(output);
     }
 
     private static async Task<(string Output, long PeakBytes)> RunAsync(ProcessStartInfo start)
     {
-        start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.RedirectStandardOutput = true;
+        start.RedirectStandardError = true;
         using var process = Process.Start(start)
             ?? throw new InvalidOperationException($"{start.FileName} did not start.");
-        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var reading = process.StandardOutput.ReadToEndAsync();
+        var readingErrors = process.StandardError.ReadToEndAsync();
+
+        // The system forgets a process's peak when that ends, so keep asking while it runs.
+        var exit = process.WaitForExitAsync();
         long peak = 0;
-        for (var exit = process.WaitForExitAsync(); !exit.IsCompleted; await Task.WhenAny(exit, Task.Delay(50)))
+        while (!exit.IsCompleted)
         {
             peak = Math.Max(peak, PeakMemory(process));
+            await Task.WhenAny(exit, Task.Delay(50));
         }
 
-        return process.ExitCode == 0
-            ? (await output, peak)
-            : throw new InvalidOperationException($"{start.FileName} failed: {await errors}");
+        var output = await reading;
+        var errors = await readingErrors;
+        if (process.ExitCode != 0)
+        {
+            throw new InvalidOperationException($"{start.FileName} failed: {errors}");
+        }
+
+        return (output, peak);
     }
 
     private static long PeakMemory(Process process)

@@ -3,16 +3,32 @@ using Ddram.Models.Builtin;
 
 namespace Ddram.Benchmarks;
 
-/// <summary><c>ddram run</c> on the bundled model, against PyTorch and against bare ONNX Runtime. The three take turns, and each reports its median.</summary>
+/// <summary>
+/// <c>ddram run</c> on the bundled model, against PyTorch and against bare ONNX Runtime. The three take turns, and each
+/// reports its median.
+/// </summary>
 internal static class SamplingBenchmark
 {
     // As many calls as examples/fashion.yaml makes.
-    private const int Seeds = 4096,
-        Nfe = 32,
-        Rounds = 3;
+    private const int Seeds = 4096;
+    private const int Nfe = 32;
+    private const int Rounds = 3;
 
     public static string Job(int seeds, int nfe) =>
-        $"{{model: 'builtin:fashion', seeds: 0-{seeds - 1}, sampler: {{process: ou, eta: 1, nfe: {nfe}}}, metrics: {{extractor: 'builtin:fashion', reference: 'builtin:fashion'}}}}";
+        $$"""
+            model: builtin:fashion
+            seeds: 0-{{seeds - 1}}
+            sampler: { process: ou, eta: 1, nfe: {{nfe}} }
+            metrics: { extractor: 'builtin:fashion', reference: 'builtin:fashion' }
+            """;
+
+    /// <summary>Leaves out start-up, which is taken to be the time of a job with next to no sampling.</summary>
+    public static async Task<double> CallsPerSecondAsync(Func<string, Task<(double Seconds, long PeakBytes)>> run)
+    {
+        var startUp = await run(Job(seeds: 2, nfe: 2));
+        var whole = await run(Job(Seeds, Nfe));
+        return Seeds * Nfe / (whole.Seconds - startUp.Seconds);
+    }
 
     public static async Task RunAsync()
     {
@@ -26,31 +42,23 @@ internal static class SamplingBenchmark
                 setting.Streams,
                 TimeSpan.FromSeconds(seconds)
             );
-        int[] batches = [1, 2, 4, 8, 16, 32, 64],
-            streams = [1, Environment.ProcessorCount];
+        int[] batches = [1, 2, 4, 8, 16, 32, 64];
+        int[] streams = [1, Environment.ProcessorCount];
         var best = batches
             .SelectMany(batch => streams.Select(count => (Batch: batch, Streams: count)))
-            .MaxBy(setting => Bare(setting, 1));
+            .MaxBy(setting => Bare(setting, seconds: 1));
 
-        List<double> ddram = [],
-            bare = [],
-            torch = [];
+        var modelPath = Tests.Repository.File("src/Ddram.Models/Builtin/fashion/denoiser.onnx");
+        List<double> ddram = [];
+        List<double> bare = [];
+        List<double> torch = [];
         for (var round = 0; round < Rounds; round++)
         {
-            // Start-up is the whole of a job with next to no sampling.
-            var startUp = (await Programs.DdramRunAsync(Job(2, 2))).Seconds;
-            ddram.Add(Seeds * Nfe / ((await Programs.DdramRunAsync(Job(Seeds, Nfe))).Seconds - startUp));
-            bare.Add(Bare(best, 8));
-            torch.Add(
-                (
-                    await Programs.BaselineAsync(
-                        "torch_rmd.py",
-                        Tests.Repository.File("src/Ddram.Models/Builtin/fashion/denoiser.onnx")
-                    )
-                )
-                    .GetProperty("callsPerSecond")
-                    .GetDouble()
-            );
+            var rate = await CallsPerSecondAsync(Programs.DdramRunAsync);
+            ddram.Add(rate);
+            bare.Add(Bare(best, seconds: 8));
+            var baseline = await Programs.BaselineAsync("torch_rmd.py", modelPath);
+            torch.Add(baseline.GetProperty("callsPerSecond").GetDouble());
         }
 
         Report.Figure("ddram run, with features, scoring and PNG files", Report.Median(ddram), "calls/s");

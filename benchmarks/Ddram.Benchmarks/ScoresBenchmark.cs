@@ -9,10 +9,13 @@ internal static class ScoresBenchmark
 {
     private const int ChunkRows = 256;
 
-    /// <summary>The distance with its error and extrapolation, streamed in chunks, against the plain distance.</summary>
+    /// <summary>
+    /// The distance with its error and extrapolation, streamed in chunks, against the plain distance.
+    /// </summary>
     public static Task UncertaintyAsync()
     {
-        var (features, reference) = (Features(1, Rows), StatisticsOf(Features(2, 10_000)));
+        var features = Features(1, Rows);
+        var reference = StatisticsOf(Features(2, 10_000));
 
         // A reference is factored once for all its runs, so neither side pays for that.
         Frechet.Distance(reference, reference);
@@ -35,7 +38,8 @@ internal static class ScoresBenchmark
 
         Report.Figure($"plain: {distance:0.000000}", plainSeconds, "s");
         Report.Figure(
-            $"{fit.Distance:0.000000} ± {error:0.0000}, extrapolated {fit.Extrapolated:0.0000}; {seconds - fitSeconds:0.00} s for the second pass",
+            $"{fit.Distance:0.000000} ± {error:0.0000}, extrapolated {fit.Extrapolated:0.0000}; "
+                + $"{seconds - fitSeconds:0.00} s for the second pass",
             seconds,
             "s"
         );
@@ -46,28 +50,31 @@ internal static class ScoresBenchmark
     /// <summary>Precision, recall, density and coverage, against OpenBLAS's bare product. It takes minutes.</summary>
     public static async Task NeighboursAsync()
     {
-        var openBlas = (await Programs.BaselineAsync("numpy_product.py", $"{Width}"))
-            .GetProperty("gigaflops")
-            .GetDouble();
+        var baseline = await Programs.BaselineAsync("numpy_product.py", $"{Width}");
+        var openBlas = baseline.GetProperty("gigaflops").GetDouble();
 
-        // The process's own peak would count the benchmarks before this one, so their memory is given back and the working set is polled.
+        // The process's own peak would count the benchmarks before this one, so their memory is given back and the
+        // working set is polled.
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        float[] samples = Features(1, Rows),
-            reference = Features(2, Rows);
+        var samples = Features(1, Rows);
+        var reference = Features(2, Rows);
         var clock = Stopwatch.StartNew();
         var scoring = Task.Run(() => Prdc.Of(samples, reference, Width));
         long peak = 0;
-        for (; !scoring.IsCompleted; await Task.WhenAny(scoring, Task.Delay(200)))
+        while (!scoring.IsCompleted)
         {
             peak = Math.Max(peak, Environment.WorkingSet);
+            await Task.WhenAny(scoring, Task.Delay(200));
         }
 
-        var (scores, seconds) = (await scoring, clock.Elapsed.TotalSeconds);
+        var scores = await scoring;
+        var seconds = clock.Elapsed.TotalSeconds;
 
-        // Only the products that are needed count, a pair within a set once, and the time is all of the scoring's.
+        // Count only the products that are needed: n² between the sets, and n(n − 1)/2 within each.
         var gigaflops = 2.0 * Width * Rows * ((2 * Rows) - 1) / seconds / 1e9;
         Report.Figure(
-            $"precision {scores.Precision:0.0000}, recall {scores.Recall:0.0000}, density {scores.Density:0.0000}, coverage {scores.Coverage:0.0000}",
+            $"precision {scores.Precision:0.0000}, recall {scores.Recall:0.0000}, "
+                + $"density {scores.Density:0.0000}, coverage {scores.Coverage:0.0000}",
             seconds,
             "s"
         );

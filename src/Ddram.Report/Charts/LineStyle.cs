@@ -1,6 +1,9 @@
 namespace Ddram.Report.Charts;
 
-/// <summary>How a chart's nth line looks. The numbers of colours and markers are coprime, so neighbours differ in both and 56 lines in at least one.</summary>
+/// <summary>
+/// How a chart's nth line looks. The numbers of colours and markers are coprime, so neighbours differ in both and 56
+/// lines in at least one.
+/// </summary>
 /// <param name="IsOpen">Dashed, with large hollow markers, so that a line beneath shows through.</param>
 /// <param name="IsGuide">Without markers: a line to judge the others by.</param>
 internal readonly record struct LineStyle(int Index, bool IsOpen = false, bool IsGuide = false)
@@ -45,19 +48,31 @@ internal readonly record struct LineStyle(int Index, bool IsOpen = false, bool I
 
     public string Dash => IsOpen ? "5 7" : Dashes[Index / Colours.Length % Dashes.Length];
 
-    /// <summary>A style for each label. Where there are several families and the dashes suffice, a family has one colour and its members differ by dash.</summary>
+    /// <summary>
+    /// A style for each label. Where there are several families and the dashes suffice, a family has one colour and its
+    /// members differ by dash.
+    /// </summary>
     public static Dictionary<string, LineStyle> For(IReadOnlyList<(string Label, string? Family)> lines)
     {
         var families = lines.GroupBy(line => line.Family).ToList();
-        var styles =
+        var colourEachFamily =
             families.Count > 1
             && families.Count <= Colours.Length
-            && families.TrueForAll(family => family.Count() <= Dashes.Length)
-                ? families.SelectMany(
-                    (family, colour) =>
-                        family.Select((line, dash) => (line.Label, new LineStyle(colour + (dash * Colours.Length))))
-                )
-                : lines.Select((line, index) => (line.Label, new LineStyle(index)));
-        return styles.ToDictionary();
+            && families.TrueForAll(family => family.Count() <= Dashes.Length);
+        if (!colourEachFamily)
+        {
+            return lines.Index().ToDictionary(line => line.Item.Label, line => new LineStyle(line.Index));
+        }
+
+        var styles = new Dictionary<string, LineStyle>();
+        foreach (var (colour, family) in families.Index())
+        {
+            foreach (var (dash, line) in family.Index())
+            {
+                styles.Add(line.Label, new LineStyle(colour + (dash * Colours.Length)));
+            }
+        }
+
+        return styles;
     }
 }

@@ -30,38 +30,26 @@ internal static class SortableTable
 {
     public static XElement Of<T>(string name, IReadOnlyList<Column<T>> columns, IEnumerable<T> rows)
     {
-        var table = Tag(
-            "table",
-            Tag(
-                "thead",
-                Tag(
-                    "tr",
-                    columns.Select(column =>
-                        Tag(
-                            "th",
-                            Attribute("scope", "col"),
-                            Alignment(column),
-                            Tag("button", Attribute("type", "button"), column.Heading)
-                        )
-                    )
-                )
-            ),
-            Tag(
-                "tbody",
-                rows.Select(row =>
-                    Tag("tr", columns.Select((column, index) => Write(column.Of(row), index == 0, Alignment(column))))
-                )
-            )
-        );
+        var head = Tag("thead", Tag("tr", columns.Select(Heading)));
+        var body = Tag("tbody", rows.Select(row => Row(columns, row)));
         return Tag(
             "div",
             Class("scroll"),
             Attribute("role", "region"),
             Attribute("aria-label", name),
             Attribute("tabindex", 0),
-            table
+            Tag("table", head, body)
         );
     }
+
+    private static XElement Heading<T>(Column<T> column)
+    {
+        var button = Tag("button", Attribute("type", "button"), column.Heading);
+        return Tag("th", Attribute("scope", "col"), Alignment(column), button);
+    }
+
+    private static XElement Row<T>(IReadOnlyList<Column<T>> columns, T row) =>
+        Tag("tr", columns.Select((column, index) => Write(column.Of(row), headsRow: index == 0, Alignment(column))));
 
     private static XAttribute? Alignment<T>(Column<T> column) => column.IsNumber ? Class("number") : null;
 
