@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ddram.Cli.Commands;
+using Ddram.Cli.Fid;
 
 namespace Ddram.Cli;
 

@@ -7,48 +7,34 @@ namespace Ddram.Coordinator;
 
 internal sealed class CoordinatorMetrics
 {
-    // Jobs are the only label that users' input can add to.
+    // Jobs are the only label that users' input can add to, so their number is capped.
     private const int LabelledJobs = 20;
+
+    private readonly Scheduler _scheduler;
 
     public CoordinatorMetrics(Scheduler scheduler)
     {
-        void Gauge(string name, string description, Func<ClusterStatus, int> read) =>
-            Instruments.Meter.CreateObservableGauge(
-                name,
-                () => read(ClusterStatus.Of(scheduler)),
-                description: description
-            );
-
-        void ForEachJob(string name, string unit, string description, Func<JobStatus, double?> read) =>
-            Instruments.Meter.CreateObservableGauge(
-                name,
-                () =>
-                    from job in scheduler.With(
-                        (jobs, flights) =>
-                            jobs.Values.Take(LabelledJobs).Select(tracker => JobStatus.Of(tracker, flights)).ToList()
-                    )
-                    where read(job) is not null
-                    select new Measurement<double>(read(job) ?? 0, new("job_id", job.Id), new("job_name", job.Name)),
-                unit,
-                description
-            );
-
-        Gauge("ddram.chunks.waiting", "Chunks of active jobs that have not been sent yet.", cluster =>
-            cluster.ChunksUnfinished - cluster.ChunksInFlight
+        _scheduler = scheduler;
+        AddClusterGauge(
+            "ddram.chunks.waiting",
+            "Chunks and scorings of active jobs that have not been sent yet.",
+            cluster => cluster.ChunksUnfinished - cluster.ChunksInFlight
         );
-        Gauge("ddram.chunks.in_flight", "Chunks in the queue or with a worker.", cluster => cluster.ChunksInFlight);
-        Gauge("ddram.workers", "Workers that have been heard from lately.", cluster => cluster.Workers.Count);
-        Gauge("ddram.jobs.active", "Active jobs.", cluster => cluster.JobsActive);
-        ForEachJob("ddram.job.progress_ratio", "", "The share of a job's denoiser calls that is done.", job =>
+        AddClusterGauge("ddram.chunks.in_flight", "Chunks and scorings in the queue or with a worker.", cluster =>
+            cluster.ChunksInFlight
+        );
+        AddClusterGauge("ddram.workers", "Workers that have been heard from lately.", cluster => cluster.Workers.Count);
+        AddClusterGauge("ddram.jobs.active", "Active jobs.", cluster => cluster.JobsActive);
+        AddJobGauge("ddram.job.progress_ratio", "", "The share of a job's denoiser calls that is done.", job =>
             job.Progress
         );
-        ForEachJob("ddram.job.remaining", "s", "A job's time left at its recent rate.", job => job.SecondsLeft);
+        AddJobGauge("ddram.job.remaining", "s", "A job's time left at its recent rate.", job => job.SecondsLeft);
     }
 
     public LabelledCounter Resent { get; } =
         new(
             "ddram.chunks.resent",
-            "Chunks that were lost, and runs in which damaged chunks were found.",
+            "Work that was lost, and runs in which damaged chunks were found.",
             "cause",
             "lost",
             "damaged"
@@ -57,6 +43,28 @@ internal sealed class CoordinatorMetrics
     public LabelledCounter Runs { get; } =
         new("ddram.runs.ended", "Runs that ended while this coordinator had their job.", "outcome", "done", "failed");
 
-    public Histogram<double> Reduction { get; } =
-        Instruments.Seconds("ddram.reduction", "The time to read and score one run.");
+    private void AddClusterGauge(string name, string description, Func<ClusterStatus, int> read) =>
+        Instruments.Meter.CreateObservableGauge(
+            name,
+            () => read(ClusterStatus.Of(_scheduler)),
+            description: description
+        );
+
+    private void AddJobGauge(string name, string unit, string description, Func<JobStatus, double?> read) =>
+        Instruments.Meter.CreateObservableGauge(name, () => MeasureJobs(read), unit, description);
+
+    private IEnumerable<Measurement<double>> MeasureJobs(Func<JobStatus, double?> read)
+    {
+        var jobs = _scheduler.With(
+            (trackers, inFlight) =>
+                trackers.Values.Take(LabelledJobs).Select(tracker => JobStatus.Of(tracker, inFlight)).ToList()
+        );
+        foreach (var job in jobs)
+        {
+            if (read(job) is { } value)
+            {
+                yield return new Measurement<double>(value, new("job_id", job.Id), new("job_name", job.Name));
+            }
+        }
+    }
 }

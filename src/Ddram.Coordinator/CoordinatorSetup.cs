@@ -1,12 +1,12 @@
 using Ddram.Coordinator.Api;
 using Ddram.Coordinator.Dispatch;
-using Ddram.Coordinator.Reduction;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
 using Ddram.Coordinator.Web;
 using Ddram.Shared.Hosting;
+using Ddram.Shared.Messaging;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -17,27 +17,27 @@ internal static class CoordinatorSetup
 {
     public const string DefaultUrl = "http://127.0.0.1:5080";
 
-    public static IServiceCollection AddCoordinator(this IServiceCollection services, JobScope scope) =>
-        services
-            .AddSingleton(scope)
-            .AddSingleton<ICoordinator, LocalCoordinator>()
-            .AddSingleton<CoordinatorMetrics>()
-            .AddSingleton<JobControl>()
-            .AddSingleton<StatusReader>()
-            .AddSingleton<ResultFiles>()
-            .AddSingleton<GarbageCollector>()
-            .AddSingleton<Scheduler>()
-            .AddSingleton<DispatchSignal>()
-            .AddSingleton<LeaderElection>()
-            .AddSingleton<Reconciler>()
-            .AddSingleton<SeriesReader>()
-            .AddSingleton<References>()
-            .AddSingleton<Influences>()
-            .AddSingleton<SeriesScorer>()
-            .AddSingleton<Reducer>()
-            .AddSingleton<ResultReader>()
-            .AddHostedService(provider => provider.GetRequiredService<Reducer>())
-            .AddHostedService<Dispatcher>();
+    public static IServiceCollection AddCoordinator(this IServiceCollection services, JobScope scope)
+    {
+        services.AddSingleton(scope);
+        services.AddSingleton<CoordinatorMetrics>();
+
+        services.AddSingleton<LocalCoordinator>();
+        services.AddSingleton<ICoordinator>(provider => provider.GetRequiredService<LocalCoordinator>());
+        services.AddSingleton<JobControl>();
+        services.AddSingleton<StatusReader>();
+        services.AddSingleton<ResultReader>();
+        services.AddSingleton<ResultFiles>();
+        services.AddSingleton<GarbageCollector>();
+
+        services.AddSingleton<Scheduler>();
+        services.AddSingleton<DispatchSignal>();
+        services.AddSingleton<LeaderElection>();
+        services.AddSingleton<JobTrackerLoader>();
+        services.AddSingleton<Reconciler>();
+        services.AddSingleton<IEventHandler, ClusterEvents>();
+        return services.AddHostedService<Dispatcher>();
+    }
 
     public static void AddConsumers(IBusRegistrationConfigurator bus) =>
         bus.AddConsumer<EventConsumer, EventConsumerDefinition>();

@@ -26,13 +26,17 @@ internal sealed class LocalCoordinator(
     public Task<string> UploadAsync(Stream content, CancellationToken cancellation) =>
         files.AddAsync(content, cancellation);
 
-    public async Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
+    public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
+    {
+        var request = JobFile.Parse(submission.Text, submission.FileName ?? "job");
+        return SubmitAsync(request, new UploadedFiles(files, submission.Files, cancellation), cancellation);
+    }
+
+    /// <summary>For a caller in this process, whose files need not be in the store.</summary>
+    public async Task<JobStatus> SubmitAsync(JobRequest request, SourceFiles sources, CancellationToken cancellation)
     {
         using var span = Instruments.Trace("submit job", traceParent: null);
-        var job = await JobResolver.ResolveAsync(
-            JobFile.Parse(submission.Text, submission.FileName ?? "job"),
-            new UploadedFiles(files, submission.Files, cancellation)
-        );
+        var job = await JobResolver.ResolveAsync(request, sources);
         var layout = await control.SubmitAsync(job, span?.Id, cancellation);
         span?.SetTag("ddram.job", layout.Id);
         return await StatusAsync(layout.Id, cancellation);
@@ -48,7 +52,8 @@ internal sealed class LocalCoordinator(
 
     public async Task<JobStatus> CancelAsync(string id, CancellationToken cancellation)
     {
-        await control.CancelAsync((await FindAsync(id, cancellation)).Id, cancellation);
+        var job = await FindAsync(id, cancellation);
+        await control.CancelAsync(job.Id, cancellation);
         return await StatusAsync(id, cancellation);
     }
 
@@ -57,18 +62,25 @@ internal sealed class LocalCoordinator(
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        await foreach (var file in results.EnumerateAsync(await FindAsync(id, cancellation), cancellation))
+        var job = await FindAsync(id, cancellation);
+        await foreach (var file in results.EnumerateAsync(job, cancellation))
         {
             yield return file;
         }
     }
 
-    public async Task DeleteAsync(string id, CancellationToken cancellation) =>
-        await control.DeleteAsync((await FindAsync(id, cancellation)).Id, cancellation);
+    public async Task DeleteAsync(string id, CancellationToken cancellation)
+    {
+        if (!await jobs.ExistsAsync(id, cancellation))
+        {
+            throw new UnknownJobException(id);
+        }
+
+        await control.DeleteAsync(id, cancellation);
+    }
 
     public Task<Freed> CollectGarbageAsync(CancellationToken cancellation) => garbage.CollectAsync(cancellation);
 
-    private async Task<JobLayout> FindAsync(string id, CancellationToken cancellation) =>
-        (await jobs.StateAsync(id, cancellation) is null ? null : await jobs.FindAsync(id, cancellation))
-        ?? throw new UnknownJobException(id);
+    private async Task<StoredJob> FindAsync(string id, CancellationToken cancellation) =>
+        await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
 }

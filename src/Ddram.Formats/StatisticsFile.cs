@@ -19,11 +19,18 @@ internal sealed record StatisticsFile(
     /// <param name="stream">It must be able to seek.</param>
     /// <param name="width">EDM2's file has an entry for each extractor, and this picks one. If none fits, the first is given: the caller checks the width.</param>
     /// <exception cref="InvalidDataException">The stream holds no usable statistics.</exception>
-    public static StatisticsFile Read(Stream stream, int? width = null) =>
+    public static StatisticsFile Read(Stream stream, int? width = null)
+    {
+        var entries = ReadAll(stream);
+        return entries.FirstOrDefault(entry => entry.Mean.Length == width) ?? entries[0];
+    }
+
+    /// <summary>At least one entry. EDM2's file has one for each extractor.</summary>
+    public static IReadOnlyList<StatisticsFile> ReadAll(Stream stream) =>
         FileKinds.Of(stream) switch
         {
-            FileKind.Zip => ReadNpz(stream),
-            FileKind.Pickle => ReadEdm2(TorchFile.Read(stream) as PyObject, width),
+            FileKind.Zip => [ReadNpz(stream)],
+            FileKind.Pickle => ReadEdm2(TorchFile.Read(stream) as PyObject),
             _ => throw new InvalidDataException(
                 "it is neither an .npz file with 'mu' and 'sigma' nor EDM2's .pkl of statistics."
             ),
@@ -66,7 +73,7 @@ internal sealed record StatisticsFile(
         };
     }
 
-    private static StatisticsFile ReadEdm2(PyObject? file, int? width)
+    private static List<StatisticsFile> ReadEdm2(PyObject? file)
     {
         StatisticsFile? Entry(string key) =>
             file?[key] is PyObject entry
@@ -78,11 +85,10 @@ internal sealed record StatisticsFile(
                 }
                 : null;
 
-        var (inception, dino) = (Entry("fid"), Entry("fd_dinov2"));
-        return (dino?.Mean.Length == width && inception?.Mean.Length != width ? dino : null)
-            ?? inception
-            ?? dino
-            ?? throw new InvalidDataException(
+        var entries = new[] { Entry("fid"), Entry("fd_dinov2") }.OfType<StatisticsFile>().ToList();
+        return entries.Count > 0
+            ? entries
+            : throw new InvalidDataException(
                 "it is a pickle, but not EDM2's statistics, which have 'mu' and 'sigma' under 'fid' or 'fd_dinov2'."
             );
     }

@@ -10,28 +10,68 @@ internal static class RepeatJob
 {
     public static string Write(Job job)
     {
-        string?[] lines =
+        IEnumerable<string> lines =
         [
             $"name: {Quoted(job.Name)}",
-            $"model: {Quoted(job.Model.File.Name)}",
-            $"seeds: {Quoted(job.Seeds)}",
-            job.Class is null ? null : $"class: {job.Class}",
-            $"precision: {job.Precision ?? "float32"}",
-            $"save: {Choice(job.Save)}",
             $"chunkSize: {job.ChunkSize}",
-            job.Metrics.Count == 0 ? null : "metrics:",
-            .. job.Metrics.SelectMany(metric =>
-                new[]
-                {
-                    $"  - extractor: {Quoted(metric.Extractor?.Name ?? Source.Identity)}",
-                    $"    reference: {Quoted(metric.Reference.Name)}",
-                    $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]",
-                }
-            ),
-            "sampler:",
-            .. SamplerYaml.Lines(job.Runs.Select(run => run.Sampler), job.Model.NoiseRange),
+            .. MetricLines(job),
+            .. job.Seeds is null ? ImagesLines(job) : SamplingLines(job, job.Seeds),
         ];
-        return string.Concat(lines.OfType<string>().Select(line => line + "\n"));
+        return string.Concat(lines.Select(line => line + "\n"));
+    }
+
+    private static IEnumerable<string> MetricLines(Job job)
+    {
+        if (job.Metrics.Count > 0)
+        {
+            yield return "metrics:";
+        }
+
+        foreach (var metric in job.Metrics)
+        {
+            yield return $"  - reference: {Quoted(metric.Reference.Name)}";
+            if (metric.ExtractorName is { } extractor)
+            {
+                yield return $"    extractor: {Quoted(extractor)}";
+            }
+
+            yield return $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]";
+        }
+
+        if (job.Statistics is { } statistics)
+        {
+            var extractor = Quoted(statistics.Extraction.Extractor?.Name ?? Source.Identity);
+            yield return $"statistics: {{extractor: {extractor}, features: {(statistics.SavesFeatures ? "true" : "false")}}}";
+        }
+    }
+
+    private static IEnumerable<string> ImagesLines(Job job)
+    {
+        var sets = job.Runs.Select(run => run.Images).OfType<GivenSet>().ToList();
+        yield return $"images: [{string.Join(", ", sets.Select(set => Quoted(set.File.Name)))}]";
+        if (sets[0].Subset is { } subset)
+        {
+            yield return $"subset: {{count: {subset.Count}, seed: {subset.Seed}}}";
+        }
+    }
+
+    private static IEnumerable<string> SamplingLines(Job job, string seeds)
+    {
+        var model = job.Model ?? throw new ArgumentException("A job with seeds has a model.", nameof(job));
+        yield return $"model: {Quoted(model.File.Name)}";
+        yield return $"seeds: {Quoted(seeds)}";
+        if (job.Class is { } label)
+        {
+            yield return $"class: {label}";
+        }
+
+        yield return $"precision: {job.Precision ?? "float32"}";
+        yield return $"save: {Choice(job.Save)}";
+        yield return "sampler:";
+        foreach (var line in SamplerYaml.Lines(job.Runs.Select(run => run.Sampler), model.NoiseRange))
+        {
+            yield return line;
+        }
     }
 
     private static string Choice(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());

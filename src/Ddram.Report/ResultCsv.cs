@@ -20,7 +20,7 @@ internal static class ResultCsv
     private static readonly Column[] Columns =
     [
         new("job", row => row.Job.Name),
-        new("model", row => row.Job.Model.Name),
+        new("model", row => row.Job.Model?.Name),
         new("directory", row => row.Run.Directory),
         .. SamplerColumns[..LeadingSamplerColumns],
         new("nfe", row => row.Run.Nfe),

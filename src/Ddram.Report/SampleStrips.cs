@@ -17,11 +17,18 @@ internal sealed class SampleStrips
 
     public SampleStrips(Job job)
     {
-        (_channels, var height, var width) = job.Model.Shape is [var c, var h, var w] ? (c, h, w) : (1, 1, 1);
+        (_channels, var height, var width) = job.ModelOf(job.Runs[0])?.Shape is [var c, var h, var w]
+            ? (c, h, w)
+            : (1, 1, 1);
         Shrink = Cover(Math.Max(height, width), LongestSide);
         (Height, Width) = (Cover(height, Shrink), Cover(width, Shrink));
         var tiles = PixelBytes / Math.Max(1L, (long)_channels * Height * Width);
-        Seeds = [.. SeedSet.Parse(job.Seeds).All.Take((int)Math.Clamp(tiles / job.Runs.Count, FewestSeeds, MostSeeds))];
+        Seeds =
+        [
+            .. SeedSet
+                .Parse(job.Seeds ?? "0")
+                .All.Take((int)Math.Clamp(tiles / job.Runs.Count, FewestSeeds, MostSeeds)),
+        ];
         _mostRuns = (int)(tiles / Seeds.Count);
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Ddram.Models;
+using Ddram.Shared.Messaging;
 using Ddram.Shared.Telemetry;
 using Ddram.Worker.Lifetime;
 
@@ -13,23 +14,51 @@ internal sealed class WorkerMetrics
         "A chunk's time in each stage: wait, load, sample, features and upload."
     );
 
-    public WorkerMetrics(WorkSlots slots, Device device) =>
+    private readonly LabelledCounter _chunks = new(
+        "ddram.chunks.ended",
+        "Chunks by how they ended here.",
+        "end",
+        "stored",
+        "failed",
+        "given_back",
+        "trouble"
+    );
+
+    public WorkerMetrics(WorkSlots slots, Device device)
+    {
+        var deviceLabel = new KeyValuePair<string, object?>("device", device.Name);
         Instruments.Meter.CreateObservableGauge(
             "ddram.worker.chunks_held",
-            () =>
-                new Measurement<int>(
-                    slots.Report().Chunks.Length,
-                    new KeyValuePair<string, object?>("device", device.Name)
-                ),
-            description: "Chunks that this worker holds."
+            () => new Measurement<int>(slots.Report().Held.Length, deviceLabel),
+            description: "Chunks and scorings that this worker holds."
         );
+    }
 
     public LabelledCounter Samples { get; } = new("ddram.samples", "Samples made.");
 
     public LabelledCounter Calls { get; } = new("ddram.denoiser.calls", "Denoiser calls, counted for each sample.");
 
-    public LabelledCounter Chunks { get; } =
-        new("ddram.chunks.ended", "Chunks by how they ended here.", "end", "stored", "failed", "given_back", "trouble");
+    public LabelledCounter Loads { get; } = new("ddram.networks.loaded", "Models and extractors loaded on the device.");
+
+    public Histogram<double> Scoring { get; } =
+        Instruments.Seconds("ddram.reduction", "The time to read and score one run.");
+
+    public void Count(WorkEnded ended)
+    {
+        if (ended.Item.IsScoring)
+        {
+            return;
+        }
+
+        var label = ended switch
+        {
+            { End: WorkEnd.Stored } => "stored",
+            { End: WorkEnd.Failed } => "failed",
+            { Trouble: null } => "given_back",
+            _ => "trouble",
+        };
+        _chunks.Add(label);
+    }
 
     /// <summary>Times and traces one stage of a chunk.</summary>
     public async Task<T> StageAsync<T>(string stage, Func<Task<T>> work)
@@ -37,7 +66,8 @@ internal sealed class WorkerMetrics
         using var span = Instruments.Step(stage);
         var start = Stopwatch.GetTimestamp();
         var result = await work();
-        _stages.Record(Stopwatch.GetElapsedTime(start).TotalSeconds, new KeyValuePair<string, object?>("stage", stage));
+        var seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        _stages.Record(seconds, new KeyValuePair<string, object?>("stage", stage));
         return result;
     }
 }

@@ -1,7 +1,10 @@
 using Ddram.Models;
-using Ddram.Worker.Chunks;
+using Ddram.Shared.Hosting;
+using Ddram.Shared.Messaging;
 using Ddram.Worker.Compute;
 using Ddram.Worker.Lifetime;
+using Ddram.Worker.Scoring;
+using Ddram.Worker.Work;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -9,22 +12,50 @@ namespace Ddram.Worker;
 
 internal static class WorkerSetup
 {
-    public static IServiceCollection AddWorker(this IServiceCollection services, Device device) =>
-        services
-            .AddSingleton(device)
-            .AddSingleton<WorkerMetrics>()
-            .AddSingleton<Sessions>()
-            .AddSingleton<ChunkComputer>()
-            .AddSingleton<Attempts>()
-            .AddSingleton<ChunkMaker>()
-            .AddSingleton<WorkSlots>()
-            .AddHostedService(provider =>
-            {
-                // Its series must exist before the first chunk does.
-                provider.GetRequiredService<WorkerMetrics>();
-                return ActivatorUtilities.CreateInstance<Heartbeat>(provider);
-            });
+    // Threads for the bus, the heartbeat and uploads, while scoring has one on every core.
+    private const int SpareThreads = 8;
+
+    /// <param name="claimsFolder">Where processes that share a store's folder, and no queue, claim their work.</param>
+    public static IServiceCollection AddWorker(
+        this IServiceCollection services,
+        Device device,
+        string? claimsFolder = null
+    )
+    {
+        // The pool adds threads only slowly beyond its minimum, and heartbeats must not wait for that.
+        ThreadPool.GetMinThreads(out var threads, out var completionThreads);
+        ThreadPool.SetMinThreads(Math.Max(threads, Environment.ProcessorCount + SpareThreads), completionThreads);
+
+        services.AddSingleton(device);
+        services.AddSingleton<WorkerMetrics>();
+        services.AddSingleton<WorkSlots>();
+        services.AddSingleton<IWorkHandler, WorkHandler>();
+        services.AddSingleton<WorkRunner>();
+        services.AddSingleton<Attempts>();
+        services.AddSingleton(provider => new WorkClaims(
+            claimsFolder,
+            provider.GetRequiredService<HostSettings>(),
+            provider.GetRequiredService<TimeProvider>()
+        ));
+
+        services.AddSingleton<ChunkMaker>();
+        services.AddSingleton<ChunkSampler>();
+        services.AddSingleton<ChunkExtractor>();
+        services.AddSingleton<ChunkParts>();
+        services.AddSingleton<Sessions>();
+
+        services.AddSingleton<ScoringWork>();
+        services.AddSingleton<SeriesScorer>();
+        services.AddSingleton<SetReader>();
+
+        return services.AddHostedService(provider =>
+        {
+            // The metrics' series must exist, at 0, before the first chunk does.
+            provider.GetRequiredService<WorkerMetrics>();
+            return ActivatorUtilities.CreateInstance<Heartbeat>(provider);
+        });
+    }
 
     public static void AddConsumers(IBusRegistrationConfigurator bus) =>
-        bus.AddConsumer<ChunkConsumer, ChunkConsumerDefinition>();
+        bus.AddConsumer<WorkConsumer, WorkConsumerDefinition>();
 }

@@ -78,7 +78,7 @@ internal sealed class CoordinatorOptions
             patient ? ThroughARestart : Brief,
             scratchFolder ?? UserFile.CacheFolder
         );
-        return new Connection(client, IsLocal: false, () => Task.Run(client.Dispose, CancellationToken.None));
+        return new Connection(client, () => Task.Run(client.Dispose, CancellationToken.None));
     }
 
     private static Uri ParseUrl(string text)

@@ -1,9 +1,9 @@
 using System.CommandLine;
-using System.Text;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Shared;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Commands;
 
@@ -74,18 +74,18 @@ internal static class GenerateCommand
             {
                 var model = UserFile.Of("model", parsed.GetRequiredValue(network));
                 string? Flag(string name) => parsed.GetValue<string>(name);
-                var text = Json.Write(
-                    new
-                    {
-                        Model = model.Source.Text,
-                        Seeds = Flag("--seeds") ?? "0-63",
-                        Class = Flag("--class"),
-                        Sampler = Sampler(Flag),
-                        Save = "png",
-                    }
-                );
-                var job = ClientJob.OfFlags("generate", Encoding.UTF8.GetString(text));
-                var series = (await job.ResolveAsync(new FilesInPlace(job.Files, cancellation))).Runs[0].Series;
+                var keys = new
+                {
+                    Model = model.Source.Text,
+                    Seeds = Flag("--seeds") ?? "0-63",
+                    Class = Flag("--class"),
+                    Sampler = Sampler(Flag),
+                    Save = "png",
+                };
+                var job = ClientJob.OfFlags("generate", keys, [model]);
+                var series = (await job.ResolveAsync(new FilesInPlace(job, new BorrowedFiles(), cancellation)))
+                    .Runs[0]
+                    .Series;
                 var folder = new PictureFolder(
                     parsed.GetRequiredValue(outdir),
                     Json.Hash(new { series, Subdirs = parsed.GetValue(subdirs) }, 16),

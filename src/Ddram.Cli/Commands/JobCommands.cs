@@ -81,6 +81,13 @@ internal static class JobCommands
                 line += $" Kept {files} from the last hour, which a job on its way may need.";
             }
 
+            if (freed.UnreadableJobs.Count > 0)
+            {
+                line +=
+                    " Kept all chunks and files, since they may belong to a job whose record cannot be read. "
+                    + $"Send it again, or delete it: {string.Join(", ", freed.UnreadableJobs)}.";
+            }
+
             Console.WriteLine(line);
         });
 

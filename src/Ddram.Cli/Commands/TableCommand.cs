@@ -5,6 +5,7 @@ using Ddram.Cli.Jobs;
 using Ddram.Sampling;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
 using Ddram.Shared.Tables;
 
 namespace Ddram.Cli.Commands;
@@ -35,7 +36,7 @@ internal static class TableCommand
             async (parsed, cancellation) =>
             {
                 var file = ClientJob.Read(parsed.GetRequiredValue(job));
-                var resolved = await file.ResolveAsync(new FilesInPlace(file.Files, cancellation));
+                var resolved = await file.ResolveAsync(new FilesInPlace(file, new BorrowedFiles(), cancellation));
                 var table = TableOf(resolved, Choose(resolved.Runs, parsed.GetValue(run)));
                 if (parsed.GetValue(output) is not { } path)
                 {
@@ -80,7 +81,7 @@ internal static class TableCommand
 
         try
         {
-            return TableWriter.Write(new Sampler(run.Sampler, job.Model.NoiseRange).Plan);
+            return TableWriter.Write(new Sampler(run.Sampler, job.ModelOf(run)?.NoiseRange).Plan);
         }
         catch (InputException error)
         {

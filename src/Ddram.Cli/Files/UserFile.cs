@@ -128,7 +128,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         var zip = FileCache.CreateScratch(UserCache.Prepare(CacheFolder));
         try
         {
-            ImageChoice.Announce(images, Source.Name);
+            ImageCount.Announce(images, Source.Name);
             images.WriteZip(zip);
             zip.Position = 0;
             return zip;

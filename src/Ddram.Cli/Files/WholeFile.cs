@@ -61,6 +61,20 @@ internal sealed class WholeFile : IDisposable
         }
     }
 
+    /// <summary>Writes the whole content, in place of any that was written before.</summary>
+    public async Task RewriteAsync(Func<Stream, Task> write)
+    {
+        try
+        {
+            _stream.SetLength(0);
+            await write(_stream);
+        }
+        catch (Exception error) when (Disk.Refusal(error) is not null)
+        {
+            throw Disk.Fault(_name, error);
+        }
+    }
+
     public void Write(Action<Stream> write)
     {
         try

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.RegularExpressions;
 using Ddram.Cli.Files;
 using Ddram.Coordinator.Submission;
@@ -9,35 +10,39 @@ using Ddram.Shared.Jobs;
 namespace Ddram.Cli.Jobs;
 
 /// <summary>A job that has been read and checked, and whose paths are known to exist.</summary>
-/// <param name="Path">Null for a job that was made from flags.</param>
+/// <param name="FilePath">Null for a job that was made from flags.</param>
 /// <param name="Files">Those that must be sent with it.</param>
 internal sealed partial record ClientJob(
-    string? Path,
+    string? FilePath,
     string FileName,
     string Text,
     JobRequest Request,
     IReadOnlyList<UserFile> Files
 )
 {
+    /// <summary>Whether a run on this machine reads its files where they lie, since data sets are too large to copy.</summary>
+    public bool IsReadInPlace => Request is ImagesRequest;
+
     public static ClientJob Read(string path)
     {
         try
         {
-            using var stream = File.OpenRead(path);
-            var bytes = new byte[Limits.JobFileBytes + 1];
-            var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            var text =
-                length <= Limits.JobFileBytes
-                    ? TextFile.Decode(bytes.AsSpan(0, length))
-                    : throw new InputException(
-                        $"a job file may hold at most {Limits.JobFileBytes >> 20} MB. Is this the job file?"
-                    );
-            return Parse(
+            var text = ReadText(path);
+            var fileName = Path.GetFileName(path);
+            var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
+            var request = JobFile.Parse(text, fileName);
+            var brought = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text);
+            return new ClientJob(
                 path,
-                System.IO.Path.GetFileName(path),
+                fileName,
                 text,
-                System.IO.Path.GetDirectoryName(System.IO.Path.GetFullPath(path)) ?? "."
+                request,
+                [.. brought.Select(source => UserFile.Locate(source, folder))]
             );
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw MistakeIn(path, "there is no such file.");
         }
         catch (Exception error)
             when (error
@@ -48,29 +53,28 @@ internal sealed partial record ClientJob(
                         or ArgumentException
             )
         {
-            throw Blame(
-                path,
-                error switch
-                {
-                    FileNotFoundException or DirectoryNotFoundException => "there is no such file.",
-                    _ when Directory.Exists(path) => "this is a folder. Name the job file.",
-                    _ => error.Message,
-                }
-            );
+            throw MistakeIn(path, Directory.Exists(path) ? "this is a folder. Name the job file." : error.Message);
         }
     }
 
-    public static ClientJob OfFlags(string name, string text)
+    /// <param name="keys">The job file, as an object.</param>
+    /// <param name="files">Those that it names, as the flags gave them.</param>
+    public static ClientJob OfFlags(string name, object keys, IReadOnlyList<UserFile> files)
     {
+        var text = Encoding.UTF8.GetString(Json.Write(keys));
         try
         {
-            return Parse(null, name, text, Environment.CurrentDirectory);
+            var brought = files.Where(file => !file.Source.IsBuiltin).DistinctBy(file => file.Source.Text);
+            return new ClientJob(FilePath: null, name, text, JobFile.Parse(text, name), [.. brought]);
         }
         catch (InputException error)
         {
-            throw Blame(null, error.Message);
+            throw MistakeIn(path: null, error.Message);
         }
     }
+
+    /// <summary>Null for a built-in. A job file drops the spaces round a path, which a flag may have.</summary>
+    public UserFile? FileOf(Source source) => Files.FirstOrDefault(file => file.Source.Text.Trim() == source.Text);
 
     /// <summary>What a coordinator would make of it.</summary>
     public Task<Job> ResolveAsync(FilesInPlace files) => BlamingAsync(() => JobResolver.ResolveAsync(Request, files));
@@ -84,26 +88,28 @@ internal sealed partial record ClientJob(
         }
         catch (InputException error)
         {
-            throw Blame(Path, error.Message);
+            throw MistakeIn(FilePath, error.Message);
         }
     }
 
-    /// <summary>Puts the file's name before a mistake. Flags have no file, and no lines.</summary>
-    private static InputException Blame(string? path, string mistake) =>
-        new(path is null ? LineNumber().Replace(mistake, "") : $"{path}: {mistake}");
-
-    private static ClientJob Parse(string? path, string fileName, string text, string folder)
+    private static string ReadText(string path)
     {
-        var request = JobFile.Parse(text, fileName);
-        var brought = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text);
-        return new ClientJob(
-            path,
-            fileName,
-            text,
-            request,
-            [.. brought.Select(source => UserFile.Locate(source, folder))]
-        );
+        using var stream = File.OpenRead(path);
+        var bytes = new byte[Limits.JobFileBytes + 1];
+        var length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        if (length > Limits.JobFileBytes)
+        {
+            throw new InputException(
+                $"a job file may hold at most {Limits.JobFileBytes >> 20} MB. Is this the job file?"
+            );
+        }
+
+        return TextFile.Decode(bytes.AsSpan(0, length));
     }
+
+    /// <summary>Puts the file's name before a mistake. Flags have no file, and no lines.</summary>
+    private static InputException MistakeIn(string? path, string mistake) =>
+        new(path is null ? LineNumber().Replace(mistake, "") : $"{path}: {mistake}");
 
     [GeneratedRegex("^line [0-9]+: ")]
     private static partial Regex LineNumber();

@@ -1,10 +1,15 @@
 using Ddram.Coordinator;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Jobs;
 
 /// <summary>A coordinator for the length of one command.</summary>
-/// <param name="IsLocal">Whether it runs in this process.</param>
-internal sealed record Connection(ICoordinator Coordinator, bool IsLocal, Func<Task> CloseAsync) : IAsyncDisposable
+internal sealed record Connection(ICoordinator Coordinator, Func<Task> CloseAsync) : IAsyncDisposable
 {
+    /// <summary>Where the files go that are lent to the worker. Null unless the hosts run in this process.</summary>
+    public BorrowedFiles? Borrowed { get; init; }
+
+    public bool IsLocal => Borrowed is not null;
+
     public async ValueTask DisposeAsync() => await CloseAsync();
 }

@@ -11,98 +11,157 @@ internal static class DryRun
     /// <param name="folder">The store. It need not exist, and is not made.</param>
     public static async Task PrintAsync(ClientJob job, string? folder, CancellationToken cancellation)
     {
-        var files = new FilesInPlace(job.Files, cancellation);
+        var files = new FilesInPlace(job, new BorrowedFiles(), cancellation);
         var layout = new JobLayout(await job.ResolveAsync(files));
         var store = folder is not null && FolderStore.Exists(folder) ? new FolderStore(folder) : null;
-        var costs = await layout
-            .Series.ToAsyncEnumerable()
-            .Select((Series series, CancellationToken token) => CostAsync(layout, series, store, token))
-            .ToListAsync(cancellation);
-        var newFileBytes = await files
-            .Sizes.ToAsyncEnumerable()
-            .Where(async (file, token) => store is null || !await new StoredFiles(store).HasAsync(file.Key, token))
-            .Select(file => file.Value)
-            .SumAsync(cancellation);
+        var whole = layout.Series.Select(series => Cost.Of(layout, series, series.Chunks, series.Chunks)).ToList();
+        var left = new List<Cost>();
+        foreach (var series in layout.Series)
+        {
+            left.Add(store is null ? whole[series.Index] : await CostLeftAsync(layout, series, store, cancellation));
+        }
 
-        Console.WriteLine(
-            UserMessages.WithoutControlCharacters(
-                $"{layout.Job.Name} ({layout.Id}): {Amounts.Count(layout.Job.Runs.Count, "run")} of {Amounts.Count(layout.Seeds.Count, "seed")}"
-            )
-        );
+        var storedFiles = job.IsReadInPlace ? [] : files.Sizes;
+        var fileBytes = storedFiles.Values.Sum();
+        PrintHeading(layout);
         UserMessages.NoteIgnored(layout.Job.Runs.Select(run => (run.Directory, run.Ignored)));
-        string[][] rows =
-        [
-            ["run", "NFE", "calls", "storage", "chunks", "stored"],
-            .. layout.References.Select(images => Row($"reference {images.Name}", "-", costs[images.Index])),
-            .. layout.Job.Runs.Select(run =>
-                layout.SeriesOf(run) is var series && series.Run == run
-                    ? Row(run.Name, $"{run.Nfe}", costs[series.Index])
-                    : [$"{run.Name} (the samples of {series.Run?.Name})", $"{run.Nfe}", "", "", "", ""]
-            ),
-            ["the job's files", "", "", Amounts.Bytes(files.Sizes.Values.Sum()), "", ""],
-        ];
-        TextTable.Print([.. rows.Select(row => folder is null ? row[..^1] : row)], textColumns: 1);
+        PrintTable(layout, whole, left, fileBytes, showsStored: folder is not null);
+        Console.WriteLine($"In all: {Describe(whole, fileBytes)}.");
+        if (folder is null)
+        {
+            Console.WriteLine("Add --out or --store to see what is already stored.");
+        }
+        else
+        {
+            var newFileBytes = await BytesNotStoredAsync(storedFiles, store, cancellation);
+            Console.WriteLine($"Left to do: {Describe(left, newFileBytes)}.");
+        }
+
+        Console.WriteLine($"Export: {DescribeExport(layout)}.");
+    }
+
+    private static void PrintHeading(JobLayout layout)
+    {
+        var runs = Amounts.Count(layout.Job.Runs.Count, "run");
+        var samples = layout.Job.Seeds is null ? "given images" : Amounts.Count(layout.SeedCount, "seed");
         Console.WriteLine(
-            $"In all: {Work(costs.Sum(cost => cost.Calls), costs.Sum(cost => cost.Chunks), costs.Sum(cost => cost.Bytes) + files.Sizes.Values.Sum())}."
-        );
-        Console.WriteLine(
-            folder is null
-                ? "Add --out or --store to see what is already stored."
-                : $"Left to do: {Work(costs.Sum(cost => cost.CallsLeft), costs.Sum(cost => cost.ChunksLeft), costs.Sum(cost => cost.BytesLeft) + newFileBytes)}."
-        );
-        var values = (double)layout.Job.Runs.Count * layout.Seeds.Count * layout.Job.Model.SampleSize;
-        Console.WriteLine(
-            layout.Job.Save switch
-            {
-                SaveFormat.Png =>
-                    $"Export: {Amounts.Count((long)layout.Job.Runs.Count * layout.Seeds.Count, "picture")}, {Amounts.Bytes(values)} before compression.",
-                SaveFormat.Npy => $"Export: {Amounts.Bytes(sizeof(float) * values)} of samples.",
-                _ => "Export: no samples.",
-            }
+            UserMessages.WithoutControlCharacters($"{layout.Job.Name} ({layout.Id}): {runs} of {samples}")
         );
     }
 
-    private static string[] Row(string name, string nfe, Cost cost) =>
-        [
-            name,
-            nfe,
-            $"{cost.Calls:N0}",
-            Amounts.Bytes(cost.Bytes),
-            $"{cost.Chunks:N0}",
-            $"{cost.Chunks - cost.ChunksLeft:N0}",
-        ];
-
-    private static string Work(long calls, int chunks, long bytes) =>
-        $"{Amounts.Count(calls, "denoiser call")}, {Amounts.Count(chunks, "chunk")}, {Amounts.Bytes(bytes)} in the store";
-
-    private static async ValueTask<Cost> CostAsync(
+    private static void PrintTable(
         JobLayout layout,
-        Series series,
+        List<Cost> whole,
+        List<Cost> left,
+        long fileBytes,
+        bool showsStored
+    )
+    {
+        List<string[]> rows =
+        [
+            ["run", "NFE", "calls", "storage", "chunks", "stored"],
+        ];
+        rows.AddRange(layout.References.Select(images => Row($"reference {images.Name}", images)));
+        foreach (var run in layout.Job.Runs)
+        {
+            var series = layout.SeriesOf(run);
+            var sharedRow = new[] { $"{run.Name} (the samples of {series.Run?.Name})", Nfe(series), "", "", "", "" };
+            rows.Add(series.Run == run ? Row(run.Name, series) : sharedRow);
+        }
+
+        rows.Add(["the job's files", "", "", Amounts.Bytes(fileBytes), "", ""]);
+        TextTable.Print([.. rows.Select(row => showsStored ? row : row[..^1])], textColumns: 1);
+
+        static string Nfe(Series series) => series.IsSampled ? $"{series.Run?.Nfe}" : "-";
+
+        string[] Row(string name, Series series)
+        {
+            var cost = whole[series.Index];
+            var stored = cost.Chunks - left[series.Index].Chunks;
+            return
+            [
+                name,
+                Nfe(series),
+                $"{cost.Calls:N0}",
+                Amounts.Bytes(cost.Bytes),
+                $"{cost.Chunks:N0}",
+                $"{stored:N0}",
+            ];
+        }
+    }
+
+    private static string Describe(List<Cost> costs, long fileBytes)
+    {
+        var calls = Amounts.Count(costs.Sum(cost => cost.Calls), "denoiser call");
+        var chunks = Amounts.Count(costs.Sum(cost => cost.Chunks), "chunk");
+        return $"{calls}, {chunks}, {Amounts.Bytes(costs.Sum(cost => cost.Bytes) + fileBytes)} in the store";
+    }
+
+    private static string DescribeExport(JobLayout layout)
+    {
+        var runs = layout.Job.Runs.Select(layout.SeriesOf).ToList();
+        var samples = runs.Sum(series => (long)series.Count);
+        var values = runs.Sum(series => (double)series.Count * (series.Model?.SampleSize ?? 0));
+        return layout.Job.Save switch
+        {
+            SaveFormat.Png => $"{Amounts.Count(samples, "picture")}, {Amounts.Bytes(values)} before compression",
+            SaveFormat.Npy => $"{Amounts.Bytes(sizeof(float) * values)} of samples",
+            _ => "no samples",
+        };
+    }
+
+    private static async Task<long> BytesNotStoredAsync(
+        Dictionary<string, long> sizes,
         FolderStore? store,
         CancellationToken cancellation
     )
     {
-        async Task<Chunk[]> MissingAsync(Series parts) =>
-            store is not null && await new ChunkStore(store).FindStoredAsync(parts, cancellation) is var stored
-                ? [.. series.Chunks.Where((_, index) => !stored[index])]
-                : [.. series.Chunks];
+        var bytes = 0L;
+        foreach (var (hash, size) in sizes)
+        {
+            if (store is null || await store.FindAsync(Keys.File(hash), cancellation) is null)
+            {
+                bytes += size;
+            }
+        }
 
-        // A chunk that lacks only its features costs no denoiser call.
-        var samples = series with { Extractions = [] };
-        var (unfinished, unsampled) = (
-            await MissingAsync(series),
-            (await MissingAsync(samples)).Sum(chunk => (long)chunk.Seeds.Count)
-        );
-        var (nfe, row, sample) = (series.Run?.Nfe ?? 0L, layout.RowBytes(series), layout.RowBytes(samples));
-        return new Cost(
-            nfe * series.Count,
-            nfe * unsampled,
-            series.Chunks.Count,
-            unfinished.Length,
-            row * series.Count,
-            (sample * unsampled) + ((row - sample) * unfinished.Sum(chunk => chunk.Seeds.Count))
-        );
+        return bytes;
     }
 
-    private sealed record Cost(long Calls, long CallsLeft, int Chunks, int ChunksLeft, long Bytes, long BytesLeft);
+    private static async Task<Cost> CostLeftAsync(
+        JobLayout layout,
+        Series series,
+        FolderStore store,
+        CancellationToken cancellation
+    )
+    {
+        var unfinished = await MissingAsync(series);
+        var unsampled = await MissingAsync(series with { Extractions = [] });
+        return Cost.Of(layout, series, unfinished, unsampled);
+
+        async Task<Chunk[]> MissingAsync(Series wanted)
+        {
+            var stored = await new ChunkStore(store).FindStoredAsync(wanted, cancellation);
+            return [.. series.Chunks.Where((_, index) => !stored[index])];
+        }
+    }
+
+    private sealed record Cost(long Calls, int Chunks, long Bytes)
+    {
+        /// <param name="unsampled">Those of the chunks that lack samples. The others lack only features, and cost no call.</param>
+        public static Cost Of(
+            JobLayout layout,
+            Series series,
+            IReadOnlyList<Chunk> chunks,
+            IReadOnlyList<Chunk> unsampled
+        )
+        {
+            var rows = chunks.Sum(chunk => (long)chunk.Seeds.Count);
+            var samples = unsampled.Sum(chunk => (long)chunk.Seeds.Count);
+            var sampleBytes = layout.RowBytes(series with { Extractions = [] });
+            var featureBytes = layout.RowBytes(series) - sampleBytes;
+            var calls = samples * (series.Run?.Nfe ?? 0);
+            return new Cost(calls, chunks.Count, (samples * sampleBytes) + (rows * featureBytes));
+        }
+    }
 }

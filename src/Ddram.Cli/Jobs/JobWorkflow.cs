@@ -1,10 +1,12 @@
 using Ddram.Cli.Commands;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
+using Ddram.Coordinator;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Report;
+using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 
@@ -13,34 +15,37 @@ namespace Ddram.Cli.Jobs;
 /// <summary>A job as its user sees it: sent, watched, saved and shown.</summary>
 internal static class JobWorkflow
 {
-    public static Task<JobStatus> SubmitAsync(Connection connection, ClientJob job, CancellationToken cancellation) =>
-        job.BlamingAsync(async () =>
+    /// <summary>Sends the job, and says what it comes to.</summary>
+    public static async Task<JobStatus> SubmitAsync(
+        Connection connection,
+        ClientJob job,
+        CancellationToken cancellation
+    )
+    {
+        var status = await SendAsync(connection, job, cancellation);
+        var runs = Amounts.Count(status.Runs.Count, "run");
+        var samples = status.HasGivenImages ? "given images" : Amounts.Count(status.SeedCount, "seed");
+        UserMessages.Note(
+            $"{status.Name} ({status.Id}): {runs} of {samples} in {Amounts.Count(status.Chunks, "chunk")} "
+                + $"({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
+        );
+        UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
+        return status;
+    }
+
+    public static Task<JobStatus> SendAsync(Connection connection, ClientJob job, CancellationToken cancellation)
+    {
+        if (job.IsReadInPlace && connection is { Coordinator: LocalCoordinator local, Borrowed: { } borrowed })
         {
-            var hashes = new Dictionary<string, string>();
-            foreach (var file in job.Files)
-            {
-                await using var content = await file.OpenAsync(cancellation);
-                hashes[file.Source.Text] =
-                    connection.IsLocal || content.Length <= Limits.UploadBytes
-                        ? await connection.Coordinator.UploadAsync(content, cancellation)
-                        : throw file.Source.Error(
-                            $"it is larger than {Limits.UploadBytes >> 30} GB, the limit for an upload. Send its statistics, which 'ddram fid ref' makes."
-                        );
-            }
+            var files = new FilesInPlace(job, borrowed, cancellation);
+            return job.BlamingAsync(() => local.SubmitAsync(job.Request, files, cancellation));
+        }
 
-            var status = await connection.Coordinator.SubmitAsync(
-                new JobSubmission(job.Text, job.FileName, hashes),
-                cancellation
-            );
-            UserMessages.Note(
-                $"{status.Name} ({status.Id}): {Amounts.Count(status.Runs.Count, "run")} of {Amounts.Count(status.SeedCount, "seed")} in {Amounts.Count(status.Chunks, "chunk")}"
-                    + $" ({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
-            );
-            UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
-            return status;
-        });
+        return job.BlamingAsync(() => UploadAndSubmitAsync(connection, job, cancellation));
+    }
 
-    /// <summary>Waits for the job, saves its result if there is a folder for it, and prints its scores. Returns the exit code.</summary>
+    /// <summary>Waits for the job, saves its result if there is a folder for it, and prints its scores.</summary>
+    /// <returns>The exit code.</returns>
     public static async Task<int> FinishAsync(
         Connection connection,
         string id,
@@ -48,16 +53,48 @@ internal static class JobWorkflow
         CancellationToken cancellation
     )
     {
+        Task SaveAsync(IAsyncEnumerable<ResultFile> files) => folder.WriteAsync(id, files, cancellation);
+
+        var status = await WaitAsync(connection, id, folder is null ? null : SaveAsync, cancellation);
+        ScoreTable.Print(status);
+        if (folder is not null && status.Runs.Any(run => run.IsDone))
+        {
+            Console.WriteLine(folder.Signpost);
+        }
+
+        if (status.State == JobPhase.Cancelled)
+        {
+            UserMessages.Error("The job was cancelled. Send it again to resume it.");
+        }
+
+        if (status.State == JobPhase.Done)
+        {
+            return ExitCode.Success;
+        }
+
+        return status.Runs.All(run => run.IsBadInput) ? ExitCode.BadInput : ExitCode.Failed;
+    }
+
+    /// <summary>Waits until the job has ended, and any runs that it finished are saved.</summary>
+    /// <param name="save">It is called again if the job had to be repaired while its files were read.</param>
+    public static async Task<JobStatus> WaitAsync(
+        Connection connection,
+        string id,
+        Func<IAsyncEnumerable<ResultFile>, Task>? save,
+        CancellationToken cancellation
+    )
+    {
         while (true)
         {
             var status = await ProgressView.WatchAsync(() => PollAsync(connection, id, cancellation), cancellation);
-            var saved = status.Runs.Any(run => run.IsDone) ? folder : null;
+            if (save is null || !status.Runs.Any(run => run.IsDone))
+            {
+                return status;
+            }
+
             try
             {
-                await (
-                    saved?.WriteAsync(id, connection.Coordinator.ResultAsync(id, cancellation), cancellation)
-                    ?? Task.CompletedTask
-                );
+                await save(connection.Coordinator.ResultAsync(id, cancellation));
             }
             catch (ChunkLostException lost)
             {
@@ -65,28 +102,52 @@ internal static class JobWorkflow
                 continue;
             }
 
-            ScoreTable.Print(status);
-            if (saved is not null)
+            // If someone else began a repair just before the files were read, they lack that run.
+            var afterwards = await connection.Coordinator.StatusAsync(id, cancellation);
+            if (afterwards.EndedAt == status.EndedAt)
             {
-                Console.WriteLine(saved.Signpost);
+                return status;
             }
-
-            if (status.State == JobPhase.Cancelled)
-            {
-                UserMessages.Error("The job was cancelled. Send it again to resume it.");
-            }
-
-            return status.State == JobPhase.Done ? ExitCode.Success
-                : status.Runs.All(run => run.IsBadInput) ? ExitCode.BadInput
-                : ExitCode.Failed;
         }
     }
 
-    // A cluster may get over a fault by itself. Nobody else will mend this machine's disk.
-    private static async Task<JobStatus> PollAsync(Connection connection, string id, CancellationToken cancellation) =>
-        await connection.Coordinator.StatusAsync(id, cancellation) is var status
-        && connection.IsLocal
-        && status.Trouble is { } trouble
-            ? throw new IOException(trouble)
-            : status;
+    private static async Task<JobStatus> UploadAndSubmitAsync(
+        Connection connection,
+        ClientJob job,
+        CancellationToken cancellation
+    )
+    {
+        var hashes = new Dictionary<string, string>();
+        foreach (var file in job.Files)
+        {
+            await using var content = await file.OpenAsync(cancellation);
+            if (!connection.IsLocal && content.Length > Limits.UploadBytes)
+            {
+                throw file.Source.Error(
+                    $"it is larger than {Limits.UploadBytes >> 30} GB, the limit for an upload. "
+                        + "Send its statistics, which 'ddram fid ref' makes."
+                );
+            }
+
+            hashes[file.Source.Text] = await connection.Coordinator.UploadAsync(content, cancellation);
+        }
+
+        return await connection.Coordinator.SubmitAsync(
+            new JobSubmission(job.Text, job.FileName, hashes),
+            cancellation
+        );
+    }
+
+    private static async Task<JobStatus> PollAsync(Connection connection, string id, CancellationToken cancellation)
+    {
+        var status = await connection.Coordinator.StatusAsync(id, cancellation);
+
+        // A cluster may get over a fault by itself. Nobody else will mend this machine's disk.
+        if (connection.IsLocal && status.Trouble is { } trouble)
+        {
+            throw new IOException(trouble);
+        }
+
+        return status;
+    }
 }

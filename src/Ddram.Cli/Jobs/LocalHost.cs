@@ -5,13 +5,15 @@ using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
 using Ddram.Worker;
-using Ddram.Worker.Chunks;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
 namespace Ddram.Cli.Jobs;
 
-/// <summary>The real coordinator, and one worker if it is given a device, in this process over an in-memory bus and a folder. It opens no port.</summary>
+/// <summary>
+/// The real coordinator, and one worker if it is given a device, in this process. They share a folder and an
+/// in-process bus, and open no port.
+/// </summary>
 internal static class LocalHost
 {
     public static async Task<Connection> StartAsync(
@@ -22,39 +24,36 @@ internal static class LocalHost
     )
     {
         var folder = StoreSetup.OpenFolder(store);
+        var settings = new HostSettings
+        {
+            Batch = batch,
+            Heartbeat = TimeSpan.FromMilliseconds(250),
+            DrainTimeout = TimeSpan.Zero,
+        };
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder
             .Services.AddSingleton<IHostLifetime, CommandLifetime>()
-            .AddSingleton(
-                new HostSettings
-                {
-                    Batch = batch,
-                    Heartbeat = TimeSpan.FromMilliseconds(250),
-                    DrainTimeout = TimeSpan.Zero,
-                }
-            )
+            .AddSingleton(settings)
             .AddStore(folder)
-            .AddBus(
-                broker: null,
-                device is null
-                    ? [CoordinatorSetup.AddConsumers]
-                    : [CoordinatorSetup.AddConsumers, WorkerSetup.AddConsumers]
-            )
+            .AddInProcessBus()
             .AddCoordinator(JobScope.SubmittedHere);
         if (device is not null)
         {
             Disk.Prepare($"The store '{store}'", folder.Scratch);
-            builder
-                .Services.AddWorker(device)
-                .AddSingleton(provider => ActivatorUtilities.CreateInstance<ChunkClaims>(provider, folder.Scratch));
+            builder.Services.AddWorker(device, claimsFolder: folder.Scratch);
         }
 
         var host = builder.Build();
         await host.StartAsync(cancellation);
-        return new Connection(host.Services.GetRequiredService<ICoordinator>(), IsLocal: true, async () =>
+        return new Connection(host.Services.GetRequiredService<ICoordinator>(), () => StopAsync(host))
         {
-            await host.StopAsync();
-            await ((IAsyncDisposable)host).DisposeAsync();
-        });
+            Borrowed = host.Services.GetRequiredService<BorrowedFiles>(),
+        };
+    }
+
+    private static async Task StopAsync(IHost host)
+    {
+        await host.StopAsync();
+        await ((IAsyncDisposable)host).DisposeAsync();
     }
 }

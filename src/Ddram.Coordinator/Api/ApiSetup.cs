@@ -3,6 +3,7 @@ using System.Text.Json;
 using Ddram.Coordinator.Results;
 using Ddram.Shared;
 using Ddram.Shared.Hosting;
+using Ddram.Shared.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Hosting;
@@ -97,6 +98,8 @@ internal static class ApiSetup
             InputException => (StatusCodes.Status400BadRequest, error.Message),
             BadHttpRequestException bad => (bad.StatusCode, (bad.InnerException as JsonException ?? error).Message),
             ChunkLostException => (StatusCodes.Status409Conflict, error.Message),
+            // 503 would have a client try again, which cannot help.
+            UnreadableObjectException => (StatusCodes.Status500InternalServerError, error.Message),
             IOException => (StatusCodes.Status503ServiceUnavailable, error.Message),
             _ => (StatusCodes.Status500InternalServerError, "The coordinator met an error. Its log has the details."),
         };

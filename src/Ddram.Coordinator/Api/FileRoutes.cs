@@ -15,7 +15,7 @@ internal static class FileRoutes
         CancellationToken cancellation
     )
     {
-        var isStored = await files.HasAsync(sha256, cancellation);
+        var isStored = await files.TryReserveAsync(sha256, cancellation);
         return isStored ? TypedResults.Ok() : TypedResults.NotFound();
     }
 

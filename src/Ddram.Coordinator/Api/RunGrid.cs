@@ -22,36 +22,30 @@ internal static class RunGrid
         CancellationToken cancellation
     )
     {
-        var layout = (await jobs.StateAsync(id, cancellation) is null ? null : await jobs.FindAsync(id, cancellation))
-            ?? throw new UnknownJobException(id);
-        var (job, shape, size) = (layout.Job, layout.Job.Model.Shape, layout.Job.Model.SampleSize);
-        var series = layout.SeriesOf(
-            job.Runs.ElementAtOrDefault(run)
-                ?? throw new InputException($"This job's runs are 0 to {job.Runs.Count - 1}.")
-        );
-        var columns = job.Model.MakesImages
-            ? Math.Clamp(MostPixels / Math.Max(shape[1], shape[2]), 1, MostColumns)
-            : throw new InputException("This job's model does not make images.");
-        var (wanted, tiles) = (columns * columns, new List<Picture>());
+        var stored = await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        var job = stored.Layout.Job;
+        if (run < 0 || run >= job.Runs.Count)
+        {
+            throw new InputException($"This job's runs are 0 to {job.Runs.Count - 1}.");
+        }
+
+        var series = stored.Layout.SeriesOf(job.Runs[run]);
+        if (series.Model is not { MakesImages: true } model)
+        {
+            throw new InputException("This job has no model, or its model does not make images.");
+        }
+
+        var longerSide = Math.Max(model.Shape[1], model.Shape[2]);
+        var columns = Math.Clamp(MostPixels / longerSide, 1, MostColumns);
+        var wanted = columns * columns;
+        var tiles = new List<Picture>();
 
         // Chunks arrive out of order, so a missing one is passed over.
         foreach (var chunk in series.Chunks.Take(MostColumns * MostColumns).TakeWhile(_ => tiles.Count < wanted))
         {
-            if (
-                await chunks.ReadAsync(
-                    ChunkStore.Key(series, chunk, ChunkStore.Samples),
-                    ofSamples: null,
-                    cancellation
-                ) is
-                { } samples
-            )
+            if (await chunks.ReadSamplesAsync(series, chunk, cancellation) is { } samples)
             {
-                var images = samples.Images(job);
-                tiles.AddRange(
-                    Enumerable
-                        .Range(0, Math.Min(chunk.Seeds.Count, wanted - tiles.Count))
-                        .Select(row => new Picture(shape[0], shape[1], shape[2], images.Slice(row * size, size)))
-                );
+                tiles.AddRange(samples.Pictures(job, model).Take(wanted - tiles.Count));
             }
         }
 

@@ -1,21 +1,21 @@
-using Ddram.Coordinator.Reduction;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Telemetry;
-using MassTransit;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>The coordinator's one loop. At start, on events and on a timer, it reconciles with the store, then sends chunks and hands finished series to the reducer.</summary>
+/// <summary>
+/// The coordinator's one loop. At the start, on events and on a timer, it compares what is wanted with what is stored,
+/// and sends the difference as work. It outlives any fault of the store or the broker, and tries again at a later tick.
+/// </summary>
 internal sealed partial class Dispatcher(
     Scheduler scheduler,
     DispatchSignal signal,
     Reconciler reconciler,
-    Reducer reducer,
     LeaderElection election,
-    IBus bus,
+    IMessageBus bus,
     Announcer announcer,
     CoordinatorMetrics metrics,
     HostSettings settings,
@@ -23,127 +23,125 @@ internal sealed partial class Dispatcher(
     ILogger<Dispatcher> logger
 ) : BackgroundService
 {
-    private const int TicksPerScan = 5;
+    /// <summary>The store is listed at every so many heartbeats, in case an event was lost.</summary>
+    public const int TicksPerScan = 5;
 
     private static readonly TimeSpan SendTimeout = TimeSpan.FromSeconds(10);
 
-    private int _ticksDue = 1;
+    private bool _isTickDue = true;
+    private long _ticks;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         await using var timer = time.CreateTimer(_ => OnTimer(), null, settings.Heartbeat, settings.Heartbeat);
-        for (long ticks = 0; ; await signal.WaitAsync(stoppingToken))
+        while (true)
         {
-            if (Interlocked.Exchange(ref _ticksDue, 0) > 0)
+            if (Interlocked.Exchange(ref _isTickDue, false))
             {
-                foreach (var chunk in scheduler.Tick().Where(_ => election.Leads))
-                {
-                    metrics.Resent.Add("lost");
-                    LogLost(chunk.JobId, chunk.Series, chunk.Index);
-                }
-
-                if (ticks++ % TicksPerScan == 0)
-                {
-                    await TryAsync(
-                        async () => (await reconciler.ScanAsync(stoppingToken)).ForEach(signal.Changed),
-                        _ => { },
-                        stoppingToken
-                    );
-                }
+                await TickAsync(stoppingToken);
             }
 
-            foreach (var id in signal.TakeChanged())
+            await RefreshAsync(signal.TakeChangedJobs(), stoppingToken);
+            if (election.Leads)
             {
-                await TryAsync(
-                    () => reconciler.RefreshAsync(id, stoppingToken),
-                    trouble => Postpone(id, trouble),
-                    stoppingToken
-                );
+                await Task.WhenAll(scheduler.TakeNext().Select(item => SendAsync(item, stoppingToken)));
             }
 
-            if (!election.Leads)
-            {
-                continue;
-            }
-
-            scheduler
-                .With(
-                    (jobs, _) =>
-                        jobs
-                            .Values.SelectMany(tracker =>
-                                tracker.ReadyToReduce.Select(series => new Reducer.Order(
-                                    tracker.Layout,
-                                    tracker.State,
-                                    series
-                                ))
-                            )
-                            .ToList()
-                )
-                .ForEach(reducer.Offer);
-            await Task.WhenAll(
-                scheduler
-                    .TakeNext()
-                    .Select(chunk =>
-                        TryAsync(
-                            () => SendAsync(chunk, stoppingToken),
-                            trouble => scheduler.Note(new ChunkEnded(chunk, ChunkEnd.GivenBack, trouble)),
-                            stoppingToken
-                        )
-                    )
-            );
+            await signal.WaitAsync(stoppingToken);
         }
     }
 
     private void OnTimer()
     {
-        _ = announcer.AnnounceAsync(election.Self);
-        Interlocked.Increment(ref _ticksDue);
+        if (election.IsFit)
+        {
+            _ = announcer.AnnounceAsync(election.Self);
+        }
+
+        Volatile.Write(ref _isTickDue, true);
         signal.Wake();
     }
 
-    private void Postpone(string id, string trouble)
+    private async Task TickAsync(CancellationToken stopping)
     {
-        scheduler.NoteTrouble(id, trouble);
-        reconciler.RetryLater(id);
+        var lost = scheduler.Tick();
+        if (election.Leads)
+        {
+            foreach (var item in lost)
+            {
+                metrics.Resent.Add("lost");
+                LogLost(item);
+            }
+        }
+
+        if (_ticks % TicksPerScan == 0)
+        {
+            await ScanAsync(stopping);
+        }
+
+        _ticks++;
     }
 
-    private async Task SendAsync(MakeChunk chunk, CancellationToken cancellation)
-    {
-        using var span = Instruments.Trace(
-            "queue chunk",
-            scheduler.With((jobs, _) => jobs.GetValueOrDefault(chunk.JobId)?.State.Value.TraceParent),
-            chunk.JobId,
-            chunk.Series,
-            chunk.Index
-        );
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        timeout.CancelAfter(SendTimeout);
-        try
-        {
-            await bus.Publish(chunk, timeout.Token).WaitAsync(timeout.Token);
-        }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-        {
-            throw new IOException("The broker does not answer.");
-        }
-    }
-
-    // The loop outlives any fault of the store or the broker. What failed comes up again at a later tick.
-    private async Task TryAsync(Func<Task> step, Action<string> onTrouble, CancellationToken stopping)
+    private async Task ScanAsync(CancellationToken stopping)
     {
         try
         {
-            await step();
+            var due = await reconciler.ScanAsync(stopping);
+            if (await RefreshAsync(due, stopping))
+            {
+                election.NoteStoreAnswered();
+            }
         }
         catch (Exception error) when (!stopping.IsCancellationRequested)
         {
             LogTrouble(error);
-            onTrouble(error.Message);
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "Chunk {Series}/{Chunk} of job {JobId} was lost, and is sent again")]
-    private partial void LogLost(string jobId, int series, int chunk);
+    /// <returns>False if there were jobs, and the store failed for every one of them.</returns>
+    private async Task<bool> RefreshAsync(IEnumerable<string> jobIds, CancellationToken stopping)
+    {
+        var anyFailed = false;
+        var anySucceeded = false;
+        foreach (var id in jobIds)
+        {
+            try
+            {
+                await reconciler.RefreshAsync(id, stopping);
+                election.NoteStoreAnswered();
+                anySucceeded = true;
+            }
+            catch (Exception error) when (!stopping.IsCancellationRequested)
+            {
+                LogTrouble(error);
+                scheduler.NoteTrouble(id, error.Message);
+                reconciler.RetryLater(id);
+                anyFailed = true;
+            }
+        }
+
+        return anySucceeded || !anyFailed;
+    }
+
+    private async Task SendAsync(WorkItem item, CancellationToken stopping)
+    {
+        var traceParent = scheduler.Find(item.JobId)?.Job.State.Value.TraceParent;
+        var spanName = item.IsScoring ? "queue scoring" : "queue chunk";
+        using var span = Instruments.Trace(spanName, traceParent, item);
+        try
+        {
+            await bus.SendAsync(item, stopping).WaitAsync(SendTimeout, time, stopping);
+        }
+        catch (Exception error) when (!stopping.IsCancellationRequested)
+        {
+            LogTrouble(error);
+            var trouble = error is TimeoutException ? "The broker does not answer." : error.Message;
+            scheduler.Note(new WorkEnded(item, WorkEnd.GivenBack, trouble));
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "No worker holds {Work}, so it was lost, and is sent again")]
+    private partial void LogLost(WorkItem work);
 
     [LoggerMessage(LogLevel.Warning, "Dispatch met a fault, and will try again")]
     private partial void LogTrouble(Exception error);

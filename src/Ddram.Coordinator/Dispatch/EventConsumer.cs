@@ -3,43 +3,24 @@ using MassTransit;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>Notes events on the scheduler, and wakes the dispatcher.</summary>
-internal sealed class EventConsumer(Scheduler scheduler, DispatchSignal signal, LeaderElection election)
-    : IConsumer<ChunkEnded>,
+/// <summary>Takes events from the broker.</summary>
+internal sealed class EventConsumer(IEventHandler handler)
+    : IConsumer<WorkEnded>,
         IConsumer<WorkerAlive>,
         IConsumer<JobChanged>,
         IConsumer<CoordinatorAlive>
 {
-    public Task Consume(ConsumeContext<ChunkEnded> context)
-    {
-        scheduler.Note(context.Message);
-        if (context.Message.End == ChunkEnd.Stored)
-        {
-            signal.Wake();
-        }
-        else
-        {
-            signal.Changed(context.Message.Chunk.JobId);
-        }
+    public Task Consume(ConsumeContext<WorkEnded> context) => Handle(context.Message);
 
-        return Task.CompletedTask;
-    }
+    public Task Consume(ConsumeContext<WorkerAlive> context) => Handle(context.Message);
 
-    public Task Consume(ConsumeContext<WorkerAlive> context)
-    {
-        scheduler.Note(context.Message);
-        return Task.CompletedTask;
-    }
+    public Task Consume(ConsumeContext<CoordinatorAlive> context) => Handle(context.Message);
 
-    public Task Consume(ConsumeContext<CoordinatorAlive> context)
-    {
-        election.Note(context.Message);
-        return Task.CompletedTask;
-    }
+    public Task Consume(ConsumeContext<JobChanged> context) => Handle(context.Message);
 
-    public Task Consume(ConsumeContext<JobChanged> context)
+    private Task Handle(object message)
     {
-        signal.Changed(context.Message.JobId);
+        handler.Handle(message);
         return Task.CompletedTask;
     }
 }

@@ -1,99 +1,139 @@
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
-using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>What is known of one job's chunks and outcomes. It is built from the store, and no step on it grows with the number of chunks.</summary>
+/// <summary>
+/// What is known of one job's chunks and outcomes. It is built from the store and kept up by events, and no step on it
+/// grows with the number of chunks.
+/// </summary>
 internal sealed class JobTracker
 {
     private readonly bool[][] _stored;
-    private readonly int[] _missing,
-        _storedSamples;
-    private readonly Queue<MakeChunk> _again = [];
-    private (int Series, int Index) _cursor;
+    private readonly int[] _missingChunks;
+    private readonly int[] _storedSamples;
+    private readonly Queue<WorkItem> _returned = [];
+    private readonly HashSet<int> _scoringSent = [];
+    private int _nextSeries;
+    private int _nextChunk;
 
     /// <param name="stored">For each series, whether each chunk is stored.</param>
-    public JobTracker(JobLayout layout, Versioned<JobState> state, bool[][] stored, Dictionary<int, Outcome> outcomes)
+    public JobTracker(StoredJob job, bool[][] stored, Dictionary<int, Outcome> outcomes)
     {
-        (Layout, State, _stored, Outcomes) = (layout, state, stored, outcomes);
-        _missing = [.. stored.Select(chunks => chunks.Count(present => !present))];
-        _storedSamples =
-        [
-            .. layout.Series.Select(series =>
-                series.Chunks.Where((_, index) => stored[series.Index][index]).Sum(chunk => chunk.Seeds.Count)
-            ),
-        ];
+        Job = job;
+        Outcomes = outcomes;
+        _stored = stored;
+        _missingChunks = [.. stored.Select(chunks => chunks.Count(isStored => !isStored))];
+        _storedSamples = [.. Layout.Series.Select(CountStoredSamples)];
     }
 
-    public JobLayout Layout { get; }
+    public StoredJob Job { get; }
 
-    public Versioned<JobState> State { get; }
+    public JobLayout Layout => Job.Layout;
 
-    /// <summary>By series.</summary>
+    /// <summary>By the series' index.</summary>
     public Dictionary<int, Outcome> Outcomes { get; }
 
-    /// <summary>The latest passing fault, until a chunk is next stored.</summary>
+    /// <summary>The latest transient fault, until work is next stored.</summary>
     public string? Trouble { get; set; }
 
     public RateMeter Rate { get; } = new();
 
+    /// <summary>Whether every series has an outcome.</summary>
     public bool IsSettled => Outcomes.Count == Layout.Series.Count;
 
+    /// <summary>The series that have no outcome yet.</summary>
+    public IEnumerable<Series> OpenSeries => Layout.Series.Where(series => !Outcomes.ContainsKey(series.Index));
+
     /// <summary>The chunks that are still to be made, those in flight among them.</summary>
-    public int Unfinished => Open.Sum(series => _missing[series.Index]);
+    public int ChunksLeft => OpenSeries.Sum(series => _missingChunks[series.Index]);
 
-    public IEnumerable<Series> Open => Layout.Series.Where(series => !Outcomes.ContainsKey(series.Index));
+    /// <summary>Those chunks, and one item for each series that is still to be scored.</summary>
+    public int ItemsLeft => ChunksLeft + Layout.Series.Count - Outcomes.Count;
 
-    public IEnumerable<Series> ReadyToReduce =>
-        Open.Where(series =>
-            _missing[series.Index] == 0
-            && (series.Run is null || Layout.References.All(images => Outcomes.ContainsKey(images.Index)))
-        );
-
-    public int StoredSamples(Series series) => _storedSamples[series.Index];
-
-    public bool Wants(MakeChunk chunk) =>
-        !Outcomes.ContainsKey(chunk.Series)
-        && _stored.ElementAtOrDefault(chunk.Series) is { } chunks
-        && (uint)chunk.Index < chunks.Length
-        && !chunks[chunk.Index];
-
-    public void MarkStored(MakeChunk chunk)
+    /// <summary>The scoring of each series whose chunks are all stored. A run waits for its references too.</summary>
+    public IEnumerable<WorkItem> ReadyToScore
     {
-        if (Wants(chunk))
+        get
         {
-            (_stored[chunk.Series][chunk.Index], Trouble) = (true, null);
-            _missing[chunk.Series]--;
-            _storedSamples[chunk.Series] += Layout.Series[chunk.Series].Chunks[chunk.Index].Seeds.Count;
+            var hasReferences = Layout.References.All(reference => Outcomes.ContainsKey(reference.Index));
+            return OpenSeries
+                .Where(series => _missingChunks[series.Index] == 0)
+                .Where(series => hasReferences || series.Run is null)
+                .Select(series => WorkItem.Scoring(Job.Id, series.Index));
         }
     }
 
-    public void SendAgain(MakeChunk chunk) => _again.Enqueue(chunk);
+    public int StoredSamples(Series series) => _storedSamples[series.Index];
+
+    /// <summary>Whether the item is one of this job's, and still to be done.</summary>
+    public bool Wants(WorkItem item)
+    {
+        if (_stored.ElementAtOrDefault(item.Series) is not { } chunks || Outcomes.ContainsKey(item.Series))
+        {
+            return false;
+        }
+
+        var isChunk = item.Index >= 0 && item.Index < chunks.Length;
+        return isChunk ? !chunks[item.Index] : item.IsScoring;
+    }
+
+    public void MarkStored(WorkItem item)
+    {
+        Trouble = null;
+
+        // Scores count only once they have been read from the store.
+        if (item.IsScoring || !Wants(item))
+        {
+            return;
+        }
+
+        _stored[item.Series][item.Index] = true;
+        _missingChunks[item.Series]--;
+        _storedSamples[item.Series] += Layout.Series[item.Series].Chunks[item.Index].Seeds.Count;
+    }
+
+    /// <summary>For an item that was lost or given back. Scoring needs no note: it stays ready until it is done.</summary>
+    public void SendAgain(WorkItem item)
+    {
+        if (!item.IsScoring)
+        {
+            _returned.Enqueue(item);
+        }
+    }
 
     /// <summary>The next chunk to send: those that came back first, then run by run in seed order.</summary>
-    public MakeChunk? Next(Func<MakeChunk, bool> isInFlight)
+    public WorkItem? PeekChunk(Func<WorkItem, bool> isInFlight)
     {
-        while ((_again.TryDequeue(out var again) ? again : Advance()) is { } chunk)
+        while (_returned.TryPeek(out var returned))
         {
-            if (Wants(chunk) && !isInFlight(chunk))
+            if (Wants(returned) && !isInFlight(returned))
             {
-                return chunk;
+                return returned;
+            }
+
+            _returned.Dequeue();
+        }
+
+        for (; _nextSeries < _stored.Length; _nextSeries++, _nextChunk = 0)
+        {
+            for (; _nextChunk < _stored[_nextSeries].Length; _nextChunk++)
+            {
+                var chunk = new WorkItem(Job.Id, _nextSeries, _nextChunk);
+                if (Wants(chunk) && !isInFlight(chunk))
+                {
+                    return chunk;
+                }
             }
         }
 
         return null;
     }
 
-    private MakeChunk? Advance()
-    {
-        if (_cursor.Series == _stored.Length)
-        {
-            return null;
-        }
+    /// <summary>Notes that an item is being sent, and says whether it has been sent before.</summary>
+    public bool NoteSending(WorkItem item) =>
+        item.IsScoring ? !_scoringSent.Add(item.Series) : _returned.TryPeek(out var returned) && returned == item;
 
-        var (series, index) = _cursor;
-        _cursor = index + 1 < _stored[series].Length ? (series, index + 1) : (series + 1, 0);
-        return new MakeChunk(Layout.Id, series, index);
-    }
+    private int CountStoredSamples(Series series) =>
+        series.Chunks.Where((_, index) => _stored[series.Index][index]).Sum(chunk => chunk.Seeds.Count);
 }

@@ -6,14 +6,15 @@ internal sealed class RateMeter
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(60);
 
     private readonly Queue<(DateTimeOffset Time, double Count)> _readings = [];
-    private double? _initial;
+    private double? _initialCount;
 
     /// <summary>Null until there is something to measure.</summary>
     public double? PerSecond { get; private set; }
 
     public void Read(DateTimeOffset now, double count)
     {
-        if (count == (_initial ??= count))
+        _initialCount ??= count;
+        if (count == _initialCount)
         {
             return;
         }
@@ -24,7 +25,8 @@ internal sealed class RateMeter
             _readings.Dequeue();
         }
 
-        var (then, before) = _readings.Peek();
-        PerSecond = now > then ? Math.Max(0, count - before) / (now - then).TotalSeconds : null;
+        var oldest = _readings.Peek();
+        var seconds = (now - oldest.Time).TotalSeconds;
+        PerSecond = seconds > 0 ? Math.Max(0, count - oldest.Count) / seconds : null;
     }
 }

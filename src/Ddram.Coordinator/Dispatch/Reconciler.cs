@@ -4,111 +4,128 @@ using Microsoft.Extensions.Logging;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>Brings the scheduler into line with the store, and ends a job once each of its series has an outcome. For the dispatcher alone.</summary>
+/// <summary>
+/// Brings the scheduler into line with the store, and ends a job once each of its series has an outcome.
+/// Only the dispatcher calls it.
+/// </summary>
 internal sealed partial class Reconciler(
     Scheduler scheduler,
     JobRecords jobs,
-    ChunkStore chunks,
+    OutcomeRecords outcomes,
+    JobTrackerLoader loader,
     JobScope scope,
     CoordinatorMetrics metrics,
     TimeProvider time,
     ILogger<Reconciler> logger
 )
 {
-    private Dictionary<string, string> _versions = [];
+    private readonly HashSet<string> _unreadableJobs = [];
+    private Dictionary<string, string> _stateVersions = [];
 
-    /// <summary>The jobs that are on the scheduler, and those whose state has changed since the last scan.</summary>
+    /// <summary>The jobs to refresh: those that are active, and those whose state changed since the last scan.</summary>
     public async Task<List<string>> ScanAsync(CancellationToken cancellation)
     {
-        var listed = scope.IsWholeStore
-            ? await jobs.ListAsync(cancellation)
-                .ToDictionaryAsync(job => job.Value, job => job.Version, cancellationToken: cancellation)
-            : [];
-        List<string> due =
-        [
-            .. listed
-                .Where(job => _versions.GetValueOrDefault(job.Key) != job.Value)
-                .Select(job => job.Key)
-                .Union(scheduler.With((trackers, _) => trackers.Keys.ToList())),
-        ];
-        _versions = listed;
-        return due;
+        var due = scheduler.With((trackers, _) => trackers.Keys.ToHashSet());
+        if (!scope.IsWholeStore)
+        {
+            return [.. due];
+        }
+
+        var versions = new Dictionary<string, string>();
+        await foreach (var job in jobs.ListAsync(cancellation))
+        {
+            versions[job.Id] = job.StateVersion;
+            if (_stateVersions.GetValueOrDefault(job.Id) != job.StateVersion)
+            {
+                due.Add(job.Id);
+            }
+        }
+
+        _stateVersions = versions;
+        return [.. due];
     }
 
-    /// <summary>Has the next scan bring this job up again, after a failed refresh.</summary>
-    public void RetryLater(string id) => _versions.Remove(id);
+    /// <summary>Has the next scan bring this job up again.</summary>
+    public void RetryLater(string id) => _stateVersions.Remove(id);
 
     public async Task RefreshAsync(string id, CancellationToken cancellation)
     {
-        if (
-            await jobs.StateAsync(id, cancellation) is not { Value.Phase: JobPhase.Active } state
-            || await jobs.FindAsync(id, cancellation) is not { } layout
-        )
+        try
         {
-            scheduler.Track(id, null);
-            return;
-        }
-
-        var tracker = scheduler.With((trackers, _) => trackers.GetValueOrDefault(id));
-        if (tracker?.State.Version == state.Version)
-        {
-            var news = await jobs.OutcomesAsync(id, state.Value.Round, tracker.Outcomes.Keys.ToHashSet(), cancellation);
-            scheduler.With((_, _) => news.Count(outcome => tracker.Outcomes.TryAdd(outcome.Key, outcome.Value)));
-            foreach (var (series, outcome) in news)
+            var isUpToDate = false;
+            while (!isUpToDate)
             {
-                metrics.Runs.Add(outcome.Error is null ? "done" : "failed");
-                LogRun(
-                    outcome.Error is null ? LogLevel.Information : LogLevel.Error,
-                    id,
-                    layout.Series[series].Name,
-                    outcome.Error ?? "done"
-                );
+                isUpToDate = await TryRefreshAsync(id, cancellation);
             }
-        }
-        else
-        {
-            tracker = await LoadAsync(layout, state, cancellation);
-            LogActive(id, tracker.Unfinished);
-        }
 
-        scheduler.Track(id, tracker);
-        if (tracker.IsSettled)
+            _unreadableJobs.Remove(id);
+        }
+        catch (UnreadableObjectException error)
         {
-            var phase = tracker.Outcomes.Values.Any(outcome => outcome.Error is not null)
-                ? JobPhase.Failed
-                : JobPhase.Done;
-            await jobs.ReplaceStateAsync(
-                id,
-                state.Value with
-                {
-                    Phase = phase,
-                    EndedAt = time.GetUtcNow(),
-                },
-                state.Version,
-                cancellation
-            );
-            await RefreshAsync(id, cancellation);
+            // Workers could not read it either, and its work would only keep them from the other jobs.
+            scheduler.Forget(id);
+            RetryLater(id);
+            if (_unreadableJobs.Add(id))
+            {
+                LogUnreadable(id, error.Message);
+            }
         }
     }
 
-    /// <summary>Reads a job's whole standing from the store.</summary>
-    public async Task<JobTracker> LoadAsync(JobLayout layout, Versioned<JobState> state, CancellationToken cancellation)
+    /// <returns>False if the job's state must be read again, since this tried to end the job.</returns>
+    private async Task<bool> TryRefreshAsync(string id, CancellationToken cancellation)
     {
-        var outcomes = await jobs.OutcomesAsync(layout.Id, state.Value.Round, known: null, cancellation);
-        var stored = new bool[layout.Series.Count][];
-        await Parallel.ForEachAsync(
-            layout.Series,
-            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
-            async (series, token) =>
-                stored[series.Index] = outcomes.GetValueOrDefault(series.Index) is { Error: null }
-                    ? [.. series.Chunks.Select(_ => true)]
-                    : await chunks.FindStoredAsync(series, token)
-        );
-        return new JobTracker(layout, state, stored, outcomes);
+        if (await jobs.FindActiveAsync(id, cancellation) is not { } job)
+        {
+            scheduler.Forget(id);
+            return true;
+        }
+
+        var tracker = scheduler.Find(id);
+        if (tracker?.Job.State.Version == job.State.Version)
+        {
+            await AddNewOutcomesAsync(tracker, cancellation);
+        }
+        else
+        {
+            tracker = await loader.LoadAsync(job, cancellation);
+            scheduler.Track(tracker);
+            LogActive(id, tracker.ChunksLeft);
+        }
+
+        if (!tracker.IsSettled)
+        {
+            return true;
+        }
+
+        var hasFailure = tracker.Outcomes.Values.Any(outcome => outcome.Error is not null);
+        var ended = job.State.Value with
+        {
+            Phase = hasFailure ? JobPhase.Failed : JobPhase.Done,
+            EndedAt = time.GetUtcNow(),
+        };
+        await jobs.TryWriteStateAsync(id, ended, job.State.Version, cancellation);
+        return false;
+    }
+
+    private async Task AddNewOutcomesAsync(JobTracker tracker, CancellationToken cancellation)
+    {
+        var added = await outcomes.ReadAsync(tracker.Job, tracker.Outcomes.Keys.ToHashSet(), cancellation);
+        scheduler.AddOutcomes(tracker, added);
+        foreach (var (series, outcome) in added)
+        {
+            var isDone = outcome.Error is null;
+            var level = isDone ? LogLevel.Information : LogLevel.Error;
+            metrics.Runs.Add(isDone ? "done" : "failed");
+            LogRun(level, tracker.Job.Id, tracker.Layout.Series[series].Name, outcome.Error ?? "done");
+        }
     }
 
     [LoggerMessage(LogLevel.Information, "Job {JobId} is active, with {Chunks} chunks to make")]
     private partial void LogActive(string jobId, int chunks);
+
+    [LoggerMessage(LogLevel.Warning, "Job {JobId} is set aside: {Cause}")]
+    private partial void LogUnreadable(string jobId, string cause);
 
     [LoggerMessage("Job {JobId}, {Run}: {Outcome}")]
     private partial void LogRun(LogLevel level, string jobId, string run, string outcome);

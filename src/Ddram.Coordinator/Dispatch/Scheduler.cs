@@ -1,71 +1,113 @@
 using Ddram.Shared.Hosting;
+using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>The coordinator's picture of the active jobs, the workers and the chunks in flight, and its choice of what to send. It does no I/O.</summary>
+/// <summary>
+/// The coordinator's picture of the active jobs, the workers and the work in flight, and its choice of what to send.
+/// It does no I/O, and may be used from any thread.
+/// </summary>
 internal sealed class Scheduler(HostSettings settings, TimeProvider time)
 {
-    // Each worker holds two chunks, and one more waits for it in the queue. A deeper queue would only make a new job wait.
-    private const int FlightsPerWorker = 3,
-        LeastFlights = 4;
+    // One item waits in the queue for each worker, beside those that it holds. More would only make a new job wait.
+    private const int InFlightPerWorker = IWorkHandler.Slots + 1;
+    private const int LeastInFlight = 4;
+
+    // A setup's turn fills the queue this many times, so a worker loads a model about once in two dozen chunks.
+    private const int QueuesPerTurn = 8;
+
+    private const string WorkersTooOld =
+        "The workers are of Ddram 0.1.0, which cannot score runs. Upgrade at least one of them.";
 
     private readonly Lock _lock = new();
     private readonly OrderedDictionary<string, JobTracker> _jobs = [];
-    private readonly Dictionary<string, (WorkerAlive Report, DateTimeOffset Heard)> _workers = [];
-    private readonly InFlightChunks _flights = new();
-    private int _turn;
+    private readonly LiveWorkers _workers = new();
+    private readonly InFlightWork _inFlight = new();
+    private readonly SetupRotation _setups = new();
 
-    public IReadOnlyList<WorkerAlive> Workers =>
-        With((_, _) => _workers.Values.Select(worker => worker.Report).ToList());
+    // Scoring that has ended since the last tick. It is not sent again before the store has been asked for its outcome.
+    private readonly HashSet<WorkItem> _scoringJustEnded = [];
+    private int _lastJobServed;
+    private long _batch;
 
-    /// <summary>The one way to a tracker, since consumers and the API share them with the dispatcher.</summary>
-    public T With<T>(Func<IReadOnlyDictionary<string, JobTracker>, InFlightChunks, T> use)
+    public IReadOnlyList<WorkerAlive> Workers => With((_, _) => _workers.Reports.ToList());
+
+    private int Capacity => Math.Max(LeastInFlight, InFlightPerWorker * _workers.Count);
+
+    /// <summary>Runs a function under the lock that guards the trackers and the work in flight.</summary>
+    public T With<T>(Func<IReadOnlyDictionary<string, JobTracker>, InFlightWork, T> use)
     {
         lock (_lock)
         {
-            return use(_jobs, _flights);
+            return use(_jobs, _inFlight);
         }
     }
 
-    /// <summary>Starts or replaces a job's tracker, or with null forgets it.</summary>
-    public void Track(string id, JobTracker? tracker)
+    public JobTracker? Find(string id) => With((jobs, _) => jobs.GetValueOrDefault(id));
+
+    /// <summary>Starts to dispatch a job, or replaces what is known of it.</summary>
+    public void Track(JobTracker tracker)
     {
         lock (_lock)
         {
-            if (tracker is null)
-            {
-                _jobs.Remove(id);
-            }
-            else
-            {
-                _jobs[id] = tracker;
-            }
-
-            _flights.KeepOnly(IsWanted, time.GetUtcNow());
+            _jobs[tracker.Job.Id] = tracker;
+            _inFlight.RemoveUnwanted(IsWanted);
         }
     }
 
-    public void NoteTrouble(string id, string trouble) =>
-        With((jobs, _) => jobs.GetValueOrDefault(id)?.Trouble = trouble);
-
-    public void Note(ChunkEnded ended)
+    public void Forget(string id)
     {
         lock (_lock)
         {
-            _flights.Remove(ended.Chunk);
-            if (_jobs.GetValueOrDefault(ended.Chunk.JobId) is not { } tracker)
+            _jobs.Remove(id);
+            _inFlight.RemoveUnwanted(IsWanted);
+        }
+    }
+
+    public void AddOutcomes(JobTracker tracker, IReadOnlyDictionary<int, Outcome> outcomes)
+    {
+        lock (_lock)
+        {
+            foreach (var (series, outcome) in outcomes)
+            {
+                tracker.Outcomes[series] = outcome;
+            }
+
+            _inFlight.RemoveUnwanted(IsWanted);
+        }
+    }
+
+    public void NoteTrouble(string id, string trouble)
+    {
+        lock (_lock)
+        {
+            _jobs.GetValueOrDefault(id)?.Trouble = trouble;
+        }
+    }
+
+    public void Note(WorkEnded ended)
+    {
+        lock (_lock)
+        {
+            _inFlight.Remove(ended.Item);
+            if (!_jobs.TryGetValue(ended.Item.JobId, out var tracker))
             {
                 return;
             }
 
-            if (ended.End == ChunkEnd.Stored)
+            if (ended.Item.IsScoring)
             {
-                tracker.MarkStored(ended.Chunk);
+                _scoringJustEnded.Add(ended.Item);
+            }
+
+            if (ended.End == WorkEnd.Stored)
+            {
+                tracker.MarkStored(ended.Item);
             }
             else
             {
-                tracker.SendAgain(ended.Chunk);
+                tracker.SendAgain(ended.Item);
                 tracker.Trouble = ended.Trouble ?? tracker.Trouble;
             }
         }
@@ -76,66 +118,99 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
         lock (_lock)
         {
             var now = time.GetUtcNow();
-            _workers[report.Worker] = (report, now);
-            foreach (var progress in report.Chunks.Where(progress => IsWanted(progress.Chunk)))
+            _workers.Note(report, now);
+            foreach (var progress in report.Held.Where(progress => IsWanted(progress.Item)))
             {
-                _flights.Hear(progress, now);
-            }
-
-            if (report.HasRoom)
-            {
-                _flights.NoteEmptyQueue(now);
+                _inFlight.NoteHeld(progress, now);
             }
         }
     }
 
-    /// <summary>Forgets silent workers, reads each job's rate, and marks lost chunks to be sent again. Returns those.</summary>
-    public List<MakeChunk> Tick()
+    /// <summary>Forgets silent workers, reads each job's rate, and marks lost items to be sent again.</summary>
+    /// <returns>The lost items.</returns>
+    public List<WorkItem> Tick()
     {
         lock (_lock)
         {
             var now = time.GetUtcNow();
-            foreach (var (name, _) in _workers.Where(worker => now - worker.Value.Heard > settings.LostAfter))
+            var deadline = now - settings.LostAfter;
+            _workers.ForgetSilentSince(deadline);
+            _scoringJustEnded.Clear();
+            _inFlight.RemoveUnwanted(IsWanted);
+
+            var lost = _inFlight.RemoveLost(deadline, _workers.QueueWasDrainedAt(settings.LostAfter));
+            foreach (var item in lost)
             {
-                _workers.Remove(name);
+                _jobs[item.JobId].SendAgain(item);
             }
 
-            _flights.KeepOnly(IsWanted, now);
-            var lost = _flights.Expire(now, now - settings.LostAfter);
-            lost.ForEach(chunk => _jobs[chunk.JobId].SendAgain(chunk));
             foreach (var tracker in _jobs.Values)
             {
-                tracker.Rate.Read(now, Status.Progress.Of(tracker, _flights).CallsDone);
+                tracker.Rate.Read(now, Status.Progress.Of(tracker, _inFlight).CallsDone);
             }
 
             return lost;
         }
     }
 
-    /// <summary>Fills the room in flight, taking the jobs in turn, so that a small job never waits out a large one.</summary>
-    public List<MakeChunk> TakeNext()
+    /// <summary>Fills the room in flight. Jobs take turns, so that a small job never waits out a large one.</summary>
+    public List<WorkItem> TakeNext()
     {
         lock (_lock)
         {
-            var next = new List<MakeChunk>();
-            for (
-                var passed = 0;
-                passed < _jobs.Count && _flights.Count < Math.Max(LeastFlights, FlightsPerWorker * _workers.Count);
-                passed++
-            )
+            var batch = new List<WorkItem>();
+            _batch++;
+            while (_inFlight.Count < Capacity && ChooseNext() is { } item)
             {
-                _turn = (_turn + 1) % _jobs.Count;
-                if (_jobs.GetAt(_turn).Value.Next(_flights.Contains) is { } chunk)
+                var isRepeat = _jobs[item.JobId].NoteSending(item);
+                _inFlight.Add(item, _batch, isRepeat, time.GetUtcNow());
+                if (!item.IsScoring)
                 {
-                    _flights.Add(chunk);
-                    next.Add(chunk);
-                    passed = -1;
+                    _setups.NoteSent(SetupOf(item));
                 }
+
+                batch.Add(item);
             }
 
-            return next;
+            return batch;
         }
     }
 
-    private bool IsWanted(MakeChunk chunk) => _jobs.GetValueOrDefault(chunk.JobId)?.Wants(chunk) == true;
+    private WorkItem? ChooseNext()
+    {
+        var nextChunks = _jobs.Values.Select(tracker => tracker.PeekChunk(_inFlight.Contains)).ToList();
+        _setups.Update([.. nextChunks.OfType<WorkItem>().Select(SetupOf)], QueuesPerTurn * Capacity);
+        for (var step = 1; step <= _jobs.Count; step++)
+        {
+            var place = (_lastJobServed + step) % _jobs.Count;
+
+            // Scoring goes first, so that a run's figures come while the job's later runs are sampled.
+            var item = NextScoring(_jobs.GetAt(place).Value) ?? nextChunks[place];
+            if (item is not null && (item.IsScoring || _setups.Admits(SetupOf(item))))
+            {
+                _lastJobServed = place;
+                return item;
+            }
+        }
+
+        return null;
+    }
+
+    private WorkItem? NextScoring(JobTracker tracker)
+    {
+        var scoring = tracker.ReadyToScore.FirstOrDefault(item =>
+            !_inFlight.Contains(item) && !_scoringJustEnded.Contains(item)
+        );
+        if (scoring is not null && _workers.CannotScore)
+        {
+            tracker.Trouble = WorkersTooOld;
+            return null;
+        }
+
+        return scoring;
+    }
+
+    private string SetupOf(WorkItem chunk) => _jobs[chunk.JobId].Layout.Series[chunk.Series].Setup;
+
+    private bool IsWanted(WorkItem item) => _jobs.TryGetValue(item.JobId, out var tracker) && tracker.Wants(item);
 }

@@ -1,19 +1,24 @@
-using Ddram.Coordinator.Reduction;
 using Ddram.Coordinator.Submission;
 using Ddram.Metrics;
 using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;
 
 /// <summary>A job's result as the store has it, with its runs compared in pairs.</summary>
-internal sealed class ResultReader(JobRecords jobs, Influences influences, JobControl control)
+internal sealed class ResultReader(
+    JobRecords jobs,
+    OutcomeRecords outcomeRecords,
+    Influences influences,
+    JobControl control
+)
 {
     /// <exception cref="ChunkLostException">Wait for the job, and ask again.</exception>
-    public async Task<JobResult> ReadAsync(JobLayout layout, CancellationToken cancellation)
+    public async Task<JobResult> ReadAsync(StoredJob job, CancellationToken cancellation)
     {
-        var state = await jobs.StateAsync(layout.Id, cancellation);
-        var outcomes = await jobs.OutcomesAsync(layout.Id, state?.Value.Round ?? 0, known: null, cancellation);
+        var layout = job.Layout;
+        var outcomes = await outcomeRecords.ReadAsync(job, known: null, cancellation);
         var result = JobResult.Of(layout, outcomes);
         var ignored = await jobs.IgnoredAsync(layout, cancellation);
         result = result with { Runs = [.. result.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
@@ -52,7 +57,11 @@ internal sealed class ResultReader(JobRecords jobs, Influences influences, JobCo
         // Runs with the very same samples count once.
         foreach (var pair in Ranking.Pairs(runs.DistinctBy(run => seriesOf[run.Directory].Index), metric))
         {
-            if (!HasErrorBar(pair.First.Metrics[metric]) || !HasErrorBar(pair.Second.Metrics[metric]))
+            if (
+                pair.First.Count != pair.Second.Count
+                || !HasErrorBar(pair.First.Metrics[metric])
+                || !HasErrorBar(pair.Second.Metrics[metric])
+            )
             {
                 comparisons.Add(pair.ToComparison(interval: null));
                 continue;

@@ -2,7 +2,7 @@ using Ddram.Coordinator.Dispatch;
 
 namespace Ddram.Coordinator.Status;
 
-/// <summary>The work in hand and the workers on it.</summary>
+/// <summary>The work in hand and the workers on it. The scoring of a run counts as one chunk.</summary>
 /// <param name="ChunksUnfinished">Waiting or in flight. An autoscaler follows this, since the queue is kept short.</param>
 internal sealed record ClusterStatus(
     int JobsActive,
@@ -11,24 +11,17 @@ internal sealed record ClusterStatus(
     IReadOnlyList<WorkerStatus> Workers
 )
 {
-    public static ClusterStatus Of(Scheduler scheduler) =>
-        scheduler.With(
-            (jobs, flights) =>
-                new ClusterStatus(
-                    jobs.Count,
-                    jobs.Values.Sum(tracker => tracker.Unfinished),
-                    flights.Count,
-                    [
-                        .. scheduler
-                            .Workers.Select(worker => new WorkerStatus(
-                                worker.Worker,
-                                worker.Device,
-                                worker.Chunks.Count
-                            ))
-                            .OrderBy(worker => worker.Name, StringComparer.Ordinal),
-                    ]
-                )
+    public static ClusterStatus Of(Scheduler scheduler)
+    {
+        var workers = scheduler
+            .Workers.Select(worker => new WorkerStatus(worker.Worker, worker.Device, worker.Held.Count))
+            .OrderBy(worker => worker.Name, StringComparer.Ordinal)
+            .ToList();
+        return scheduler.With(
+            (jobs, inFlight) =>
+                new ClusterStatus(jobs.Count, jobs.Values.Sum(job => job.ItemsLeft), inFlight.Count, workers)
         );
+    }
 }
 
 internal sealed record WorkerStatus(string Name, string Device, int Chunks);

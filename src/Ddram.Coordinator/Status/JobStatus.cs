@@ -5,10 +5,11 @@ using Ddram.Shared.Jobs;
 namespace Ddram.Coordinator.Status;
 
 /// <summary>Where a job stands.</summary>
-/// <param name="Progress">The share of its denoiser calls that is done, from 0 to 1.</param>
+/// <param name="SeedCount">The samples in each run. Where given sets differ, it is that of the largest.</param>
 /// <param name="Chunks">How many it has in all.</param>
 /// <param name="StorageBytes">What those take in the store.</param>
-/// <param name="Trouble">A passing fault that holds it up.</param>
+/// <param name="Progress">The share of its denoiser calls that is done, from 0 to 1.</param>
+/// <param name="Trouble">A transient fault that holds it up.</param>
 internal sealed record JobStatus(
     string Id,
     string Name,
@@ -27,44 +28,36 @@ internal sealed record JobStatus(
     IReadOnlyList<RunStatus> Runs
 )
 {
-    public static JobStatus Of(JobTracker tracker, InFlightChunks flights)
+    /// <summary>Whether the runs are given sets. Its progress then counts images, and not denoiser calls.</summary>
+    public bool HasGivenImages { get; init; }
+
+    public static JobStatus Of(JobTracker tracker, InFlightWork inFlight)
     {
-        var (layout, job, state) = (tracker.Layout, tracker.Layout.Job, tracker.State.Value);
-        var (done, left) = Status.Progress.Of(tracker, flights);
+        var layout = tracker.Layout;
+        var job = layout.Job;
+        var state = tracker.Job.State.Value;
+        var progress = Status.Progress.Of(tracker, inFlight);
         var rate = tracker.Rate.PerSecond;
-        var bytes = layout.Series.Sum(series => series.Count * layout.RowBytes(series));
         return new JobStatus(
             layout.Id,
             job.Name,
             state.Phase,
             state.SubmittedAt,
             state.EndedAt,
-            layout.Seeds.Count,
-            layout.Series.Sum(series => series.Chunks.Count),
-            tracker.Unfinished,
-            bytes,
-            left == 0 ? 1 : done / (done + left),
-            rate,
-            rate > 0 ? left / rate : null,
+            layout.SeedCount,
+            Chunks: layout.Series.Sum(series => series.Chunks.Count),
+            tracker.ChunksLeft,
+            StorageBytes: layout.Series.Sum(series => series.Count * layout.RowBytes(series)),
+            progress.ShareDone,
+            CallsPerSecond: rate,
+            SecondsLeft: rate > 0 ? progress.CallsLeft / rate : null,
             tracker.Trouble,
-            job.Model.MakesImages,
-            [
-                .. job.Runs.Select(run =>
-                {
-                    var series = layout.SeriesOf(run);
-                    var outcome = tracker.Outcomes.GetValueOrDefault(series.Index);
-                    return new RunStatus(
-                        run.Directory,
-                        run.Nfe,
-                        tracker.StoredSamples(series),
-                        outcome is { Error: null },
-                        outcome?.Error,
-                        outcome?.IsBadInput == true,
-                        MetricResult.Of(job, outcome)
-                    );
-                }),
-            ]
-        );
+            MakesImages: job.Runs.All(run => job.ModelOf(run) is { MakesImages: true }),
+            Runs: [.. job.Runs.Select(run => RunStatus.Of(run, tracker))]
+        )
+        {
+            HasGivenImages = job.Seeds is null,
+        };
     }
 }
 
@@ -82,20 +75,19 @@ internal sealed record RunStatus(
 {
     /// <summary>The keys that the job gave and this run does not use.</summary>
     public IReadOnlyList<string> Ignored { get; init; } = [];
+
+    public static RunStatus Of(Run run, JobTracker tracker)
+    {
+        var series = tracker.Layout.SeriesOf(run);
+        var outcome = tracker.Outcomes.GetValueOrDefault(series.Index);
+        return new RunStatus(
+            run.Directory,
+            run.Nfe,
+            tracker.StoredSamples(series),
+            IsDone: outcome is { Error: null },
+            outcome?.Error,
+            IsBadInput: outcome is { IsBadInput: true },
+            MetricResult.Of(tracker.Layout.Job, outcome)
+        );
+    }
 }
-
-/// <param name="Jobs">The newest first.</param>
-internal sealed record JobList(IReadOnlyList<JobSummary> Jobs);
-
-/// <summary>A job in a list. Only an active one has its progress, rate and time left.</summary>
-internal sealed record JobSummary(
-    string Id,
-    string Name,
-    JobPhase State,
-    DateTimeOffset SubmittedAt,
-    int RunCount,
-    int SeedCount,
-    double? Progress = null,
-    double? CallsPerSecond = null,
-    double? SecondsLeft = null
-);

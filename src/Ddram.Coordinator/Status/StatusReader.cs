@@ -1,93 +1,116 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Dispatch;
+using Ddram.Coordinator.Submission;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Status;
 
 /// <summary>Jobs' status: from the scheduler while that is up to date, and otherwise from the store.</summary>
-internal sealed class StatusReader(Scheduler scheduler, Reconciler reconciler, JobRecords jobs)
+internal sealed class StatusReader(Scheduler scheduler, JobTrackerLoader loader, JobRecords jobs, JobControl control)
 {
     // By job and version of its state, so that listing again costs one call of the store.
-    private ConcurrentDictionary<string, JobSummary> _summaries = [];
+    private ConcurrentDictionary<ListedJob, JobSummary> _summaries = [];
 
+    /// <summary>Null if there is no such job.</summary>
     public async Task<JobStatus?> ReadAsync(string id, CancellationToken cancellation)
     {
-        if (
-            await jobs.StateAsync(id, cancellation) is not { } state
-            || await jobs.FindAsync(id, cancellation) is not { } layout
-        )
+        while (await jobs.FindAsync(id, cancellation) is { } job)
         {
-            return null;
+            if (FromScheduler(id, job.State.Version) is { } live)
+            {
+                return await WithIgnoredKeysAsync(live, job, cancellation);
+            }
+
+            var tracker = await loader.LoadAsync(job, cancellation);
+            var hasEnded = job.State.Value.Phase is JobPhase.Done or JobPhase.Failed;
+            if (!hasEnded || tracker.IsSettled)
+            {
+                return await WithIgnoredKeysAsync(JobStatus.Of(tracker, new InFlightWork()), job, cancellation);
+            }
+
+            // An outcome has been lost or damaged since the job ended. The job must not pass for finished without it.
+            await control.ReactivateAsync(job, cancellation);
         }
 
-        var status = FromBoard(id, state.Version)
-            ?? JobStatus.Of(await reconciler.LoadAsync(layout, state, cancellation), new InFlightChunks());
-        var ignored = await jobs.IgnoredAsync(layout, cancellation);
-        return status with { Runs = [.. status.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
+        return null;
     }
 
     public async Task<JobList> ListAsync(CancellationToken cancellation)
     {
-        var (known, found, live) = (
-            _summaries,
-            new ConcurrentDictionary<string, JobSummary>(),
-            new ConcurrentBag<JobSummary>()
-        );
-        await Parallel.ForEachAsync(
-            jobs.ListAsync(cancellation),
-            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
-            async (entry, token) =>
+        var earlier = _summaries;
+        var summaries = new ConcurrentDictionary<ListedJob, JobSummary>();
+        var options = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = StoreExtensions.ParallelCalls,
+            CancellationToken = cancellation,
+        };
+        await Parallel.ForEachAsync(jobs.ListAsync(cancellation), options, AddSummaryAsync);
+        _summaries = summaries;
+
+        var withProgress = summaries.Select(pair => WithProgress(pair.Value, pair.Key.StateVersion));
+        return new JobList([.. withProgress.OrderByDescending(job => job.SubmittedAt)]);
+
+        async ValueTask AddSummaryAsync(ListedJob job, CancellationToken token)
+        {
+            // A damaged job is read again, since its record can be mended while its state stays the same.
+            var summary = earlier.GetValueOrDefault(job);
+            if (summary is null || summary.Damage is not null)
             {
-                var key = $"{entry.Value}/{entry.Version}";
-                if ((known.GetValueOrDefault(key) ?? await SummariseAsync(entry.Value, token)) is { } summary)
-                {
-                    found[key] = summary;
-                    live.Add(
-                        FromBoard(entry.Value, entry.Version) is { } status
-                            ? summary with
-                            {
-                                Progress = status.Progress,
-                                CallsPerSecond = status.CallsPerSecond,
-                                SecondsLeft = status.SecondsLeft,
-                            }
-                            : summary
-                    );
-                }
+                summary = await SummariseAsync(job, token);
             }
-        );
-        _summaries = found;
-        return new JobList([.. live.OrderByDescending(job => job.SubmittedAt)]);
+
+            if (summary is not null)
+            {
+                summaries[job] = summary;
+            }
+        }
     }
 
-    private JobStatus? FromBoard(string id, string version) =>
+    private async Task<JobStatus> WithIgnoredKeysAsync(JobStatus status, StoredJob job, CancellationToken cancellation)
+    {
+        var ignored = await jobs.IgnoredAsync(job.Layout, cancellation);
+        return status with { Runs = [.. status.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
+    }
+
+    private JobSummary WithProgress(JobSummary summary, string stateVersion)
+    {
+        if (FromScheduler(summary.Id, stateVersion) is not { } live)
+        {
+            return summary;
+        }
+
+        return summary with
+        {
+            Progress = live.Progress,
+            CallsPerSecond = live.CallsPerSecond,
+            SecondsLeft = live.SecondsLeft,
+        };
+    }
+
+    private JobStatus? FromScheduler(string id, string stateVersion) =>
         scheduler.With(
-            (trackers, flights) =>
-                trackers.GetValueOrDefault(id) is { } tracker && tracker.State.Version == version
-                    ? JobStatus.Of(tracker, flights)
-                    : null
+            (trackers, inFlight) =>
+            {
+                var tracker = trackers.GetValueOrDefault(id);
+                return tracker?.Job.State.Version == stateVersion ? JobStatus.Of(tracker, inFlight) : null;
+            }
         );
 
-    private async Task<JobSummary?> SummariseAsync(string id, CancellationToken cancellation)
+    private async Task<JobSummary?> SummariseAsync(ListedJob listed, CancellationToken cancellation)
     {
         try
         {
-            return
-                await jobs.StateAsync(id, cancellation) is { Value: var state }
-                && await jobs.FindAsync(id, cancellation) is { } layout
-                ? new JobSummary(
-                    id,
-                    layout.Job.Name,
-                    state.Phase,
-                    state.SubmittedAt,
-                    layout.Job.Runs.Count,
-                    layout.Seeds.Count
-                )
-                : null;
+            var job = await jobs.FindAsync(listed.Id, cancellation);
+            return job is null ? null : JobSummary.Of(job);
+        }
+        catch (DamagedRecordException damage)
+        {
+            return JobSummary.OfDamaged(listed, damage.Message);
         }
         catch (LaterVersionException)
         {
-            // One such job must not hide the others. Its own status says what is wrong.
+            // It is a later version's job to show. Asked for by its id, it says what is wrong.
             return null;
         }
     }

@@ -1,120 +1,183 @@
 using Ddram.Formats;
-using Ddram.Formats.Images;
 using Ddram.Models;
-using Ddram.Models.Extractors;
-using Ddram.Sampling.Targets;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>Checks that each metric's extractor fits the model, and its reference the extractor.</summary>
-internal sealed class MetricResolver(JobModel model, Target? target, SourceFiles sources)
+/// <summary>Checks that each metric's extractor fits the runs' samples, and its reference the extractor.</summary>
+internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspector sets, SourceFiles sources)
 {
-    /// <summary>By the hash of an extractor whose file does not state its width: that of its first reference.</summary>
-    private readonly Dictionary<string, int> _widths = [];
+    // For an extractor whose file does not state its width: the width that its first use gave it, by its hash.
+    private readonly Dictionary<string, int> _learntWidths = [];
 
-    public async Task<Metric> ResolveAsync(MetricRequest request, int seeds)
+    public async Task<List<Metric>> ResolveAsync(IEnumerable<MetricRequest> requests)
     {
-        var (file, extractor) = await ExtractorAsync(request.Extractor);
-        var width = file is null
-            ? model.SampleSize
-            : extractor?.Width ?? (_widths.TryGetValue(file.Sha256, out var known) ? known : null);
-        request.Extractor.Blame(() => ReferenceChecks.RequireScorable(width));
-        var (reference, found) =
-            request.Reference.Text == Source.Exact
-                ? (await ExactAsync(request), new Found(model.SampleSize))
-                : await sources.ReadAsync(request.Reference, stream => Inspect(stream, extractor, width));
-        var identity = file is null || extractor is null ? null : ReferenceChecks.Identity(extractor, file.Sha256);
-        request.Reference.Blame(() =>
-            ReferenceChecks.RequireFit(found.Width, found.MadeWith, request.Extractor.Name, width, identity)
-        );
-        _widths[file?.Sha256 ?? ""] = found.Width;
+        var metrics = new List<Metric>();
+        foreach (var request in requests)
+        {
+            metrics.Add(await ResolveAsync(request));
+        }
 
-        var metric = new Metric(
-            file,
-            reference,
-            found.Width,
-            ReferenceChecks.Measure(extractor),
-            found.IsImages ? found.Rows : null
-        )
+        return metrics;
+    }
+
+    public async Task<StatisticsOutput?> ResolveAsync(StatisticsRequest? request)
+    {
+        if (request is null)
+        {
+            return null;
+        }
+
+        if (runs.OfType<InspectedSet>().FirstOrDefault(set => set.First is null) is { } notImages)
+        {
+            throw notImages.Source.Error("it holds statistics or features already. Name a folder or zip of images.");
+        }
+
+        if (runs.Any(run => run.Count < 2))
+        {
+            throw request.Extractor.Error("statistics need at least 2 seeds. Give a range, as in 0-49999.");
+        }
+
+        var extractor = await ChooseExtractorAsync(request.Extractor, runs);
+        return new StatisticsOutput(extractor.Extraction, extractor.Identity, request.SavesFeatures);
+    }
+
+    private async Task<Metric> ResolveAsync(MetricRequest request)
+    {
+        var reference =
+            request.Reference.Text == Source.Exact
+                ? await ExactReferenceAsync(request)
+                : await sets.InspectAsync(request.Reference);
+        var extractor = await ChooseExtractorAsync(request.Extractor, [.. runs, reference]);
+        var referenceImages = reference.Set.Kind == SetKind.Images ? reference.Count : null;
+        var measure = ReferenceChecks.Measure(extractor.Network);
+        var metric = new Metric(extractor.File, reference.Set.File, extractor.Width, measure, referenceImages)
         {
             Scores = request.Scores,
-            Logits = extractor?.Logits ?? 0,
+            Logits = extractor.Extraction.Logits,
+            NamesNoExtractor = request.Extractor is null ? true : null,
+            ReferenceChunkNames = reference.Set.ChunkNames,
         };
-        ScoreChecks.Check(request, metric, seeds, found.Rows);
+        foreach (var run in runs)
+        {
+            ScoreChecks.Check(request, metric, run, reference);
+        }
+
         return metric;
     }
 
-    private static Found Inspect(Stream reference, Extractor? extractor, int? width)
+    private async Task<ChosenExtractor> ChooseExtractorAsync(Source? source, IReadOnlyList<ScoredSamples> sides)
     {
-        switch (FeatureSources.Of(reference))
+        var extractor = source switch
         {
-            case FeatureSource.Statistics:
-                var statistics = StatisticsFile.Read(reference, width);
-                return new Found(statistics.Mean.Length, MadeWith: statistics.ExtractorSha256);
-            case FeatureSource.Features:
-                var features = FeaturesFile.Read(reference);
-                return new Found(features.Width, features.Rows);
-            default:
-                using (var images = ImageSet.OpenZip(reference))
-                {
-                    ReferenceChecks.RequireEnough(images.Names.Count);
-                    (
-                        extractor
-                        ?? throw new InvalidDataException(
-                            "it holds images, and 'extractor: identity' needs statistics or features."
-                        )
-                    ).Read(images, 0);
-                    return new Found(
-                        width
-                            ?? throw new InvalidDataException(
-                                "the extractor does not state its number of features. Export it with that axis fixed."
-                            ),
-                        images.Names.Count,
-                        IsImages: true
-                    );
-                }
+            null => ExtractorOfGivenSets([.. sides.OfType<InspectedSet>()]),
+            { Text: Source.Identity } => IdentityExtractor(source, sides),
+            _ => await NetworkExtractorAsync(source, sides),
+        };
+        extractor.Source?.Blame(() => ReferenceChecks.RequireScorable(extractor.Width));
+        foreach (var side in sides)
+        {
+            side.RequireFit(extractor);
         }
+
+        return extractor;
     }
 
-    private async Task<(StoredFile? File, Extractor? Extractor)> ExtractorAsync(Source source)
+    /// <summary>With no extractor named, the first set says what the others must have been made with.</summary>
+    private static ChosenExtractor ExtractorOfGivenSets(List<InspectedSet> given)
     {
-        if (source.Text == Source.Identity)
+        var first = given.Find(set => set.Widths.Count > 0) ?? given[0];
+        var identity = given.Select(set => set.MadeWith).FirstOrDefault(hash => hash is not null);
+        var width = first.OwnWidth(wanted: null) ?? 0;
+        return new ChosenExtractor(
+            Source: null,
+            File: null,
+            Network: null,
+            $"that of {first.Source.Name}",
+            width,
+            identity
+        );
+    }
+
+    private static ChosenExtractor IdentityExtractor(Source source, IReadOnlyList<ScoredSamples> sides)
+    {
+        var sampleSizes = sides.OfType<ModelSamples>().Select(samples => samples.Model.SampleSize).Distinct().ToList();
+        if (sampleSizes.Count > 1)
         {
-            return (null, null);
+            throw source.Error("the models' samples differ in size, so one reference cannot serve them all.");
         }
 
-        if (!model.MakesImages)
+        var width = sampleSizes.Count == 1 ? sampleSizes[0] : FirstOwnWidth(sides) ?? 0;
+        return new ChosenExtractor(source, File: null, Network: null, source.Name, width, Identity: null);
+    }
+
+    private static int? FirstOwnWidth(IReadOnlyList<ScoredSamples> sides) =>
+        sides.Select(side => side.OwnWidth(wanted: null)).FirstOrDefault(width => width is not null);
+
+    private async Task<ChosenExtractor> NetworkExtractorAsync(Source source, IReadOnlyList<ScoredSamples> sides)
+    {
+        if (sides.OfType<ModelSamples>().FirstOrDefault(samples => !samples.Model.MakesImages) is { } notImages)
         {
             throw source.Error(
-                $"the model's samples are {string.Join(" x ", model.Shape)}, not images of 1 or 3 channels. Use 'extractor: identity'."
+                $"the model's samples are {string.Join(" x ", notImages.Model.Shape)}, "
+                    + "not images of 1 or 3 channels. Use 'extractor: identity'."
             );
         }
 
-        return await sources.ReadAsync(source, stream =>
-        {
-            var extractor = Extractor.Inspect(stream);
-            extractor.CheckTakes(model.Shape[0], model.Shape[1], model.Shape[2]);
-            return extractor;
-        });
+        var (file, network) = await sources.ReadAsync(source, Extractor.Inspect);
+        var identity = ReferenceChecks.Identity(network, file.Sha256);
+        var extractor = new ChosenExtractor(source, file, network, source.Name, Width: 0, identity);
+        var width = network.Width ?? await LearnWidthAsync(source, file, extractor, sides);
+        return extractor with { Width = width };
     }
 
-    private async Task<StoredFile> ExactAsync(MetricRequest request)
+    private async Task<int> LearnWidthAsync(
+        Source source,
+        StoredFile file,
+        ChosenExtractor extractor,
+        IReadOnlyList<ScoredSamples> sides
+    )
     {
-        if (target is null || request.Extractor.Text != Source.Identity)
+        if (_learntWidths.TryGetValue(file.Sha256, out var learnt))
+        {
+            return learnt;
+        }
+
+        var width = FirstOwnWidth(sides);
+        if (width is null && sides.OfType<InspectedSet>().FirstOrDefault() is { First: { } image } images)
+        {
+            images.RequireFit(extractor);
+            width = await sources.MeasureWidthAsync(source, image.Picture);
+        }
+
+        if (width is null)
+        {
+            throw source.Error("the extractor does not state its number of features. Export it with that axis fixed.");
+        }
+
+        _learntWidths[file.Sha256] = width.Value;
+        return width.Value;
+    }
+
+    private async Task<InspectedSet> ExactReferenceAsync(MetricRequest request)
+    {
+        if (runs is not [ModelSamples { Target: { } target }] || request.Extractor?.Text != Source.Identity)
         {
             throw request.Reference.Error(
                 "it needs a model whose law is known, such as a Gaussian mixture, and 'extractor: identity'."
             );
         }
 
+        var mean = target.Mean();
+        request.Extractor.Blame(() => ReferenceChecks.RequireScorable(mean.Length));
         var content = new MemoryStream();
-        new StatisticsFile(target.Mean(), target.Covariance()).Write(content);
+        new StatisticsFile(mean, target.Covariance()).Write(content);
         content.Position = 0;
-        return new StoredFile(Source.Exact, await sources.AddAsync(content));
+        var file = new StoredFile(Source.Exact, await sources.AddAsync(content));
+        return new InspectedSet(request.Reference, new GivenSet(file, SetKind.Statistics, Count: 0))
+        {
+            Widths = [mean.Length],
+        };
     }
-
-    /// <summary>What a reference holds. Statistics have no rows.</summary>
-    private sealed record Found(int Width, int? Rows = null, bool IsImages = false, string? MadeWith = null);
 }

@@ -10,7 +10,7 @@ using Ddram.Shared.Tables;
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>Resolves a job's samplers against a model, and reads the tables that they name.</summary>
-internal sealed class RunResolver(JobRequest request, SourceFiles sources)
+internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
 {
     // Where random midpoints decide whether a call is guided, the mean is taken over at most this many of the seeds.
     private const int MostSeedsCounted = 1 << 16;

@@ -6,55 +6,88 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>Refuses, at submission, a score that the seeds, the extractor or the reference cannot support.</summary>
+/// <summary>Refuses, at submission, a score that the samples, the extractor or the reference cannot support.</summary>
 internal static class ScoreChecks
 {
-    /// <param name="referenceRows">Null where the reference is only statistics.</param>
-    public static void Check(MetricRequest request, Metric metric, int seeds, int? referenceRows)
+    public static void Check(MetricRequest request, Metric metric, ScoredSamples run, InspectedSet reference)
     {
+        var extractor = request.Extractor ?? request.Reference;
         foreach (var score in metric.Scores)
         {
-            var (name, least) = score switch
+            var (name, fewest) = Describe(score);
+            if (run is ModelSamples && run.Count < fewest)
             {
-                Score.Kid => ("kid", 2),
-                Score.Prdc => ("prdc", BallRule.Usual.FewestRows),
-                Score.InceptionScore => ("inception-score", InceptionScore.Splits),
-                _ => ("a Fréchet distance", 2),
-            };
-            if (seeds < least)
-            {
-                throw request.Extractor.Error(
-                    $"{name} needs at least {least} seeds, and the job has {seeds}. Give a range, as in 0-49999."
+                throw extractor.Error(
+                    $"{name} needs at least {fewest} seeds, and the job has {run.Count}. Give a range, as in 0-49999."
                 );
             }
 
-            if (score == Score.InceptionScore && metric.Logits == 0)
+            if (score == Score.InceptionScore)
             {
-                throw request.Extractor.Error(
-                    $"{name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
-                );
+                RequireLogits(name, metric, extractor, run);
             }
 
-            if (score is Score.Kid or Score.Prdc && !(referenceRows >= least))
+            if (score != Score.Frechet && run is InspectedSet given)
             {
-                throw request.Reference.Error(
-                    referenceRows is null
-                        ? $"{name} compares single samples, and this holds only statistics. Give a folder or zip "
-                            + "of images, or the file of 'ddram fid ref --features'."
-                        : $"{name} needs at least {least} images, and this has {referenceRows}."
-                );
+                RequireRows(name, fewest, given);
             }
 
-            if (
-                score is Score.Kid or Score.Prdc
-                && (long)Math.Max(seeds, referenceRows ?? 0) * metric.Width > Limits.HeldFeatures
-            )
+            if (score is Score.Kid or Score.Prdc)
             {
-                throw request.Reference.Error(
-                    $"{name} holds all features in memory, and takes at most "
-                        + $"{Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
-                );
+                RequireRows(name, fewest, reference);
+                RequireRoomInMemory(name, metric, Math.Max(run.Count ?? 0, reference.Count ?? 0), reference.Source);
             }
+        }
+    }
+
+    private static (string Name, int FewestSamples) Describe(Score score) =>
+        score switch
+        {
+            Score.Kid => ("kid", 2),
+            Score.Prdc => ("prdc", BallRule.Usual.FewestRows),
+            Score.InceptionScore => ("inception-score", InceptionScore.Splits),
+            _ => ("a Fréchet distance", 2),
+        };
+
+    private static void RequireLogits(string name, Metric metric, Source extractor, ScoredSamples run)
+    {
+        if (run is InspectedSet { First: null } given)
+        {
+            throw given.Source.Error($"{name} needs the extractor's logits, which this file lacks. Give the images.");
+        }
+
+        if (metric.Logits == 0)
+        {
+            throw extractor.Error(
+                $"{name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
+            );
+        }
+    }
+
+    private static void RequireRows(string name, int fewest, InspectedSet set)
+    {
+        if (set.Count is null)
+        {
+            throw set.Source.Error(
+                $"{name} compares single samples, and this holds only statistics. "
+                    + "Give a folder or zip of images, or the file of 'ddram fid ref --features'."
+            );
+        }
+
+        if (set.Count < fewest)
+        {
+            throw set.Source.Error($"{name} needs at least {fewest} images, and this has {set.Count}.");
+        }
+    }
+
+    private static void RequireRoomInMemory(string name, Metric metric, int rows, Source reference)
+    {
+        if ((long)rows * metric.Width > Limits.HeldFeatures)
+        {
+            throw reference.Error(
+                $"{name} holds all features in memory, and takes at most "
+                    + $"{Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
+            );
         }
     }
 }

@@ -1,3 +1,4 @@
+using Ddram.Formats.Images;
 using Ddram.Models.Builtin;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
@@ -5,7 +6,7 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>The files behind the names in one job: in the store for a submission, and where they lie for a dry run.</summary>
+/// <summary>The files behind the names in one job: in the store for a submission, or where they lie on this machine.</summary>
 internal abstract class SourceFiles
 {
     /// <exception cref="InputException">The file cannot be had, or the reader refuses it.</exception>
@@ -27,6 +28,18 @@ internal abstract class SourceFiles
 
     /// <summary>Takes in a file that the client did not bring, and returns its hash.</summary>
     public abstract Task<string> AddAsync(Stream content);
+
+    /// <summary>Null unless the source is a folder of images that is to be read in place.</summary>
+    public virtual ImageSet? OpenFolder(Source source) => null;
+
+    /// <summary>Lets this process's worker find, under its hash, a folder that <see cref="OpenFolder"/> gave.</summary>
+    public virtual void LendFolder(string sha256, ImageSet images) { }
+
+    /// <summary>Is told of each set of images that is opened.</summary>
+    public virtual void NoteImages(Source source, ImageSet images) { }
+
+    /// <summary>The number of features that an extractor gives for a picture. A coordinator runs no graph, and gives null.</summary>
+    public virtual Task<int?> MeasureWidthAsync(Source extractor, Picture picture) => Task.FromResult<int?>(null);
 
     /// <summary>A file that the client brought.</summary>
     protected abstract Task<(string Sha256, Stream Content)> OpenAsync(Source source);

@@ -15,10 +15,17 @@ internal sealed class UploadedFiles(
 {
     public override Task<string> AddAsync(Stream content) => files.AddAsync(content, cancellation);
 
-    protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source) =>
-        (uploads?.GetValueOrDefault(source.Text) ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256)
-            is { } hash
-        && await files.HasAsync(hash, cancellation)
-            ? (hash, await files.OpenAsync(new StoredFile(source.Name, hash), cancellation))
-            : throw source.Error("this file was not sent with the job. Upload it too.");
+    protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source)
+    {
+        // Published weights need no upload if an earlier job has put them in the store.
+        var hash = uploads?.GetValueOrDefault(source.Text)
+            ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256;
+        if (hash is null || !await files.TryReserveAsync(hash, cancellation))
+        {
+            throw source.Error("this file was not sent with the job. Upload it too.");
+        }
+
+        var content = await files.OpenAsync(new StoredFile(source.Name, hash), cancellation);
+        return (hash, content);
+    }
 }

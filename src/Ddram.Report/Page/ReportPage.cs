@@ -104,10 +104,13 @@ internal static class ReportPage
             Tag("h1", job.Name),
             Terms(
                 "facts",
-                ("Model", $"{job.Model.File.Name}{(job.Class is null ? "" : $", class {job.Class}")}"),
+                (
+                    "Model",
+                    $"{job.Model?.File.Name ?? "given images"}{(job.Class is null ? "" : $", class {job.Class}")}"
+                ),
                 ("Runs", $"{result.Runs.Count:N0}{(failed > 0 ? $", {failed:N0} failed" : "")}"),
-                ("Samples per run", $"{SeedSet.Parse(job.Seeds).Count:N0}"),
-                ("Shape", string.Join(" × ", job.Model.Shape)),
+                ("Samples per run", $"{result.Runs.Max(run => run.Count):N0}"),
+                ("Shape", string.Join(" × ", job.Model?.Shape ?? [])),
                 (
                     "Device time",
                     Amounts.Duration(
@@ -264,7 +267,8 @@ internal static class ReportPage
             "record",
             [
                 ("Job", Tag("code", result.Id)),
-                Hashed("Model", job.Model.File),
+                .. (job.Model?.Files ?? []).Select(file => Hashed("Model", file)),
+                .. job.Runs.Select(run => run.Images?.File).OfType<StoredFile>().Select(file => Hashed("Images", file)),
                 .. job
                     .Metrics.Select(metric => metric.Extractor)
                     .OfType<StoredFile>()

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using Ddram.Sampling;
 using Ddram.Shared;
-using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Report.Results;
@@ -11,8 +10,8 @@ internal sealed record JobResult(
     int FormatVersion,
     string Id,
     string Name,
-    StoredFile Model,
-    string Seeds,
+    StoredFile? Model,
+    string? Seeds,
     int? Class,
     string Precision,
     SaveFormat Save,
@@ -32,7 +31,7 @@ internal sealed record JobResult(
             Versions.Result,
             layout.Id,
             job.Name,
-            job.Model.File,
+            job.Model?.File,
             job.Seeds,
             job.Class,
             job.Precision ?? "float32",
@@ -47,7 +46,7 @@ internal sealed record JobResult(
                     return new RunResult(
                         run.Sampler,
                         run.Nfe,
-                        outcome.Error is null ? layout.Seeds.Count : 0,
+                        outcome.Error is null ? layout.SeriesOf(run).Count : 0,
                         run.Directory,
                         MetricResult.Of(job, outcome),
                         outcome.Error,
@@ -122,7 +121,7 @@ internal sealed record MetricResult : Scores
     public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) =>
         [.. job.Metrics.Zip(outcome?.Scores ?? [], (metric, scores) => new MetricResult(scores)
                 {
-                    Extractor = metric.Extractor?.Name ?? Source.Identity,
+                    Extractor = metric.ExtractorName,
                     Measure = metric.Measure,
                     ExtractorSha256 = metric.Extractor?.Sha256,
                     Reference = metric.Reference,

@@ -14,6 +14,12 @@ internal static class StoreSetup
             .AddSingleton<StoredFiles>()
             .AddSingleton<ChunkStore>()
             .AddSingleton<JobRecords>()
+            .AddSingleton<OutcomeRecords>()
+            .AddSingleton<Reservations>()
+            .AddSingleton<Influences>()
+            .AddSingleton<SavedStatistics>()
+            .AddSingleton<BorrowedFiles>()
+            .AddSingleton<InputFiles>()
             .AddSingleton(TimeProvider.System);
 
     /// <param name="location">

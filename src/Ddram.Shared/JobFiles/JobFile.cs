@@ -1,10 +1,26 @@
+using System.Globalization;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Shared.JobFiles;
 
+/// <summary>Reads the text of a job file.</summary>
 internal static class JobFile
 {
-    private const int DefaultChunkSize = 256;
+    private static readonly string[] Keys =
+    [
+        "name",
+        "model",
+        "seeds",
+        "class",
+        "sampler",
+        "images",
+        "subset",
+        "metrics",
+        "statistics",
+        "save",
+        "precision",
+        "chunkSize",
+    ];
 
     /// <summary>Checks all that can be checked without the files that the job names.</summary>
     /// <param name="fileName">Gives the job its default name.</param>
@@ -16,35 +32,85 @@ internal static class JobFile
             throw new InputException($"a job file may hold at most {Limits.JobFileBytes >> 20} MB.");
         }
 
-        var job = new Section(
-            new YamlReader(text).Read(),
-            "a job",
-            ["name", "model", "seeds", "class", "sampler", "metrics", "save", "precision", "chunkSize"]
-        );
-        return new JobRequest(
-            Name(job["name"], fileName),
-            Source.From(job.Require("model", "builtin:fashion")),
-            Seeds(job.Require("seeds", "0-49999")),
-            job["class"]?.Integer(0, int.MaxValue),
-            Samplers(job["sampler"]?.Node is { Items.Count: > 0 } samplers ? samplers : new YamlScalar(1, null)),
-            job["metrics"] is { } metrics ? Metrics(metrics) : [],
-            job["save"]?.Choice<SaveFormat>(),
-            job["chunkSize"]?.Integer(1, Limits.Seeds) ?? DefaultChunkSize,
-            job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16 ? Job.Float16 : null
-        );
+        var job = new Section(new YamlReader(text).Read(), "a job", Keys);
+        var name = ReadName(job["name"], fileName);
+        return job["images"] is { } images ? ReadImagesJob(job, name, images) : ReadSamplingJob(job, name);
     }
 
-    private static string Name(Field? field, string fileName)
+    private static SamplingRequest ReadSamplingJob(Section job, string name)
+    {
+        if (job["subset"] is { } subset)
+        {
+            throw subset.Error("it chooses among given 'images'. For a model, give fewer 'seeds'.");
+        }
+
+        var model = Source.From(job.Require("model", "builtin:fashion"));
+        var seeds = ReadSeeds(job.Require("seeds", "0-49999"));
+        var label = job["class"]?.Integer(0, int.MaxValue);
+        var samplers = ReadSamplers(job["sampler"]);
+        var save = job["save"]?.Choice<SaveFormat>();
+        var isFloat16 = job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16;
+        return new SamplingRequest(model, seeds, label, samplers, save, isFloat16 ? Job.Float16 : null)
+        {
+            Name = name,
+            Metrics = MetricKeys.ReadMetrics(job["metrics"], needsExtractor: true),
+            Statistics = MetricKeys.ReadStatistics(job["statistics"]),
+            ChunkSize = ReadChunkSize(job),
+        };
+    }
+
+    private static ImagesRequest ReadImagesJob(Section job, string name, Field images)
+    {
+        foreach (var key in new[] { "model", "seeds", "class", "sampler", "precision" })
+        {
+            if (job[key] is { } field)
+            {
+                throw field.Error("a job with 'images' samples nothing. Remove one of the two keys.");
+            }
+        }
+
+        if (job["save"] is { } save && save.Choice<SaveFormat>() != SaveFormat.None)
+        {
+            throw save.Error("a job with 'images' makes no samples to save. Remove this key.");
+        }
+
+        if (images.Items.Count is 0 or > Limits.Runs)
+        {
+            throw images.Error($"give from 1 to {Limits.Runs:N0} sets of images.");
+        }
+
+        var request = new ImagesRequest([.. images.Items.Select(Source.From)], ReadSubset(job["subset"]))
+        {
+            Name = name,
+            Metrics = MetricKeys.ReadMetrics(job["metrics"], needsExtractor: false),
+            Statistics = MetricKeys.ReadStatistics(job["statistics"]),
+            ChunkSize = ReadChunkSize(job),
+        };
+        if (request.Metrics.Count == 0 && request.Statistics is null)
+        {
+            throw images.Error("there is nothing to do with them. Add 'metrics' to score them, or 'statistics'.");
+        }
+
+        return request;
+    }
+
+    private static string ReadName(Field? field, string fileName)
     {
         var name = field?.Text() ?? Path.GetFileNameWithoutExtension(fileName);
-        return name.Length <= Limits.NameLength && !name.Any(char.IsControl)
-            ? name
-            : throw new InputException(
-                $"line {field?.Node.Line ?? 1}: name: keep it to one line of at most {Limits.NameLength} characters."
+        if (name.Length > Limits.NameLength || name.Any(char.IsControl))
+        {
+            var line = field?.Node.Line ?? 1;
+            throw new InputException(
+                $"line {line}: name: keep it to one line of at most {Limits.NameLength} characters."
             );
+        }
+
+        return name;
     }
 
-    private static SeedSet Seeds(Field field)
+    private static int? ReadChunkSize(Section job) => job["chunkSize"]?.Integer(1, Limits.Seeds);
+
+    private static SeedSet ReadSeeds(Field field)
     {
         try
         {
@@ -56,9 +122,33 @@ internal static class JobFile
         }
     }
 
-    private static List<SamplerRequest> Samplers(YamlNode node)
+    private static Subset? ReadSubset(Field? field)
     {
-        List<SamplerRequest> samplers = [.. node.Items.SelectMany(SamplerSweep.Expand).Take(Limits.Runs + 1)];
+        if (field is null)
+        {
+            return null;
+        }
+
+        var subset = new Section(field.Node, "subset", ["count", "seed"]);
+        var count = subset.Require("count", "10000").Integer(2, Limits.Seeds);
+        if (subset["seed"] is not { } seedField)
+        {
+            return new Subset(count, Seed: 0);
+        }
+
+        if (!ulong.TryParse(seedField.Text(), CultureInfo.InvariantCulture, out var seed))
+        {
+            throw seedField.Error($"'{seedField.Text()}' is not a whole number from 0 to {ulong.MaxValue}.");
+        }
+
+        return new Subset(count, seed);
+    }
+
+    private static List<SamplerRequest> ReadSamplers(Field? field)
+    {
+        // No sampler, or an empty list of them, is one sampler with every default.
+        var node = field?.Node.Items.Count > 0 ? field.Node : new YamlScalar(Line: 1, Text: null);
+        var samplers = node.Items.SelectMany(SamplerSweep.Expand).Take(Limits.Runs + 1).ToList();
         if (samplers.Count > Limits.Runs)
         {
             throw node.Error(
@@ -66,38 +156,11 @@ internal static class JobFile
             );
         }
 
-        samplers.ForEach(sampler => sampler.CheckWithoutFiles());
-        return samplers;
-    }
-
-    private static List<MetricRequest> Metrics(Field field)
-    {
-        if (field.Items.Count > Limits.Metrics)
+        foreach (var sampler in samplers)
         {
-            throw field.Error($"a job may have at most {Limits.Metrics}.");
+            sampler.CheckWithoutFiles();
         }
 
-        return
-        [
-            .. field
-                .Node.Items.Where(node => node is not (YamlScalar { Text: null } or YamlMap { Entries.Count: 0 }))
-                .Select(node =>
-                {
-                    var metric = new Section(node, "a metric", ["extractor", "reference", "scores"]);
-                    Score[] scores =
-                    [
-                        .. (metric["scores"]?.Items ?? [])
-                            .Select(score => score.Choice<Score>())
-                            .Append(Score.Frechet)
-                            .Distinct()
-                            .Order(),
-                    ];
-                    return new MetricRequest(
-                        Source.From(metric.Require("extractor", "builtin:fashion")),
-                        Source.From(metric.Require("reference", "statistics.npz")),
-                        scores
-                    );
-                }),
-        ];
+        return samplers;
     }
 }

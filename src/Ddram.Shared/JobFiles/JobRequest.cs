@@ -3,25 +3,56 @@ using Ddram.Shared.Jobs;
 namespace Ddram.Shared.JobFiles;
 
 /// <summary>A job as its file states it, before the files that it names have been looked at.</summary>
+internal abstract record JobRequest
+{
+    public required string Name { get; init; }
+
+    public required IReadOnlyList<MetricRequest> Metrics { get; init; }
+
+    public required StatisticsRequest? Statistics { get; init; }
+
+    /// <summary>Null takes the default.</summary>
+    public required int? ChunkSize { get; init; }
+
+    /// <summary>Every file that the job names.</summary>
+    public IEnumerable<Source> Sources
+    {
+        get
+        {
+            var ofMetrics = Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference });
+            return SourcesOfRuns.Concat(ofMetrics).Append(Statistics?.Extractor).OfType<Source>();
+        }
+    }
+
+    protected abstract IEnumerable<Source> SourcesOfRuns { get; }
+}
+
+/// <summary>A job that samples a model.</summary>
+/// <param name="Save">Null takes the default, which depends on the model.</param>
 /// <param name="Precision">Null for float32.</param>
-internal sealed record JobRequest(
-    string Name,
+internal sealed record SamplingRequest(
     Source Model,
     SeedSet Seeds,
     int? Class,
     IReadOnlyList<SamplerRequest> Samplers,
-    IReadOnlyList<MetricRequest> Metrics,
     SaveFormat? Save,
-    int ChunkSize,
     string? Precision
-)
+) : JobRequest
 {
-    public IEnumerable<Source> Sources =>
-        [
-            Model,
-            .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }),
-            .. Samplers.Select(sampler => sampler.Table).OfType<Source>(),
-        ];
+    protected override IEnumerable<Source> SourcesOfRuns =>
+        [Model, .. Samplers.Select(sampler => sampler.Table).OfType<Source>()];
 }
 
-internal sealed record MetricRequest(Source Extractor, Source Reference, IReadOnlyList<Score> Scores);
+/// <summary>A job that scores given sets, each as one run.</summary>
+internal sealed record ImagesRequest(IReadOnlyList<Source> Images, Subset? Subset) : JobRequest
+{
+    /// <summary>What messages call the subset's size, which a command may have under another name.</summary>
+    public string SubsetName { get; init; } = "'subset'";
+
+    protected override IEnumerable<Source> SourcesOfRuns => Images;
+}
+
+/// <param name="Extractor">Null if the job leaves it out, as it may where no set holds images.</param>
+internal sealed record MetricRequest(Source? Extractor, Source Reference, IReadOnlyList<Score> Scores);
+
+internal sealed record StatisticsRequest(Source Extractor, bool SavesFeatures);

@@ -21,6 +21,9 @@ internal sealed record Source(string Key, string Text, long Line)
     public string Name =>
         (IsUrl ? Text.Split('?', '#')[0].Split('@')[^1] : Text).TrimEnd('/', '\\').Split('/', '\\')[^1];
 
+    /// <summary>The name of the folder that holds it, as far as its path says. A URL gives none, since it may be secret.</summary>
+    public string FolderName => IsUrl ? "" : Text.TrimEnd('/', '\\').Split('/', '\\').SkipLast(1).LastOrDefault("");
+
     public static Source From(Field field)
     {
         var source = new Source(field.Key, field.Text(), field.Node.Line);

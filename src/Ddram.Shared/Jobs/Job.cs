@@ -3,11 +3,16 @@ using Ddram.Sampling;
 
 namespace Ddram.Shared.Jobs;
 
-/// <summary>A job with every default filled in and every file replaced by its hash. It never changes, and its id is its own hash.</summary>
+/// <summary>
+/// A job with every default filled in and every file replaced by its hash. It never changes, and its id is its own
+/// hash. That hash leaves out nulls, so a key that is added here must be null for every job that does not use it.
+/// </summary>
+/// <param name="Model">Null where the runs are given sets, or have models of their own.</param>
+/// <param name="Seeds">Null where the runs are given sets.</param>
 internal sealed record Job(
     string Name,
-    JobModel Model,
-    string Seeds,
+    JobModel? Model,
+    string? Seeds,
     int? Class,
     IReadOnlyList<Run> Runs,
     IReadOnlyList<Metric> Metrics,
@@ -25,19 +30,45 @@ internal sealed record Job(
 
     public int NumericsVersion { get; init; } = Versions.Numerics;
 
-    /// <summary>Images are stored as bytes, unless their float32 values are to be exported.</summary>
-    [JsonIgnore]
-    public bool StoresBytes => Model.MakesImages && Save != SaveFormat.Npy;
+    /// <summary>Null unless the job saves each run's statistics.</summary>
+    public StatisticsOutput? Statistics { get; init; }
 
+    /// <summary>The features that each run needs, each once.</summary>
     [JsonIgnore]
-    public IEnumerable<StoredFile> Files =>
+    public IReadOnlyList<Extraction> Extractions =>
         [
-            Model.File,
-            .. Metrics.SelectMany(metric => new[] { metric.Extractor, metric.Reference }).OfType<StoredFile>(),
-            .. Runs.Select(run => run.TableFile).OfType<StoredFile>(),
+            .. Metrics
+                .Select(metric => metric.Extraction)
+                .Append(Statistics?.Extraction)
+                .OfType<Extraction>()
+                .DistinctBy(extraction => extraction.PartName),
         ];
 
+    /// <summary>Every file that the job names.</summary>
+    [JsonIgnore]
+    public IEnumerable<StoredFile> Files
+    {
+        get
+        {
+            IEnumerable<StoredFile?> files =
+            [
+                .. Runs.SelectMany(run => ModelOf(run)?.Files ?? []),
+                .. Runs.Select(run => run.Images?.File),
+                .. Runs.Select(run => run.TableFile),
+                .. Extractions.Select(extraction => extraction.Extractor),
+                .. Metrics.Select(metric => metric.Reference),
+            ];
+            return files.OfType<StoredFile>().Distinct();
+        }
+    }
+
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
+
+    /// <summary>Null for a run that is a given set.</summary>
+    public JobModel? ModelOf(Run run) => run.Model ?? Model;
+
+    /// <summary>Images are stored as bytes, unless their float32 values are to be exported.</summary>
+    public bool StoresBytesOf(JobModel model) => model.MakesImages && Save != SaveFormat.Npy;
 }
 
 internal enum SaveFormat
@@ -47,29 +78,23 @@ internal enum SaveFormat
     None,
 }
 
-internal enum Score
-{
-    Frechet,
-    Kid,
-    Prdc,
-    InceptionScore,
-}
-
 /// <param name="Name">For people. Only the hash finds the file.</param>
 internal sealed record StoredFile(string Name, string Sha256);
 
-internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, NoiseRange NoiseRange)
-{
-    [JsonIgnore]
-    public bool MakesImages => Shape is [1 or 3, _, _];
-
-    [JsonIgnore]
-    public int SampleSize => Shape.Aggregate(1, (size, length) => size * length);
-}
-
-/// <param name="Series">The hash of all that decides the run's samples but the seeds. Runs that differ only in unused keys share it.</param>
+/// <summary>One set of samples that is scored: those of a sampler, or a given set.</summary>
+/// <param name="Sampler">It has no keys where the run is a given set.</param>
+/// <param name="Nfe">The denoiser calls that one sample takes, which for a given set is 0.</param>
+/// <param name="Series">
+/// The hash of all that decides the run's samples but the seeds. Runs that differ only in unused keys share it.
+/// </param>
 internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, string Series)
 {
+    /// <summary>Null unless the job has several models. <see cref="Job.ModelOf"/> answers in either case.</summary>
+    public JobModel? Model { get; init; }
+
+    /// <summary>Null for a run that is sampled.</summary>
+    public GivenSet? Images { get; init; }
+
     [JsonIgnore]
     public string Name => Path.GetFileName(Directory);
 
@@ -80,37 +105,11 @@ internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, st
     [JsonIgnore]
     public IReadOnlyList<string> Ignored
     {
-        get => field ?? IgnoredKeys.Evident(Sampler);
+        get => field ?? (Images is null ? IgnoredKeys.Evident(Sampler) : []);
         init;
     }
 
     /// <summary>The table of a solver of one's own.</summary>
     [JsonIgnore]
     public StoredFile? TableFile => Sampler.Table is { } table ? new StoredFile(table.Name, table.Sha256) : null;
-}
-
-/// <param name="Extractor">Null for <c>identity</c>.</param>
-/// <param name="Width">The number of features.</param>
-/// <param name="Measure">What its Fréchet distance may be called.</param>
-/// <param name="ReferenceImages">Their number, where the reference is a zip of images.</param>
-internal sealed record Metric(
-    StoredFile? Extractor,
-    StoredFile Reference,
-    int Width,
-    string Measure,
-    int? ReferenceImages = null
-)
-{
-    /// <summary>Those that the job asks for. The Fréchet distance is always among them.</summary>
-    public IReadOnlyList<Score> Scores { get; init; } = [Score.Frechet];
-
-    /// <summary>How many logits the extractor gives. They are stored after each row's features, so that a score that needs them can be added later.</summary>
-    public int Logits { get; init; }
-
-    [JsonIgnore]
-    public int StoredWidth => Width + Logits;
-
-    /// <summary>Names the features among a chunk's objects.</summary>
-    [JsonIgnore]
-    public string Features => Extractor?.Sha256[..24] ?? JobFiles.Source.Identity;
 }

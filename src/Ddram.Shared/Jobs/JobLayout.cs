@@ -3,7 +3,9 @@ namespace Ddram.Shared.Jobs;
 /// <summary>A job cut into the chunks that workers make.</summary>
 internal sealed class JobLayout
 {
-    private readonly Dictionary<string, Series> _byHash;
+    private readonly List<Series> _series = [];
+    private readonly Dictionary<string, Series> _seriesOfRuns = [];
+    private readonly Dictionary<string, Series> _seriesOfReferences = [];
 
     public JobLayout(Job job)
         : this(Json.Hash(job, Job.IdLength), job) { }
@@ -11,84 +13,121 @@ internal sealed class JobLayout
     /// <param name="id">That under which the job is stored.</param>
     public JobLayout(string id, Job job)
     {
-        (Id, Job, Seeds) = (id, job, SeedSet.Parse(job.Seeds));
-        Chunk[] Cut(SeedSet rows) =>
-            [.. rows.Chunks(job.ChunkSize).Select(seeds => new Chunk(Json.Hash(seeds.ToString(), 24), seeds))];
-        var (chunks, series) = (Cut(Seeds), new List<Series>());
+        Id = id;
+        Job = job;
 
-        // Reference images come first, so that an unreadable one is found before the sampling.
-        foreach (
-            var metrics in job
-                .Metrics.Where(metric => metric.ReferenceImages is not null)
-                .GroupBy(metric => metric.Reference.Sha256)
-        )
-        {
-            var (file, count) = (metrics.First().Reference, metrics.First().ReferenceImages ?? 0);
-            series.Add(
-                new Series(
-                    series.Count,
-                    HashOf(file),
-                    file.Name,
-                    count,
-                    Cut(SeedSet.Parse($"0-{count - 1}")),
-                    [.. metrics.DistinctBy(metric => metric.Features)],
-                    Run: null
-                )
-            );
-        }
-
-        References = [.. series];
-        Metric[] extractions = [.. job.Metrics.DistinctBy(metric => metric.Features)];
-        foreach (var run in job.Runs.DistinctBy(run => run.Series))
-        {
-            series.Add(new Series(series.Count, run.Series, run.Directory, Seeds.Count, chunks, extractions, run));
-        }
-
-        (Series, _byHash) = (series, series.ToDictionary(one => one.Hash));
+        // References come first, so that an unreadable image is found before any sampling.
+        AddReferences();
+        References = [.. _series];
+        AddRuns();
     }
 
     public string Id { get; }
 
     public Job Job { get; }
 
-    public SeedSet Seeds { get; }
-
-    public IReadOnlyList<Series> Series { get; }
+    public IReadOnlyList<Series> Series => _series;
 
     /// <summary>The series of reference images, which every run's scores wait for.</summary>
     public IReadOnlyList<Series> References { get; }
 
-    public Series SeriesOf(Run run) => _byHash[run.Series];
+    /// <summary>The samples in each run. Where given sets differ, it is that of the largest.</summary>
+    public int SeedCount => _seriesOfRuns.Values.Max(series => series.Count);
+
+    public Series SeriesOf(Run run) => _seriesOfRuns[run.Series];
 
     /// <summary>Null unless the metric's reference is a set of images.</summary>
-    public Series? ReferenceOf(Metric metric) =>
-        metric.ReferenceImages is null ? null : _byHash[HashOf(metric.Reference)];
+    public Series? ReferenceOf(Metric metric) => _seriesOfReferences.GetValueOrDefault(metric.Reference.Sha256);
 
     /// <summary>What one sample and its features take in the store.</summary>
-    public long RowBytes(Series series) =>
-        (series.Run is null ? 0L : Job.Model.SampleSize * (Job.StoresBytes ? 1 : sizeof(float)))
-        + series.Extractions.Sum(metric => metric.StoredWidth * sizeof(float));
+    public long RowBytes(Series series)
+    {
+        if (series.Chunks.Count == 0)
+        {
+            return 0;
+        }
 
-    private string HashOf(StoredFile images) => Json.Hash(new { Images = images.Sha256, Job.NumericsVersion }, 32);
+        var featureBytes = series.Extractions.Sum(extraction => (long)extraction.StoredWidth * sizeof(float));
+        if (series.Model is not { } model)
+        {
+            return featureBytes;
+        }
+
+        var valueBytes = Job.StoresBytesOf(model) ? sizeof(byte) : sizeof(float);
+        return featureBytes + ((long)model.SampleSize * valueBytes);
+    }
+
+    private void AddReferences()
+    {
+        foreach (var metrics in Job.Metrics.GroupBy(metric => metric.Reference.Sha256))
+        {
+            if (metrics.First().ReferenceSet is { } images)
+            {
+                var extractions = metrics.Select(metric => metric.Extraction).DistinctBy(each => each.PartName);
+                _seriesOfReferences[metrics.Key] = AddGiven(images, [.. extractions], run: null);
+            }
+        }
+    }
+
+    private void AddRuns()
+    {
+        var extractions = Job.Extractions;
+        var seedChunks = Job.Seeds is null ? [] : Cut(SeedSet.Parse(Job.Seeds));
+        foreach (var run in Job.Runs.DistinctBy(run => run.Series))
+        {
+            _seriesOfRuns[run.Series] = run.Images is { } given
+                ? AddGiven(given, extractions, run)
+                : AddSampled(run, seedChunks, extractions);
+        }
+    }
+
+    private Series AddSampled(Run run, Chunk[] chunks, IReadOnlyList<Extraction> extractions)
+    {
+        var model = Job.ModelOf(run);
+        var count = chunks.Sum(chunk => chunk.Seeds.Count);
+        var series = new Series(_series.Count, run.Series, run.Directory, count, chunks, extractions, run)
+        {
+            Model = model,
+            Setup = SetupOf(model?.Files ?? [], extractions),
+        };
+        _series.Add(series);
+        return series;
+    }
+
+    private Series AddGiven(GivenSet set, IReadOnlyList<Extraction> extractions, Run? run)
+    {
+        var hash = set.SeriesHash(Job.NumericsVersion);
+        var chunks = set.Kind == SetKind.Images ? Cut(SeedSet.Parse($"0-{set.Count - 1}")) : [];
+        if (set.ChunkNames is { } names)
+        {
+            // These names say all about a chunk's images, so every such set shares one folder.
+            hash = Json.Hash(new { ChunksNamedBy = "content", Job.NumericsVersion }, Jobs.Series.HashLength);
+            chunks = [.. chunks.Zip(names, (chunk, name) => chunk with { Name = name })];
+        }
+
+        var series = new Series(
+            _series.Count,
+            hash,
+            run?.Directory ?? set.File.Name,
+            set.Count,
+            chunks,
+            extractions,
+            run
+        )
+        {
+            Given = set,
+            Setup = SetupOf([set.File], extractions),
+        };
+        _series.Add(series);
+        return series;
+    }
+
+    private Chunk[] Cut(SeedSet seeds) =>
+        [.. seeds.Chunks(Job.ChunkSize).Select(part => new Chunk(Json.Hash(part.ToString(), Chunk.NameLength), part))];
+
+    private string SetupOf(IEnumerable<StoredFile> files, IReadOnlyList<Extraction> extractions) =>
+        string.Join(
+            ' ',
+            [Job.Precision, .. files.Select(file => file.Sha256), .. extractions.Select(each => each.PartName)]
+        );
 }
-
-/// <summary>The chunks of a run, and of any other run with the same samples, or those of a set of reference images.</summary>
-/// <param name="Hash">Of all that decides its chunks but their seeds.</param>
-/// <param name="Extractions">One metric for each extractor whose features it needs.</param>
-/// <param name="Run">Null for reference images. Their "seeds" are their places in the stored zip, which stands in for their samples.</param>
-internal sealed record Series(
-    int Index,
-    string Hash,
-    string Name,
-    int Count,
-    IReadOnlyList<Chunk> Chunks,
-    IReadOnlyList<Metric> Extractions,
-    Run? Run
-)
-{
-    /// <summary>The calls of a network that one row takes.</summary>
-    public int Calls => Run?.Nfe ?? 1;
-}
-
-/// <param name="Name">The hash of its seeds.</param>
-internal sealed record Chunk(string Name, SeedSet Seeds);

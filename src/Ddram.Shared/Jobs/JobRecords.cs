@@ -1,20 +1,20 @@
 using System.Collections.Concurrent;
-using System.Globalization;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Shared.Jobs;
 
-/// <summary>Jobs, their states and their outcomes in the store.</summary>
-internal sealed class JobRecords(IStore store)
+/// <summary>Jobs and their states in the store.</summary>
+internal sealed class JobRecords(IStore store, Reservations reservations)
 {
     private const int CachedLayouts = 64;
 
     private readonly ConcurrentDictionary<string, JobLayout> _layouts = [];
 
+    /// <summary>Stores the job's record, or mends it. The job exists only once it has a state as well.</summary>
     public async Task<JobLayout> AddAsync(Job job, CancellationToken cancellation)
     {
         var layout = new JobLayout(job);
-        await store.CreateAsync(Keys.Job(layout.Id), Json.Write(job), cancellation);
+        await WriteUnlessSoundAsync(layout, cancellation);
         await IgnoredKeys.WriteAsync(store, layout, cancellation);
         return layout;
     }
@@ -22,14 +22,33 @@ internal sealed class JobRecords(IStore store)
     public Task<IgnoredKeys> IgnoredAsync(JobLayout layout, CancellationToken cancellation) =>
         IgnoredKeys.ReadAsync(store, layout, cancellation);
 
-    public async Task<JobLayout?> FindAsync(string id, CancellationToken cancellation)
+    /// <summary>The job with its state, or null if there is no such job.</summary>
+    /// <exception cref="UnreadableObjectException">One of its two records cannot be used.</exception>
+    public async Task<StoredJob?> FindAsync(string id, CancellationToken cancellation)
+    {
+        var state = await StateAsync(id, cancellation);
+        return state is null ? null : await WithLayoutAsync(id, state, cancellation);
+    }
+
+    /// <summary>Null unless the job is active. The record of any other job is not read.</summary>
+    public async Task<StoredJob?> FindActiveAsync(string id, CancellationToken cancellation)
+    {
+        var state = await StateAsync(id, cancellation);
+        return state?.Value.Phase == JobPhase.Active ? await WithLayoutAsync(id, state, cancellation) : null;
+    }
+
+    /// <summary>Reads neither record, so it also answers for a job that is damaged.</summary>
+    public async Task<bool> ExistsAsync(string id, CancellationToken cancellation) =>
+        Job.IsId(id) && await store.FindAsync(Keys.State(id), cancellation) is not null;
+
+    public async Task<JobLayout?> LayoutAsync(string id, CancellationToken cancellation)
     {
         if (_layouts.TryGetValue(id, out var cached))
         {
             return cached;
         }
 
-        if (!Job.IsId(id) || await store.ReadJsonAsync<Job>(Keys.Job(id), cancellation) is not { } job)
+        if (!Job.IsId(id) || await ReadJobAsync(id, cancellation) is not { } job)
         {
             return null;
         }
@@ -39,87 +58,97 @@ internal sealed class JobRecords(IStore store)
             _layouts.Clear();
         }
 
-        return _layouts[id] = new JobLayout(id, job.Value);
+        return _layouts.GetOrAdd(id, new JobLayout(id, job.Value));
     }
 
-    public async Task<Versioned<JobState>?> StateAsync(string id, CancellationToken cancellation) =>
-        Job.IsId(id) ? await store.ReadJsonAsync<JobState>(Keys.State(id), cancellation) : null;
+    public async Task<Versioned<JobState>?> StateAsync(string id, CancellationToken cancellation)
+    {
+        if (!Job.IsId(id))
+        {
+            return null;
+        }
 
-    /// <summary>Every job's id, with the version of its state.</summary>
-    public IAsyncEnumerable<Versioned<string>> ListAsync(CancellationToken cancellation) =>
+        return await store.ReadRecordAsync<JobState>(Keys.State(id), state => state.Round >= 1, cancellation);
+    }
+
+    /// <summary>Every job's id, with the version and time of its state.</summary>
+    public IAsyncEnumerable<ListedJob> ListAsync(CancellationToken cancellation) =>
         store
             .ListAsync(Keys.States, cancellation)
-            .Select(entry => new Versioned<string>(entry.Key[Keys.States.Length..], entry.Version))
-            .Where(job => Job.IsId(job.Value));
+            .Select(entry => new ListedJob(entry.Key[Keys.States.Length..], entry.Version, entry.Modified))
+            .Where(job => Job.IsId(job.Id));
 
-    /// <summary>Applies <paramref name="change"/> to the latest state, again if someone else got there first. A null from it changes nothing.</summary>
-    public async Task ChangeStateAsync(string id, Func<JobState?, JobState?> change, CancellationToken cancellation)
+    /// <summary>Applies a change to the latest state, and again if someone else got there first.</summary>
+    /// <param name="change">Gives the new state, or null to leave it as it is.</param>
+    public async Task ChangeStateAsync(string id, Func<JobState, JobState?> change, CancellationToken cancellation)
     {
-        while (await StateAsync(id, cancellation) is var current && change(current?.Value) is { } next)
+        while (await StateAsync(id, cancellation) is { } current)
         {
-            if (
-                current is null
-                    ? await store.CreateAsync(Keys.State(id), Json.Write(next), cancellation)
-                    : await ReplaceStateAsync(id, next, current.Version, cancellation)
-            )
+            var next = change(current.Value);
+            if (next is null || await TryWriteStateAsync(id, next, current.Version, cancellation))
             {
                 return;
             }
         }
     }
 
-    public Task<bool> ReplaceStateAsync(string id, JobState next, string version, CancellationToken cancellation) =>
-        store.ReplaceAsync(Keys.State(id), Json.Write(next), version, cancellation);
+    /// <param name="version">The version that it replaces, or null for a job's first state.</param>
+    /// <returns>False if someone else changed the state first.</returns>
+    public Task<bool> TryWriteStateAsync(string id, JobState state, string? version, CancellationToken cancellation) =>
+        store.TryWriteAsync(Keys.State(id), Json.Write(state), version, cancellation);
 
     /// <summary>The state goes first, since a job without one does not exist.</summary>
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
         await store.DeleteAsync(Keys.State(id), cancellation);
-        await store.DeleteAllAsync(store.ListAsync(Keys.JobFolder(id), cancellation), cancellation);
+        await store.DeleteFolderAsync(Keys.JobFolder(id), cancellation);
     }
 
-    /// <summary>A result stands for good, and a failure for its round.</summary>
-    public Task AddOutcomeAsync(string id, int round, int series, Outcome outcome, CancellationToken cancellation) =>
-        store.CreateAsync(
-            (outcome.Error is null ? Keys.Results(id) : Keys.Failures(id, round)) + series,
-            Json.Write(outcome),
-            cancellation
-        );
-
-    public async Task<bool> HasFailedAsync(string id, int round, int series, CancellationToken cancellation) =>
-        await store.FindAsync(Keys.Failures(id, round) + series, cancellation) is not null;
-
-    public async Task<bool> HasOutcomeAsync(string id, int round, int series, CancellationToken cancellation) =>
-        await store.FindAsync(Keys.Results(id) + series, cancellation) is not null
-        || await HasFailedAsync(id, round, series, cancellation);
-
-    public Task ForgetResultAsync(string id, int series, CancellationToken cancellation) =>
-        store.DeleteAsync(Keys.Results(id) + series, cancellation);
-
-    /// <summary>The outcomes by series, but for those that the caller has.</summary>
-    public async Task<Dictionary<int, Outcome>> OutcomesAsync(
-        string id,
-        int round,
-        IReadOnlySet<int>? known,
-        CancellationToken cancellation
-    )
+    private async Task WriteUnlessSoundAsync(JobLayout layout, CancellationToken cancellation)
     {
-        var outcomes = new Dictionary<int, Outcome>();
-        foreach (var prefix in new[] { Keys.Failures(id, round), Keys.Results(id) })
+        var key = Keys.Job(layout.Id);
+        if (!await reservations.TryReserveAsync(key, cancellation))
         {
-            await foreach (var entry in store.ListAsync(prefix, cancellation))
-            {
-                if (
-                    int.TryParse(entry.Key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var series)
-                    && known?.Contains(series) != true
-                    && await store.ReadJsonAsync<Outcome>(entry.Key, cancellation) is { } outcome
-                )
-                {
-                    outcomes[series] = outcome.Value;
-                }
-            }
+            await store.CreateAsync(key, Json.Write(layout.Job), cancellation);
+            return;
         }
 
-        return outcomes;
+        try
+        {
+            await ReadJobAsync(layout.Id, cancellation);
+        }
+        catch (DamagedRecordException)
+        {
+            await store.OverwriteAsync(key, Json.Write(layout.Job), cancellation);
+        }
     }
+
+    private async Task<StoredJob?> WithLayoutAsync(string id, Versioned<JobState> state, CancellationToken cancellation)
+    {
+        if (await LayoutAsync(id, cancellation) is { } layout)
+        {
+            return new StoredJob(layout, state);
+        }
+
+        // Deleting a job removes its state first. So if the state is still there, the record has been lost.
+        if (await ExistsAsync(id, cancellation))
+        {
+            throw new DamagedRecordException(Keys.Job(id), version: null);
+        }
+
+        return null;
+    }
+
+    // A job's id is its hash, so any damage to its record shows.
+    private Task<Versioned<Job>?> ReadJobAsync(string id, CancellationToken cancellation) =>
+        store.ReadRecordAsync<Job>(Keys.Job(id), job => Json.Hash(job, Job.IdLength) == id, cancellation);
 }
+
+internal sealed record StoredJob(JobLayout Layout, Versioned<JobState> State)
+{
+    public string Id => Layout.Id;
+
+    public int Round => State.Value.Round;
+}
+
+internal sealed record ListedJob(string Id, string StateVersion, DateTimeOffset Modified);

@@ -1,20 +1,21 @@
-using MassTransit;
 using Microsoft.Extensions.Logging;
 
 namespace Ddram.Shared.Messaging;
 
-/// <summary>Tells every coordinator of an event. It gives up soon and quietly, since they find out from the store in the end.</summary>
-internal sealed partial class Announcer(IBus bus, ILogger<Announcer> logger)
+/// <summary>
+/// Tells every coordinator of an event. It gives up soon and quietly, since they find out from the store in the end.
+/// </summary>
+internal sealed partial class Announcer(IMessageBus bus, ILogger<Announcer> logger)
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan PublishTimeout = TimeSpan.FromSeconds(3);
 
     public async Task AnnounceAsync<T>(T message)
         where T : class
     {
         try
         {
-            using var timeout = new CancellationTokenSource(Patience);
-            await bus.Publish(message, context => context.Durable = false, timeout.Token).WaitAsync(timeout.Token);
+            using var timeout = new CancellationTokenSource(PublishTimeout);
+            await bus.PublishAsync(message, timeout.Token).WaitAsync(timeout.Token);
         }
         catch (Exception error)
         {

@@ -5,77 +5,90 @@ namespace Ddram.Shared.Messaging;
 
 internal static class BusSetup
 {
-    public const string ChunkQueue = "ddram-chunks";
+    public const string WorkQueue = "ddram-chunks";
 
-    /// <param name="broker">An amqp:// or amqps:// URL. Without one, the bus is in memory.</param>
-    /// <param name="addConsumers">Registers the consumers of each side that this process hosts.</param>
+    /// <param name="broker">An amqp:// or amqps:// URL. Without one, the bus stays within this process.</param>
+    /// <param name="addConsumers">Registers the broker's consumers for each side that this process hosts.</param>
     public static IServiceCollection AddBus(
         this IServiceCollection services,
         string? broker,
         params Action<IBusRegistrationConfigurator>[] addConsumers
     )
     {
-        var url = string.IsNullOrWhiteSpace(broker) ? null : new BrokerUrl(broker);
+        if (string.IsNullOrWhiteSpace(broker))
+        {
+            return services.AddInProcessBus();
+        }
+
+        return services.AddBrokerBus(new BrokerUrl(broker), addConsumers);
+    }
+
+    public static IServiceCollection AddInProcessBus(this IServiceCollection services) =>
+        services
+            .AddSingleton<Announcer>()
+            .AddSingleton<InProcessBus>()
+            .AddSingleton<IMessageBus>(provider => provider.GetRequiredService<InProcessBus>())
+            .AddHostedService(provider => provider.GetRequiredService<InProcessBus>());
+
+    private static IServiceCollection AddBrokerBus(
+        this IServiceCollection services,
+        BrokerUrl broker,
+        Action<IBusRegistrationConfigurator>[] addConsumers
+    )
+    {
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
         services.AddSingleton<Announcer>();
+        services.AddSingleton<IMessageBus, BrokerBus>();
         services.AddMassTransit(bus =>
         {
             bus.DisableUsageTelemetry();
-            Array.ForEach(addConsumers, add => add(bus));
-            if (url is null)
+            foreach (var addConsumer in addConsumers)
             {
-                bus.UsingInMemory(
-                    (context, transport) =>
-                    {
-                        NameChunkExchange(transport);
-                        transport.ConfigureEndpoints(context);
-                    }
-                );
+                addConsumer(bus);
             }
-            else
-            {
-                bus.AddReceiveEndpointObserver<BrokerRefusals>();
-                bus.UsingRabbitMq(
-                    (context, transport) =>
-                    {
-                        NameChunkExchange(transport);
-                        transport.Host(url.Settings());
-                        DeclareExchanges(transport);
-                        transport.ConfigureEndpoints(context);
-                    }
-                );
-            }
+
+            bus.AddReceiveEndpointObserver<BrokerRefusals>();
+            bus.UsingRabbitMq(
+                (context, transport) =>
+                {
+                    transport.Host(broker.Settings());
+                    DeclareExchanges(transport);
+                    transport.ConfigureEndpoints(context);
+                }
+            );
         });
         return services.Configure<MassTransitHostOptions>(options =>
         {
-            // A host starts while its broker is down, and is not ready until it is up.
-            options.WaitUntilStarted = url is null;
+            // A host starts while its broker is down, and is not ready until the broker is up.
+            options.WaitUntilStarted = false;
 
-            // A worker has drained before the bus stops, so a consumer that is still there only holds a chunk that it has not begun.
+            // A worker drains before the bus stops. A consumer that is still there holds only work it has not begun.
             options.ConsumerStopTimeout = TimeSpan.FromMilliseconds(200);
             options.StopTimeout = TimeSpan.FromSeconds(5);
         });
     }
 
-    private static void NameChunkExchange(IBusFactoryConfigurator transport) =>
-        transport.Message<MakeChunk>(message => message.SetEntityName(ChunkQueue));
-
     private static void DeclareExchanges(IRabbitMqBusFactoryConfigurator transport)
     {
-        Lasting<ChunkEnded>();
-        Lasting<WorkerAlive>();
-        Lasting<JobChanged>();
-        Lasting<CoordinatorAlive>();
-        Lasting<MakeChunk>();
+        transport.Message<WorkItem>(message => message.SetEntityName(WorkQueue));
+        DeclareDurable<WorkItem>(transport);
+        DeclareDurable<WorkEnded>(transport);
+        DeclareDurable<WorkerAlive>(transport);
+        DeclareDurable<JobChanged>(transport);
+        DeclareDurable<CoordinatorAlive>(transport);
 
-        // The sender declares the queue too, or a chunk that is sent before any worker has started would vanish.
-        transport.Publish<MakeChunk>(exchange =>
-            exchange.BindQueue(ChunkQueue, ChunkQueue, queue => queue.SetQuorumQueue())
+        // The sender declares the queue too, or work that is sent before any worker has started would vanish.
+        transport.Publish<WorkItem>(exchange =>
+            exchange.BindQueue(WorkQueue, WorkQueue, queue => queue.SetQuorumQueue())
         );
-
-        // MassTransit would give an internal type an exchange that goes with its last listener.
-        void Lasting<T>()
-            where T : class =>
-            transport.Publish<T>(exchange => (exchange.Durable, exchange.AutoDelete) = (true, false));
     }
+
+    // For an internal type, MassTransit would declare an exchange that is deleted with its last listener.
+    private static void DeclareDurable<T>(IRabbitMqBusFactoryConfigurator transport)
+        where T : class =>
+        transport.Publish<T>(exchange =>
+        {
+            exchange.Durable = true;
+            exchange.AutoDelete = false;
+        });
 }

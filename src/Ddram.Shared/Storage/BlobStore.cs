@@ -128,6 +128,25 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             cancellation
         );
 
+    // Setting a blob's metadata, even to none, gives it a new time and ETag.
+    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
+        CallAsync(
+            async token =>
+                (await Blob(key).SetMetadataAsync(new Dictionary<string, string>(), cancellationToken: token)).HasValue,
+            whenRefused: false,
+            cancellation
+        );
+
+    public Task<bool> DeleteVersionAsync(string key, string version, CancellationToken cancellation)
+    {
+        var unchanged = new BlobRequestConditions { IfMatch = new ETag($"\"{version}\"") };
+        return CallAsync(
+            async token => (await Blob(key).DeleteIfExistsAsync(conditions: unchanged, cancellationToken: token)).Value,
+            whenRefused: false,
+            cancellation
+        );
+    }
+
     public Task DeleteAsync(string key, CancellationToken cancellation) =>
         CallAsync(
             async token => (await Blob(key).DeleteIfExistsAsync(cancellationToken: token)).Value,
@@ -258,7 +277,16 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
     private async Task<bool> DownloadAsync(string key, string path, CancellationToken cancellation)
     {
         var options = new BlobDownloadToOptions { TransferOptions = Transfer };
-        using var response = await Blob(key).DownloadToAsync(path, options, cancellation);
+        try
+        {
+            using var response = await Blob(key).DownloadToAsync(path, options, cancellation);
+        }
+        catch (RequestFailedException error) when (error.ErrorCode == BlobErrorCode.ConditionNotMet)
+        {
+            // The blob was touched between two of its blocks. It is still there, so the download is tried again.
+            throw new IOException("The blob changed during its download.", error);
+        }
+
         MeteredStore.Bytes.Add("read", new FileInfo(path).Length);
         return true;
     }

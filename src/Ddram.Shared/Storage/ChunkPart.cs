@@ -7,12 +7,14 @@ using Ddram.Shared.Jobs;
 namespace Ddram.Shared.Storage;
 
 /// <summary>
-/// A chunk's samples, or one extractor's features of them. Stored as "DDRAM", a version byte, the header's length (int32, little-endian),
-/// the header in JSON, the values, and the SHA-256 of all that.
+/// A chunk's samples, or one extractor's features of them. It is stored as "DDRAM", a version byte, the header's
+/// length (int32, little-endian), the header in JSON, the values, and the SHA-256 of all that.
 /// </summary>
 internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values)
 {
-    private const int PrefixLength = 10;
+    private const int VersionAt = 5;
+    private const int HeaderLengthAt = 6;
+    private const int HeaderAt = 10;
 
     public ReadOnlySpan<float> Floats => MemoryMarshal.Cast<byte, float>(Values.Span);
 
@@ -20,30 +22,29 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
 
     public static string HashOf(ReadOnlySpan<byte> samples) => Convert.ToHexStringLower(SHA256.HashData(samples));
 
-    /// <summary>An image model's samples as bytes, whichever way the job stores them.</summary>
-    public ReadOnlyMemory<byte> Images(Job job) => job.StoresBytes ? Values : Picture.Quantise(Floats);
-
     /// <summary>Null if the bytes are damaged.</summary>
     /// <exception cref="LaterVersionException">They are whole, and of a later version.</exception>
     public static ChunkPart? Decode(byte[] bytes)
     {
-        var end = bytes.Length - SHA256.HashSizeInBytes;
-        if (
-            end < PrefixLength
-            || !bytes.AsSpan().StartsWith(Magic)
-            || !bytes.AsSpan(end).SequenceEqual(SHA256.HashData(bytes.AsSpan(0, end)))
-        )
+        var hashAt = bytes.Length - SHA256.HashSizeInBytes;
+        if (hashAt < HeaderAt || !bytes.AsSpan().StartsWith(Magic))
         {
             return null;
         }
 
-        if (bytes[Magic.Length] > Versions.Chunk)
+        if (!bytes.AsSpan(hashAt).SequenceEqual(SHA256.HashData(bytes.AsSpan(0, hashAt))))
+        {
+            return null;
+        }
+
+        if (bytes[VersionAt] > Versions.Chunk)
         {
             throw new LaterVersionException("A chunk in the store");
         }
 
-        var start = PrefixLength + BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(Magic.Length + 1));
-        return new ChunkPart(Json.Read<ChunkHeader>(bytes.AsSpan(PrefixLength..start)), bytes.AsMemory(start..end));
+        var valuesAt = HeaderAt + BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(HeaderLengthAt));
+        var header = Json.Read<ChunkHeader>(bytes.AsSpan(HeaderAt..valuesAt));
+        return new ChunkPart(header, bytes.AsMemory(valuesAt..hashAt));
     }
 
     public byte[] Encode()
@@ -51,17 +52,48 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
         var header = Json.Write(Header);
 
         // Spaces after the JSON put the values on an 8-byte boundary.
-        var start = (PrefixLength + header.Length + 7) / 8 * 8;
-        var end = start + Values.Length;
-        var bytes = new byte[end + SHA256.HashSizeInBytes];
-        bytes.AsSpan(0, start).Fill((byte)' ');
+        var valuesAt = (HeaderAt + header.Length + 7) / 8 * 8;
+        var hashAt = valuesAt + Values.Length;
+        var bytes = new byte[hashAt + SHA256.HashSizeInBytes];
+        bytes.AsSpan(0, valuesAt).Fill((byte)' ');
         Magic.CopyTo(bytes);
-        bytes[Magic.Length] = Versions.Chunk;
-        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(Magic.Length + 1), start - PrefixLength);
-        header.CopyTo(bytes, PrefixLength);
-        Values.CopyTo(bytes.AsMemory(start));
-        SHA256.HashData(bytes.AsSpan(0, end), bytes.AsSpan(end));
+        bytes[VersionAt] = Versions.Chunk;
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(HeaderLengthAt), valuesAt - HeaderAt);
+        header.CopyTo(bytes, HeaderAt);
+        Values.CopyTo(bytes.AsMemory(valuesAt));
+        SHA256.HashData(bytes.AsSpan(0, hashAt), bytes.AsSpan(hashAt));
         return bytes;
+    }
+
+    /// <summary>An image model's samples as bytes, whichever way they are stored.</summary>
+    public ReadOnlyMemory<byte> Images(bool areStoredAsBytes) => areStoredAsBytes ? Values : Picture.Quantise(Floats);
+
+    /// <summary>An image model's samples, one by one.</summary>
+    public IEnumerable<Picture> Pictures(Job job, JobModel model)
+    {
+        var images = Images(job.StoresBytesOf(model));
+        var size = model.SampleSize;
+        for (var start = 0; start < images.Length; start += size)
+        {
+            yield return new Picture(model.Shape[0], model.Shape[1], model.Shape[2], images.Slice(start, size));
+        }
+    }
+
+    public float[] Features(Extraction extraction) => Columns(extraction.StoredWidth, first: 0, extraction.Width);
+
+    public float[] Logits(Extraction extraction) =>
+        Columns(extraction.StoredWidth, extraction.Width, extraction.Logits);
+
+    private float[] Columns(int rowLength, int first, int count)
+    {
+        var rows = Floats.Length / rowLength;
+        var values = new float[rows * count];
+        for (var row = 0; row < rows; row++)
+        {
+            Floats.Slice((row * rowLength) + first, count).CopyTo(values.AsSpan(row * count));
+        }
+
+        return values;
     }
 }
 

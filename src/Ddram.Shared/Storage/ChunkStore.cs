@@ -10,8 +10,11 @@ internal sealed class ChunkStore(IStore store)
     public static string Key(Series series, Chunk chunk, string part) => Keys.ChunkPart(series.Hash, chunk.Name, part);
 
     /// <summary>The parts that a job needs of each chunk.</summary>
-    public static string[] Parts(Series series) =>
-        [.. series.Run is null ? [] : new[] { Samples }, .. series.Extractions.Select(metric => metric.Features)];
+    public static string[] Parts(Series series)
+    {
+        var features = series.Extractions.Select(extraction => extraction.PartName);
+        return series.IsSampled ? [Samples, .. features] : [.. features];
+    }
 
     /// <summary>For each chunk, whether the store has every part that the job needs.</summary>
     public async Task<bool[]> FindStoredAsync(Series series, CancellationToken cancellation)
@@ -27,7 +30,12 @@ internal sealed class ChunkStore(IStore store)
     public async Task<bool> HasAsync(string key, CancellationToken cancellation) =>
         await store.FindAsync(key, cancellation) is not null;
 
-    /// <summary>Null if it is missing or damaged, or holds the features of other samples than <paramref name="ofSamples"/>.</summary>
+    /// <summary>Null if they are missing or damaged.</summary>
+    public Task<ChunkPart?> ReadSamplesAsync(Series series, Chunk chunk, CancellationToken cancellation) =>
+        ReadAsync(Key(series, chunk, Samples), ofSamples: null, cancellation);
+
+    /// <summary>Null if the part is missing or damaged.</summary>
+    /// <param name="ofSamples">If given, features of any other samples count as damaged.</param>
     public async Task<ChunkPart?> ReadAsync(string key, ChunkPart? ofSamples, CancellationToken cancellation)
     {
         if (await store.ReadAsync(key, cancellation) is not { } stored)
@@ -35,16 +43,15 @@ internal sealed class ChunkStore(IStore store)
             return null;
         }
 
-        if (
-            ChunkPart.Decode(stored.Value) is { } part
-            && part.Header.Key == key
-            && (ofSamples is null || part.Header.SamplesSha256 == ofSamples.Header.SamplesSha256)
-        )
+        var part = ChunkPart.Decode(stored.Value);
+        var isInItsPlace = part?.Header.Key == key;
+        var isOfTheSamples = ofSamples is null || part?.Header.SamplesSha256 == ofSamples.Header.SamplesSha256;
+        if (isInItsPlace && isOfTheSamples)
         {
             return part;
         }
 
-        await store.DeleteAsync(key, cancellation);
+        await store.DeleteVersionAsync(key, stored.Version, cancellation);
         return null;
     }
 

@@ -63,15 +63,47 @@ internal sealed class FolderStore(string root) : IStore
     public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
         WriteAsync(key, new MemoryStream(content), version, cancellation);
 
-    public async Task DeleteAsync(string key, CancellationToken cancellation)
+    public async Task<bool> TouchAsync(string key, CancellationToken cancellation)
     {
         try
         {
             using var held = await LockAsync(cancellation);
-            if (File.Exists(PathOf(key)))
+            if (!File.Exists(PathOf(key)))
             {
-                File.Delete(PathOf(key));
+                return false;
             }
+
+            File.SetLastWriteTimeUtc(PathOf(key), DateTime.UtcNow);
+            return true;
+        }
+        catch (UnauthorizedAccessException)
+        {
+            // Only its owner may set a file's time. Another user's file still serves, though gc may take it.
+            return File.Exists(PathOf(key));
+        }
+        catch (Exception error) when (Disk.Refusal(error) is not null)
+        {
+            throw Fault(error);
+        }
+    }
+
+    public Task DeleteAsync(string key, CancellationToken cancellation) => DeleteIfAsync(key, _ => true, cancellation);
+
+    public Task<bool> DeleteVersionAsync(string key, string version, CancellationToken cancellation) =>
+        DeleteIfAsync(key, entry => entry.Version == version, cancellation);
+
+    private async Task<bool> DeleteIfAsync(string key, Func<StoreEntry, bool> condition, CancellationToken cancellation)
+    {
+        try
+        {
+            using var held = await LockAsync(cancellation);
+            if (Entry(new FileInfo(PathOf(key))) is not { } entry || !condition(entry))
+            {
+                return false;
+            }
+
+            File.Delete(PathOf(key));
+            return true;
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {

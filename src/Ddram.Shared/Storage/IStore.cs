@@ -1,11 +1,15 @@
 namespace Ddram.Shared.Storage;
 
-/// <summary>Named objects that appear whole or not at all. It is the only source of truth. A fault is an <see cref="IOException"/>.</summary>
+/// <summary>
+/// Named objects that appear whole or not at all. It is the only source of truth.
+/// A fault is an <see cref="IOException"/>.
+/// </summary>
 internal interface IStore
 {
     Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation);
 
-    /// <summary>The objects whose keys start with <paramref name="folder"/>, which ends in a slash, in no set order.</summary>
+    /// <summary>The objects whose keys start with <paramref name="folder"/>, in no set order.</summary>
+    /// <param name="folder">It ends in a slash.</param>
     IAsyncEnumerable<StoreEntry> ListAsync(string folder, CancellationToken cancellation);
 
     Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation);
@@ -21,8 +25,14 @@ internal interface IStore
     /// <summary>False if the object is gone, or no longer has this version.</summary>
     Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation);
 
+    /// <summary>Gives the object the present time, and so a new version. False if it is gone.</summary>
+    Task<bool> TouchAsync(string key, CancellationToken cancellation);
+
     /// <summary>Deleting what is not there is no error.</summary>
     Task DeleteAsync(string key, CancellationToken cancellation);
+
+    /// <summary>False if the object is gone, or no longer has this version.</summary>
+    Task<bool> DeleteVersionAsync(string key, string version, CancellationToken cancellation);
 }
 
 internal sealed record StoreEntry(string Key, long Size, string Version, DateTimeOffset Modified);

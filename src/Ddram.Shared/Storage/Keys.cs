@@ -5,11 +5,11 @@ namespace Ddram.Shared.Storage;
 /// <summary>Where each thing lies in the store. This layout is a stored format, and its version is the first folder.</summary>
 internal static partial class Keys
 {
-    public const string Root = "v1/",
-        Files = Root + "files/",
-        States = Root + "states/",
-        Jobs = Root + "jobs/",
-        Chunks = Root + "chunks/";
+    public const string Root = "v1/";
+    public const string Files = Root + "files/";
+    public const string States = Root + "states/";
+    public const string Jobs = Root + "jobs/";
+    public const string Chunks = Root + "chunks/";
 
     public static string File(string sha256) => Files + sha256;
 
@@ -17,18 +17,28 @@ internal static partial class Keys
 
     public static string JobFolder(string id) => $"{Jobs}{id}/";
 
-    public static string Job(string id) => $"{Jobs}{id}/job";
+    /// <summary>The id of the job in whose folder a key lies.</summary>
+    public static string JobIdIn(string key) => key[Jobs.Length..].Split('/')[0];
 
-    public static string Ignored(string id) => $"{Jobs}{id}/ignored";
+    public static string Job(string id) => $"{JobFolder(id)}job";
 
-    public static string Results(string id) => $"{Jobs}{id}/results/";
+    public static string Ignored(string id) => $"{JobFolder(id)}ignored";
 
-    public static string Failures(string id, int round) => $"{Jobs}{id}/failures/{round}/";
+    public static string Results(string id) => $"{JobFolder(id)}results/";
 
-    public static string Influence(string id, int series, int metric) => $"{Jobs}{id}/influence/{series}-{metric}";
+    public static string AllFailures(string id) => $"{JobFolder(id)}failures/";
 
-    public static string Attempt(string id, int round, int series, int chunk) =>
-        $"{Jobs}{id}/attempts/{round}-{series}-{chunk}";
+    public static string Failures(string id, int round) => $"{AllFailures(id)}{round}/";
+
+    public static string Influence(string id, int series, int metric) => $"{JobFolder(id)}influence/{series}-{metric}";
+
+    public static string Statistics(string id, int series) => $"{JobFolder(id)}statistics/{series}";
+
+    public static string AllAttempts(string id) => $"{JobFolder(id)}attempts/";
+
+    /// <param name="item">A chunk's place in its series, or "scoring".</param>
+    public static string Attempt(string id, int round, int series, string item) =>
+        $"{AllAttempts(id)}{round}-{series}-{item}";
 
     public static string Series(string hash) => $"{Chunks}{hash}/";
 

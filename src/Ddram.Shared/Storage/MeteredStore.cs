@@ -17,6 +17,7 @@ internal sealed class MeteredStore(IStore store) : IStore
             "open",
             "create",
             "replace",
+            "touch",
             "delete"
         );
         Bytes = new("ddram.store.bytes", "Bytes moved to and from the store.", "direction", "read", "written");
@@ -59,6 +60,12 @@ internal sealed class MeteredStore(IStore store) : IStore
 
     public Task DeleteAsync(string key, CancellationToken cancellation) =>
         Counted("delete").DeleteAsync(key, cancellation);
+
+    public Task<bool> DeleteVersionAsync(string key, string version, CancellationToken cancellation) =>
+        Counted("delete").DeleteVersionAsync(key, version, cancellation);
+
+    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
+        Counted("touch").TouchAsync(key, cancellation);
 
     private IStore Counted(string operation)
     {

@@ -5,7 +5,10 @@ namespace Ddram.Shared.Storage;
 
 internal static class StoreExtensions
 {
-    private static readonly JsonSerializerOptions Exact = new(Json.Compact)
+    /// <summary>How many calls one operation may have under way at the store.</summary>
+    public const int ParallelCalls = 8;
+
+    private static readonly JsonSerializerOptions RefusingUnknownKeys = new(Json.Compact)
     {
         UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
     };
@@ -17,21 +20,52 @@ internal static class StoreExtensions
         CancellationToken cancellation
     ) => store.CreateAsync(key, new MemoryStream(content, writable: false), cancellation);
 
-    public static Task DeleteAllAsync(
+    /// <summary>Creates the object if <paramref name="version"/> is null, and otherwise replaces that version.</summary>
+    /// <returns>False if someone else changed the object first.</returns>
+    public static Task<bool> TryWriteAsync(
         this IStore store,
-        IAsyncEnumerable<StoreEntry> entries,
+        string key,
+        byte[] content,
+        string? version,
         CancellationToken cancellation
     ) =>
+        version is null
+            ? store.CreateAsync(key, content, cancellation)
+            : store.ReplaceAsync(key, content, version, cancellation);
+
+    /// <summary>Writes the object over any earlier one, with no moment at which a reader finds it missing.</summary>
+    public static async Task OverwriteAsync(
+        this IStore store,
+        string key,
+        byte[] content,
+        CancellationToken cancellation
+    )
+    {
+        string? version = null;
+        while (!await store.TryWriteAsync(key, content, version, cancellation))
+        {
+            var current = await store.FindAsync(key, cancellation);
+            version = current?.Version;
+        }
+    }
+
+    public static Task DeleteFolderAsync(this IStore store, string folder, CancellationToken cancellation) =>
         Parallel.ForEachAsync(
-            entries,
-            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
+            store.ListAsync(folder, cancellation),
+            new ParallelOptions { MaxDegreeOfParallelism = ParallelCalls, CancellationToken = cancellation },
             async (entry, token) => await store.DeleteAsync(entry.Key, token)
         );
 
-    /// <exception cref="LaterVersionException">It has a later version, or a key or a choice that this version lacks and would silently drop.</exception>
-    public static async Task<Versioned<T>?> ReadJsonAsync<T>(
+    /// <summary>Reads a record, or gives null if there is none.</summary>
+    /// <param name="isSound">Catches damage that leaves the JSON whole.</param>
+    /// <exception cref="DamagedRecordException">It is damaged.</exception>
+    /// <exception cref="LaterVersionException">
+    /// It has a later version, or a key or a choice that this version lacks and would silently drop.
+    /// </exception>
+    public static async Task<Versioned<T>?> ReadRecordAsync<T>(
         this IStore store,
         string key,
+        Func<T, bool> isSound,
         CancellationToken cancellation
     )
     {
@@ -40,35 +74,45 @@ internal static class StoreExtensions
             return null;
         }
 
-        var json = ObjectIn(stored.Value)
-            ?? throw new IOException($"The store's object {key} is damaged. Delete it, and send the job again.");
-        try
+        var formatVersion = StatedFormatVersion(stored.Value);
+        var record = TryDeserialize<T>(stored.Value);
+        var isNotUnderstood = formatVersion is not null && record is null;
+        if (formatVersion > Versions.Records || isNotUnderstood)
         {
-            var version = json.TryGetProperty("formatVersion", out var stated)
-                ? stated.Deserialize<int>()
-                : Versions.Records;
-            if (version <= Versions.Records && json.Deserialize<T>(Exact) is { } value)
-            {
-                return new Versioned<T>(value, stored.Version);
-            }
-        }
-        catch (JsonException)
-        {
-            // Damage hardly ever leaves whole JSON.
+            throw new LaterVersionException($"The store's object {key}");
         }
 
-        throw new LaterVersionException($"The store's object {key}");
+        if (record is null || !isSound(record))
+        {
+            throw new DamagedRecordException(key, stored.Version);
+        }
+
+        return new Versioned<T>(record, stored.Version);
     }
 
-    private static JsonElement? ObjectIn(byte[] bytes)
+    private static int? StatedFormatVersion(byte[] json)
     {
         try
         {
-            return JsonElement.Parse(bytes) is { ValueKind: JsonValueKind.Object } json ? json : null;
+            return JsonSerializer.Deserialize<VersionOnly>(json, Json.Compact)?.FormatVersion;
         }
         catch (JsonException)
         {
             return null;
         }
     }
+
+    private static T? TryDeserialize<T>(byte[] json)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<T>(json, RefusingUnknownKeys);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
+    private sealed record VersionOnly(int? FormatVersion);
 }

@@ -8,7 +8,7 @@ internal static class StoredSamplers
 {
     /// <summary>The sampler of a stored run. If it has a table, that is read from the store.</summary>
     public static async Task<Sampler> SamplerAsync(
-        this StoredFiles files,
+        this InputFiles files,
         Run run,
         NoiseRange model,
         CancellationToken cancellation

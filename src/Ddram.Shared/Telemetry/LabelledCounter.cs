@@ -8,28 +8,33 @@ namespace Ddram.Shared.Telemetry;
 /// </summary>
 internal sealed class LabelledCounter
 {
+    private readonly string? _label;
     private readonly string[] _values;
     private readonly long[] _counts;
 
+    /// <param name="values">All that the label can take.</param>
     public LabelledCounter(string name, string description, string? label = null, params string[] values)
     {
-        (_values, _counts) = (values, new long[Math.Max(1, values.Length)]);
-        Instruments.Meter.CreateObservableCounter(
-            name,
-            () =>
-                _counts.Select(
-                    (count, index) =>
-                        label is null
-                            ? new Measurement<long>(count)
-                            : new(count, new KeyValuePair<string, object?>(label, values[index]))
-                ),
-            unit: null,
-            description
-        );
+        _label = label;
+        _values = values;
+        _counts = new long[Math.Max(1, values.Length)];
+        Instruments.Meter.CreateObservableCounter(name, Measure, unit: null, description);
     }
 
     public void Add(long amount) => Interlocked.Add(ref _counts[0], amount);
 
     public void Add(string value, long amount = 1) =>
         Interlocked.Add(ref _counts[Array.IndexOf(_values, value)], amount);
+
+    private IEnumerable<Measurement<long>> Measure()
+    {
+        if (_label is null)
+        {
+            return [new Measurement<long>(_counts[0])];
+        }
+
+        return _values.Zip(_counts, (value, count) =>
+            new Measurement<long>(count, new KeyValuePair<string, object?>(_label, value))
+        );
+    }
 }

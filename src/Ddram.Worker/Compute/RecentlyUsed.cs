@@ -2,29 +2,34 @@ namespace Ddram.Worker.Compute;
 
 /// <summary>Keeps the few values that were used last, and disposes of the rest. For one caller at a time.</summary>
 internal sealed class RecentlyUsed<T>(int capacity) : IDisposable
-    where T : IDisposable
 {
+    // The value that was used longest ago comes first.
     private readonly OrderedDictionary<string, T> _values = [];
+    private int _capacity = capacity;
+
+    /// <summary>For a caller that goes round so many values, and would otherwise evict each just before it needs it.</summary>
+    public void EnsureCapacity(int count) => _capacity = Math.Max(_capacity, count);
 
     public async Task<T> GetAsync(string key, Func<Task<T>> create)
     {
         if (!_values.Remove(key, out var value))
         {
             // Room is made first, since two large models may not fit a device together with a third.
-            Trim(capacity - 1);
+            TrimTo(_capacity - 1);
             value = await create();
         }
 
-        return _values[key] = value;
+        _values.Add(key, value);
+        return value;
     }
 
-    public void Dispose() => Trim(0);
+    public void Dispose() => TrimTo(0);
 
-    private void Trim(int count)
+    private void TrimTo(int count)
     {
         while (_values.Count > count)
         {
-            _values.GetAt(0).Value.Dispose();
+            (_values.GetAt(0).Value as IDisposable)?.Dispose();
             _values.RemoveAt(0);
         }
     }

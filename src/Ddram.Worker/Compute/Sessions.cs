@@ -6,38 +6,28 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Compute;
 
-/// <summary>The networks that are loaded on the device, and the zips of reference images that are open. A checkpoint is converted once, when it is loaded.</summary>
-internal sealed class Sessions(StoredFiles files, Device device, HostSettings settings) : IDisposable
+/// <summary>
+/// The networks that are loaded on the device, and the sets of images that are open. It has room for as many setups
+/// as the coordinator lets into the queue. A checkpoint is converted once, when it is loaded.
+/// </summary>
+internal sealed class Sessions(InputFiles files, Device device, HostSettings settings, WorkerMetrics metrics)
+    : IDisposable
 {
-    private readonly RecentlyUsed<SamplingSession> _denoisers = new(2);
-    private readonly RecentlyUsed<FeatureSession> _extractors = new(4);
-    private readonly RecentlyUsed<ImageSet> _images = new(2);
+    private readonly RecentlyUsed<SamplingSession> _denoisers = new(Series.SetupsPerWorker);
+    private readonly RecentlyUsed<FeatureSession> _extractors = new(Series.SetupsPerWorker);
+    private readonly RecentlyUsed<OpenImages> _images = new(Series.SetupsPerWorker);
 
-    public Task<SamplingSession> DenoiserAsync(Job job, CancellationToken cancellation) =>
-        _denoisers.GetAsync(job.Model.File.Sha256 + job.Precision, () =>
-            files.ReadAsync(
-                job.Model.File,
-                stream => new SamplingSession(
-                    Denoiser.Load(stream, ImportOptions.Named(job.Precision)),
-                    guide: null,
-                    device,
-                    settings.Batch
-                ),
-                cancellation
-            )
-        );
+    public Task<SamplingSession> DenoiserAsync(Job job, JobModel model, CancellationToken cancellation) =>
+        _denoisers.GetAsync(model.File.Sha256 + job.Precision, () => LoadDenoiserAsync(job, model, cancellation));
 
-    public Task<ImageSet> ImagesAsync(StoredFile zip, CancellationToken cancellation) =>
-        _images.GetAsync(zip.Sha256, async () => ImageSet.OpenZip(await files.OpenAsync(zip, cancellation)));
+    public Task<FeatureSession> ExtractorAsync(Series series, StoredFile file, CancellationToken cancellation)
+    {
+        _extractors.EnsureCapacity(Series.SetupsPerWorker * series.Extractions.Count);
+        return _extractors.GetAsync(file.Sha256, () => LoadExtractorAsync(file, cancellation));
+    }
 
-    public Task<FeatureSession> ExtractorAsync(StoredFile file, CancellationToken cancellation) =>
-        _extractors.GetAsync(file.Sha256, () =>
-            files.ReadAsync(
-                file,
-                stream => new FeatureSession(Extractor.Load(stream), device, settings.Batch) { WithLogits = true },
-                cancellation
-            )
-        );
+    public Task<OpenImages> ImagesAsync(GivenSet set, CancellationToken cancellation) =>
+        _images.GetAsync($"{set.File.Sha256} {set.Subset}", () => OpenImagesAsync(set, cancellation));
 
     public void Dispose()
     {
@@ -45,4 +35,33 @@ internal sealed class Sessions(StoredFiles files, Device device, HostSettings se
         _extractors.Dispose();
         _images.Dispose();
     }
+
+    private async Task<SamplingSession> LoadDenoiserAsync(Job job, JobModel model, CancellationToken cancellation)
+    {
+        var options = ImportOptions.Named(job.Precision);
+        var denoiser = await files.ReadAsync(model.File, stream => Denoiser.Load(stream, options), cancellation);
+        metrics.Loads.Add(1);
+        return new SamplingSession(denoiser, guide: null, device, settings.Batch);
+    }
+
+    private async Task<FeatureSession> LoadExtractorAsync(StoredFile file, CancellationToken cancellation)
+    {
+        var extractor = await files.ReadAsync(file, Extractor.Load, cancellation);
+        metrics.Loads.Add(1);
+        return new FeatureSession(extractor, device, settings.Batch) { WithLogits = true };
+    }
+
+    private async Task<OpenImages> OpenImagesAsync(GivenSet set, CancellationToken cancellation)
+    {
+        var images = await files.OpenImagesAsync(set.File, cancellation);
+        return new OpenImages(images, Subset.Choose(set.Subset, images.Names.Count));
+    }
+}
+
+/// <param name="Used">The places in <paramref name="Images"/> of those that the job uses.</param>
+internal sealed record OpenImages(ImageSet Images, int[] Used) : IDisposable
+{
+    public int[] IndicesOf(Chunk chunk) => [.. chunk.Seeds.All.Select(place => Used[place])];
+
+    public void Dispose() => Images.Dispose();
 }

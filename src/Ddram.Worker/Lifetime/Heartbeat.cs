@@ -29,8 +29,10 @@ internal sealed class Heartbeat(
         using var timer = new PeriodicTimer(settings.Heartbeat, time);
         do
         {
-            var (hasRoom, chunks) = slots.Report();
-            await announcer.AnnounceAsync(new WorkerAlive(slots.Name, device.Name, hasRoom, chunks));
+            var (hasRoom, held) = slots.Report();
+            await announcer.AnnounceAsync(
+                new WorkerAlive(slots.WorkerName, device.Name, hasRoom, held, CanScore: true)
+            );
         } while (await timer.WaitForNextTickAsync(stoppingToken));
     }
 }

@@ -2,99 +2,107 @@ using Ddram.Shared.Messaging;
 
 namespace Ddram.Worker.Lifetime;
 
-/// <summary>The chunks that this worker holds, and their turns at its one device.</summary>
+/// <summary>
+/// The items that this worker holds, and their turns. Chunks take turns at the device. Scoring needs only the CPU, so
+/// it runs beside a chunk, one run at a time.
+/// </summary>
 internal sealed class WorkSlots : IDisposable
 {
-    /// <summary>One chunk computes while another uploads or waits.</summary>
-    public const int Places = 2;
-
-    private readonly SemaphoreSlim _device = new(1);
-    private readonly HashSet<HeldChunk> _held = [];
+    private readonly SemaphoreSlim _deviceTurns = new(1);
+    private readonly SemaphoreSlim _scoringTurns = new(1);
+    private readonly Lock _lock = new();
+    private readonly HashSet<HeldWork> _held = [];
     private readonly CancellationTokenSource _stop = new();
-    private bool _draining;
+    private bool _isDraining;
 
     /// <summary>The pod's name on Kubernetes. The process id tells apart workers that share a machine.</summary>
-    public string Name { get; } = $"{Environment.MachineName}-{Environment.ProcessId}";
+    public string WorkerName { get; } = $"{Environment.MachineName}-{Environment.ProcessId}";
 
-    /// <param name="delivery">Cancelled when the bus lets go of the message.</param>
-    public HeldChunk Hold(MakeChunk chunk, CancellationToken delivery)
+    /// <param name="delivery">Cancelled when the bus takes the item back.</param>
+    public HeldWork Hold(WorkItem item, CancellationToken delivery)
     {
-        lock (_held)
+        lock (_lock)
         {
-            var held = new HeldChunk(this, chunk, delivery, _stop.Token)
-            {
-                EarlierCopies = Task.WhenAll(
-                    _held.Where(other => other.Chunk == chunk).Select(other => other.Released)
-                ),
-            };
+            var earlierCopies = _held.Where(other => other.Item == item).Select(other => other.Released);
+            var held = new HeldWork(this, item, delivery, _stop.Token) { EarlierCopies = Task.WhenAll(earlierCopies) };
             _held.Add(held);
             return held;
         }
     }
 
-    public void Release(HeldChunk held)
+    public void Release(HeldWork held)
     {
-        lock (_held)
+        lock (_lock)
         {
             _held.Remove(held);
         }
     }
 
-    public (bool HasRoom, ChunkProgress[] Chunks) Report()
+    public (bool HasRoom, WorkProgress[] Held) Report()
     {
-        lock (_held)
+        lock (_lock)
         {
-            return (
-                !_draining && _held.Count < Places,
-                [.. _held.Select(held => new ChunkProgress(held.Chunk, held.Share))]
-            );
+            var hasRoom = !_isDraining && _held.Count < IWorkHandler.Slots;
+            return (hasRoom, [.. _held.Select(held => new WorkProgress(held.Item, held.Share))]);
         }
     }
 
-    /// <summary>Once the worker drains, a chunk that has not begun waits here until the bus takes it back.</summary>
-    public async Task<IDisposable> TakeDeviceAsync(HeldChunk held, CancellationToken cancellation)
+    /// <summary>Once the worker drains, an item that has not begun waits here until the bus takes it back.</summary>
+    public async Task<IDisposable> TakeTurnAsync(HeldWork held, CancellationToken cancellation)
     {
+        var turns = held.Item.IsScoring ? _scoringTurns : _deviceTurns;
         await held.EarlierCopies.WaitAsync(cancellation);
-        await _device.WaitAsync(cancellation);
-        lock (_held)
+        await turns.WaitAsync(cancellation);
+        lock (_lock)
         {
-            held.HasBegun |= !_draining;
+            if (!_isDraining)
+            {
+                held.HasBegun = true;
+            }
         }
 
         if (!held.HasBegun)
         {
-            _device.Release();
+            turns.Release();
             await Task.Delay(Timeout.Infinite, cancellation);
         }
 
-        return new Turn(_device);
+        return new Turn(turns);
     }
 
-    /// <summary>Begins no more chunks, and waits for those that have begun. After <paramref name="patience"/> they are abandoned.</summary>
-    public async Task DrainAsync(TimeSpan patience, CancellationToken cancellation)
+    /// <summary>Begins no more items, and waits for those that have begun. After the timeout they are abandoned.</summary>
+    public async Task DrainAsync(TimeSpan timeout, CancellationToken cancellation)
     {
         Task finished;
-        lock (_held)
+        lock (_lock)
         {
-            _draining = true;
+            _isDraining = true;
             finished = Task.WhenAll(_held.Where(held => held.HasBegun).Select(held => held.Released));
         }
 
-        await finished.WaitAsync(patience, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await finished.WaitAsync(timeout, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _stop.CancelAsync();
         await finished.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
     {
-        _device.Dispose();
+        _deviceTurns.Dispose();
+        _scoringTurns.Dispose();
         _stop.Dispose();
     }
 
-    private sealed class Turn(SemaphoreSlim device) : IDisposable
+    /// <summary>It may be disposed of twice, since a chunk ends its turn early to upload.</summary>
+    private sealed class Turn(SemaphoreSlim turns) : IDisposable
     {
-        private SemaphoreSlim? _device = device;
+        private bool _hasEnded;
 
-        public void Dispose() => Interlocked.Exchange(ref _device, null)?.Release();
+        public void Dispose()
+        {
+            if (!Interlocked.Exchange(ref _hasEnded, true))
+            {
+                turns.Release();
+            }
+        }
     }
 }

@@ -1,8 +1,8 @@
 using System.Text;
 using Ddram.Formats.Numpy;
-using Ddram.Shared.JobFiles;
 using Ddram.Tests.Api;
 using Ddram.Tests.Formats;
+using Ddram.Tests.JobFiles;
 using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Cli;
@@ -190,7 +190,10 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
     {
         var lines = Enumerable.Range(0, 50_000).Select(index => $"  - {(1L << 53) - 1 - (2 * index)}\n");
 
-        Assert.Equal(50_000, JobFile.Parse($"model: m.onnx\nseeds:\n{string.Concat(lines)}", "job.yaml").Seeds.Count);
+        Assert.Equal(
+            50_000,
+            SamplingJob.Parse($"model: m.onnx\nseeds:\n{string.Concat(lines)}", "job.yaml").Seeds.Count
+        );
     }
 
     private static string[] Job(TempFolder folder, string text)

@@ -14,7 +14,7 @@ public sealed class BrokerFaultTests(SharedServers servers)
         var job = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
         var queued = await cluster.UntilQueuedAsync(coordinator);
 
-        Assert.Equal(queued, await cluster.OnBrokerAsync(channel => channel.QueuePurgeAsync(BusSetup.ChunkQueue)));
+        Assert.Equal(queued, await cluster.OnBrokerAsync(channel => channel.QueuePurgeAsync(BusSetup.WorkQueue)));
         await cluster.WorkerAsync();
 
         await cluster.EndsAsRunDoesAsync(job);
@@ -34,14 +34,14 @@ public sealed class BrokerFaultTests(SharedServers servers)
             var properties = new BasicProperties { ContentType = "application/vnd.masstransit+json" };
             await channel.BasicPublishAsync(
                 "",
-                BusSetup.ChunkQueue,
+                BusSetup.WorkQueue,
                 mandatory: true,
                 properties,
                 "not JSON"u8.ToArray()
             );
             await channel.BasicPublishAsync(
                 "",
-                BusSetup.ChunkQueue,
+                BusSetup.WorkQueue,
                 mandatory: true,
                 properties,
                 """{"messageType": ["urn:message:Other"], "message": {}}"""u8.ToArray()
@@ -51,7 +51,7 @@ public sealed class BrokerFaultTests(SharedServers servers)
         var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
 
         await cluster.FreezeInMidChunkAsync(worker, job);
-        await cluster.OnBrokerAsync(channel => channel.QueueDeleteAsync(BusSetup.ChunkQueue));
+        await cluster.OnBrokerAsync(channel => channel.QueueDeleteAsync(BusSetup.WorkQueue));
         await worker.Process.SignalAsync("CONT");
 
         await cluster.EndsAsRunDoesAsync(job);
@@ -74,17 +74,17 @@ public sealed class BrokerFaultTests(SharedServers servers)
         {
             for (var i = 0; i < queued; i++)
             {
-                var message = (await channel.BasicGetAsync(BusSetup.ChunkQueue, autoAck: true))!;
+                var message = (await channel.BasicGetAsync(BusSetup.WorkQueue, autoAck: true))!;
                 await channel.BasicPublishAsync(
                     "",
-                    BusSetup.ChunkQueue,
+                    BusSetup.WorkQueue,
                     mandatory: true,
                     new BasicProperties(message.BasicProperties),
                     message.Body
                 );
                 await channel.BasicPublishAsync(
                     "",
-                    BusSetup.ChunkQueue,
+                    BusSetup.WorkQueue,
                     mandatory: true,
                     new BasicProperties(message.BasicProperties),
                     message.Body

@@ -24,20 +24,20 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
     }
 
     [Fact]
-    public async Task A_coordinator_killed_during_reduction_costs_no_sample()
+    public async Task Hosts_killed_during_scoring_cost_no_sample()
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
 
-        // Only reduction reads features.
+        // Only scoring reads features.
         var reads = 0;
-        var halfReduced = cluster.ToStore.HoldAsync(request =>
+        var halfScored = cluster.ToStore.HoldAsync(request =>
             request.StartsWith("GET", StringComparison.Ordinal)
             && request.Contains(".identity ", StringComparison.Ordinal)
             && ++reads == TestJobs.Chunks / 2
         );
         var job = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
-        await job.Client.UntilAsync(() => halfReduced.IsCompleted);
+        await job.Client.UntilAsync(() => halfScored.IsCompleted);
         await coordinator.Process.SignalAsync("KILL");
         await worker.Process.SignalAsync("KILL");
         Assert.False(
@@ -46,8 +46,23 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
                 .ExistsAsync(TestContext.Current.CancellationToken)
         );
         await cluster.CoordinatorAsync(coordinator.Url);
+        var successor = await cluster.WorkerAsync();
 
         await cluster.EndsAsRunDoesAsync(job);
+        Assert.Equal(0, await TestCluster.MetricAsync(successor, "ddram_samples_total"));
+    }
+
+    [Fact]
+    public async Task A_leader_that_loses_the_store_but_not_the_broker_yields()
+    {
+        using var cluster = await TestCluster.CreateAsync(servers);
+        await cluster.CoordinatorAsync();
+        using var othersRoute = cluster.RerouteStore();
+        var (junior, _) = await cluster.BothAsync();
+
+        cluster.ToStore.Cut();
+
+        await cluster.EndsAsRunDoesAsync(await cluster.SubmitAsync(junior, TestJobs.Quick));
     }
 
     [Fact]

@@ -22,12 +22,14 @@ internal sealed class TestCluster : IDisposable
     private readonly SharedServers _servers;
     private readonly Broker _broker;
     private readonly string _accountKey;
+    private readonly int _storePort;
     private readonly List<HostProcess> _hosts = [];
     private readonly List<DdramProcess> _clients = [];
 
     private TestCluster(SharedServers servers, Broker broker, Azurite azurite)
     {
         (_servers, _broker, ToBroker, ToStore) = (servers, broker, new Relay(broker.Port), new Relay(azurite.Port));
+        _storePort = azurite.Port;
         _accountKey = azurite.ConnectionString.Split("AccountKey=")[1][..16];
         Container = new BlobContainerClient(azurite.ConnectionString, _name);
         Settings = new()
@@ -96,6 +98,19 @@ internal sealed class TestCluster : IDisposable
 
     /// <param name="url">The address of a coordinator that it takes over from.</param>
     public Task<HostProcess> CoordinatorAsync(string? url = null) => StartAsync("Coordinator", url);
+
+    /// <summary>Hosts that start from now on reach the store through a relay of their own, which this returns.</summary>
+    public Relay RerouteStore()
+    {
+        const string Setting = "ConnectionStrings__Store";
+        var relay = new Relay(_storePort);
+        Settings[Setting] = Settings[Setting]!.Replace(
+            $":{ToStore.Port}/",
+            $":{relay.Port}/",
+            StringComparison.Ordinal
+        );
+        return relay;
+    }
 
     public Task<HostProcess> WorkerAsync() => StartAsync("Worker", url: null);
 
@@ -192,7 +207,7 @@ internal sealed class TestCluster : IDisposable
             {
                 return queued > 0
                     && await OnBrokerAsync(channel =>
-                        channel.MessageCountAsync(Shared.Messaging.BusSetup.ChunkQueue, Cancellation)
+                        channel.MessageCountAsync(Shared.Messaging.BusSetup.WorkQueue, Cancellation)
                     ) == queued;
             }
             catch (RabbitMQ.Client.Exceptions.OperationInterruptedException error)

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Ddram.Worker.Chunks;
+using Ddram.Worker.Work;
 
 namespace Ddram.Tests.Cluster;
 

@@ -1,6 +1,6 @@
 using Ddram.Shared.Hosting;
 using Ddram.Tests.Cli;
-using Ddram.Worker.Chunks;
+using Ddram.Worker.Work;
 
 namespace Ddram.Tests.Faults;
 
@@ -13,7 +13,7 @@ public sealed class SharedStoreTests : IDisposable
     [Fact]
     public async Task A_claim_keeps_others_out_until_it_ends()
     {
-        var claims = new ChunkClaims(_user.Folder.Root, new HostSettings(), TimeProvider.System);
+        var claims = new WorkClaims(_user.Folder.Root, new HostSettings(), TimeProvider.System);
 
         await using (claims.TryTake("series", "one"))
         {
@@ -33,8 +33,8 @@ public sealed class SharedStoreTests : IDisposable
             new HostSettings { Heartbeat = TimeSpan.FromHours(1) },
             new HostSettings { Heartbeat = TimeSpan.FromMilliseconds(10) }
         );
-        var claims = new ChunkClaims(_user.Folder.Root, quick, TimeProvider.System);
-        await using IAsyncDisposable? suspended = new ChunkClaims(_user.Folder.Root, slow, TimeProvider.System).TryTake(
+        var claims = new WorkClaims(_user.Folder.Root, quick, TimeProvider.System);
+        await using IAsyncDisposable? suspended = new WorkClaims(_user.Folder.Root, slow, TimeProvider.System).TryTake(
                 "a",
                 "chunk"
             ),
@@ -63,7 +63,7 @@ public sealed class SharedStoreTests : IDisposable
         using var undisturbed = new RunFixture();
         await undisturbed.RunAsync(Job);
         var chunk = new FileInfo(undisturbed.ChunkFiles()[0]);
-        var claims = new ChunkClaims(
+        var claims = new WorkClaims(
             Directory.CreateDirectory(_user.Folder["store/ddram-scratch"]).FullName,
             new HostSettings(),
             TimeProvider.System

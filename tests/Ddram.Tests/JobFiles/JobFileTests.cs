@@ -189,7 +189,7 @@ public sealed class JobFileTests
         Assert.DoesNotContain("secret", message);
     }
 
-    private static JobRequest Parse(string text) => JobFile.Parse(text, "jobs/first.try.yaml");
+    private static SamplingRequest Parse(string text) => SamplingJob.Parse(text, "jobs/first.try.yaml");
 
     private static string Refusal(string text) => Assert.Throws<InputException>(() => Parse(text)).Message;
 }

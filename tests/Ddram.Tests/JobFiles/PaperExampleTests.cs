@@ -33,6 +33,6 @@ public sealed class PaperExampleTests
     public void An_experiment_on_the_bundled_model_has_its_runs(string name, int runs) =>
         Assert.Equal(runs, Read($"../claims/{name}").Samplers.Count);
 
-    private static JobRequest Read(string name) =>
-        JobFile.Parse(File.ReadAllText(Repository.File($"examples/paper/{name}")), name);
+    private static SamplingRequest Read(string name) =>
+        SamplingJob.Parse(File.ReadAllText(Repository.File($"examples/paper/{name}")), name);
 }

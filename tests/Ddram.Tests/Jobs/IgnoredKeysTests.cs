@@ -37,10 +37,10 @@ public sealed class IgnoredKeysTests
         var cancellation = TestContext.Current.CancellationToken;
         using var folder = new TempFolder();
         var store = new FolderStore(folder.Root).Prepare();
-        var jobs = new JobRecords(store);
+        var jobs = new JobRecords(store, new Reservations(store, TimeProvider.System));
         async Task<string> StoredAsync(string id)
         {
-            var ignored = await jobs.IgnoredAsync((await jobs.FindAsync(id, cancellation))!, cancellation);
+            var ignored = await jobs.IgnoredAsync((await jobs.LayoutAsync(id, cancellation))!, cancellation);
             return string.Join(' ', ignored.Runs.Single());
         }
 

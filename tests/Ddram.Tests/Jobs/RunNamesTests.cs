@@ -1,5 +1,5 @@
 using Ddram.Coordinator.Submission;
-using Ddram.Shared.JobFiles;
+using Ddram.Tests.JobFiles;
 
 namespace Ddram.Tests.Jobs;
 
@@ -29,7 +29,7 @@ public sealed class RunNamesTests
     private static List<string> Names(string sampler) =>
         [
             .. RunNames.For([
-                .. JobFile
+                .. SamplingJob
                     .Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job")
                     .Samplers.Select(request => request.Resolve(null)),
             ]),

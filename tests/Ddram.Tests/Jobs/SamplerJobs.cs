@@ -1,5 +1,7 @@
 using Ddram.Cli.Jobs;
+using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Tests.Jobs;
 
@@ -9,8 +11,9 @@ internal static class SamplerJobs
     public static string Text(string sampler) =>
         $"{{name: j, model: 'builtin:gaussian-4', seeds: 0-9, sampler: {sampler}}}";
 
-    public static Task<Job> ResolveAsync(string sampler) => ResolveAsync(ClientJob.OfFlags("j", Text(sampler)));
+    public static Task<Job> ResolveAsync(string sampler) =>
+        ResolveAsync(new ClientJob(FilePath: null, "j", Text(sampler), JobFile.Parse(Text(sampler), "j"), Files: []));
 
     public static Task<Job> ResolveAsync(ClientJob job) =>
-        job.ResolveAsync(new FilesInPlace(job.Files, TestContext.Current.CancellationToken));
+        job.ResolveAsync(new FilesInPlace(job, new BorrowedFiles(), TestContext.Current.CancellationToken));
 }

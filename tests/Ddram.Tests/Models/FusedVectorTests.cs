@@ -4,7 +4,7 @@ using Ddram.Models.Fusion;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
-using Ddram.Shared.JobFiles;
+using Ddram.Tests.JobFiles;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Sampling;
 using static Ddram.Tests.Sampling.Plans;
@@ -46,7 +46,7 @@ public sealed class FusedVectorTests
     public void A_solver_from_a_job_file_gives_the_expected_calls_and_samples(int index)
     {
         var (keys, nfe, samples) = Vectors.Solvers.Cases[index];
-        var request = JobFile.Parse($"{{model: m, seeds: 0, sampler: {keys}}}", "job").Samplers.Single();
+        var request = SamplingJob.Parse($"{{model: m, seeds: 0, sampler: {keys}}}", "job").Samplers.Single();
         var sampler = request.Table is { } table
             ? TableOf(File.ReadAllText(Repository.Data(table.Text)))
             : request.Resolve(modelRange: null);

@@ -5,8 +5,8 @@ using Ddram.Formats.Images;
 using Ddram.Report;
 using Ddram.Report.Results;
 using Ddram.Sampling;
-using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
+using Ddram.Tests.JobFiles;
 
 namespace Ddram.Tests.Report;
 
@@ -25,7 +25,7 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     {
         List<Sampler> samplers =
         [
-            .. JobFile
+            .. SamplingJob
                 .Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job")
                 .Samplers.Select(request => request.Resolve(null)),
         ];
@@ -95,7 +95,7 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     /// <summary>By path. The pictures are noise, which no PNG can compress.</summary>
     public async Task<Dictionary<string, string>> FilesAsync()
     {
-        var (strips, pixels) = (new SampleStrips(Job), new byte[Job.Model.SampleSize]);
+        var (strips, pixels) = (new SampleStrips(Job), new byte[Job.Model!.SampleSize]);
         var random = new Random(1);
         List<Picture> pictures =
         [

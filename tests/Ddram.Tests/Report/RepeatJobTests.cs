@@ -3,8 +3,8 @@ using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 using Ddram.Shared;
-using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
+using Ddram.Tests.JobFiles;
 using static Ddram.Tests.Report.MadeUpResult;
 
 namespace Ddram.Tests.Report;
@@ -28,7 +28,7 @@ public sealed class RepeatJobTests
 
         Assert.Equal(
             job.Runs.Select(run => run.Sampler),
-            JobFile.Parse(RepeatJob.Write(job), "job").Samplers.Select(request => request.Resolve(null).Options)
+            SamplingJob.Parse(RepeatJob.Write(job), "job").Samplers.Select(request => request.Resolve(null).Options)
         );
     }
 
@@ -41,7 +41,7 @@ public sealed class RepeatJobTests
         var job = Of("{}", [], name).Job with { Name = "- \"a\": {b}", Class = 3, Precision = "float16" };
         job = job with { Metrics = [job.Metrics[0] with { Scores = Enum.GetValues<Score>() }] };
 
-        var again = JobFile.Parse(Markup.Printable(RepeatJob.Write(job)), "job");
+        var again = SamplingJob.Parse(Markup.Printable(RepeatJob.Write(job)), "job");
 
         Assert.Equal(Enum.GetValues<Score>(), again.Metrics.Single().Scores);
         Assert.Equal([name, name, name], again.Sources.Select(source => source.Text));

@@ -23,6 +23,23 @@ public abstract class StoreTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task An_object_that_was_touched_since_it_was_listed_is_not_deleted()
+    {
+        await _store.CreateAsync("v1/files/a", [1, 2], Cancellation);
+        var listed = await _store.ListAsync("v1/files/", Cancellation).SingleAsync(Cancellation);
+
+        // A file's time may count in ticks of several milliseconds.
+        await Task.Delay(20, Cancellation);
+        Assert.True(await _store.TouchAsync(listed.Key, Cancellation));
+        Assert.False(await _store.DeleteVersionAsync(listed.Key, listed.Version, Cancellation));
+
+        var touched = await _store.ReadAsync(listed.Key, Cancellation);
+        Assert.Equal([1, 2], touched!.Value);
+        Assert.True(await _store.DeleteVersionAsync(listed.Key, touched.Version, Cancellation));
+        Assert.False(await _store.TouchAsync(listed.Key, Cancellation));
+    }
+
+    [Fact]
     public async Task A_new_store_holds_nothing()
     {
         Assert.Null(await _store.FindAsync("a/b", Cancellation));

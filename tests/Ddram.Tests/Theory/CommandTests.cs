@@ -2,8 +2,8 @@ using System.Text.Json;
 using System.Xml.Linq;
 using Ddram.Cli.Study;
 using Ddram.Sampling.Theory;
-using Ddram.Shared.JobFiles;
 using Ddram.Tests.Cli;
+using Ddram.Tests.JobFiles;
 
 namespace Ddram.Tests.Theory;
 
@@ -58,7 +58,7 @@ public sealed class CommandTests : IDisposable
         // T = ln(8/0.25) = 3.466, δ = 0.25/4, and N = √(8T)·(T + ln 16)/0.5 = 65.7.
         var job =
             $"model: builtin:box-4\nseeds: 0-1999\nmetrics: {{extractor: identity, reference: exact}}\n{await SucceedAsync("plan", "--dimension", "4", "--epsilon", "0.5")}";
-        Assert.Equal(66, Assert.Single(JobFile.Parse(job, "job").Samplers).Options.Steps);
+        Assert.Equal(66, Assert.Single(SamplingJob.Parse(job, "job").Samplers).Options.Steps);
         _folder.Write("job.yaml", job);
 
         await SucceedAsync("run", "job.yaml", "--out", "out");

@@ -1,0 +1,52 @@
+using System.Text.RegularExpressions;
+using Ddram.Shared.JobFiles;
+
+namespace Ddram.Coordinator.Submission;
+
+/// <summary>Short names for the files of a list, which tell them apart and are safe as folders on any system.</summary>
+internal static partial class SourceNames
+{
+    private const int MostCharacters = 60;
+
+    /// <summary>A file's own name without its extension, after its folder's name where two would be alike.</summary>
+    public static List<string> Distinct(IReadOnlyList<Source> sources)
+    {
+        var namesAreAlike = sources.DistinctBy(Stem).Count() < sources.DistinctBy(source => source.Text).Count();
+        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        var names = new List<string>();
+        foreach (var source in sources)
+        {
+            var wanted = Safe(namesAreAlike ? $"{source.FolderName}-{Stem(source)}" : Stem(source));
+            var name = wanted;
+            for (var copy = 2; !taken.Add(name); copy++)
+            {
+                name = $"{wanted}-{copy}";
+            }
+
+            names.Add(name);
+        }
+
+        return names;
+    }
+
+    private static string Stem(Source source) => Extension().Replace(source.Name, "");
+
+    private static string Safe(string text)
+    {
+        var name = UnsafeCharacters().Replace(text, "-");
+
+        // The end of a long name is kept, since that is where a snapshot has its number.
+        name = name[Math.Max(0, name.Length - MostCharacters)..].Trim('-', '.');
+        return name.Length == 0 || WindowsDevice().IsMatch(name) ? $"set-{name}".TrimEnd('-') : name;
+    }
+
+    // One that starts with a digit is part of the name, as in "ema-0.075".
+    [GeneratedRegex(@"\.[A-Za-z][A-Za-z0-9]*$")]
+    private static partial Regex Extension();
+
+    [GeneratedRegex(@"[^\p{L}\p{N}._]+")]
+    private static partial Regex UnsafeCharacters();
+
+    [GeneratedRegex(@"^(con|prn|aux|nul|com\d|lpt\d)(\.|$)", RegexOptions.IgnoreCase)]
+    private static partial Regex WindowsDevice();
+}

@@ -1,0 +1,41 @@
+using System.Collections.Concurrent;
+using Ddram.Formats.Images;
+using Ddram.Shared.Jobs;
+
+namespace Ddram.Shared.Storage;
+
+/// <summary>
+/// Files that a worker in the client's own process reads where they lie, so that they are not copied into the store.
+/// They are known by the hashes that the job gives them.
+/// </summary>
+internal sealed class BorrowedFiles
+{
+    public ConcurrentDictionary<string, Func<Task<Stream>>> Files { get; } = [];
+
+    public ConcurrentDictionary<string, ImageSet> Folders { get; } = [];
+}
+
+/// <summary>Opens the files that a job names, for a worker: borrowed ones in place, and the rest from the store.</summary>
+internal sealed class InputFiles(StoredFiles stored, BorrowedFiles borrowed)
+{
+    /// <exception cref="InvalidDataException">It is missing or damaged.</exception>
+    public Task<Stream> OpenAsync(StoredFile file, CancellationToken cancellation) =>
+        borrowed.Files.TryGetValue(file.Sha256, out var open) ? open() : stored.OpenAsync(file, cancellation);
+
+    /// <summary>Gives the file to <paramref name="read"/>, and closes it.</summary>
+    public async Task<T> ReadAsync<T>(StoredFile file, Func<Stream, T> read, CancellationToken cancellation)
+    {
+        await using var stream = await OpenAsync(file, cancellation);
+        return read(stream);
+    }
+
+    public async Task<ImageSet> OpenImagesAsync(StoredFile file, CancellationToken cancellation)
+    {
+        if (borrowed.Folders.TryGetValue(file.Sha256, out var folder))
+        {
+            return folder;
+        }
+
+        return ImageSet.OpenZip(await OpenAsync(file, cancellation));
+    }
+}

@@ -1,0 +1,112 @@
+using Ddram.Shared.Jobs;
+using Ddram.Shared.Messaging;
+using Ddram.Shared.Storage;
+using Ddram.Worker.Work;
+
+namespace Ddram.Worker.Compute;
+
+/// <summary>
+/// Makes whichever parts of a chunk the store lacks. It holds the device only to compute, so its uploads run beside
+/// the next chunk.
+/// </summary>
+internal sealed class ChunkMaker(
+    ChunkStore chunks,
+    ChunkSampler sampler,
+    ChunkExtractor extractor,
+    Attempts attempts,
+    WorkClaims claims,
+    WorkerMetrics metrics
+) : IWorkKind
+{
+    public async Task<WorkEnd?> TryCompleteAsync(Assignment assignment)
+    {
+        var series = assignment.Series;
+        var chunk = series.Chunks[assignment.Held.Item.Index];
+        using var deviceTurn = await metrics.StageAsync("wait", assignment.Held.TakeTurnAsync);
+        await using var claim = claims.TryTake(series.Hash, chunk.Name);
+        if (claim is null)
+        {
+            return null;
+        }
+
+        // The store is looked at only now, since a copy of this item may have been done during the wait.
+        var missing = await FindMissingAsync(series, chunk, assignment.Cancellation);
+        if (!missing.NeedsSamples && missing.Features.Count == 0)
+        {
+            return WorkEnd.Stored;
+        }
+
+        var made = await attempts.RunCountedAsync(assignment, () => ComputeAsync(assignment, chunk, missing));
+
+        // Release the device so that the next chunk can compute. Keep the claim until the upload ends.
+        deviceTurn.Dispose();
+        var isStored = await metrics.StageAsync("upload", () => TryUploadAsync(made, assignment.Cancellation));
+        return isStored ? WorkEnd.Stored : null;
+    }
+
+    private async Task<MissingParts> FindMissingAsync(Series series, Chunk chunk, CancellationToken cancellation)
+    {
+        ChunkPart? samples = null;
+        if (series.IsSampled)
+        {
+            samples = await chunks.ReadSamplesAsync(series, chunk, cancellation);
+            if (samples is null)
+            {
+                return new MissingParts(NeedsSamples: true, StoredSamples: null, series.Extractions);
+            }
+        }
+
+        var features = new List<Extraction>();
+        foreach (var extraction in series.Extractions)
+        {
+            if (!await chunks.HasAsync(ChunkStore.Key(series, chunk, extraction.PartName), cancellation))
+            {
+                features.Add(extraction);
+            }
+        }
+
+        return new MissingParts(NeedsSamples: false, samples, features);
+    }
+
+    private async Task<MadeParts> ComputeAsync(Assignment assignment, Chunk chunk, MissingParts missing)
+    {
+        ChunkPart? newSamples = null;
+        if (missing.NeedsSamples)
+        {
+            await extractor.TryExtractorsAsync(assignment);
+            newSamples = await sampler.SampleAsync(assignment, chunk);
+        }
+
+        var samples = newSamples ?? missing.StoredSamples;
+        var features = new List<ChunkPart>();
+        foreach (var extraction in missing.Features)
+        {
+            var part = await metrics.StageAsync("features", () =>
+                extractor.ExtractAsync(assignment, chunk, extraction, samples)
+            );
+            features.Add(part);
+        }
+
+        return new MadeParts(newSamples, features);
+    }
+
+    /// <summary>False if other samples were stored first, since features must be those of the stored samples.</summary>
+    private async Task<bool> TryUploadAsync(MadeParts made, CancellationToken cancellation)
+    {
+        if (made.Samples is { } samples && !await chunks.AddAsync(samples, cancellation))
+        {
+            var stored = await chunks.ReadAsync(samples.Header.Key, ofSamples: null, cancellation);
+            if (stored?.Header.SamplesSha256 != samples.Header.SamplesSha256)
+            {
+                return false;
+            }
+        }
+
+        await Task.WhenAll(made.Features.Select(part => chunks.AddAsync(part, cancellation)));
+        return true;
+    }
+
+    private sealed record MissingParts(bool NeedsSamples, ChunkPart? StoredSamples, IReadOnlyList<Extraction> Features);
+
+    private sealed record MadeParts(ChunkPart? Samples, IReadOnlyList<ChunkPart> Features);
+}

@@ -1,0 +1,81 @@
+using Ddram.Formats;
+using Ddram.Shared.Jobs;
+
+namespace Ddram.Worker.Scoring;
+
+/// <summary>Takes some whole rows of one extractor's features, and their logits.</summary>
+internal delegate void FeatureSink(Extraction extraction, float[] features, float[] logits);
+
+/// <summary>The features of a run or a reference, row by row and always in the same order.</summary>
+internal abstract class FeatureRows(int count)
+{
+    public int Count => count;
+
+    /// <summary>Gives every extractor's rows to the sink, checking all that is stored. Returns what they cost to make.</summary>
+    public abstract Task<Outcome> ReadCheckedAsync(FeatureSink sink, CancellationToken cancellation);
+
+    /// <summary>Gives one extractor's rows to <paramref name="take"/>, a few at a time.</summary>
+    public abstract Task ReadAsync(
+        Extraction extraction,
+        Action<ReadOnlySpan<float>> take,
+        CancellationToken cancellation
+    );
+
+    public virtual async Task<float[]> ReadAllAsync(Extraction extraction, CancellationToken cancellation)
+    {
+        var all = new float[Count * extraction.Width];
+        var filled = 0;
+        void Append(ReadOnlySpan<float> rows)
+        {
+            rows.CopyTo(all.AsSpan(filled));
+            filled += rows.Length;
+        }
+
+        await ReadAsync(extraction, Append, cancellation);
+        return all;
+    }
+}
+
+/// <summary>Features that the user gave as a file. Whatever a metric's extractor, these stand for its features.</summary>
+internal sealed class FileFeatureRows(float[] values, int count, IReadOnlyList<Extraction> extractions)
+    : FeatureRows(count)
+{
+    public static FileFeatureRows Of(FeaturesFile file, Subset? subset, IReadOnlyList<Extraction> extractions)
+    {
+        if (subset is null)
+        {
+            return new FileFeatureRows(file.Values, file.Rows, extractions);
+        }
+
+        var chosen = new float[subset.Count * file.Width];
+        foreach (var (place, row) in Subset.Choose(subset, file.Rows).Index())
+        {
+            file.Values.AsSpan(row * file.Width, file.Width).CopyTo(chosen.AsSpan(place * file.Width));
+        }
+
+        return new FileFeatureRows(chosen, subset.Count, extractions);
+    }
+
+    public override Task<Outcome> ReadCheckedAsync(FeatureSink sink, CancellationToken cancellation)
+    {
+        foreach (var extraction in extractions)
+        {
+            sink(extraction, values, logits: []);
+        }
+
+        return Task.FromResult(new Outcome());
+    }
+
+    public override Task ReadAsync(
+        Extraction extraction,
+        Action<ReadOnlySpan<float>> take,
+        CancellationToken cancellation
+    )
+    {
+        take(values);
+        return Task.CompletedTask;
+    }
+
+    public override Task<float[]> ReadAllAsync(Extraction extraction, CancellationToken cancellation) =>
+        Task.FromResult(values);
+}

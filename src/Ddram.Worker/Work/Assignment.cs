@@ -1,0 +1,19 @@
+using Ddram.Shared.Jobs;
+using Ddram.Shared.Messaging;
+using Ddram.Worker.Lifetime;
+
+namespace Ddram.Worker.Work;
+
+/// <summary>A held item, with the job and the series that it names.</summary>
+internal sealed record Assignment(HeldWork Held, StoredJob Job, Series Series)
+{
+    public CancellationToken Cancellation => Held.Cancellation;
+}
+
+/// <summary>One kind of work. It may be given the same item twice, and then does only what the store still lacks.</summary>
+internal interface IWorkKind
+{
+    /// <summary>Null if the item must be tried again shortly, since another process is at work on it.</summary>
+    /// <exception cref="RunFailedException">Trying again would not help.</exception>
+    Task<WorkEnd?> TryCompleteAsync(Assignment assignment);
+}

@@ -1,0 +1,70 @@
+using Ddram.Models.Runtime;
+using Ddram.Shared.Messaging;
+using Ddram.Worker.Lifetime;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace Ddram.Worker.Work;
+
+/// <summary>Holds an item while it is worked on, and tells the coordinators how it ended.</summary>
+internal sealed partial class WorkHandler(
+    WorkSlots slots,
+    WorkRunner runner,
+    Announcer announcer,
+    WorkerMetrics metrics,
+    IHostApplicationLifetime host,
+    TimeProvider time,
+    ILogger<WorkHandler> logger
+) : IWorkHandler
+{
+    // Keeps a fault that is quick to meet, such as a full disk, from sending the item round in a tight loop.
+    private static readonly TimeSpan PauseAfterTrouble = TimeSpan.FromSeconds(1);
+
+    public async Task HandleAsync(WorkItem item, CancellationToken delivery)
+    {
+        using var held = slots.Hold(item, delivery);
+        var ended = await RunAsync(held, delivery);
+        metrics.Count(ended);
+        LogEnd(item, ended.End);
+        await announcer.AnnounceAsync(ended);
+    }
+
+    private async Task<WorkEnded> RunAsync(HeldWork held, CancellationToken delivery)
+    {
+        try
+        {
+            var end = await runner.RunAsync(held);
+            return new WorkEnded(held.Item, end);
+        }
+        catch (OperationCanceledException)
+            when (held.Cancellation.IsCancellationRequested || delivery.IsCancellationRequested)
+        {
+            // If the bus has taken the item back, the broker hands it to another worker, and nothing need be said.
+            delivery.ThrowIfCancellationRequested();
+            return new WorkEnded(held.Item, WorkEnd.GivenBack);
+        }
+        catch (Exception error)
+        {
+            LogTrouble(error, held.Item);
+            StopIfDeviceIsBroken(error);
+            await Task.Delay(PauseAfterTrouble, time, delivery);
+            return new WorkEnded(held.Item, WorkEnd.GivenBack, error.Message);
+        }
+    }
+
+    // After a CUDA error the process's context stays broken, and would spoil every later chunk.
+    private void StopIfDeviceIsBroken(Exception error)
+    {
+        if (RuntimeErrors.IsOfDevice(error) && !RuntimeErrors.IsOutOfMemory(error))
+        {
+            Environment.ExitCode = 1;
+            host.StopApplication();
+        }
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Ended {Work}: {End}")]
+    private partial void LogEnd(WorkItem work, WorkEnd end);
+
+    [LoggerMessage(LogLevel.Warning, "Giving back {Work}")]
+    private partial void LogTrouble(Exception error, WorkItem work);
+}

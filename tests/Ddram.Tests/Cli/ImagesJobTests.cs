@@ -1,0 +1,73 @@
+using Ddram.Coordinator.Submission;
+using Ddram.Coordinator.Web;
+using Ddram.Formats;
+using Ddram.Metrics;
+using Ddram.Shared;
+using Ddram.Shared.JobFiles;
+using Ddram.Tests.Metrics;
+
+namespace Ddram.Tests.Cli;
+
+public sealed class ImagesJobTests : IDisposable
+{
+    private readonly RunFixture _user = new();
+
+    public ImagesJobTests() => _user.Folder.Write("pixels.onnx", TestPictures.Extractor);
+
+    public void Dispose() => _user.Dispose();
+
+    [Fact]
+    public async Task Each_set_is_a_run_and_none_is_copied_into_the_store()
+    {
+        var real = TestPictures.StatisticsOf(_user.Folder.WritePictures("real", 70, seed: 3));
+        var first = _user.Folder.WritePictures("a/samples", 60);
+        var second = _user.Folder.WritePictures("b/samples", 90, seed: 2);
+
+        await _user.RunAsync(
+            """
+            images: [a/samples, b/samples]
+            chunkSize: 32
+            metrics: {extractor: pixels.onnx, reference: real}
+            statistics: {extractor: pixels.onnx, features: true}
+            """
+        );
+
+        double[] expected =
+        [
+            .. new[] { first, second }.Select(rows => Frechet.Distance(TestPictures.StatisticsOf(rows), real)),
+        ];
+        Close.Equal(expected, _user.Distances(), 1e-6);
+        Assert.Equal(
+            ["runs/a-samples", "runs/b-samples"],
+            _user.Runs().Select(run => $"{run.GetProperty("directory")}")
+        );
+        Assert.Equal([60, 90], _user.Runs().Select(run => run.GetProperty("count").GetInt32()));
+        Close.Equal(second, _user.Array("features.npy", run: 1).ToDoubles(), 0);
+        Assert.Equal(
+            60,
+            StatisticsFile.Read(new MemoryStream(_user.Folder.Read("out/runs/a-samples/statistics.npz"))).Count
+        );
+        Assert.Empty(_user.Folder.Files("store/v1/files"));
+    }
+
+    [Theory]
+    [InlineData("{images: a, seeds: 0-3, statistics: {extractor: e}}", "seeds: a job with 'images' samples nothing")]
+    [InlineData("{images: a, model: m, statistics: {extractor: e}}", "model: a job with 'images' samples nothing")]
+    [InlineData("{images: a, save: png, statistics: {extractor: e}}", "makes no samples to save")]
+    [InlineData("{images: a}", "nothing to do with them")]
+    [InlineData("{images: [], statistics: {extractor: e}}", "from 1 to 1,000 sets")]
+    [InlineData("{model: m, seeds: 0-3, subset: {count: 2}}", "give fewer 'seeds'")]
+    [InlineData("{images: a, subset: {count: 2, seed: -1}, statistics: {extractor: e}}", "not a whole number")]
+    public void A_key_that_would_do_nothing_is_refused(string job, string cause) =>
+        Assert.Contains(cause, Assert.Throws<InputException>(() => JobFile.Parse(job, "job")).Message);
+
+    [Fact]
+    public void Runs_have_safe_and_distinct_names()
+    {
+        string[] paths = ["x/Made.zip", "x/made", "..", "y/<b>.npz", "con"];
+
+        var names = SourceNames.Distinct([.. paths.Select(path => new Source("images", path, Line: 1))]);
+
+        Assert.Equal(["Made", "made-2", "set", "b", "set-con"], names);
+    }
+}
