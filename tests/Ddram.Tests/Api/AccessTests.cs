@@ -11,7 +11,8 @@ public sealed class AccessTests : IDisposable
 
     private readonly TempFolder _folder = new();
 
-    // While this holds the port, no bind to all addresses can succeed. A host that tried one would complain of that instead.
+    // While this holds the port, no bind to all addresses can succeed. A host that tried one would complain of that
+    // instead.
     private readonly TcpListener _taken = new(IPAddress.Loopback, 0);
 
     public AccessTests() => _taken.Start();
@@ -79,28 +80,26 @@ public sealed class AccessTests : IDisposable
                 }
             );
 
-        foreach (
-            var (path, token) in new[]
-            {
-                ("/api/v1/jobs", null),
-                ("/API/V1/jobs", null),
-                ("/api/v1/jobs", Secret[..^1]),
-                ("/api/v1/jobs", Secret + "0"),
-            }
-        )
+        (string Path, string? Token)[] refused =
+        [
+            ("/api/v1/jobs", null),
+            ("/API/V1/jobs", null),
+            ("/api/v1/page/overview", null),
+            ("/api/v1/jobs", Secret[..^1]),
+            ("/api/v1/jobs", Secret + "0"),
+        ];
+        foreach (var (path, token) in refused)
         {
-            Assert.Contains(
-                "DDRAM_TOKEN",
-                await ServeFixture.ProblemAsync(GetAsync(path, token), HttpStatusCode.Unauthorized)
-            );
+            var problem = await ServeFixture.ProblemAsync(GetAsync(path, token), HttpStatusCode.Unauthorized);
+            Assert.Contains("DDRAM_TOKEN", problem);
         }
 
-        Assert.Equal(HttpStatusCode.OK, (await GetAsync("/api/v1/jobs", Secret)).StatusCode);
-        Assert.Equal(HttpStatusCode.OK, (await GetAsync("/metrics", token: null)).StatusCode);
-        Assert.Contains(
-            "DDRAM_TOKEN",
-            (await DdramProcess.RunAsync(_folder.Root, 2, "status", "--to", host.Url)).Error
-        );
+        using var withToken = await GetAsync("/api/v1/jobs", Secret);
+        using var probe = await GetAsync("/metrics", token: null);
+        var (_, error) = await DdramProcess.RunAsync(_folder.Root, 2, "status", "--to", host.Url);
+        Assert.Equal(HttpStatusCode.OK, withToken.StatusCode);
+        Assert.Equal(HttpStatusCode.OK, probe.StatusCode);
+        Assert.Contains("DDRAM_TOKEN", error);
         Assert.DoesNotContain(Secret, host.Process.Log);
     }
 

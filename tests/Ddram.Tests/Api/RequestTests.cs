@@ -17,11 +17,9 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     public async Task The_OpenAPI_document_is_valid_and_has_every_operation()
     {
         using var response = await server.SendAsync(HttpMethod.Get, "openapi.json");
+        var json = await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken);
 
-        var (document, diagnostic) = OpenApiDocument.Parse(
-            await response.Content.ReadAsStringAsync(TestContext.Current.CancellationToken),
-            "json"
-        );
+        var (document, diagnostic) = OpenApiDocument.Parse(json, "json");
 
         Assert.Empty(diagnostic!.Errors);
         Assert.Superset(
@@ -64,17 +62,14 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
     [InlineData("POST", "jobs", """{"text": null}""", 400)]
     [InlineData("POST", "jobs", """{"text": "{model: m, seeds: 0}", "files": {"m": null}}""", 400)]
     [InlineData("POST", "jobs", """{"text": "{model: m, seeds: 0}", "files": {"m": "../states/x"}}""", 400)]
-    public async Task A_bad_request_gets_problem_details(string method, string path, string? body, int status) =>
-        Assert.NotEmpty(
-            await ProblemAsync(
-                server.SendAsync(
-                    new HttpMethod(method),
-                    path,
-                    body is null ? null : new StringContent(body, Encoding.UTF8, "application/json")
-                ),
-                (HttpStatusCode)status
-            )
-        );
+    public async Task A_bad_request_gets_problem_details(string method, string path, string? body, int status)
+    {
+        var content = body is null ? null : new StringContent(body, Encoding.UTF8, "application/json");
+
+        var problem = await ProblemAsync(server.SendAsync(new(method), path, content), (HttpStatusCode)status);
+
+        Assert.NotEmpty(problem);
+    }
 
     [Fact]
     public async Task An_upload_is_stored_only_under_its_own_hash_and_may_be_larger_than_a_job()
@@ -82,17 +77,15 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         var content = new byte[(8 * Limits.JobFileBytes) + 1];
         var other = new string('a', 64);
 
-        Assert.Contains(
-            "SHA-256",
-            await ProblemAsync(
-                server.SendAsync(HttpMethod.Put, $"files/{other}", new ByteArrayContent([1])),
-                HttpStatusCode.BadRequest
-            )
-        );
+        var underWrongHash = server.SendAsync(HttpMethod.Put, $"files/{other}", new ByteArrayContent([1]));
+        var refusal = await ProblemAsync(underWrongHash, HttpStatusCode.BadRequest);
         var hash = await UploadAsync(content);
 
-        Assert.Equal(HttpStatusCode.NotFound, (await server.SendAsync(HttpMethod.Head, $"files/{other}")).StatusCode);
-        Assert.Equal(HttpStatusCode.OK, (await server.SendAsync(HttpMethod.Head, $"files/{hash}")).StatusCode);
+        using var wrong = await server.SendAsync(HttpMethod.Head, $"files/{other}");
+        using var right = await server.SendAsync(HttpMethod.Head, $"files/{hash}");
+        Assert.Contains("SHA-256", refusal);
+        Assert.Equal(HttpStatusCode.NotFound, wrong.StatusCode);
+        Assert.Equal(HttpStatusCode.OK, right.StatusCode);
     }
 
     [Theory]
@@ -113,29 +106,27 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
             Headers = { ExpectContinue = true },
         };
 
-        Assert.Contains(
-            $"{limit}",
-            await ProblemAsync(
-                http.SendAsync(request, TestContext.Current.CancellationToken),
-                HttpStatusCode.RequestEntityTooLarge
-            )
-        );
+        var sending = http.SendAsync(request, TestContext.Current.CancellationToken);
+        var refusal = await ProblemAsync(sending, HttpStatusCode.RequestEntityTooLarge);
+
+        Assert.Contains($"{limit}", refusal);
     }
 
     [Fact]
     public async Task The_limits_of_a_job_hold_for_a_client_that_checks_nothing()
     {
         var values = string.Join(", ", Enumerable.Range(1, 40));
+        var sweep = $"{{steps: [{values}], rho: [{values}]}}";
 
-        Assert.Contains("10,000,000", await RefusalAsync($"{{model: builtin:fashion, seeds: 0-{Limits.Seeds}}}"));
-        Assert.Contains(
-            "1,000",
-            await RefusalAsync($"{{model: builtin:fashion, seeds: 0, sampler: {{steps: [{values}], rho: [{values}]}}}}")
+        var tooManySeeds = await RefusalAsync($"{{model: builtin:fashion, seeds: 0-{Limits.Seeds}}}");
+        var tooManyRuns = await RefusalAsync($"{{model: builtin:fashion, seeds: 0, sampler: {sweep}}}");
+        var tooLong = await RefusalAsync(
+            "{model: builtin:fashion, seeds: 0}\n#" + new string('x', Limits.JobFileBytes)
         );
-        Assert.Contains(
-            "4 MB",
-            await RefusalAsync("{model: builtin:fashion, seeds: 0}\n#" + new string('x', Limits.JobFileBytes))
-        );
+
+        Assert.Contains("10,000,000", tooManySeeds);
+        Assert.Contains("1,000", tooManyRuns);
+        Assert.Contains("4 MB", tooLong);
     }
 
     [Fact]
@@ -144,16 +135,15 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         var path = server.User.Folder["mixture.json"];
+        string[] models =
+        [
+            "mixture.json",
+            path,
+            new Uri(path).AbsoluteUri,
+            $"http://{listener.LocalEndpoint}/mixture.json",
+        ];
 
-        foreach (
-            var model in new[]
-            {
-                "mixture.json",
-                path,
-                new Uri(path).AbsoluteUri,
-                $"http://{listener.LocalEndpoint}/mixture.json",
-            }
-        )
+        foreach (var model in models)
         {
             Assert.Contains("was not sent with the job", await RefusalAsync($"{{model: '{model}', seeds: 0}}"));
         }

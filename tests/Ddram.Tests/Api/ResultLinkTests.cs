@@ -24,18 +24,12 @@ public sealed class ResultLinkTests
     ) => Assert.Equal(admitted, ResultLink.Admits(Request(method, path, Query), token, Now.AddSeconds(secondsLater)));
 
     [Fact]
-    public void A_link_cannot_be_prolonged() =>
-        Assert.False(
-            ResultLink.Admits(
-                Request(
-                    "GET",
-                    "jobs/a/result",
-                    Query.Replace("expires=1060", "expires=2060", StringComparison.Ordinal)
-                ),
-                "token",
-                Now
-            )
-        );
+    public void A_link_cannot_be_prolonged()
+    {
+        var prolonged = Query.Replace("expires=1060", "expires=2060", StringComparison.Ordinal);
+
+        Assert.False(ResultLink.Admits(Request("GET", "jobs/a/result", prolonged), "token", Now));
+    }
 
     private static HttpRequest Request(string method, string path, string query) =>
         new DefaultHttpContext

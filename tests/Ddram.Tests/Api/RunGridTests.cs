@@ -14,28 +14,24 @@ public sealed class RunGridTests(ServeFixture server) : IClassFixture<ServeFixtu
             "{model: images.onnx, seeds: 5-99, chunkSize: 10, save: npy, sampler: {solver: [euler, heun]}}"
         );
 
-        Assert.Equal(
-            server.User.Folder.Read($"whole/{server.User.Runs("whole")[1].GetProperty("directory")}/grid.png"),
-            await GridAsync(id, run: 1)
-        );
-        Assert.Contains(
-            "0 to 1",
-            await ServeFixture.ProblemAsync(
-                server.SendAsync(HttpMethod.Get, $"jobs/{id}/runs/2/grid"),
-                HttpStatusCode.BadRequest
-            )
-        );
+        var grid = await GridAsync(id, run: 1);
+        var pastTheLast = server.SendAsync(HttpMethod.Get, $"jobs/{id}/runs/2/grid");
+        var refusal = await ServeFixture.ProblemAsync(pastTheLast, HttpStatusCode.BadRequest);
+
+        var directory = server.User.Runs("whole")[1].GetProperty("directory");
+        Assert.Equal(server.User.Folder.Read($"whole/{directory}/grid.png"), grid);
+        Assert.Contains("0 to 1", refusal);
     }
 
     [Fact]
     public async Task Large_pictures_get_fewer_tiles()
     {
         server.User.Folder.Write("wide.onnx", TestModels.Gaussian(1, 2, 256));
+        var id = await RunAsync("wide", "{model: wide.onnx, seeds: 0-9, sampler: {solver: euler}}");
 
-        var grid = SKBitmap.DecodeBounds(
-            await GridAsync(await RunAsync("wide", "{model: wide.onnx, seeds: 0-9, sampler: {solver: euler}}"), run: 0)
-        );
+        var png = await GridAsync(id, run: 0);
 
+        var grid = SKBitmap.DecodeBounds(png);
         Assert.Equal((512, 4), (grid.Width, grid.Height));
     }
 

@@ -28,11 +28,12 @@ public sealed class ServeFixture : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        var server = _server = new DdramProcess(
+        var server = new DdramProcess(
             User.Folder.Root,
             ["serve", "--store", "served", "--urls", Url, "--device", "cpu"],
             new Dictionary<string, string> { ["Ddram__CacheFolder"] = User.Folder["cache"] }
         );
+        _server = server;
         await server.UntilAsync(() => server.Error.Contains("Serving at", StringComparison.Ordinal));
     }
 

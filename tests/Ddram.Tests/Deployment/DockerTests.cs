@@ -7,10 +7,14 @@ namespace Ddram.Tests.Deployment;
 public sealed class DockerTests
 {
     [Fact]
-    public async Task The_dockerfile_lints_cleanly() =>
-        Assert.Empty(
-            await ChildProcess.RunAsync(Tools.Node(), "node_modules/.bin/dockerfile-utils", "lint", "docker/Dockerfile")
-        );
+    public async Task The_dockerfile_lints_cleanly()
+    {
+        const string Linter = "node_modules/.bin/dockerfile-utils";
+
+        var complaints = await ChildProcess.RunAsync(Tools.Node(), Linter, "lint", "docker/Dockerfile");
+
+        Assert.Empty(complaints);
+    }
 
     [Fact]
     public void The_images_set_only_variables_that_are_read()
@@ -69,20 +73,20 @@ public sealed class DockerTests
     [InlineData("compose.gpu.yaml", "worker")]
     public async Task Compose_builds_a_target_of_the_dockerfile_under_its_usual_name(string file, string name)
     {
-        var service = (await ServicesAsync(file))[name]!;
+        var services = await ServicesAsync(file);
+        var service = services[name]!;
 
         Assert.Equal(Dockerfile.Image((string)service["build"]!["target"]!), (string?)service["image"]);
         Assert.Contains((string)service["image"]!, Dockerfile.Images);
     }
 
-    private static async Task<JsonObject> ServicesAsync(string file) =>
-        JsonNode
-            .Parse(
-                await ChildProcess.RunAsync(
-                    Tools.Node(),
-                    "-p",
-                    $"JSON.stringify(require('yaml').parse(fs.readFileSync('docker/{file}', 'utf8'), {{ merge: true }}).services)"
-                )
-            )!
-            .AsObject();
+    private static async Task<JsonObject> ServicesAsync(string file)
+    {
+        var script = $$"""
+            const text = fs.readFileSync('docker/{{file}}', 'utf8');
+            JSON.stringify(require('yaml').parse(text, { merge: true }).services)
+            """;
+        var json = await ChildProcess.RunAsync(Tools.Node(), "-p", script);
+        return JsonNode.Parse(json)!.AsObject();
+    }
 }

@@ -15,8 +15,11 @@ internal static class Dockerfile
     public static IEnumerable<string> Images =>
         Stages.Where(stage => Arguments(stage, "ENTRYPOINT").Any()).Select(Image);
 
-    public static string Image(string stage) =>
-        $"ddram-{stage}:{XDocument.Load(Repository.File("Directory.Build.props")).Descendants("Version").Single().Value}";
+    public static string Image(string stage)
+    {
+        var version = XDocument.Load(Repository.File("Directory.Build.props")).Descendants("Version").Single().Value;
+        return $"ddram-{stage}:{version}";
+    }
 
     /// <summary>The words that follow each instruction of one kind in a stage.</summary>
     public static IEnumerable<string[]> Arguments(string stage, string instruction) =>

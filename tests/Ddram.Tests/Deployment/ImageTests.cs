@@ -3,7 +3,9 @@ using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Deployment;
 
-/// <summary>Runs each image's publish command on the files that the Dockerfile copies, and then the program that it gives.</summary>
+/// <summary>
+/// Runs each image's publish command on the files that the Dockerfile copies, and then the program that it gives.
+/// </summary>
 [Trait("Speed", "Slow")]
 public sealed class ImageTests : IDisposable
 {
@@ -82,7 +84,9 @@ public sealed class ImageTests : IDisposable
             await ChildProcess.RunAsync("cp", ["-r", .. copy[..^1], _folder[$"source/{copy[^1]}"]]);
         }
 
-        var stage = Assert.Single(Dockerfile.Arguments(image, "COPY"), copy => copy[1] == "/app")[0].Split('=')[1];
+        // The image has the line "COPY --from=STAGE /app ...", and that stage runs the publish command.
+        var from = Assert.Single(Dockerfile.Arguments(image, "COPY"), copy => copy[1] == "/app")[0];
+        var stage = from["--from=".Length..];
         var command = Assert
             .Single(Dockerfile.Arguments(stage, "RUN"))
             .Select(word => word == "/app" ? _folder["app"] : word);
@@ -90,9 +94,11 @@ public sealed class ImageTests : IDisposable
             "env",
             ["-C", _folder["source"], "DOTNET_CLI_TELEMETRY_OPTOUT=1", .. command, "--disable-build-servers"]
         );
-        Assert.True(await publish.ExitAsync(TimeSpan.FromMinutes(15)) == 0, publish.Log);
+        var exitCode = await publish.ExitAsync(TimeSpan.FromMinutes(15));
+        Assert.True(exitCode == 0, publish.Log);
 
-        var program = _folder[Assert.Single(Dockerfile.Arguments(image, "ENTRYPOINT"))[^1].Trim('"', ']', '/')];
+        var entryPoint = Assert.Single(Dockerfile.Arguments(image, "ENTRYPOINT"));
+        var program = _folder[entryPoint[^1].Trim('"', ']', '/')];
         Assert.True(File.Exists(program), $"The entry point {program} was not published.");
         return program;
     }

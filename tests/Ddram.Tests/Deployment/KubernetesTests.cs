@@ -57,29 +57,27 @@ public sealed class KubernetesTests
         var container = manifests
             .Pods.Select(Manifests.Container)
             .Single(container => (string?)container["name"] == "rabbitmq");
-        var file = container["volumeMounts"]!
+        var mount = container["volumeMounts"]!
             .AsArray()
-            .Single(mount =>
-                ((string)mount!["mountPath"]!).StartsWith("/etc/rabbitmq/conf.d/", StringComparison.Ordinal)
-            )!["subPath"]!;
-        var limit =
-            long.Parse(
-                ((string)container["resources"]!["limits"]!["memory"]!).Replace("Gi", "", StringComparison.Ordinal),
-                CultureInfo.InvariantCulture
-            ) << 30;
+            .Single(mount => $"{mount!["mountPath"]}".StartsWith("/etc/rabbitmq/conf.d/", StringComparison.Ordinal));
+        var file = $"{mount!["subPath"]}";
+        var configuration = manifests
+            .OfKind("ConfigMap")
+            .Select(map => map["data"]![file])
+            .Single(text => text is not null);
+        var gibibytes = $"{container["resources"]!["limits"]!["memory"]}".Replace("Gi", "", StringComparison.Ordinal);
+        var limit = long.Parse(gibibytes, CultureInfo.InvariantCulture) << 30;
 
-        using var broker = await Broker.StartAsync(
-            manifests.OfKind("ConfigMap").Select(map => (string?)map["data"]![(string)file!]).OfType<string>().Single()
-        );
+        using var broker = await Broker.StartAsync($"{configuration}");
 
-        var log = long.Parse(
-            await broker.ControlAsync("eval", "maps:get(wal_max_size_bytes, ra_system:fetch(quorum_queues))."),
-            CultureInfo.InvariantCulture
-        );
-        var alarm = long.Parse(
-            await broker.ControlAsync("eval", "vm_memory_monitor:get_memory_limit()."),
-            CultureInfo.InvariantCulture
-        );
+        async Task<long> AskAsync(string expression)
+        {
+            var answer = await broker.ControlAsync("eval", expression);
+            return long.Parse(answer, CultureInfo.InvariantCulture);
+        }
+
+        var log = await AskAsync("maps:get(wal_max_size_bytes, ra_system:fetch(quorum_queues)).");
+        var alarm = await AskAsync("vm_memory_monitor:get_memory_limit().");
         Assert.InRange(alarm, 4 * log, limit * 0.7);
     }
 
@@ -117,9 +115,11 @@ public sealed class KubernetesTests
             "relabelings",
             "for",
         ];
-        var yaml = fields.Aggregate(await Manifests.RenderAsync("base"), (text, field) =>
-            text.Replace($" {field}:", $" {field}x:", StringComparison.Ordinal)
-        );
+        var yaml = await Manifests.RenderAsync("base");
+        foreach (var field in fields)
+        {
+            yaml = yaml.Replace($" {field}:", $" {field}x:", StringComparison.Ordinal);
+        }
 
         var (code, output) = await Manifests.CheckAsync(yaml);
 

@@ -14,7 +14,8 @@ internal sealed class Manifests(JsonArray objects)
     /// <summary>Fails unless the objects pass the strict schema checks.</summary>
     public static async Task<Manifests> ReadAsync(string folder)
     {
-        var (code, output) = await CheckAsync(await RenderAsync(folder));
+        var yaml = await RenderAsync(folder);
+        var (code, output) = await CheckAsync(yaml);
         Assert.True(code == 0, output);
         return new Manifests(JsonNode.Parse(output)!.AsArray());
     }
@@ -30,7 +31,8 @@ internal sealed class Manifests(JsonArray objects)
             Tools.Node(),
             ["tests/Ddram.Tests/Deployment/check-manifests.mjs", folder["objects.yaml"]]
         );
-        return (await check.ExitAsync(), check.Log);
+        var code = await check.ExitAsync();
+        return (code, check.Log);
     }
 
     public static JsonNode Container(JsonNode pod) => Assert.Single(pod["containers"]!.AsArray())!;
@@ -42,16 +44,16 @@ internal sealed class Manifests(JsonArray objects)
     public Dictionary<string, string> EnvironmentOf(JsonNode pod)
     {
         var container = Container(pod);
-        var fromSecrets =
-            from source in container["envFrom"]?.AsArray() ?? []
-            join secret in OfKind("Secret")
-                on (string?)source!["secretRef"]!["name"] equals (string?)secret["metadata"]!["name"]
-            from entry in secret["data"]!.AsObject()
-            select (entry.Key, Encoding.UTF8.GetString(Convert.FromBase64String((string)entry.Value!)));
-        return container["env"]!
+        var variables = container["env"]!
             .AsArray()
-            .Select(entry => ((string)entry!["name"]!, (string?)entry["value"] ?? "a secret"))
-            .Concat(fromSecrets)
-            .ToDictionary();
+            .ToDictionary(entry => $"{entry!["name"]}", entry => (string?)entry!["value"] ?? "a secret");
+        var names = container["envFrom"]?.AsArray().Select(source => $"{source!["secretRef"]!["name"]}") ?? [];
+        var secrets = OfKind("Secret").Where(secret => names.Contains($"{secret["metadata"]!["name"]}"));
+        foreach (var (name, base64) in secrets.SelectMany(secret => secret["data"]!.AsObject()))
+        {
+            variables.Add(name, Encoding.UTF8.GetString(Convert.FromBase64String($"{base64}")));
+        }
+
+        return variables;
     }
 }

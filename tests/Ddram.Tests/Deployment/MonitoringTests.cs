@@ -7,8 +7,13 @@ namespace Ddram.Tests.Deployment;
 
 public sealed partial class MonitoringTests
 {
-    private const string Job =
-        "model: builtin:fashion\nsampler: {solver: euler, process: edm, nfe: 2}\nchunkSize: 32\nmetrics: [{extractor: 'builtin:fashion', reference: 'builtin:fashion'}]\n";
+    private const string ShortJob = """
+        model: builtin:fashion
+        seeds: 0-63
+        sampler: {solver: euler, process: edm, nfe: 2}
+        chunkSize: 32
+        metrics: [{extractor: 'builtin:fashion', reference: 'builtin:fashion'}]
+        """;
 
     private static string Rules =>
         File.ReadAllText(Repository.File("deploy/grafana/alerts.yaml")).Split("\nspec:\n")[1];
@@ -22,26 +27,20 @@ public sealed partial class MonitoringTests
         var promtool = Tools.OnPath("promtool");
 
         await ChildProcess.RunAsync(promtool, "check", "rules", "--lint-fatal", folder["rules.yml"]);
-        Assert.Contains(
-            "SUCCESS",
-            await ChildProcess.RunAsync(promtool, "test", "rules", folder["tests.yml"]),
-            StringComparison.Ordinal
-        );
+        var output = await ChildProcess.RunAsync(promtool, "test", "rules", folder["tests.yml"]);
+
+        Assert.Contains("SUCCESS", output);
     }
 
     [Fact]
-    public async Task The_configuration_of_prometheus_under_compose_is_valid() =>
-        Assert.Contains(
-            "SUCCESS",
-            await ChildProcess.RunAsync(
-                Tools.OnPath("promtool"),
-                "check",
-                "config",
-                "--syntax-only",
-                "docker/prometheus.yml"
-            ),
-            StringComparison.Ordinal
-        );
+    public async Task The_configuration_of_prometheus_under_compose_is_valid()
+    {
+        var promtool = Tools.OnPath("promtool");
+
+        var output = await ChildProcess.RunAsync(promtool, "check", "config", "--syntax-only", "docker/prometheus.yml");
+
+        Assert.Contains("SUCCESS", output);
+    }
 
     [Fact]
     public async Task During_a_job_the_dashboard_the_alerts_and_the_autoscaler_all_find_their_data()
@@ -53,8 +52,9 @@ public sealed partial class MonitoringTests
         using var worker = await HostProcess.WorkerAsync(HostProcess.Settings(broker, store));
         using var prometheus = await Prometheus.StartAsync(coordinator, worker);
 
-        // One job ends, so that a reduction is timed. The other is the one that Kubernetes submits, and outlasts the test.
-        folder.Write("short.yaml", Job + "seeds: 0-63");
+        // One job ends, so that a reduction is timed. The other is the one that Kubernetes submits, and outlasts the
+        // test.
+        folder.Write("short.yaml", ShortJob);
         await DdramProcess.RunAsync(folder.Root, 0, "submit", "short.yaml", "--to", coordinator.Url, "--wait");
         await DdramProcess.RunAsync(
             folder.Root,
@@ -68,20 +68,16 @@ public sealed partial class MonitoringTests
         foreach (var query in DashboardQueries().Concat(Selector().Matches(Rules).Select(match => match.Value)))
         {
             await coordinator.Process.UntilAsync($"{query} gives numbers", async () =>
-                await prometheus.QueryAsync(query) is [_, ..] values && values.All(double.IsFinite)
-            );
+            {
+                var values = await prometheus.QueryAsync(query);
+                return values.Length > 0 && values.All(double.IsFinite);
+            });
         }
 
         Assert.Equal(2, Assert.Single(await prometheus.QueryAsync("sum(up)")));
         Assert.InRange(Assert.Single(await prometheus.QueryAsync("ddram_samples_total")), 64, 50_064);
 
-        var scaler = Scaler()
-            .Match(
-                await File.ReadAllTextAsync(
-                    Repository.File("deploy/k8s/base/scaling.yaml"),
-                    TestContext.Current.CancellationToken
-                )
-            );
+        var scaler = Scaler().Match(File.ReadAllText(Repository.File("deploy/k8s/base/scaling.yaml")));
         var cluster = await Loopback.Http.GetStringAsync(
             coordinator.Url + new Uri(scaler.Groups["url"].Value).AbsolutePath,
             TestContext.Current.CancellationToken

@@ -11,19 +11,18 @@ internal static class Settings
             .Select(property => $"Ddram__{property.Name}")
             .Concat(["ConnectionStrings__Broker", "ConnectionStrings__Store", "ASPNETCORE_URLS"]);
 
-    /// <summary>Reads an environment as a host does, and fails on a variable that a host would ignore or a value that it would refuse.</summary>
+    /// <summary>
+    /// Reads an environment as a host does, and fails on a variable that a host would ignore or a value that it would
+    /// refuse.
+    /// </summary>
     public static HostSettings Read(IReadOnlyDictionary<string, string> environment)
     {
         Assert.Empty(environment.Keys.Except(OfHosts));
-        return HostSetup.ReadSettings(
-            new ConfigurationBuilder()
-                .AddInMemoryCollection(
-                    environment.Select(pair =>
-                        KeyValuePair.Create(pair.Key.Replace("__", ":", StringComparison.Ordinal), (string?)pair.Value)
-                    )
-                )
-                .Build()
+        var settings = environment.ToDictionary(
+            variable => variable.Key.Replace("__", ":", StringComparison.Ordinal),
+            string? (variable) => variable.Value
         );
+        return HostSetup.ReadSettings(new ConfigurationBuilder().AddInMemoryCollection(settings).Build());
     }
 
     /// <summary>The longest that a host takes to end after SIGTERM.</summary>

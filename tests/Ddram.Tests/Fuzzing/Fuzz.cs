@@ -2,13 +2,16 @@ namespace Ddram.Tests.Fuzzing;
 
 internal static class Fuzz
 {
-    /// <summary>Holds a reader to a value or a <typeparamref name="TRefusal"/> in every case.</summary>
+    /// <summary>In every case the reader must return, or throw a <typeparamref name="TRefusal"/>.</summary>
     /// <param name="cases">What was changed, and how to read the result.</param>
-    /// <param name="maxBytes">The most that one read may allocate. Every step of these readers allocates, so it bounds their work too.</param>
+    /// <param name="maxBytes">
+    /// The most that one read may allocate. Every step of these readers allocates, so it bounds their work too.
+    /// </param>
     public static void Check<TRefusal>(IEnumerable<(string Change, Action Read)> cases, long maxBytes)
         where TRefusal : Exception
     {
-        var (count, refused) = (0, 0);
+        var count = 0;
+        var refused = 0;
         foreach (var (change, read) in cases)
         {
             Exception? error = null;
@@ -18,10 +21,14 @@ internal static class Fuzz
                 Assert.Fail($"Case {count} allocated {allocated:N0} bytes: {change}\n{error}");
             }
 
-            (count, refused) = (count + 1, refused + (error is null ? 0 : 1));
+            count++;
+            if (error is not null)
+            {
+                refused++;
+            }
         }
 
-        // Fewer would mean that the changes miss what is read.
+        // Fewer refusals would mean that the changes miss the parts that the reader looks at.
         Assert.InRange(refused, count / 10, count);
     }
 

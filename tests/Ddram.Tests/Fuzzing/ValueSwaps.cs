@@ -3,7 +3,10 @@ using Ddram.Formats.Torch;
 
 namespace Ddram.Tests.Fuzzing;
 
-/// <summary>Swaps values in what a PyTorch file holds. Damage to its bytes falls mostly on weights, and seldom gets past the pickle.</summary>
+/// <summary>
+/// Swaps values in what a PyTorch file holds. Damage to its bytes falls mostly on weights, and seldom gets past the
+/// pickle.
+/// </summary>
 internal static class ValueSwaps
 {
     private static Ddram.Formats.Torch.Storage Zeros =>
@@ -40,16 +43,12 @@ internal static class ValueSwaps
 
         var odd = Odd();
 
-        // Every module has a dozen empty dicts of hooks.
         var slots = Records(content, [])
-            .SelectMany(
-                owner =>
-                    owner.Items.Where(item =>
-                        item.Value is not PyObject { Items.Count: 0, Arguments: [], State: null }
-                    ),
-                (owner, item) => (Owner: owner, item.Key, item.Value)
-            )
+            .SelectMany(owner => owner.Items.Select(item => (Owner: owner, item.Key, item.Value)))
+            .Where(slot => !IsEmptyDict(slot.Value))
             .ToArray();
+
+        // A slot gets an odd value, or that of a slot with the same key, or that of any slot.
         var swap =
             from slot in Gen.OneOf(slots)
             from value in Gen.OneOf(
@@ -71,13 +70,18 @@ internal static class ValueSwaps
         }
     }
 
-    private static IEnumerable<PyObject> Records(PyObject record, HashSet<PyObject> seen) =>
-        seen.Add(record)
-            ? record
-                .Items.Values.Concat(record.Arguments)
-                .Append(record.State)
-                .OfType<PyObject>()
-                .SelectMany(inner => Records(inner, seen))
-                .Prepend(record)
-            : [];
+    // Every module has a dozen empty dicts of hooks, which no reader looks at.
+    private static bool IsEmptyDict(object? value) => value is PyObject { Items.Count: 0, Arguments: [], State: null };
+
+    /// <summary>This record and all those inside it, each once.</summary>
+    private static IEnumerable<PyObject> Records(PyObject record, HashSet<PyObject> seen)
+    {
+        if (!seen.Add(record))
+        {
+            return [];
+        }
+
+        var children = record.Items.Values.Concat(record.Arguments).Append(record.State).OfType<PyObject>();
+        return children.SelectMany(child => Records(child, seen)).Prepend(record);
+    }
 }

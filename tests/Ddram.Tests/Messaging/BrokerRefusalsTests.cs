@@ -29,13 +29,13 @@ public sealed class BrokerRefusalsTests(SharedServers servers) : IDisposable
         var broker = await servers.BrokerAsync();
         using var host = Host("Worker", broker.Url + Uri.EscapeDataString(Name));
 
-        await host.Process.UntilAsync("the cause is logged", () =>
-            Task.FromResult(host.Process.Log.Contains($"vhost {Name} not found", StringComparison.Ordinal))
-        );
+        await host.Process.UntilLoggedAsync($"vhost {Name} not found");
         await broker.ControlAsync(
             "eval",
             $"""
-            N = <<"{Name}">>, All = <<".*">>, ok = rabbit_vhost:add(N, N), ok = rabbit_auth_backend_internal:set_permissions(<<"guest">>, N, All, All, All, N).
+            N = <<"{Name}">>, All = <<".*">>,
+            ok = rabbit_vhost:add(N, N),
+            ok = rabbit_auth_backend_internal:set_permissions(<<"guest">>, N, All, All, All, N).
             """
         );
 

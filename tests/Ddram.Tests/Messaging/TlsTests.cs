@@ -27,14 +27,11 @@ public sealed class TlsTests
         using var withoutRoot = Worker("localhost", roots: null);
         using var byOtherName = Worker("127.0.0.1", folder["root.pem"]);
 
-        await withoutRoot.Process.UntilAsync("the signer is refused", () =>
-            Task.FromResult(withoutRoot.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal))
-        );
-        await byOtherName.Process.UntilAsync("the name is refused", () =>
-            Task.FromResult(byOtherName.Process.Log.Contains("certificate was rejected", StringComparison.Ordinal))
-        );
+        await withoutRoot.Process.UntilLoggedAsync("certificate was rejected");
+        await byOtherName.Process.UntilLoggedAsync("certificate was rejected");
         await trusting.Process.UntilAsync("it is ready", () => Loopback.AnswersOkAsync($"{trusting.Url}/health/ready"));
-        Assert.Equal("tlsv1.3", (await broker.ControlAsync("list_connections", "--silent", "ssl_protocol")).Trim());
+        var protocols = await broker.ControlAsync("list_connections", "--silent", "ssl_protocol");
+        Assert.Equal("tlsv1.3", protocols.Trim());
 
         HostProcess Worker(string host, string? roots) =>
             new(

@@ -18,7 +18,8 @@ public sealed class FindingsTests
         Assert.Equal("rmd is clearly best at NFE 15–16.", headline);
         Assert.Equal(
             [
-                "rmd is better than euler, the next best, by 2.00 (20%). FD_DINOv2 8.000 against 10.00. 95% interval of the gap: 1.50 to 2.50.",
+                "rmd is better than euler, the next best, by 2.00 (20%). "
+                    + "FD_DINOv2 8.000 against 10.00. 95% interval of the gap: 1.50 to 2.50.",
             ],
             findings
         );

@@ -17,11 +17,9 @@ public sealed class ReportBrowserTests(Browser browser) : IClassFixture<Browser>
             Hostile
         );
         folder.Write("report.html", (await made.FilesAsync())["report.html"]);
-        var (address, requests, complaints) = (
-            new Uri(folder["report.html"]).AbsoluteUri,
-            new List<string>(),
-            new List<string>()
-        );
+        var address = new Uri(folder["report.html"]).AbsoluteUri;
+        var requests = new List<string>();
+        var complaints = new List<string>();
         var page = await browser.NewPageAsync(
             new()
             {
@@ -43,11 +41,10 @@ public sealed class ReportBrowserTests(Browser browser) : IClassFixture<Browser>
         await heading.PressAsync("Enter");
         Assert.Equal(["32", "8", "128", "16"], await nfe.AllTextContentsAsync());
         Assert.Equal("FD_DINOv2", await page.Locator("[aria-sort=descending]").TextContentAsync());
-        Assert.Equal(
-            (HostileAsShown, $"{HostileAsShown} · Ddram report"),
-            (await page.Locator("h1").TextContentAsync(), await page.TitleAsync())
-        );
-        Assert.Equal((1, 3), (await page.Locator("script").CountAsync(), await page.Locator("img").CountAsync()));
+        Assert.Equal(HostileAsShown, await page.Locator("h1").TextContentAsync());
+        Assert.Equal($"{HostileAsShown} · Ddram report", await page.TitleAsync());
+        Assert.Equal(1, await page.Locator("script").CountAsync());
+        Assert.Equal(3, await page.Locator("img").CountAsync());
         Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.Equal([address], requests);
         Assert.Empty(complaints);

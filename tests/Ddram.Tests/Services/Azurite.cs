@@ -1,6 +1,8 @@
 namespace Ddram.Tests.Services;
 
-/// <summary>A private Blob Storage emulator. For an outage, send its process STOP and CONT: killed, it loses its last writes.</summary>
+/// <summary>
+/// A private Blob Storage emulator. For an outage, send its process STOP and CONT: killed, it loses its last writes.
+/// </summary>
 internal sealed class Azurite() : Service("azurite")
 {
     /// <summary>The key that every Azurite has, and that Microsoft publishes.</summary>
@@ -8,7 +10,8 @@ internal sealed class Azurite() : Service("azurite")
         "Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==";
 
     public string ConnectionString =>
-        $"DefaultEndpointsProtocol=http;AccountName=devstoreaccount1;AccountKey={Key};BlobEndpoint=http://127.0.0.1:{Port}/devstoreaccount1";
+        $"DefaultEndpointsProtocol=http;AccountName=devstoreaccount1;AccountKey={Key};"
+        + $"BlobEndpoint=http://127.0.0.1:{Port}/devstoreaccount1";
 
     public static async Task<Azurite> StartAsync()
     {

@@ -16,7 +16,9 @@ internal sealed class Broker() : Service("rabbitmq")
         return broker;
     }
 
-    /// <summary>Stops the node in good order, unless it was killed, and starts it with the same ports and files.</summary>
+    /// <summary>
+    /// Stops the node in good order, unless it was killed, and starts it with the same ports and files.
+    /// </summary>
     public async Task RestartAsync()
     {
         if (await Loopback.AcceptsAsync(Port))

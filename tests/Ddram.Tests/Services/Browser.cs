@@ -26,14 +26,16 @@ public sealed class Browser : IAsyncDisposable
     private readonly Lazy<Task<(IPlaywright Driver, IBrowser Chromium)>> _running = new(async () =>
     {
         var driver = await Playwright.CreateAsync();
-        return (driver, await driver.Chromium.LaunchAsync(new() { ExecutablePath = Program, Args = Flags }));
+        var chromium = await driver.Chromium.LaunchAsync(new() { ExecutablePath = Program, Args = Flags });
+        return (driver, chromium);
     });
 
     /// <summary>A page with storage of its own. Skips the test if Chromium is not installed.</summary>
     public async Task<IPage> NewPageAsync(BrowserNewPageOptions? options = null)
     {
         Assert.SkipWhen(Program is null, "chromium is not on PATH. tools/install.sh installs it on Debian.");
-        return await (await _running.Value).Chromium.NewPageAsync(options);
+        var (_, chromium) = await _running.Value;
+        return await chromium.NewPageAsync(options);
     }
 
     public async ValueTask DisposeAsync()

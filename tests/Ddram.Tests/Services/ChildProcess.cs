@@ -83,15 +83,23 @@ internal sealed class ChildProcess : IDisposable
         return _process.ExitCode;
     }
 
-    /// <summary>Waits until something holds. Fails with the log if the program ends first, or if it takes too long.</summary>
+    /// <summary>
+    /// Waits until something holds. Fails with the log if the program ends first, or if it takes too long.
+    /// </summary>
     /// <param name="pause">Between two looks. By default it is 100 ms.</param>
     public async Task UntilAsync(string what, Func<Task<bool>> holds, TimeSpan? pause = null)
     {
-        // There is one more look after the end, since the program's last act may have brought it about.
         var clock = Stopwatch.StartNew();
-        for (var ended = false; !await holds(); ended = HasExited)
+        while (true)
         {
-            if (ended || clock.Elapsed > Patience)
+            // Ask this first, so that there is one more look after the end. The program's last act may bring it about.
+            var hadEnded = HasExited;
+            if (await holds())
+            {
+                return;
+            }
+
+            if (hadEnded || clock.Elapsed > Patience)
             {
                 Assert.Fail($"Waited in vain until {what}:\n{Log}");
             }
@@ -99,6 +107,9 @@ internal sealed class ChildProcess : IDisposable
             await Task.Delay(pause ?? TimeSpan.FromMilliseconds(100));
         }
     }
+
+    public Task UntilLoggedAsync(string text) =>
+        UntilAsync($"'{text}' is logged", () => Task.FromResult(Log.Contains(text, StringComparison.Ordinal)));
 
     /// <summary>As <c>kill -9</c> does, at once, and to the program alone.</summary>
     public void Kill()

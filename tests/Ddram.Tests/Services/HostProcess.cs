@@ -7,7 +7,9 @@ internal sealed class HostProcess : IDisposable
 
     /// <summary>Starts the host without waiting for it.</summary>
     /// <param name="role">Coordinator or Worker.</param>
-    /// <param name="settings">Environment variables. To take over another host's address, set <c>ASPNETCORE_URLS</c> to its <see cref="Url"/>.</param>
+    /// <param name="settings">
+    /// Environment variables. To take over another host's address, set <c>ASPNETCORE_URLS</c> to its <see cref="Url"/>.
+    /// </param>
     /// <param name="folder">Where the program is. By default it is beside the tests.</param>
     public HostProcess(string role, IReadOnlyDictionary<string, string?> settings, string? folder = null)
     {

@@ -24,12 +24,10 @@ internal sealed class Prometheus() : Service("prometheus")
         using var response = await Loopback.Http.GetAsync($"{Url}/api/v1/query?query={Uri.EscapeDataString(query)}");
         var body = await response.Content.ReadAsStringAsync();
         Assert.True(response.IsSuccessStatusCode, $"{query}: {body}");
-        return
-        [
-            .. JsonNode.Parse(body)!["data"]!["result"]!
-                .AsArray()
-                .Select(series => Number((string)series!["value"]![1]!)),
-        ];
+
+        // Each series has a value of the form [time, "number"].
+        var result = JsonNode.Parse(body)!["data"]!["result"]!.AsArray();
+        return [.. result.Select(series => Number((string)series!["value"]![1]!))];
     }
 
     private static double Number(string text) =>

@@ -1,6 +1,8 @@
 namespace Ddram.Tests.Services;
 
-/// <summary>A server that <c>tools/service.sh</c> runs in a folder of its own. Disposing ends it and removes the folder.</summary>
+/// <summary>
+/// A server that <c>tools/service.sh</c> runs in a folder of its own. Disposing ends it and removes the folder.
+/// </summary>
 internal abstract class Service : IDisposable
 {
     private readonly string _name;
@@ -38,7 +40,9 @@ internal abstract class Service : IDisposable
         _process = null;
     }
 
-    /// <summary>Starts the server and waits until it is ready. One that does not get there is not left running.</summary>
+    /// <summary>
+    /// Starts the server and waits until it is ready. One that does not get there is not left running.
+    /// </summary>
     protected async Task LaunchAsync(IEnumerable<string> arguments, Func<Task<bool>> ready)
     {
         _process = new ChildProcess(Script, [_name, Folder, $"{Port}", .. arguments]);

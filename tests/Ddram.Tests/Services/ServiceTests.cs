@@ -12,13 +12,14 @@ public sealed class ServiceTests
 
         await broker.RestartAsync();
 
-        Assert.Matches(
-            $"(?s)^(?!.*{before}).*123456.*kept",
-            await broker.ControlAsync(
-                "eval",
-                "{os:getpid(), application:get_env(rabbit, consumer_timeout), rabbit_vhost:list_names()}."
-            )
+        // One call asks for all three, since each call takes a second or more.
+        var after = await broker.ControlAsync(
+            "eval",
+            "{os:getpid(), application:get_env(rabbit, consumer_timeout), rabbit_vhost:list_names()}."
         );
+        Assert.DoesNotContain(before, after);
+        Assert.Contains("123456", after);
+        Assert.Contains("kept", after);
     }
 
     [Fact]

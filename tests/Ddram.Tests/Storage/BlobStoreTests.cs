@@ -6,9 +6,10 @@ namespace Ddram.Tests.Storage;
 
 public sealed class BlobStoreTests(SharedServers servers) : StoreTests
 {
-    private protected override async Task<IStore> OpenAsync() =>
-        StoreSetup.Open(
-            (await servers.AzuriteAsync()).ConnectionString,
-            new HostSettings { Container = $"t{Guid.NewGuid():N}", CacheFolder = Folder["cache"] }
-        );
+    private protected override async Task<IStore> OpenAsync()
+    {
+        var azurite = await servers.AzuriteAsync();
+        var settings = new HostSettings { Container = $"t{Guid.NewGuid():N}", CacheFolder = Folder["cache"] };
+        return StoreSetup.Open(azurite.ConnectionString, settings);
+    }
 }

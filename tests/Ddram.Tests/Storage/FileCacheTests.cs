@@ -36,11 +36,13 @@ public sealed class FileCacheTests : IDisposable
     [Fact]
     public async Task A_download_that_breaks_off_leaves_nothing()
     {
-        await Assert.ThrowsAsync<IOException>(() => Cache.OpenAsync("a", fresh: false, path =>
-            {
-                File.WriteAllBytes(path, [1]);
-                throw new IOException("cut off");
-            }));
+        static Task<bool> BreakOff(string path)
+        {
+            File.WriteAllBytes(path, [1]);
+            throw new IOException("cut off");
+        }
+
+        await Assert.ThrowsAsync<IOException>(() => Cache.OpenAsync("a", fresh: false, BreakOff));
 
         Assert.Empty(_folder.Files("files"));
     }

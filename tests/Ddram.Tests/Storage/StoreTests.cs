@@ -60,11 +60,13 @@ public abstract class StoreTests : IAsyncLifetime
 
         Assert.True(await _store.CreateAsync("a/b", content, Cancellation));
 
-        var read = (await _store.ReadAsync("a/b", Cancellation))!;
-        await using var opened = (await _store.OpenAsync("a/b", fresh: false, Cancellation))!;
-        Assert.Equal(SHA256.HashData(content), SHA256.HashData(read.Value));
-        Assert.Equal(SHA256.HashData(content), await SHA256.HashDataAsync(opened, Cancellation));
-        Assert.All([(await _store.FindAsync("a/b", Cancellation))!, Assert.Single(await ListAsync("a/"))], entry =>
+        var read = await _store.ReadAsync("a/b", Cancellation);
+        await using var opened = await _store.OpenAsync("a/b", fresh: false, Cancellation);
+        var found = await _store.FindAsync("a/b", Cancellation);
+        var listed = await ListAsync("a/");
+        Assert.Equal(SHA256.HashData(content), SHA256.HashData(read!.Value));
+        Assert.Equal(SHA256.HashData(content), SHA256.HashData(opened!));
+        Assert.All([found!, Assert.Single(listed)], entry =>
             Assert.Equal(("a/b", size, read.Version), (entry.Key, entry.Size, entry.Version))
         );
     }
@@ -81,17 +83,15 @@ public abstract class StoreTests : IAsyncLifetime
         );
 
         var winner = Assert.Single(won.Index(), writer => writer.Item).Index;
-        Assert.Equal(
-            SHA256.HashData(Noise(size, winner)),
-            SHA256.HashData((await _store.ReadAsync("a/b", Cancellation))!.Value)
-        );
+        var stored = await _store.ReadAsync("a/b", Cancellation);
+        Assert.Equal(SHA256.HashData(Noise(size, winner)), SHA256.HashData(stored!.Value));
     }
 
     [Fact]
     public async Task A_version_serves_one_replacement_even_by_the_same_bytes()
     {
         await _store.CreateAsync("a/b", [1], Cancellation);
-        var version = (await _store.FindAsync("a/b", Cancellation))!.Version;
+        var version = await VersionAsync("a/b");
 
         var won = await Task.WhenAll(
             Enumerable.Range(0, 8).Select(_ => Task.Run(() => _store.ReplaceAsync("a/b", [1], version, Cancellation)))
@@ -107,7 +107,7 @@ public abstract class StoreTests : IAsyncLifetime
     {
         await _store.CreateAsync("a/b", [1], Cancellation);
         await using var cached = await _store.OpenAsync("a/b", fresh: false, Cancellation);
-        var version = (await _store.FindAsync("a/b", Cancellation))!.Version;
+        var version = await VersionAsync("a/b");
 
         await _store.DeleteAsync("a/b", Cancellation);
 
@@ -125,10 +125,8 @@ public abstract class StoreTests : IAsyncLifetime
             await _store.CreateAsync(key, [1], Cancellation);
         }
 
-        Assert.Equal(
-            ["a/1/deep/y", "a/1/x"],
-            (await ListAsync("a/1/")).Select(entry => entry.Key).Order(StringComparer.Ordinal)
-        );
+        var listed = await ListAsync("a/1/");
+        Assert.Equal(["a/1/deep/y", "a/1/x"], listed.Select(entry => entry.Key).Order(StringComparer.Ordinal));
     }
 
     [Fact]
@@ -140,9 +138,10 @@ public abstract class StoreTests : IAsyncLifetime
             await _store.CreateAsync($"a/{index}", [1], token)
         );
 
+        var listed = await ListAsync("a/");
         Assert.Equal(
             Enumerable.Range(0, Count).Select(index => $"a/{index}").Order(StringComparer.Ordinal),
-            (await ListAsync("a/")).Select(entry => entry.Key).Order(StringComparer.Ordinal)
+            listed.Select(entry => entry.Key).Order(StringComparer.Ordinal)
         );
     }
 
@@ -179,6 +178,12 @@ public abstract class StoreTests : IAsyncLifetime
         var bytes = new byte[size];
         new Random(seed).NextBytes(bytes);
         return bytes;
+    }
+
+    private async Task<string> VersionAsync(string key)
+    {
+        var entry = await _store.FindAsync(key, Cancellation);
+        return entry!.Version;
     }
 
     private async Task<List<StoreEntry>> ListAsync(string folder) =>

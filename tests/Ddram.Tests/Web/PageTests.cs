@@ -1,7 +1,7 @@
-using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Ddram.Report;
 using Ddram.Tests.Api;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
@@ -30,31 +30,21 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await Expect(visit.State).ToHaveTextAsync("done");
         await Expect(visit.Page.GetByAltText("The first samples of").Last)
             .ToHaveJSPropertyAsync("naturalWidth", 8 * 28);
-        using var zip = (await visit.DownloadAsync()).Zip;
-        var runs = JsonDocument.Parse(zip.GetEntry("result.json")!.Open()).RootElement.GetProperty("runs");
-        foreach (var (index, metric) in runs.EnumerateArray().Select(run => run.GetProperty("metrics")[0]).Index())
+        using var download = await visit.DownloadAsync();
+        var zip = download.Zip;
+        using var result = JsonDocument.Parse(zip.GetEntry("result.json")!.Open());
+        foreach (var (index, run) in result.RootElement.GetProperty("runs").EnumerateArray().Index())
         {
-            await Expect(visit.Page.GetByRole(AriaRole.Columnheader).Nth(3))
-                .ToContainTextAsync(metric.GetProperty("measure").GetString()!);
-            var shown = (
-                await visit.Page.Locator("tbody tr").Nth(index).Locator(".score").First.InnerTextAsync()
-            ).Split(" ± ");
-            Assert.Equal(
-                1,
-                double.Parse(shown[0], CultureInfo.InvariantCulture) / metric.GetProperty("frechet").GetDouble(),
-                tolerance: 0.05
-            );
-            Assert.Equal(
-                1,
-                double.Parse(shown[1], CultureInfo.InvariantCulture) / metric.GetProperty("standardError").GetDouble(),
-                tolerance: 0.05
-            );
+            var metric = run.GetProperty("metrics")[0];
+            var distance = metric.GetProperty("frechet").GetDouble();
+            var error = metric.GetProperty("standardError").GetDouble();
+            var heading = visit.Page.GetByRole(AriaRole.Columnheader).Nth(3);
+            var cells = visit.Page.Locator("tbody tr").Nth(index).Locator(".score");
+            await Expect(heading).ToContainTextAsync($"{metric.GetProperty("measure")}");
+            await Expect(cells.First).ToHaveTextAsync(Amounts.WithError(distance, error));
+            await Expect(cells.Last).ToHaveTextAsync(metric.GetProperty("bestForCost").GetBoolean() ? "yes" : "");
         }
 
-        var best = runs.EnumerateArray()
-            .Single(run => run.GetProperty("metrics")[0].GetProperty("bestForCost").GetBoolean());
-        await Expect(visit.Page.Locator("tbody tr", new() { HasText = "yes" }).Locator("th"))
-            .ToHaveTextAsync(Path.GetFileName($"{best.GetProperty("directory")}"));
         Assert.Equal(
             2 * 256,
             zip.Entries.Count(entry => entry.FullName.Contains("/000000/", StringComparison.Ordinal))
@@ -66,7 +56,13 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
     {
         await using var visit = await Visit.StartAsync(browser, server.Url);
         await visit.SubmitAsync(
-            "{name: endless, model: ../models/images.onnx, seeds: 0-999999, chunkSize: 64, sampler: {solver: euler, steps: [5000, 4000]}}",
+            """
+            name: endless
+            model: ../models/images.onnx
+            seeds: 0-999999
+            chunkSize: 64
+            sampler: {solver: euler, steps: [5000, 4000]}
+            """,
             Folder["images.onnx"]
         );
 
@@ -80,9 +76,10 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
             "**/api/v1/page/jobs/*",
             async route =>
             {
-                var status = JsonNode.Parse(await Loopback.Http.GetStringAsync(route.Request.Url))!;
-                status["status"]!["trouble"] = "<b>The store is slow.";
-                await route.FulfillAsync(new() { Body = status.ToJsonString() });
+                var json = await Loopback.Http.GetStringAsync(route.Request.Url);
+                var view = JsonNode.Parse(json)!;
+                view["status"]!["trouble"] = "<b>The store is slow.";
+                await route.FulfillAsync(new() { Body = view.ToJsonString() });
             },
             new() { Times = 2 }
         );
@@ -101,7 +98,8 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
 
         await Expect(visit.State).ToHaveTextAsync("cancelled");
         await Expect(visit.Page.GetByRole(AriaRole.Heading, new() { Level = 1 })).ToBeFocusedAsync();
-        Assert.Matches("endless +cancelled", (await server.DdramAsync(0, "status")).Output);
+        var (jobs, _) = await server.DdramAsync(0, "status");
+        Assert.Matches("endless +cancelled", jobs);
     }
 
     [Fact]
@@ -157,7 +155,12 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         }
 
         await visit.SubmitAsync(
-            $"name: {JsonSerializer.Serialize(Name)}\nmodel: root.onnx\nseeds: 100-199\nsampler: {{solver: euler, sigmaMax: [80, 1]}}",
+            $$"""
+            name: {{JsonSerializer.Serialize(Name)}}
+            model: root.onnx
+            seeds: 100-199
+            sampler: {solver: euler, sigmaMax: [80, 1]}
+            """,
             Folder["root.onnx"]
         );
 
@@ -165,8 +168,8 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await Expect(visit.Page.GetByRole(AriaRole.List, new() { Name = "Failures" }))
             .ToContainTextAsync("is not finite");
         await StaysTextAndFitsAsync(visit.Page.GetByRole(AriaRole.Heading, new() { Level = 1 }));
-        using var zip = (await visit.DownloadAsync("Download finished runs")).Zip;
-        Assert.Single(zip.Entries, entry => entry.Name == "samples.npy");
+        using var download = await visit.DownloadAsync("Download finished runs");
+        Assert.Single(download.Zip.Entries, entry => entry.Name == "samples.npy");
         await visit.Link("Jobs").ClickAsync();
         await StaysTextAndFitsAsync(visit.Link(Name));
     }
@@ -207,13 +210,9 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         using var second = await ServeAsync();
         await Expect(visit.Page.Locator("#connection")).ToBeEmptyAsync();
 
-        var (link, zip) = await visit.DownloadAsync();
-        using (zip)
-        {
-            Assert.NotNull(zip.GetEntry("result.json"));
-        }
-
-        Assert.DoesNotContain(visit.Requests.Append(link), address =>
+        using var download = await visit.DownloadAsync();
+        Assert.NotNull(download.Zip.GetEntry("result.json"));
+        Assert.DoesNotContain(visit.Requests.Append(download.Url), address =>
             address.Contains(Secret, StringComparison.Ordinal)
         );
         Assert.Single(visit.Requests, address => address.EndsWith("/files", StringComparison.Ordinal));

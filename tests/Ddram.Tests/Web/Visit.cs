@@ -4,7 +4,10 @@ using Microsoft.Playwright;
 
 namespace Ddram.Tests.Web;
 
-/// <summary>A person at the page. Disposing fails the test if a request left the origin, a script threw, or the page broke its own policy.</summary>
+/// <summary>
+/// A person at the page. Disposing fails the test if a request left the origin, a script threw, or the page broke its
+/// own policy.
+/// </summary>
 internal sealed class Visit : IAsyncDisposable
 {
     private readonly ConcurrentQueue<string> _faults = new();
@@ -12,7 +15,8 @@ internal sealed class Visit : IAsyncDisposable
 
     private Visit(IPage page, string origin)
     {
-        (Page, _origin) = (page, origin);
+        Page = page;
+        _origin = origin;
         page.Request += (_, request) => Requests.Enqueue(request.Url);
         page.PageError += (_, error) => _faults.Enqueue(error);
         page.Console += (_, message) =>
@@ -40,7 +44,8 @@ internal sealed class Visit : IAsyncDisposable
     {
         // Only so that a hang fails its test.
         Assertions.SetDefaultExpectTimeout(60_000);
-        var visit = new Visit(await browser.NewPageAsync(options), origin);
+        var page = await browser.NewPageAsync(options);
+        var visit = new Visit(page, origin);
         await visit.Page.GotoAsync(origin);
         return visit;
     }
@@ -57,10 +62,11 @@ internal sealed class Visit : IAsyncDisposable
         await Button("Submit").ClickAsync();
     }
 
-    public async Task<(string Url, ZipArchive Zip)> DownloadAsync(string button = "Download")
+    public async Task<DownloadedZip> DownloadAsync(string button = "Download")
     {
         var download = await Page.RunAndWaitForDownloadAsync(() => Button(button).ClickAsync());
-        return (download.Url, await ZipFile.OpenReadAsync(await download.PathAsync()));
+        var path = await download.PathAsync();
+        return new DownloadedZip(download.Url, ZipFile.OpenRead(path));
     }
 
     public async ValueTask DisposeAsync()
@@ -71,4 +77,9 @@ internal sealed class Visit : IAsyncDisposable
             Assert.StartsWith($"{_origin}/", url.Replace("blob:", "", StringComparison.Ordinal))
         );
     }
+}
+
+internal sealed record DownloadedZip(string Url, ZipArchive Zip) : IDisposable
+{
+    public void Dispose() => Zip.Dispose();
 }
