@@ -9,8 +9,8 @@ namespace Ddram.Benchmarks;
 
 /// <summary>
 /// Networks of the later families at their real sizes, beside plain PyTorch statements of them. PyTorch saves the
-/// weights, so that both sides run the same network and their answers can be compared. Rates are in CPU time, which other
-/// programs on the machine disturb less.
+/// weights, so that both sides run the same network and their answers can be compared. Rates are in CPU time, which
+/// other programs on the machine disturb less.
 /// </summary>
 internal static class FamilyBenchmark
 {
@@ -57,7 +57,8 @@ internal static class FamilyBenchmark
         {
             var file = new FileInfo(Path.Combine(folder, "dit.pt"));
             var (seconds, peak) = await Programs.DdramRunAsync(
-                $"{{model: '{file}', seeds: 0-1, sampler: {{solver: ddim, steps: 2, guidance: {{scale: 1.5}}}}, save: npy}}"
+                $"model: '{file}'\nseeds: 0-1\nsave: npy\n"
+                    + "sampler: {solver: ddim, steps: 2, guidance: {scale: 1.5}}"
             );
             Report.AtMost(
                 $"ddram run in {seconds:0} s: peak memory / the file's {file.Length / 1e6:N0} MB",

@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import torch
@@ -15,7 +16,7 @@ import torch
 import torch_dit
 import torch_unet2d
 
-NETWORKS = {
+NETWORKS: dict[str, Callable[[], torch.nn.Module]] = {
     "dit-b": lambda: torch_dit.Transformer(width=768, depth=12, heads=12),
     "dit-xl": lambda: torch_dit.Transformer(width=1152, depth=28, heads=16),
     "unet": torch_unet2d.UNet,

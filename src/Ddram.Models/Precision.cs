@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 
 namespace Ddram.Models;
 
-/// <summary>The number type of an imported checkpoint's convolutions and attention products.</summary>
+/// <summary>The number type of a converted model's convolutions and linear layers.</summary>
 [SuppressMessage("Naming", "CA1720", Justification = "These are the job file's own words.")]
 public enum Precision
 {

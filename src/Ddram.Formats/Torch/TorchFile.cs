@@ -2,11 +2,15 @@ using System.IO.Compression;
 
 namespace Ddram.Formats.Torch;
 
-/// <summary>Reads what <c>torch.save</c> or <c>pickle.dump</c> wrote: the zip form, the legacy form or a plain pickle.</summary>
+/// <summary>
+/// Reads what <c>torch.save</c> or <c>pickle.dump</c> wrote: the zip form, the legacy form or a plain pickle.
+/// </summary>
 internal static class TorchFile
 {
     /// <param name="stream">It must be able to seek, and stay open for as long as the tensors are read.</param>
-    /// <exception cref="InvalidDataException">The file is cut off, damaged, past a limit or of another kind.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The file is cut off, damaged, past a limit or of another kind.
+    /// </exception>
     public static object? Read(Stream stream)
     {
         var meaning = new PickleMeaning();

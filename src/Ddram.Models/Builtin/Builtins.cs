@@ -7,7 +7,7 @@ namespace Ddram.Models.Builtin;
 /// <summary>The files that a job may name without bringing them.</summary>
 internal static class Builtins
 {
-    /// <summary>A denoiser, an extractor and reference statistics, which tools/fashion/make.py trains on Fashion-MNIST.</summary>
+    /// <summary>A denoiser, an extractor and reference statistics, made by tools/fashion/make.py.</summary>
     public const string Fashion = Prefix + "fashion";
 
     private const string Prefix = "builtin:";
@@ -21,22 +21,27 @@ internal static class Builtins
             (Fashion, "model") => BundledModel.OpenDenoiser(),
             (Fashion, "extractor") => BundledModel.OpenExtractor(),
             (Fashion, "reference") => BundledModel.OpenReference(),
-            (_, "model") => Target(name)
-                ?? throw new InvalidDataException(
-                    $"there is no such built-in. Use {Fashion}, or a target with its dimension, as in {Prefix}box-64. The targets are: {string.Join(", ", ExampleTargets.All.Keys)}."
-                ),
+            (_, "model") => OpenTarget(name),
             _ => throw new InvalidDataException($"there is no such built-in. Use {Fashion}, or a path."),
         };
 
-    private static MemoryStream? Target(string name) =>
-        ExampleTargets.All.Keys.FirstOrDefault(type => name.StartsWith($"{Prefix}{type}-", StringComparison.Ordinal))
-            is { } type
-        && int.TryParse(
-            name.AsSpan(Prefix.Length + type.Length + 1),
-            NumberStyles.None,
-            CultureInfo.InvariantCulture,
-            out var dimension
+    /// <summary>The JSON for a name such as <c>builtin:double-well-64</c>.</summary>
+    private static MemoryStream OpenTarget(string name)
+    {
+        var dash = name.LastIndexOf('-');
+        var type = dash > Prefix.Length ? name[Prefix.Length..dash] : "";
+        if (
+            !name.StartsWith(Prefix, StringComparison.Ordinal)
+            || !ExampleTargets.All.ContainsKey(type)
+            || !int.TryParse(name.AsSpan(dash + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var dimension)
         )
-            ? new MemoryStream(Encoding.UTF8.GetBytes($$"""{"type": "{{type}}", "dimension": {{dimension}}}"""))
-            : null;
+        {
+            throw new InvalidDataException(
+                $"there is no such built-in. Use {Fashion}, or a target with its dimension, as in {Prefix}box-64. "
+                    + $"The targets are: {string.Join(", ", ExampleTargets.All.Keys)}."
+            );
+        }
+
+        return new MemoryStream(Encoding.UTF8.GetBytes($$"""{"type": "{{type}}", "dimension": {{dimension}}}"""));
+    }
 }

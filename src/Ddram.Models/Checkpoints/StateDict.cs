@@ -82,7 +82,9 @@ internal sealed class StateDict
             Take($"{layer}.bias", outputs)
         );
 
-    /// <summary>A tensor that no layer took belongs to a variant of the network, whose samples would be wrong.</summary>
+    /// <summary>
+    /// A tensor that no layer took belongs to a variant of the network, whose samples would be wrong.
+    /// </summary>
     /// <param name="network">Its name, for the message.</param>
     /// <param name="unneeded">How the names of the parts that sampling does not use begin.</param>
     public void RefuseUnused(string network, params string[] unneeded)
@@ -123,7 +125,8 @@ internal sealed class StateDict
         {
             var needed = expected.Select(length => length == Any ? $"(1 to {MaxLength:N0})" : $"{length}");
             throw new InvalidDataException(
-                $"its tensor '{name}' is {string.Join(" x ", tensor.Shape)}, where {string.Join(" x ", needed)} is needed."
+                $"its tensor '{name}' is {string.Join(" x ", tensor.Shape)}, "
+                    + $"where {string.Join(" x ", needed)} is needed."
             );
         }
 

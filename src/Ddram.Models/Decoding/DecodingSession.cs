@@ -29,7 +29,9 @@ internal sealed class DecodingSession : IDisposable
     /// <summary>C, H and W.</summary>
     public IReadOnlyList<int> ImageShape { get; }
 
-    /// <summary>One image for each state, laid end to end. Its values run from about −1 to 1, and are not clamped.</summary>
+    /// <summary>
+    /// One image for each state, laid end to end. Its values run from about −1 to 1, and are not clamped.
+    /// </summary>
     /// <param name="cancellation">It is looked at before each batch.</param>
     public float[] Decode(ReadOnlyMemory<float> states, CancellationToken cancellation = default)
     {

@@ -84,7 +84,9 @@ public sealed class Denoiser
     /// <summary>Whether it was trained with a class for "any", which labels of all 0 stand for.</summary>
     internal bool HasNullClass => Facts.HasNullClass && Classes > 0;
 
-    /// <summary>Whether the graph also gives <c>variance</c>: from −1 for the small variance to 1 for the large.</summary>
+    /// <summary>
+    /// Whether the graph also gives <c>variance</c>: from −1 for the small variance to 1 for the large.
+    /// </summary>
     internal bool PredictsVariance => Facts.PredictsVariance;
 
     /// <summary>Whether the network was exported for a batch of 1, or with one timestep for a whole batch.</summary>
@@ -140,13 +142,16 @@ public sealed class Denoiser
     /// <summary>The options for this model's guide, from those that it was loaded with itself.</summary>
     internal ImportOptions GuideOptions(ImportOptions own) => own with { IsGuide = true, Family = Facts.Family };
 
-    /// <exception cref="InvalidDataException">The guide does not fit this model. The message is about the guide.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The guide does not fit this model. The message is about the guide.
+    /// </exception>
     internal void CheckGuide(Denoiser guide)
     {
         if (!guide.Shape.SequenceEqual(Shape))
         {
             throw new InvalidDataException(
-                $"its samples are {string.Join(" x ", guide.Shape)}, and the network's are {string.Join(" x ", Shape)}. "
+                $"its samples are {string.Join(" x ", guide.Shape)}, "
+                    + $"and the network's are {string.Join(" x ", Shape)}. "
                     + "A guide must have the network's shape."
             );
         }

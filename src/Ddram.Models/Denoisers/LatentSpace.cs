@@ -4,7 +4,9 @@ namespace Ddram.Models;
 /// <param name="DecoderName">The decoder that goes with the model, to suggest to a user who gave none.</param>
 internal sealed record LatentSpace(string DecoderName)
 {
-    /// <summary>The state is Scale·latent + Bias in each channel. If these are null, the decoder's settings say.</summary>
+    /// <summary>
+    /// The state is Scale·latent + Bias in each channel. If these are null, the decoder's settings say.
+    /// </summary>
     public float[]? Scale { get; init; }
 
     /// <inheritdoc cref="Scale"/>

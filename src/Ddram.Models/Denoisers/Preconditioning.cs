@@ -21,7 +21,9 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
         );
     }
 
-    /// <summary>A network that is given a sample of unit variance, and predicts the noise, v or the clean sample.</summary>
+    /// <summary>
+    /// A network that is given a sample of unit variance, and predicts the noise, v or the clean sample.
+    /// </summary>
     /// <param name="predicts">One of <see cref="ImportOptions.Predictions"/>, but not flow.</param>
     public static Preconditioning VariancePreserving(Value sigma, Value timestep, string predicts)
     {
@@ -48,7 +50,9 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
             : new(Skip: dataShare, Out: noiseShare * -1, In: dataShare, Level: noiseShare);
     }
 
-    /// <summary>The timestep of each σ, as N × 1: linear in log σ between a table's entries, and held at its ends.</summary>
+    /// <summary>
+    /// The timestep of each σ, as N × 1: linear in log σ between a table's entries, and held at its ends.
+    /// </summary>
     public static Value Timestep(Value sigma, IReadOnlyList<double> table)
     {
         var graph = sigma.Graph;

@@ -15,7 +15,8 @@ internal static class Probe
         long[] shape = [1, 1, 1, 1];
         var graph = GraphBuilder.Create("probe");
         var x = graph.Input("x", ElementType.Float32, shape);
-        graph.Output("y", graph.Node("MatMul", [graph.Node("Conv", [x, graph.Constant([2], shape)]), x]) + x, shape);
+        var doubled = graph.Node("Conv", [x, graph.Constant([2], shape)]);
+        graph.Output("y", doubled.MatMul(x) + x, shape);
 
         using var session = device.Open(graph.Model);
         using var options = new RunOptions();

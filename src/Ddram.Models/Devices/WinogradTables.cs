@@ -54,7 +54,9 @@ internal static class WinogradTables
         ];
     }
 
-    /// <summary>For each pixel, its index when pixels are ordered by place in a tile, and within that by tile.</summary>
+    /// <summary>
+    /// For each pixel, its index when pixels are ordered by place in a tile, and within that by tile.
+    /// </summary>
     public static long[] PlacesOfPixels(int size)
     {
         var tilesAcross = size / Tile;

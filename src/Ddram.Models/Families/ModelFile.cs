@@ -45,7 +45,9 @@ internal sealed record ModelFile : IDisposable
         }
     }
 
-    /// <summary>Whether the file is a zip that <c>torch.save</c> did not write. It leaves the stream where it was.</summary>
+    /// <summary>
+    /// Whether the file is a zip that <c>torch.save</c> did not write. It leaves the stream where it was.
+    /// </summary>
     public static bool IsZippedFolder(Stream stream)
     {
         if (FileKinds.Of(stream) != FileKind.Zip)

@@ -86,7 +86,8 @@ internal sealed partial class JsonConfig
         if (choices.Except(implemented).FirstOrDefault() is { } other)
         {
             throw new InvalidDataException(
-                $"in '{Name}', '{key}' has {Shortened(other)}. Ddram implements only {string.Join(" and ", implemented)}."
+                $"in '{Name}', '{key}' has {Shortened(other)}. "
+                    + $"Ddram implements only {string.Join(" and ", implemented)}."
             );
         }
 

@@ -33,7 +33,9 @@ internal sealed class ModelPackage
     /// <summary>The names in the folder.</summary>
     public IReadOnlyList<string> Files { get; }
 
-    /// <summary>The package of a folder. A model that cannot be sampled is refused before its weights are opened.</summary>
+    /// <summary>
+    /// The package of a folder. A model that cannot be sampled is refused before its weights are opened.
+    /// </summary>
     /// <exception cref="InvalidDataException">The folder holds no such model, or lacks one of its files.</exception>
     public static ModelPackage Of(ModelFolder folder, bool isDecoder)
     {
@@ -52,8 +54,12 @@ internal sealed class ModelPackage
         return OfFile(folder, name) ?? new ModelPackage(folder, [name]);
     }
 
-    /// <summary>The package of an ONNX graph with external data, or of an index of shards. Any other file has none.</summary>
-    /// <exception cref="InvalidDataException">A file that this one names is missing, or lies outside the folder.</exception>
+    /// <summary>
+    /// The package of an ONNX graph with external data, or of an index of shards. Any other file has none.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// A file that this one names is missing, or lies outside the folder.
+    /// </exception>
     public static ModelPackage? OfFile(ModelFolder parent, string name)
     {
         if (WeightFiles.IsIndex(name))
@@ -66,7 +72,9 @@ internal sealed class ModelPackage
         return data.Count == 0 ? null : new ModelPackage(parent, [name, .. data], graph: name);
     }
 
-    /// <summary>In a folder that diffusers did not write, the one file that is the model, or its index of shards.</summary>
+    /// <summary>
+    /// In a folder that diffusers did not write, the one file that is the model, or its index of shards.
+    /// </summary>
     public static string FindModelFile(ModelFolder folder)
     {
         var names = folder.Names.Where(name => !name.StartsWith('.')).Order(StringComparer.Ordinal).ToList();

@@ -71,11 +71,15 @@ internal sealed class WeightFiles
         return name is null ? null : new WeightFiles(folder, name);
     }
 
-    /// <summary>What a safetensors or PyTorch file holds. The stream must stay open while its tensors are read.</summary>
+    /// <summary>
+    /// What a safetensors or PyTorch file holds. The stream must stay open while its tensors are read.
+    /// </summary>
     public static object? ReadOne(Stream file) =>
         FileKinds.Of(file) == FileKind.Safetensors ? SafetensorsFile.Read(file) : TorchFile.Read(file);
 
-    /// <summary>All the tensors, and the size of their files. Only a <see cref="ZipFolder"/> keeps those open.</summary>
+    /// <summary>
+    /// All the tensors, and the size of their files. Only a <see cref="ZipFolder"/> keeps those open.
+    /// </summary>
     public (PyObject Tensors, long Bytes) Read()
     {
         var all = new PyObject("dict", []);

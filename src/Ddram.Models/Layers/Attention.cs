@@ -47,7 +47,9 @@ internal static class Attention
         return new Map(attended.Reshape(0, heads * width, qkv.Height, qkv.Width), heads * width, qkv.Height, qkv.Width);
     }
 
-    /// <summary>Attention among tokens, from a stacked N × tokens × 3·heads·width to N × tokens × heads·width.</summary>
+    /// <summary>
+    /// Attention among tokens, from a stacked N × tokens × 3·heads·width to N × tokens × heads·width.
+    /// </summary>
     public static Value AttendOverTokens(this LayerBuilder layers, Value qkv, int tokens, int heads, int width)
     {
         var parts = qkv.Reshape(0, tokens, 3, heads, width);

@@ -40,7 +40,9 @@ internal sealed record DetachedWeights(ModelProto Model, IReadOnlyList<ByteStrin
         return new DetachedWeights(model, weights);
     }
 
-    /// <summary>Writes the weights end to end, and gives the graph that looks for them in a file of this name.</summary>
+    /// <summary>
+    /// Writes the weights end to end, and gives the graph that looks for them in a file of this name.
+    /// </summary>
     public static ModelProto WriteBeside(ModelProto source, string name, Stream data) => From(source, (_, bytes) =>
         {
             // At whole pages, so that other programs can map each weight.

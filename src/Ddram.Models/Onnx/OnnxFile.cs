@@ -13,7 +13,9 @@ internal static class OnnxFile
     /// <summary>The model, with all its weights inside it. It names no file.</summary>
     /// <param name="folder">Where its external data lies. Without one, a model that has any is refused.</param>
     /// <param name="keepsWeights">If false, the model can be examined but not run.</param>
-    /// <exception cref="InvalidDataException">The stream is not an ONNX model, or its external data is amiss.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The stream is not an ONNX model, or its external data is amiss.
+    /// </exception>
     public static ModelProto Read(Stream stream, ModelFolder? folder = null, bool keepsWeights = true)
     {
         var model = Parse(stream, keepsWeights);

@@ -64,7 +64,9 @@ internal sealed partial class LendingSession : InferenceSession
         }
     }
 
-    /// <summary>Calls the C API's AddExternalInitializersFromFilesInMemory, which the C# package does not wrap.</summary>
+    /// <summary>
+    /// Calls the C API's AddExternalInitializersFromFilesInMemory, which the C# package does not wrap.
+    /// </summary>
     private static unsafe void AddFileInMemory(SessionOptions options, string name, MemoryHandle content, int bytes)
     {
         // The C API is a table of functions that only ever grows, so their places in it are fixed.

@@ -18,7 +18,7 @@ internal static class RuntimeErrors
         "ALLOC_FAILED",
     ];
 
-    private static readonly string[] Faults =
+    private static readonly string[] DeviceFaults =
     [
         "CUDA failure",
         "CUDA error",
@@ -28,12 +28,12 @@ internal static class RuntimeErrors
         "cuDNN is unavailable",
     ];
 
-    public static bool IsOutOfMemory(Exception error) => Says(error, OutOfMemory);
+    public static bool IsOutOfMemory(Exception error) => Mentions(error, OutOfMemory);
 
     /// <summary>Whether the machine is at fault, so that the same graph may run well on another.</summary>
-    public static bool IsOfDevice(Exception error) => IsOutOfMemory(error) || Says(error, Faults);
+    public static bool IsOfDevice(Exception error) => IsOutOfMemory(error) || Mentions(error, DeviceFaults);
 
-    private static bool Says(Exception error, string[] phrases) =>
+    private static bool Mentions(Exception error, string[] phrases) =>
         error is OnnxRuntimeException
         && phrases.Any(phrase => error.Message.Contains(phrase, StringComparison.OrdinalIgnoreCase));
 }

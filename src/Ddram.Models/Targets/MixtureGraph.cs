@@ -9,7 +9,10 @@ internal static class MixtureGraph
     public static ModelProto Build(GaussianMixture mixture)
     {
         var graph = GraphBuilder.Create("gaussian-mixture");
-        var (components, dimension) = (mixture.Components, mixture.Dimension);
+        var components = mixture.Components;
+        var dimension = mixture.Dimension;
+
+        // The axes are sample, component and coordinate.
         var x = graph.Input("x", ElementType.Float32, GraphBuilder.Batch, dimension).Reshape(-1, 1, dimension);
         var sigma = graph.Input("sigma", ElementType.Float32, GraphBuilder.Batch).Reshape(-1, 1, 1);
         var means = graph.Constant(
@@ -24,17 +27,13 @@ internal static class MixtureGraph
         );
         var logWeights = graph.Constant([.. components.Select(c => (float)Math.Log(c.Weight))], components.Count, 1);
 
-        var noisy = variances + (sigma * sigma);
+        var noisyVariances = variances + (sigma * sigma);
         var offset = x - means;
-        var pull = offset / noisy;
-        var logits = logWeights + (((offset * pull) + noisy.Apply("Log")).Sum(2, keep: true) * -0.5);
-        var responsibility = logits.Apply("Softmax", ("axis", 1));
-        graph.Output(
-            "denoised",
-            (responsibility * (means + (variances * pull))).Sum(1, keep: false),
-            GraphBuilder.Batch,
-            dimension
-        );
+        var scaledOffset = offset / noisyVariances;
+        var logLikelihoods = ((offset * scaledOffset) + noisyVariances.Apply("Log")).Sum(2, keep: true) * -0.5;
+        var responsibility = (logWeights + logLikelihoods).Apply("Softmax", ("axis", 1));
+        var posteriorMeans = means + (variances * scaledOffset);
+        graph.Output("denoised", (responsibility * posteriorMeans).Sum(1, keep: false), GraphBuilder.Batch, dimension);
         return graph.Model;
     }
 }

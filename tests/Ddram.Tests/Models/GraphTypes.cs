@@ -14,7 +14,10 @@ internal static class GraphTypes
         [10] = "float16",
     };
 
-    /// <summary>Each node's operator with the element type of its first input, which picks its kernel. A cast appears with both of its types.</summary>
+    /// <summary>
+    /// Each node's operator with the element type of its first input, which picks its kernel. A cast appears with both
+    /// of its types.
+    /// </summary>
     public static IEnumerable<(string Op, string Type)> TypedNodes(this ModelProto model)
     {
         var types = model

@@ -140,7 +140,10 @@ public sealed class ModelMutationTests
     [Fact]
     public void Damaged_facts_in_an_imported_model_give_a_denoiser_or_a_refusal() =>
         Mutations.CheckText<InvalidDataException>(
-            """{"flop":5,"table":[1,2],"scheduler":{"stepsOffset":1},"latents":{"decoderName":"a","scale":[1],"bias":[0]},"warnings":["a"]}""",
+            """
+            {"flop":5,"table":[1,2],"scheduler":{"stepsOffset":1},
+            "latents":{"decoderName":"a","scale":[1],"bias":[0]},"warnings":["a"]}
+            """,
             facts => _ = TestModels.Identity(1, 2, 2).WithMetadata("ddram.facts", facts).AsDenoiser().Warnings,
             1_000,
             4 * Megabyte,

@@ -11,7 +11,9 @@ public sealed class PlainNetworkTests
 
     private static readonly double[] Table = [.. Load(Network([("t", Float, [-1])]), "noise").NoiseRange.Table!];
 
-    /// <summary>F = its sample + its first other input + 10,000 times its second. The sample is named like ours.</summary>
+    /// <summary>
+    /// F = its sample + its first other input + 10,000 times its second. The sample is named like ours.
+    /// </summary>
     internal static byte[] Network(
         (string Name, ElementType Type, long[] Shape)[] others,
         long batch = -1,

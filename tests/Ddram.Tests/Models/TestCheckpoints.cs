@@ -5,7 +5,9 @@ using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Models;
 
-/// <summary>Small checkpoints in EDM's format, with random weights. Together they have every network and preconditioning.</summary>
+/// <summary>
+/// Small checkpoints in EDM's format, with random weights. Together they have every network and preconditioning.
+/// </summary>
 internal static class TestCheckpoints
 {
     public static string[] Names { get; } = ["ddpmpp-edm", "ddpmpp-vp-cond", "ncsnpp-ve", "adm-edm-cond", "adm-iddpm"];
@@ -21,7 +23,9 @@ internal static class TestCheckpoints
         return file.ToArray();
     }
 
-    /// <summary>The start of a network: its embedding, and an encoder that is one 1×1 convolution many times over.</summary>
+    /// <summary>
+    /// The start of a network: its embedding, and an encoder that is one 1×1 convolution many times over.
+    /// </summary>
     /// <param name="weighted">If false, the convolution has no weights and does nothing.</param>
     public static byte[] Repeating(int layers, long channels = 1, long size = 2, bool weighted = false)
     {

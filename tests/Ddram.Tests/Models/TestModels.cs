@@ -18,7 +18,9 @@ internal static class TestModels
     /// <summary>D = x, so the ODE leaves the starting noise as it is.</summary>
     public static byte[] Identity(params long[] shape) => Denoiser(shape, (x, _) => x);
 
-    /// <summary>D = x/(1 + 4σ²), which is exact for N(0, 1/4). Its operators mean the same at every opset from 7 on.</summary>
+    /// <summary>
+    /// D = x/(1 + 4σ²), which is exact for N(0, 1/4). Its operators mean the same at every opset from 7 on.
+    /// </summary>
     public static byte[] Gaussian(params long[] shape) => Denoiser(shape, (x, sigma) => x / ((sigma * sigma * 4) + 1));
 
     /// <summary>D = the one-hot label, so a sample shows its class.</summary>

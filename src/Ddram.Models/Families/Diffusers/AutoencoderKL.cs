@@ -4,7 +4,9 @@ using Ddram.Models.Layers;
 
 namespace Ddram.Models.Families.Diffusers;
 
-/// <summary>The decoder of diffusers' AutoencoderKL, the autoencoder of latent diffusion (Rombach et al., 2022).</summary>
+/// <summary>
+/// The decoder of diffusers' AutoencoderKL, the autoencoder of latent diffusion (Rombach et al., 2022).
+/// </summary>
 internal sealed class AutoencoderKL
 {
     private readonly BlockSettings _settings;

@@ -15,7 +15,9 @@ internal sealed record BlockSettings(int Groups)
     /// <summary>The channels of an attention head, and not the number of heads. Null makes one head of all.</summary>
     public int? HeadWidth { get; init; }
 
-    /// <summary>Whether the embedding scales and shifts a norm's output. If not, it is added to the norm's input.</summary>
+    /// <summary>
+    /// Whether the embedding scales and shifts a norm's output. If not, it is added to the norm's input.
+    /// </summary>
     public bool ScalesByEmbedding { get; init; }
 
     public bool MidAttends { get; init; } = true;

@@ -9,7 +9,9 @@ namespace Ddram.Models.Families.Diffusers;
 /// <param name="Predicts">As in <see cref="ImportOptions.Predicts"/>.</param>
 internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefaults? Defaults)
 {
-    /// <summary>Reads <c>scheduler_config.json</c>. Its class does not matter, since the job chooses the solver.</summary>
+    /// <summary>
+    /// Reads <c>scheduler_config.json</c>. Its class does not matter, since the job chooses the solver.
+    /// </summary>
     public static Scheduler Read(JsonConfig config)
     {
         if (config.Flag("thresholding", absent: false))

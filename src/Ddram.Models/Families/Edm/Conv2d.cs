@@ -50,7 +50,9 @@ internal sealed class Conv2d
 
     private int FilterPad => (Resampling.SideOf(_filter) - 1) / 2;
 
-    /// <summary>Whether the filter is [1, 1], which repeats or averages pixels, and the graph may do just that.</summary>
+    /// <summary>
+    /// Whether the filter is [1, 1], which repeats or averages pixels, and the graph may do just that.
+    /// </summary>
     private bool IsBox => _layers.Rewrites && _filter is [0.25f, 0.25f, 0.25f, 0.25f];
 
     public Map Apply(Map x) => Apply(x, Kernel);

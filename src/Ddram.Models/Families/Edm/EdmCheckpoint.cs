@@ -6,7 +6,9 @@ using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Families.Edm;
 
-/// <summary>A pickle of EDM (Karras et al., 2022). Its modules carry every setting, so the graph follows them.</summary>
+/// <summary>
+/// A pickle of EDM (Karras et al., 2022). Its modules carry every setting, so the graph follows them.
+/// </summary>
 internal sealed class EdmCheckpoint : Family
 {
     private const string EveryPrecond = "img_resolution img_channels label_dim use_fp16 sigma_min sigma_max model";

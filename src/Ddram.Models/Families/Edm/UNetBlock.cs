@@ -3,7 +3,9 @@ using Ddram.Models.Layers;
 
 namespace Ddram.Models.Families.Edm;
 
-/// <summary>The residual block that all three of EDM's networks share, with self-attention where it has heads.</summary>
+/// <summary>
+/// The residual block that all three of EDM's networks share, with self-attention where it has heads.
+/// </summary>
 internal sealed class UNetBlock(LayerBuilder layers, Module block, Embedding embedding)
 {
     public Map Apply(Map x)

@@ -80,7 +80,8 @@ internal sealed class NetworkInputs
         if (!IsOneNumberEach(input))
         {
             throw _signature.Refusal(
-                $"its input '{input.Name}' is neither a timestep nor a class. Text and image conditions are not supported."
+                $"its input '{input.Name}' is neither a timestep nor a class. "
+                    + "Text and image conditions are not supported."
             );
         }
 

@@ -4,8 +4,8 @@ using Ddram.Models.Onnx;
 namespace Ddram.Models.Families.PlainOnnx;
 
 /// <summary>
-/// A user's ONNX network that takes a timestep, with a job's word on what it predicts. The nodes that make it a denoiser
-/// go into its own graph, at its own opset, so they use only operators that mean the same from opset 7 on.
+/// A user's ONNX network that takes a timestep, with a job's word on what it predicts. The nodes that make it a
+/// denoiser go into its own graph, at its own opset, so they use only operators that mean the same from opset 7 on.
 /// </summary>
 internal sealed class PlainNetwork : Family
 {
