@@ -42,6 +42,14 @@ public sealed class Sampler
         _plan = new(plan);
     }
 
+    private Sampler(SamplerOptions options, IReadOnlyList<double> levels, SamplingPlan plan)
+    {
+        Options = options;
+        Levels = levels;
+        Nfe = plan.Steps.Sum(step => step.Calls);
+        _plan = new(plan);
+    }
+
     /// <summary>The settings, with the defaults filled in and <c>steps</c> in place of <c>nfe</c>.</summary>
     public SamplerOptions Options { get; }
 
@@ -58,6 +66,10 @@ public sealed class Sampler
     internal Guidance? Guidance => SamplerKeys.Guidance.IsUsedIn(Options) ? Options.Guidance : null;
 
     internal SamplingPlan Plan => _plan.Value;
+
+    /// <summary>For a study, the same sampler with the state before its last step as the sample.</summary>
+    internal Sampler WithoutLastStep() =>
+        new(Options, [.. Levels.SkipLast(1)], new SamplingPlan(Plan.Start, [.. Plan.Steps.SkipLast(1)]));
 
     /// <exception cref="SamplerException">A key has a value that it does not accept.</exception>
     internal static void CheckRanges(SamplerOptions options)

@@ -38,65 +38,39 @@ internal static class StudyCommand
         command.SetAction(
             (parsed, cancellation) =>
             {
-                var name = Spelling.Match(parsed.GetRequiredValue(target), ExampleTargets.All.Keys)
-                    ?? throw new InputException(
-                        $"--target '{parsed.GetValue(target)}' is not known. Use one of: {string.Join(", ", ExampleTargets.All.Keys)}."
-                    );
+                var name = TargetNamed(parsed.GetRequiredValue(target));
                 var folder = parsed.GetValue(output) is { } path ? new StudyFolder(path, name) : null;
-                var errorMeasure = ErrorMeasure.For(
+                using ErrorMeasure measure =
+                    name == "gaussian"
+                        ? new ExactKl()
+                        : new SampledW2(ExampleTargets.All[name], devices.Device(parsed), devices.Batch(parsed));
+                var study = DimensionStudy.Run(
                     name,
-                    () => devices.Device(parsed),
-                    devices.Batch(parsed),
+                    measure,
+                    solver => UserMessages.Note($"Measuring {solver}"),
                     cancellation
                 );
-                using var session = errorMeasure.Session;
-                var study = DimensionStudy.Run(name, errorMeasure, solver => UserMessages.Note($"Measuring {solver}"));
                 if (parsed.GetValue(json))
                 {
                     Console.WriteLine(JsonSerializer.Serialize(study, Json.Readable));
                 }
                 else
                 {
-                    Print(study);
+                    StudyTable.Print(study);
                 }
 
                 // This comes last, so that a full disk does not cost the figures.
-                folder?.Write(study, errorMeasure.Name);
+                folder?.Write(study, measure.Name);
                 return Task.CompletedTask;
             }
         );
         return command;
     }
 
-    private static void Print(DimensionStudy study)
+    private static string TargetNamed(string given)
     {
-        Console.WriteLine($"Calls to bring the error to {study.Accuracy}. The error is {study.Measure}.");
-        Console.WriteLine(
-            study.Floor > 0
-                ? $"Its Monte Carlo floor is {study.Floor:G2} in dimension {study.Dimensions[^1]:N0}, and grows as √d."
-                : "No sample is drawn, so it has no Monte Carlo floor."
-        );
-        TextTable.Print(
-            [
-                ["solver", .. study.Dimensions.Select(dimension => $"d={dimension}"), "exponent"],
-                .. study.Calls.Select(row =>
-                    (string[])
-                        [
-                            row.Key,
-                            .. row.Value.Select(calls =>
-                                calls is null ? $"≤{study.Trials[row.Key][0].Nfe}" : $"{calls:N0}"
-                            ),
-                            study.Exponents[row.Key] is { } exponent ? $"{exponent:0.00}" : "-",
-                        ]
-                ),
-            ],
-            textColumns: 1
-        );
-        if (study.Calls.Values.Any(calls => calls.Contains(null)))
-        {
-            Console.WriteLine(
-                "≤ means that the fewest steps tried were accurate already. An exponent needs three other points."
-            );
-        }
+        var names = ExampleTargets.All.Keys;
+        return Spelling.Match(given, names)
+            ?? throw new InputException($"--target '{given}' is not known. Use one of: {string.Join(", ", names)}.");
     }
 }

@@ -1,5 +1,3 @@
-using Ddram.Sampling;
-using Ddram.Sampling.Theory;
 using Ddram.Shared;
 
 namespace Ddram.Cli.Study;
@@ -11,7 +9,8 @@ internal sealed record Trial(int Nfe, double StepSize, double? Error);
 /// <summary>NAME.json: the calls that each solver needs to reach an accuracy, as the dimension grows.</summary>
 /// <param name="Floor">The error that Monte Carlo noise alone gives, in the largest dimension.</param>
 /// <param name="Calls">By solver, for each dimension. Null where the fewest steps tried are accurate already.</param>
-/// <param name="Exponents">By solver, the slope of log calls against log dimension. Null with fewer than three points.</param>
+/// <param name="Exponents">By solver, the slope of log calls against log dimension. Null under three points.</param>
+/// <param name="Etas">By solver, 1 if it solved the SDE and 0 if the ODE.</param>
 internal sealed record DimensionStudy(
     int FormatVersion,
     string Target,
@@ -21,99 +20,114 @@ internal sealed record DimensionStudy(
     int[] Dimensions,
     OrderedDictionary<string, double?[]> Calls,
     OrderedDictionary<string, double?> Exponents,
-    OrderedDictionary<string, List<Trial>> Trials
+    OrderedDictionary<string, List<Trial>> Trials,
+    OrderedDictionary<string, double> Etas
 )
 {
-    private const double Horizon = 8,
-        StoppingTime = 0.001;
     private const int FewestSteps = 4;
 
-    /// <summary>Heun is left out, since it does not solve the SDE.</summary>
-    private static readonly string[] Solvers = ["rmd", "euler", "exponential-euler", "dpmpp-2m"];
-
-    public static DimensionStudy Run(string target, ErrorMeasure errorMeasure, Action<string> onSolver)
+    public static DimensionStudy Run(
+        string target,
+        ErrorMeasure measure,
+        Action<string> onSolver,
+        CancellationToken cancellation
+    )
     {
         var study = new DimensionStudy(
             Versions.Study,
             target,
-            errorMeasure.Measure,
-            errorMeasure.Accuracy,
-            0,
-            errorMeasure.Dimensions,
-            [],
-            [],
-            []
+            measure.Description,
+            measure.Accuracy,
+            Floor: 0,
+            measure.Dimensions,
+            Calls: [],
+            Exponents: [],
+            Trials: [],
+            Etas: []
         );
-        foreach (var solver in Solvers)
+        foreach (var solver in StudySolver.All)
         {
-            onSolver(solver);
-            var ladder = Climb(solver, errorMeasure);
-            var calls = Array.ConvertAll(errorMeasure.Dimensions, dimension =>
-                CallsNeeded(
-                    [.. ladder.Select(rung => (rung.Sampler.Nfe, rung.At(dimension).Error))],
-                    errorMeasure.Accuracy
-                )
-            );
-            (study.Calls[solver], study.Exponents[solver]) = (calls, Slope(errorMeasure.Dimensions, calls));
-            study.Trials[solver] = ladder.ConvertAll(rung => new Trial(
-                rung.Sampler.Nfe,
-                (Horizon - 1 - Math.Log(StoppingTime)) / (rung.Sampler.Levels.Count - 1),
-                rung.At(errorMeasure.Dimensions[^1]).Error is var error && double.IsFinite(error) ? error : null
-            ));
-            study = study with { Floor = Math.Max(study.Floor, ladder[^1].At(errorMeasure.Dimensions[^1]).Floor) };
+            onSolver(solver.Label);
+            var runs = RefineUntilAccurate(solver, measure, cancellation);
+            double?[] calls = [.. measure.Dimensions.Select((_, index) => CallsNeeded(runs, index, measure.Accuracy))];
+            study.Calls[solver.Name] = calls;
+            study.Exponents[solver.Name] = Slope(measure.Dimensions, calls);
+            study.Trials[solver.Name] = runs.ConvertAll(run => run.ToTrial());
+            study.Etas[solver.Name] = solver.Eta;
+            study = study with { Floor = Math.Max(study.Floor, runs[^1].Largest.Floor) };
         }
 
         return study;
     }
 
-    public static Sampler SamplerFor(string solver, double steps) =>
-        new(new TheoremPlan(Horizon, StoppingTime, Math.Round(steps)).Sampler(solver));
-
-    /// <summary>Takes ever more steps, until two samplers in a row are accurate in the largest dimension. One alone may be so because its errors cancel.</summary>
-    private static List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)> Climb(
-        string solver,
-        ErrorMeasure errorMeasure
+    /// <summary>
+    /// Takes ever more steps, until two runs in a row are accurate in the largest dimension. One alone may be accurate
+    /// only because its errors cancel.
+    /// </summary>
+    private static List<MeasuredRun> RefineUntilAccurate(
+        StudySolver solver,
+        ErrorMeasure measure,
+        CancellationToken cancellation
     )
     {
-        var ladder = new List<(Sampler Sampler, Func<int, (double Error, double Floor)> At)>();
-        for (
-            double steps = FewestSteps;
-            ladder.TakeLast(2).Count(rung => rung.At(errorMeasure.Dimensions[^1]).Error <= errorMeasure.Accuracy) < 2;
-            steps *= errorMeasure.StepRatio
-        )
+        var runs = new List<MeasuredRun>();
+        var accurateInARow = 0;
+        for (double exactSteps = FewestSteps; accurateInARow < 2; exactSteps *= measure.StepRatio)
         {
-            var sampler = SamplerFor(solver, steps);
-            ladder.Add((sampler, errorMeasure.Run(sampler)));
+            var steps = (int)Math.Round(exactSteps);
+            var sampler = solver.Sampler(steps);
+            var run = new MeasuredRun(steps, sampler.Nfe, measure.Measure(sampler, cancellation));
+            runs.Add(run);
+            accurateInARow = run.Largest.Error <= measure.Accuracy ? accurateInARow + 1 : 0;
         }
 
-        return ladder;
+        return runs;
     }
 
-    /// <summary>Where the error falls below the accuracy for good, along a power law between the two samplers on either side.</summary>
-    private static double? CallsNeeded((int Nfe, double Error)[] ladder, double accuracy)
+    /// <summary>Where the error falls below the accuracy for good, along a power law between the runs on either side.</summary>
+    private static double? CallsNeeded(List<MeasuredRun> runs, int dimensionIndex, double accuracy)
     {
-        var last = Array.FindLastIndex(ladder, rung => !(rung.Error <= accuracy));
-        if (last < 0)
+        double ErrorOf(MeasuredRun run) => run.Errors[dimensionIndex].Error;
+
+        var lastInaccurate = runs.FindLastIndex(run => ErrorOf(run) > accuracy || double.IsNaN(ErrorOf(run)));
+        if (lastInaccurate < 0)
         {
             return null;
         }
 
-        var (coarse, fine) = (ladder[last], ladder[last + 1]);
-        var share = Math.Log(coarse.Error / accuracy) / Math.Log(coarse.Error / fine.Error);
+        var coarse = runs[lastInaccurate];
+        var fine = runs[lastInaccurate + 1];
+        var share = Math.Log(ErrorOf(coarse) / accuracy) / Math.Log(ErrorOf(coarse) / ErrorOf(fine));
         return coarse.Nfe * Math.Pow((double)fine.Nfe / coarse.Nfe, double.IsFinite(share) ? share : 1);
     }
 
+    /// <summary>The least-squares slope of log calls against log dimension.</summary>
     private static double? Slope(int[] dimensions, double?[] calls)
     {
-        var points = dimensions
-            .Zip(calls)
-            .Where(point => point.Second is not null)
-            .Select(point => (X: Math.Log(point.First), Y: Math.Log(point.Second ?? 1)))
-            .ToArray();
-        var centre = points.Select(point => point.X).DefaultIfEmpty().Average();
-        return points.Length < 3
-            ? null
-            : points.Sum(point => (point.X - centre) * point.Y)
-                / points.Sum(point => (point.X - centre) * (point.X - centre));
+        var points = new List<(double X, double Y)>();
+        foreach (var (dimension, needed) in dimensions.Zip(calls))
+        {
+            if (needed is not null)
+            {
+                points.Add((Math.Log(dimension), Math.Log(needed.Value)));
+            }
+        }
+
+        if (points.Count < 3)
+        {
+            return null;
+        }
+
+        var centre = points.Average(point => point.X);
+        return points.Sum(point => (point.X - centre) * point.Y) / points.Sum(point => Math.Pow(point.X - centre, 2));
+    }
+
+    /// <param name="Errors">In each of the study's dimensions.</param>
+    private sealed record MeasuredRun(int Steps, int Nfe, MeasuredError[] Errors)
+    {
+        public MeasuredError Largest => Errors[^1];
+
+        public Trial ToTrial() =>
+            new(Nfe, StudySolver.StepSize(Steps), double.IsFinite(Largest.Error) ? Largest.Error : null);
     }
 }

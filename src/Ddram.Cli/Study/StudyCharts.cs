@@ -9,43 +9,17 @@ internal static class StudyCharts
     /// <summary>Calls against dimension, beside lines that grow as √d and as d from the highest first point.</summary>
     public static byte[] Calls(DimensionStudy study, string measure)
     {
-        List<ChartLine> lines =
-        [
-            .. study.Calls.Select(
-                (solver, index) =>
-                    new ChartLine(
-                        study.Exponents[solver.Key] is { } exponent ? $"{solver.Key}, exponent {exponent:0.00}"
-                            : solver.Value.All(calls => calls is null)
-                                ? $"{solver.Key}, ≤{study.Trials[solver.Key][0].Nfe} calls"
-                            : solver.Key,
-                        new LineStyle(index),
-                        [
-                            .. study
-                                .Dimensions.Zip(solver.Value)
-                                .Where(point => point.Second is not null)
-                                .Select(point => new ChartPoint(point.First, point.Second ?? 0)),
-                        ]
-                    )
-            ),
-        ];
-        var start = lines.SelectMany(line => line.Points.Take(1)).MaxBy(point => point.Y)
-            ?? new ChartPoint(study.Dimensions[0], 1);
-        foreach (var (label, power, style) in new[] { ("√d", 0.5, LineStyle.Dashed), ("d", 1, LineStyle.Dotted) })
+        List<ChartLine> lines = [.. study.Calls.Keys.Select((solver, index) => CallsLine(study, solver, index))];
+        var firstPoints = lines.SelectMany(line => line.Points.Take(1));
+        var start = firstPoints.MaxBy(point => point.Y) ?? new ChartPoint(study.Dimensions[0], 1);
+        ChartLine Growing(string label, double power, LineStyle style)
         {
-            lines.Add(
-                new ChartLine(
-                    label,
-                    style,
-                    [
-                        .. new[] { start.X, study.Dimensions[^1] }.Select(d => new ChartPoint(
-                            d,
-                            2 * start.Y * Math.Pow(d / start.X, power)
-                        )),
-                    ]
-                )
-            );
+            ChartPoint At(double d) => new(d, 2 * start.Y * Math.Pow(d / start.X, power));
+            return new ChartLine(label, style, [At(start.X), At(study.Dimensions[^1])]);
         }
 
+        lines.Add(Growing("√d", power: 0.5, LineStyle.Dashed));
+        lines.Add(Growing("d", power: 1, LineStyle.Dotted));
         return Draw(
             $"{study.Target}: calls against dimension",
             $"to bring the {measure} to {study.Accuracy}",
@@ -57,33 +31,15 @@ internal static class StudyCharts
 
     public static byte[] Errors(DimensionStudy study, string measure)
     {
-        // The coarsest steps can be off by many powers of ten, which would flatten the rest.
-        List<ChartLine> lines =
-        [
-            .. study.Trials.Select(
-                (solver, index) =>
-                    new ChartLine(
-                        solver.Key,
-                        new LineStyle(index),
-                        [
-                            .. solver
-                                .Value.Where(trial => trial.Error > 0 && trial.Error < 1e6 * study.Accuracy)
-                                .Select(trial => new ChartPoint(trial.StepSize, trial.Error ?? 0))
-                                .Reverse(),
-                        ]
-                    )
-            ),
-        ];
+        List<ChartLine> lines = [.. study.Trials.Keys.Select((solver, index) => ErrorLine(study, solver, index))];
         double[] steps = [.. lines.SelectMany(line => line.Points).Select(point => point.X)];
-        foreach (
-            var (label, level, style) in new[]
-            {
-                ("accuracy", study.Accuracy, LineStyle.Dashed),
-                ("Monte Carlo floor", study.Floor, LineStyle.Dotted),
-            }.Where(guide => guide.Item2 > 0)
-        )
+        ChartLine Level(string label, double level, LineStyle style) =>
+            new(label, style, [new(steps.Min(), level), new(steps.Max(), level)]);
+
+        lines.Add(Level("accuracy", study.Accuracy, LineStyle.Dashed));
+        if (study.Floor > 0)
         {
-            lines.Add(new ChartLine(label, style, [new(steps.Min(), level), new(steps.Max(), level)]));
+            lines.Add(Level("Monte Carlo floor", study.Floor, LineStyle.Dotted));
         }
 
         return Draw(
@@ -93,6 +49,38 @@ internal static class StudyCharts
             measure,
             lines
         );
+    }
+
+    private static ChartLine CallsLine(DimensionStudy study, string solver, int index)
+    {
+        List<ChartPoint> points = [];
+        foreach (var (dimension, calls) in study.Dimensions.Zip(study.Calls[solver]))
+        {
+            if (calls is not null)
+            {
+                points.Add(new ChartPoint(dimension, calls.Value));
+            }
+        }
+
+        var label = StudySolver.Named(solver).Label;
+        if (study.Exponents[solver] is { } exponent)
+        {
+            label += $", exponent {exponent:0.00}";
+        }
+        else if (points.Count == 0)
+        {
+            label += $", ≤{study.Trials[solver][0].Nfe} calls";
+        }
+
+        return new ChartLine(label, new LineStyle(index), [.. points]);
+    }
+
+    private static ChartLine ErrorLine(DimensionStudy study, string solver, int index)
+    {
+        // The coarsest steps can be off by many powers of ten, which would flatten the rest.
+        var shown = study.Trials[solver].Where(trial => trial.Error > 0 && trial.Error < 1e6 * study.Accuracy);
+        var points = shown.Select(trial => new ChartPoint(trial.StepSize, trial.Error ?? 0)).Reverse();
+        return new ChartLine(StudySolver.Named(solver).Label, new LineStyle(index), [.. points]);
     }
 
     private static byte[] Draw(string title, string subtitle, Axis x, string yTitle, List<ChartLine> lines)

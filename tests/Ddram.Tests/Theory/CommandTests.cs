@@ -23,6 +23,7 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(0.50, exponents.GetProperty("euler").GetDouble(), 0.02);
         Assert.Equal(0.50, exponents.GetProperty("exponential-euler").GetDouble(), 0.02);
         Assert.Equal(0.32, exponents.GetProperty("rmd").GetDouble(), 0.02);
+        Assert.InRange(exponents.GetProperty("rmd-multistep").GetDouble(), 0.2, 0.4);
         Assert.Contains(
             "√d",
             XDocument.Load(_folder["study/gaussian-calls.svg"]).Root!.Value,
@@ -44,7 +45,7 @@ public sealed class CommandTests : IDisposable
 
         // Every coordinate but the first is a standard normal, whose deviation under Euler's steps the recursion gives exactly.
         var calls = study.GetProperty("calls").GetProperty("euler")[3].GetDouble();
-        var sampler = DimensionStudy.SamplerFor("euler", calls);
+        var sampler = StudySolver.Named("euler").Sampler((int)Math.Round(calls));
         var error =
             Math.Sqrt(VarianceRecursion.Of(sampler.Plan, [1], 0)[0] / (1 + (sampler.Levels[^1] * sampler.Levels[^1])))
             - 1;
