@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Ddram.Cli.Terminal;
 using Ddram.Sampling;
+using Ddram.Sampling.Keys;
 using Ddram.Sampling.Theory;
 using Ddram.Shared;
 
@@ -53,64 +54,75 @@ internal static class PlanCommand
         };
         command.SetAction(parsed =>
         {
-            static double Positive(Option option, double value, double most = double.MaxValue) =>
-                value > 0 && value <= most
-                    ? value
-                    : throw new InputException(
-                        $"{option.Name} must be a finite number above 0{(most < double.MaxValue ? $" and at most {most}" : "")}."
-                    );
+            var size = Positive(dimension, parsed.GetValue(dimension), most: int.MaxValue);
+            if (!double.IsInteger(size))
+            {
+                throw new InputException("--dimension must be a whole number.");
+            }
 
-            var size =
-                Positive(dimension, parsed.GetValue(dimension), most: int.MaxValue) is var given
-                && double.IsInteger(given)
-                    ? (int)given
-                    : throw new InputException("--dimension must be a whole number.");
             var plan = TheoremPlan.For(
-                size,
+                (int)size,
                 Positive(epsilon, parsed.GetValue(epsilon), most: 1),
                 Positive(moment, parsed.GetValue(moment) ?? size),
                 Positive(smoothness, parsed.GetValue(smoothness) ?? 1),
                 Positive(constant, parsed.GetValue(constant) ?? 1)
             );
-            if (!(plan.Steps <= int.MaxValue) || !double.IsFinite(plan.Sampler().SigmaMax ?? 0))
-            {
-                throw new InputException(
-                    $"The theorem asks for {plan.Steps:G3} steps from the time {plan.Horizon:G3}, which nothing can run. Give a larger --epsilon or --constant."
-                );
-            }
-
-            Console.WriteLine(
-                parsed.GetValue(json)
-                    ? JsonSerializer.Serialize(
-                        new
-                        {
-                            plan.Horizon,
-                            plan.StoppingTime,
-                            plan.Steps,
-                            Nfe = 2 * plan.Steps,
-                            Sampler = plan.Sampler(),
-                        },
-                        WithoutNulls
-                    )
-                    : Block(plan)
-            );
+            RefuseIfBeyondNumbers(plan);
+            Console.WriteLine(parsed.GetValue(json) ? AsJson(plan) : AsYaml(plan));
             WarnIfUnusable(plan);
         });
         return command;
     }
 
-    private static string Block(TheoremPlan plan) =>
-        $"""
-            # horizon T = {plan.Horizon:G4}, stopping time δ = {plan.StoppingTime:G4}, {plan.Steps:N0} steps, {2
-                * plan.Steps:N0} denoiser calls
-            sampler:
-            {string.Join(
-                '\n',
-                JsonElement.Parse(Json.Write(plan.Sampler())).EnumerateObject().Select(key =>
-                    $"  {key.Name}: {key.Value.GetRawText().Trim('"')}"
-                )
-            )}
-            """;
+    private static double Positive(Option option, double value, double most = double.MaxValue)
+    {
+        if (value > 0 && value <= most)
+        {
+            return value;
+        }
+
+        var limit = most < double.MaxValue ? $" and at most {most}" : "";
+        throw new InputException($"{option.Name} must be a finite number above 0{limit}.");
+    }
+
+    private static void RefuseIfBeyondNumbers(TheoremPlan plan)
+    {
+        var fits = plan.Steps <= int.MaxValue && double.IsFinite(plan.Sampler().SigmaMax ?? 0);
+        if (!fits)
+        {
+            throw new InputException(
+                $"The theorem asks for {plan.Steps:G3} steps from the time {plan.Horizon:G3}, which nothing can run. "
+                    + "Give a larger --epsilon or --constant."
+            );
+        }
+    }
+
+    private static string AsJson(TheoremPlan plan) =>
+        JsonSerializer.Serialize(
+            new
+            {
+                plan.Horizon,
+                plan.StoppingTime,
+                plan.Steps,
+                plan.Nfe,
+                Sampler = plan.Sampler(),
+            },
+            WithoutNulls
+        );
+
+    private static string AsYaml(TheoremPlan plan)
+    {
+        var sampler = plan.Sampler();
+        var stated = SamplerKeys.Columns.Where(key => key.Of(sampler) is not null);
+        string[] lines =
+        [
+            $"# horizon T = {plan.Horizon:G4}, stopping time δ = {plan.StoppingTime:G4}, "
+                + $"{plan.Steps:N0} steps, {plan.Nfe:N0} denoiser calls",
+            "sampler:",
+            .. stated.Select(key => $"  {key.Name}: {key.Text(sampler)}"),
+        ];
+        return string.Join('\n', lines);
+    }
 
     private static void WarnIfUnusable(TheoremPlan plan)
     {
@@ -120,9 +132,19 @@ internal static class PlanCommand
         }
         catch (SamplerException error)
         {
-            UserMessages.Note(
-                $"A job would refuse this sampler ({error.Message.TrimEnd('.')}). {(plan.Steps > Sampler.MaxSteps ? "Give a larger --epsilon or --constant" : plan.StoppingTime >= plan.Horizon ? "It stops where it starts: give a smaller --epsilon" : "Try another --epsilon")}."
-            );
+            UserMessages.Note($"A job would refuse this sampler ({error.Message.TrimEnd('.')}). {Remedy(plan)}");
         }
+    }
+
+    private static string Remedy(TheoremPlan plan)
+    {
+        if (plan.Steps > Sampler.MaxSteps)
+        {
+            return "Give a larger --epsilon or --constant.";
+        }
+
+        return plan.StoppingTime >= plan.Horizon
+            ? "It stops where it starts: give a smaller --epsilon."
+            : "Try another --epsilon.";
     }
 }

@@ -23,23 +23,21 @@ internal static class ExampleTargets
         };
 
     /// <summary>From 0.01 to 1, evenly spaced in their logarithm.</summary>
-    public static double[] GaussianVariances(int dimension) =>
-        [
-            .. Enumerable
-                .Range(0, dimension)
-                .Select(i => dimension == 1 ? 1 : Math.Pow(0.01, 1 - ((double)i / (dimension - 1)))),
-        ];
+    public static double[] GaussianVariances(int dimension)
+    {
+        if (dimension == 1)
+        {
+            return [1];
+        }
 
-    private static GaussianMixture AlongFirstAxis(int dimension, double offset, double std) =>
-        new(
-            [1, 1],
-            [
-                [offset, .. new double[dimension - 1]],
-                [-offset, .. new double[dimension - 1]],
-            ],
-            [
-                [std],
-                [std],
-            ]
-        );
+        return [.. Enumerable.Range(0, dimension).Select(i => Math.Pow(0.01, 1 - ((double)i / (dimension - 1))))];
+    }
+
+    /// <summary>Two equal components, at ±offset on the first axis.</summary>
+    private static GaussianMixture AlongFirstAxis(int dimension, double offset, double std)
+    {
+        double[] MeanAt(double first) => [first, .. new double[dimension - 1]];
+        double[] stds = [std];
+        return new GaussianMixture(weights: [1, 1], means: [MeanAt(offset), MeanAt(-offset)], [stds, stds]);
+    }
 }

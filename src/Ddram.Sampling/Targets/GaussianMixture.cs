@@ -13,7 +13,8 @@ internal sealed class GaussianMixture : Target
         );
         Require(
             means.Length == weights.Length && stds.Length == weights.Length,
-            $"there are {weights.Length} 'weights', {means.Length} 'means' and {stds.Length} 'stds'. Give one of each for every component."
+            $"there are {weights.Length} 'weights', {means.Length} 'means' and {stds.Length} 'stds'. "
+                + "Give one of each for every component."
         );
         Dimension = means[0].Length;
         Require(
@@ -26,17 +27,17 @@ internal sealed class GaussianMixture : Target
         );
 
         var total = weights.Sum();
-        Components =
-        [
-            .. Enumerable
-                .Range(0, weights.Length)
-                .Where(k => weights[k] > 0)
-                .Select(k => new Component(
-                    weights[k] / total,
-                    means[k],
-                    stds[k].Length == 1 ? [.. Enumerable.Repeat(stds[k][0], Dimension)] : stds[k]
-                )),
-        ];
+        var components = new List<Component>();
+        for (var k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] > 0)
+            {
+                double[] std = stds[k].Length == 1 ? [.. Enumerable.Repeat(stds[k][0], Dimension)] : stds[k];
+                components.Add(new Component(weights[k] / total, means[k], std));
+            }
+        }
+
+        Components = components;
     }
 
     public override int Dimension { get; }

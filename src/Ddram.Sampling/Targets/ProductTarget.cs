@@ -1,6 +1,8 @@
 namespace Ddram.Sampling.Targets;
 
-/// <summary>Independent coordinates, each with the density exp(<paramref name="linear"/>·|x| + <paramref name="square"/>·x² + <paramref name="quartic"/>·x⁴) on [−radius, radius].</summary>
+/// <summary>
+/// Independent coordinates, each with the density exp(linear·|x| + square·x² + quartic·x⁴) on [−radius, radius].
+/// </summary>
 internal sealed class ProductTarget(
     int dimension,
     double radius,
@@ -28,10 +30,13 @@ internal sealed class ProductTarget(
             .Select(node => (X: radius * node.X, Mass: node.Weight * Math.Exp(LogDensity(radius * node.X))))
             .ToArray();
         var variance = rule.Sum(node => node.Mass * node.X * node.X) / rule.Sum(node => node.Mass);
-        return
-        [
-            .. Enumerable.Range(0, dimension * dimension).Select(i => i / dimension == i % dimension ? variance : 0),
-        ];
+        var covariance = new double[dimension * dimension];
+        for (var i = 0; i < dimension; i++)
+        {
+            covariance[(i * dimension) + i] = variance;
+        }
+
+        return covariance;
     }
 
     public override IEnumerable<(double Weight, double Mean, double Std)> Marginal(int coordinate) =>

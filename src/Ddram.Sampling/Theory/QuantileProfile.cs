@@ -8,9 +8,11 @@ internal static class QuantileProfile
 {
     private const int Bands = 16;
 
-    // A grid's points within the narrowest normal's deviation, and how many deviations it reaches past each normal.
-    private const double PointsPerDeviation = 40,
-        Reach = 7;
+    // A law is put on a grid with this many points within the narrowest normal's deviation.
+    private const double PointsPerDeviation = 40;
+
+    // The grid ends this many deviations past the last normal.
+    private const double Reach = 7;
 
     public static double[] OfSamples(IEnumerable<float> samples)
     {
@@ -24,20 +26,14 @@ internal static class QuantileProfile
     {
         var parts = law.Select(part => part with { Std = double.Hypot(part.Std, sigma) }).ToArray();
         var step = parts.Min(part => part.Std) / PointsPerDeviation;
-        var grid = Enumerable
-            .Range(0, (int)(parts.Max(part => Math.Abs(part.Mean) + (Reach * part.Std)) / step))
-            .Select(point => (point + 0.5) * step)
-            .Select(x =>
-                (
-                    X: x,
-                    Density: parts.Sum(part =>
-                        part.Weight / part.Std * Math.Exp(-0.5 * Math.Pow((x - part.Mean) / part.Std, 2))
-                    )
-                )
-            )
-            .ToArray();
-        var total = grid.Sum(point => point.Density);
-        return Of(grid.Select(point => (point.X, point.Density / total)));
+        var end = parts.Max(part => Math.Abs(part.Mean) + (Reach * part.Std));
+        double Density(double x) =>
+            parts.Sum(part => part.Weight / part.Std * Math.Exp(-0.5 * Math.Pow((x - part.Mean) / part.Std, 2)));
+
+        double[] grid = [.. Enumerable.Range(0, (int)(end / step)).Select(point => (point + 0.5) * step)];
+        var densities = Array.ConvertAll(grid, Density);
+        var total = densities.Sum();
+        return Of(grid.Zip(densities, (x, density) => (x, density / total)));
     }
 
     public static double Distance(double[] first, double[] second) =>
@@ -46,7 +42,8 @@ internal static class QuantileProfile
     /// <param name="atoms">In rising order, with masses that sum to 1.</param>
     private static double[] Of(IEnumerable<(double X, double Mass)> atoms)
     {
-        var (means, from) = (new double[Bands], 0.0);
+        var means = new double[Bands];
+        var from = 0.0;
         foreach (var (x, mass) in atoms)
         {
             // Measured in bands. An atom that straddles an edge is shared out.

@@ -7,6 +7,9 @@ namespace Ddram.Sampling.Theory;
 /// <param name="StoppingTime">δ, the OU time at which it ends.</param>
 internal sealed record TheoremPlan(double Horizon, double StoppingTime, double Steps)
 {
+    /// <summary>Each step of the theorem's solver makes two calls.</summary>
+    public double Nfe => 2 * Steps;
+
     /// <param name="secondMoment">M₂², the mean of the squared norm.</param>
     /// <param name="smoothness">β̃₀.</param>
     /// <param name="constant">C, which the theorem leaves open.</param>
@@ -21,11 +24,8 @@ internal sealed record TheoremPlan(double Horizon, double StoppingTime, double S
         var size = dimension + secondMoment;
         var horizon = Math.Max(1, Math.Log(size / (epsilon * epsilon)));
         var stop = Math.Min(epsilon * epsilon / dimension, epsilon / Math.Sqrt(secondMoment));
-        return new TheoremPlan(
-            horizon,
-            stop,
-            Math.Ceiling(smoothness * Math.Sqrt(size * horizon) * (horizon + Math.Log(1 / stop)) / (constant * epsilon))
-        );
+        var steps = smoothness * Math.Sqrt(size * horizon) * (horizon + Math.Log(1 / stop)) / (constant * epsilon);
+        return new TheoremPlan(horizon, stop, Math.Ceiling(steps));
     }
 
     /// <summary>A solver on the theorem's process, schedule and range.</summary>
