@@ -3,6 +3,7 @@ using Ddram.Benchmarks;
 var benchmarks = new OrderedDictionary<string, Func<Task>>
 {
     ["sampling"] = SamplingBenchmark.RunAsync,
+    ["jumps"] = JumpsBenchmark.RunAsync,
     ["frechet"] = FrechetBenchmark.RunAsync,
     ["uncertainty"] = ScoresBenchmark.UncertaintyAsync,
     ["neighbours"] = ScoresBenchmark.NeighboursAsync,
