@@ -4,6 +4,7 @@ using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Sampling;
 using Ddram.Shared;
+using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Shared.Tables;
@@ -36,6 +37,14 @@ internal static class TableCommand
             async (parsed, cancellation) =>
             {
                 var file = ClientJob.Read(parsed.GetRequiredValue(job));
+                if (file.Request is ImagesRequest)
+                {
+                    throw new InputException(
+                        $"{file.FileName} scores given 'images', so it has no solver to write. "
+                            + "Name a job with a 'model' and a 'sampler'."
+                    );
+                }
+
                 var resolved = await file.ResolveAsync(new FilesInPlace(file, new BorrowedFiles(), cancellation));
                 var table = TableOf(resolved, Choose(resolved.Runs, parsed.GetValue(run)));
                 if (parsed.GetValue(output) is not { } path)

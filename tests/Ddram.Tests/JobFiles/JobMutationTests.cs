@@ -17,6 +17,8 @@ public sealed class JobMutationTests
             solver: heun
             churn:
               amount: 1
+          - {solver: ddpm, sigmas: [[9, 2, 0], [5]], clip: true, guidance: {scale: 2, max: 4, channels: 3}}
+          - table: mine.yaml
         metrics:
           extractor: >-
             inception

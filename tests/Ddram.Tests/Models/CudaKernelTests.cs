@@ -48,6 +48,18 @@ public sealed class CudaKernelTests
         );
 
     [Fact]
+    public void Guidance_clipping_and_a_learned_variance_have_a_kernel_for_every_node()
+    {
+        var denoiser = TestFamilies.Load("families/dit.pt");
+        var sampler = Sampling.Plans.SamplerOf(
+            "'solver': 'ddpm', 'variance': 'learned', 'clip': true",
+            denoiser.NoiseRange
+        );
+
+        Assert.Empty(Missing(FusedGraph.Build(denoiser, sampler.Plan.Layout, new GuidedGraph(denoiser, guide: null))));
+    }
+
+    [Fact]
     public void A_fused_mixture_has_a_kernel_for_every_node() =>
         Assert.Empty(Missing(FusedGraph.Build(TestModels.Mixture.AsDenoiser())));
 

@@ -1,4 +1,5 @@
 using Ddram.Models;
+using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
 using Ddram.Tests.Metrics;
@@ -52,6 +53,26 @@ public sealed class GuidanceTests
 
         Assert.Equal(Sample("'steps': 4"), Sample("'steps': 4, 'guidance': {'scale': 2, 'min': 100}"));
         Assert.Throws<InvalidDataException>(() => Sample("'steps': 4, 'guidance': {'scale': 2, 'min': 50}"));
+    }
+
+    [Fact]
+    public void With_the_null_class_the_network_runs_on_one_more_row_for_each_guided_sample()
+    {
+        // Its answer is the number of rows that it was given, so guidance changes nothing else.
+        var counting = TestModels.Denoiser([1], (x, _) =>
+        {
+            var labels = x.Graph.Input("labels", ElementType.Float32, TestModels.Batch, 1);
+            return (x * 0) + ((labels * 0) + 1).Sum(0, keep: true);
+        });
+        var denoiser = counting.Edited(new ModelFacts { HasNullClass = true }.WriteTo).AsDenoiser();
+        using var session = new SamplingSession(denoiser, Device.Cpu(1), Seeds.Length);
+        float RowsInLastCall(string keys) => session.Sample(SamplerOf(keys), Seeds, cancellation: Cancellation)[0];
+
+        const string Keys = "'solver': 'rmd-multistep', 'sigmas': [2, 1]";
+        var guided = Seeds.Count(seed => SamplerOf(Keys).Plan.StagesFor(seed).Last().Sigma <= 1.3);
+        Assert.InRange(guided, 1, Seeds.Length - 1);
+        Assert.Equal(Seeds.Length + guided, RowsInLastCall($"{Keys}, 'guidance': {{'scale': 2, 'max': 1.3}}"));
+        Assert.Equal(Seeds.Length, RowsInLastCall($"{Keys}, 'guidance': {{'scale': 2, 'min': 5}}"));
     }
 
     [Theory]

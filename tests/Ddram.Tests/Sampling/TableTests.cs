@@ -1,8 +1,11 @@
 using System.Text.Json;
+using Ddram.Cli.Jobs;
+using Ddram.Sampling;
 using Ddram.Sampling.Solvers;
 using Ddram.Shared;
 using Ddram.Shared.Tables;
 using Ddram.Tests.Cli;
+using Ddram.Tests.Fuzzing;
 using Ddram.Tests.Jobs;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;
@@ -32,7 +35,7 @@ public sealed class TableTests
         var samplers = variants.Select(keys => TrySamplerOf($"'solver': '{solver}', {keys}")).ToList();
 
         Assert.NotNull(samplers[0]);
-        Assert.All(samplers.OfType<Ddram.Sampling.Sampler>(), sampler =>
+        Assert.All(samplers.OfType<Sampler>(), sampler =>
         {
             var table = TableOf(TableWriter.Write(sampler.Plan));
 
@@ -98,6 +101,37 @@ public sealed class TableTests
         );
 
     [Fact]
+    public void A_damaged_table_gives_a_plan_or_a_refusal()
+    {
+        var text = TableWriter.Write(SamplerOf("'solver': 'heun', 'steps': 2, 'churn': {'amount': 1}").Plan);
+        string[] words =
+        [
+            "m0",
+            "m64",
+            "m99999999999",
+            "z",
+            "null",
+            "[",
+            "]",
+            "{}",
+            ": ",
+            ", ",
+            "-",
+            "e999",
+            "&a ",
+            "*a",
+        ];
+
+        Mutations.CheckText<InvalidDataException>(
+            text,
+            damaged => _ = TableOf(damaged).Plan.Layout,
+            1_000,
+            8 << 20,
+            words
+        );
+    }
+
+    [Fact]
     public async Task A_tables_chunks_follow_its_bytes_and_not_its_name()
     {
         using var folder = new TempFolder();
@@ -106,7 +140,7 @@ public sealed class TableTests
         folder.Write("c.yaml", "{start: 2, stages: [{sigma: 1}]}");
         folder.Write("job.yaml", SamplerJobs.Text("{table: [a.yaml, My Solver é.yaml, c.yaml]}"));
 
-        var job = await SamplerJobs.ResolveAsync(Ddram.Cli.Jobs.ClientJob.Read(folder["job.yaml"]));
+        var job = await SamplerJobs.ResolveAsync(ClientJob.Read(folder["job.yaml"]));
 
         Assert.Equal(["table-a-nfe1", "table-my-solver-nfe1", "table-c-nfe1"], job.Runs.Select(run => run.Name));
         Assert.Equal(job.Runs[0].Series, job.Runs[1].Series);
@@ -129,5 +163,20 @@ public sealed class TableTests
         byte[] Samples(int run) => File.ReadAllBytes(folder[$"out/{runs[run].GetProperty("directory")}/samples.npy"]);
         Assert.Equal("mine.json", runs[1].GetProperty("sampler").GetProperty("table").GetProperty("name").GetString());
         Assert.Equal(Samples(0), Samples(1));
+    }
+
+    [Fact]
+    public async Task The_command_refuses_a_job_of_given_images()
+    {
+        using var folder = new TempFolder();
+        Directory.CreateDirectory(folder["pictures"]);
+        folder.Write(
+            "job.yaml",
+            "{images: pictures, metrics: {extractor: builtin:fashion, reference: builtin:fashion}}"
+        );
+
+        var refusal = await DdramProcess.RunAsync(folder.Root, 2, "table", "job.yaml");
+
+        Assert.Contains("it has no solver to write", refusal.Error, StringComparison.Ordinal);
     }
 }
