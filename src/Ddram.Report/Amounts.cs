@@ -11,8 +11,12 @@ internal static class Amounts
     /// <summary>Calls for one sample. With guidance this is a mean, and need not be whole.</summary>
     public static string Calls(double calls) => $"{calls:0.#}";
 
-    public static string Rate(double callsPerSecond) =>
-        callsPerSecond >= 100 ? $"{callsPerSecond:N0} calls/s" : $"{callsPerSecond:0.##} calls/s";
+    /// <param name="ofImages">Whether it counts given images, in place of denoiser calls.</param>
+    public static string Rate(double perSecond, bool ofImages)
+    {
+        var unit = ofImages ? "images/s" : "calls/s";
+        return perSecond >= 100 ? $"{perSecond:N0} {unit}" : $"{perSecond:0.##} {unit}";
+    }
 
     /// <summary>Rounds down, so that only finished work reads 100%.</summary>
     public static string Percent(double share) => $"{Math.Floor(100 * share)}%";

@@ -1,11 +1,14 @@
 using System.Text;
 using System.Text.Json;
+using Ddram.Report.Results;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Report;
 
-/// <summary>Writes a job back as a job file. It states every key, so that it means the same under a release with other defaults.</summary>
+/// <summary>
+/// Writes a job back as a job file. It states every key, so that it means the same under a release with other defaults.
+/// </summary>
 internal static class RepeatJob
 {
     public static string Write(Job job)
@@ -41,7 +44,8 @@ internal static class RepeatJob
         if (job.Statistics is { } statistics)
         {
             var extractor = Quoted(statistics.Extraction.Extractor?.Name ?? Source.Identity);
-            yield return $"statistics: {{extractor: {extractor}, features: {(statistics.SavesFeatures ? "true" : "false")}}}";
+            var features = statistics.SavesFeatures ? "true" : "false";
+            yield return $"statistics: {{extractor: {extractor}, features: {features}}}";
         }
     }
 
@@ -57,8 +61,12 @@ internal static class RepeatJob
 
     private static IEnumerable<string> SamplingLines(Job job, string seeds)
     {
-        var model = job.Model ?? throw new ArgumentException("A job with seeds has a model.", nameof(job));
-        yield return $"model: {Quoted(model.File.Name)}";
+        var runsOfEachModel = job.Runs.GroupBy(run => ModelResult.Of(ModelOf(job, run))).ToList();
+        foreach (var line in ModelLines([.. runsOfEachModel.Select(runs => runs.Key)]))
+        {
+            yield return line;
+        }
+
         yield return $"seeds: {Quoted(seeds)}";
         if (job.Class is { } label)
         {
@@ -68,11 +76,25 @@ internal static class RepeatJob
         yield return $"precision: {job.Precision ?? "float32"}";
         yield return $"save: {Choice(job.Save)}";
         yield return "sampler:";
-        foreach (var line in SamplerYaml.Lines(job.Runs.Select(run => run.Sampler), model.NoiseRange))
+
+        // Every model runs the same list of samplers, though each resolves them in its own way.
+        var samplers = runsOfEachModel
+            .SelectMany(runs => runs.Index())
+            .GroupBy(run => run.Index, run => run.Item.Sampler)
+            .Select(resolved => SamplerYaml.Common([.. resolved]));
+        foreach (var line in SamplerYaml.Lines(samplers, ModelOf(job, job.Runs[0]).NoiseRange))
         {
             yield return line;
         }
     }
+
+    private static JobModel ModelOf(Job job, Run run) =>
+        job.ModelOf(run) ?? throw new ArgumentException("In a job with seeds, every run has a model.", nameof(job));
+
+    private static IEnumerable<string> ModelLines(List<ModelResult> models) =>
+        models is [var only] ? [$"model: {Yaml(only)}"] : ["model:", .. models.Select(model => $"  - {Yaml(model)}")];
+
+    private static string Yaml(ModelResult model) => Quoted(model.Network.Name);
 
     private static string Choice(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 

@@ -6,16 +6,16 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Report;
 
-/// <summary>The files of a result that are made for people. They depend on nothing but the job and its outcomes.</summary>
+/// <summary>The files of a result that are made for people. They depend only on the job and its outcomes.</summary>
 internal static class ReportFiles
 {
-    public const string Page = "report.html",
-        Table = "results.csv";
+    public const string Page = "report.html";
+    public const string Table = "results.csv";
 
     public static IEnumerable<ResultFile> Of(Job job, JobResult result, SampleStrips strips)
     {
-        var labels = new SamplerLabels(result.Runs);
-        var charts = DistanceChart.Of(result, labels);
+        var labels = new RunLabels(result.Runs);
+        var charts = DistanceCharts.Of(result, labels);
         return
         [
             .. charts.Select(chart => Text(chart.Path, Markup.Write(chart.Chart.Draw()) + "\n")),

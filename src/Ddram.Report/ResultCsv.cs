@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using Ddram.Report.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
@@ -8,22 +9,19 @@ namespace Ddram.Report;
 /// <summary>results.csv, by RFC 4180: a row for each run and metric, and the same columns for every job.</summary>
 internal static class ResultCsv
 {
-    // Scripts may count columns, so those of the sampler's later keys go after the scores.
-    private static readonly Column[] SamplerColumns =
+    // Scripts may count columns, so those of release 0.1.0 keep their places, and new ones go at the end.
+    private static readonly SamplerKey[] FirstSamplerKeys =
     [
-        .. SamplerKeys.Columns.Select(key => new Column(key.Name, row => key.Of(row.Run.Sampler))),
+        .. SamplerKeys.Columns.TakeWhile(key => key != SamplerKeys.Sigmas),
     ];
-    private static readonly int LeadingSamplerColumns = Array.FindIndex(SamplerColumns, column =>
-        column.Name == "sigmas"
-    );
 
     private static readonly Column[] Columns =
     [
         new("job", row => row.Job.Name),
-        new("model", row => row.Job.Model?.Name),
+        new("model", row => row.Run.Model?.Network.Name),
         new("directory", row => row.Run.Directory),
-        .. SamplerColumns[..LeadingSamplerColumns],
-        new("nfe", row => row.Run.Nfe),
+        .. FirstSamplerKeys.Select(SamplerColumn),
+        new("nfe", row => row.Sampled?.Nfe),
         new("count", row => row.Run.Count),
         new("extractor", row => row.Metric?.Extractor),
         new("reference", row => row.Metric?.Reference?.Name),
@@ -31,50 +29,76 @@ internal static class ResultCsv
         new("frechet", row => row.Metric?.Frechet),
         new("standardError", row => row.Metric?.StandardError),
         new("extrapolated", row => row.Metric?.Extrapolated),
-        .. ScoreKey
-            .All.SelectMany(score =>
-                new[] { (score.Name, Read: score.Of), (Name: $"{score.Name}Std", Read: score.Std) }
-            )
-            .Where(part => part.Read is not null)
-            .Select(part => new Column(part.Name, row => row.Metric is { } metric ? part.Read?.Invoke(metric) : null)),
+        .. ScoreKey.All.SelectMany(ScoreColumns),
         new("samplingSeconds", row => row.Run.SamplingSeconds),
         new("featureSeconds", row => row.Run.FeatureSeconds),
         new("note", row => row.Metric?.Note),
         new("error", row => row.Run.Error),
         new("bestForCost", row => row.Metric?.BestForCost),
-        new("networkCalls", row => row.Run.NetworkCalls),
+        new("networkCalls", row => row.Sampled?.NetworkCalls),
         new("ignored", row => string.Join(' ', row.Run.Ignored)),
-        .. SamplerColumns[LeadingSamplerColumns..],
+        .. SamplerKeys.Columns.Except(FirstSamplerKeys).Select(SamplerColumn),
+        new("images", row => row.Run.Images?.Name),
     ];
 
-    public static string Write(JobResult result) =>
-        string.Concat(
-            result
-                .Runs.SelectMany(run => run.Metrics.DefaultIfEmpty().Select(metric => new Row(result, run, metric)))
-                .Select(row => Columns.Select(column => Field(column.Of(row))))
-                .Prepend(Columns.Select(column => column.Name))
-                .Select(fields => string.Join(',', fields) + "\r\n")
-        );
+    public static string Write(JobResult result)
+    {
+        var text = new StringBuilder();
+        AppendLine(Columns.Select(column => column.Name));
+        foreach (var run in result.Runs)
+        {
+            // A run without scores still has a row.
+            foreach (var metric in run.Metrics.DefaultIfEmpty())
+            {
+                var row = new Row(result, run, metric);
+                AppendLine(Columns.Select(column => Field(column.Of(row))));
+            }
+        }
+
+        return text.ToString();
+
+        void AppendLine(IEnumerable<string> fields) => text.AppendJoin(',', fields).Append("\r\n");
+    }
+
+    private static Column SamplerColumn(SamplerKey key) => new(key.Name, row => key.Of(row.Run.Sampler));
+
+    private static IEnumerable<Column> ScoreColumns(ScoreKey score)
+    {
+        yield return new(score.Name, row => row.Metric is null ? null : score.Of(row.Metric));
+        if (score.Std is { } std)
+        {
+            yield return new($"{score.Name}Std", row => row.Metric is null ? null : std(row.Metric));
+        }
+    }
 
     private static string Field(object? value) =>
         value switch
         {
-            string text => Quoted(Markup.Printable(text)),
+            string text => TextField(text),
             TableFile or IReadOnlyList<double> => Field(value.ToString()),
             bool flag => flag ? "true" : "false",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };
 
-    private static string Quoted(string text)
+    private static string TextField(string given)
     {
+        var text = Markup.Printable(given);
+
         // A spreadsheet runs such a field as a formula, quoted or not, unless an apostrophe comes first.
-        text = text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text;
-        return text.AsSpan().ContainsAny("\",;\n")
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text;
+        if (text.TrimStart() is ['=' or '+' or '-' or '@', ..])
+        {
+            text = $"'{text}";
+        }
+
+        var needsQuotes = text.AsSpan().ContainsAny("\",;\n");
+        return needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
-    private sealed record Row(JobResult Job, RunResult Run, MetricResult? Metric);
+    private sealed record Row(JobResult Job, RunResult Run, MetricResult? Metric)
+    {
+        /// <summary>The run, unless it is a given set.</summary>
+        public RunResult? Sampled => Run.Images is null ? Run : null;
+    }
 
     private sealed record Column(string Name, Func<Row, object?> Of);
 }

@@ -3,47 +3,41 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Report;
 
-/// <summary>The first few pictures of each run as one row, within a bound on the report's size.</summary>
+/// <summary>A run's first pictures, side by side.</summary>
+/// <param name="Shrink">Each pixel is the mean of a square with this side.</param>
+internal sealed record SampleStrip(byte[] Png, int Width, int Height, int Shrink);
+
+/// <summary>A strip for each run, within a bound on the report's size.</summary>
 internal sealed class SampleStrips
 {
-    private const int LongestSide = 128,
-        MostSeeds = 8,
-        FewestSeeds = 4,
-        PixelBytes = 6 << 20;
+    private const int LongestSide = 128;
+    private const int MostSeeds = 8;
+    private const int FewestSeeds = 4;
+    private const int MostPixelBytes = 6 << 20;
 
-    private readonly Dictionary<string, byte[]> _strips = [];
-    private readonly int _channels,
-        _mostRuns;
+    private readonly Dictionary<string, SampleStrip> _strips = [];
+    private readonly int _mostRuns;
 
     public SampleStrips(Job job)
     {
-        (_channels, var height, var width) = job.ModelOf(job.Runs[0])?.Shape is [var c, var h, var w]
-            ? (c, h, w)
-            : (1, 1, 1);
-        Shrink = Cover(Math.Max(height, width), LongestSide);
-        (Height, Width) = (Cover(height, Shrink), Cover(width, Shrink));
-        var tiles = PixelBytes / Math.Max(1L, (long)_channels * Height * Width);
-        Seeds =
-        [
-            .. SeedSet
-                .Parse(job.Seeds ?? "0")
-                .All.Take((int)Math.Clamp(tiles / job.Runs.Count, FewestSeeds, MostSeeds)),
-        ];
-        _mostRuns = (int)(tiles / Seeds.Count);
+        var models = job.Runs.Select(job.ModelOf).OfType<JobModel>().Where(model => model.MakesImages).ToList();
+        if (job.Seeds is null || models.Count == 0)
+        {
+            return;
+        }
+
+        var mostTiles = MostPixelBytes / models.Max(model => TileBytes(model.Shape));
+        var seedCount = Math.Clamp(mostTiles / job.Runs.Count, FewestSeeds, MostSeeds);
+        Seeds = [.. SeedSet.Parse(job.Seeds).All.Take(seedCount)];
+        _mostRuns = mostTiles / Seeds.Count;
     }
 
-    public IReadOnlyList<ulong> Seeds { get; }
+    /// <summary>Those that every strip shows.</summary>
+    public IReadOnlyList<ulong> Seeds { get; } = [];
 
-    /// <summary>A tile's pixel is the mean of a square of this side.</summary>
-    public int Shrink { get; }
+    public IReadOnlyDictionary<string, SampleStrip> ByDirectory => _strips;
 
-    public int Height { get; }
-
-    public int Width { get; }
-
-    /// <summary>By the run's directory.</summary>
-    public IReadOnlyDictionary<string, byte[]> Pngs => _strips;
-
+    /// <summary>Adds a run's strip, unless the report has no room for more.</summary>
     /// <param name="pictures">The run's first, in order of seed.</param>
     public void Add(string directory, IReadOnlyList<Picture> pictures)
     {
@@ -52,34 +46,51 @@ internal sealed class SampleStrips
             return;
         }
 
-        var stride = Seeds.Count * Width;
-        var pixels = new byte[_channels * Height * stride];
-        for (var i = 0; i < pixels.Length; i++)
+        var first = pictures[0];
+        var (height, width, shrink) = TileSize(first.Height, first.Width);
+        var pixels = new List<byte>();
+        for (var channel = 0; channel < first.Channels; channel++)
         {
-            pixels[i] = Mean(
-                pictures[i % stride / Width],
-                i / stride / Height,
-                i / stride % Height * Shrink,
-                i % Width * Shrink
-            );
+            for (var row = 0; row < height; row++)
+            {
+                foreach (var picture in pictures.Take(Seeds.Count))
+                {
+                    var columns = Enumerable.Range(0, width);
+                    pixels.AddRange(columns.Select(column => Mean(picture, channel, row, column, shrink)));
+                }
+            }
         }
 
-        _strips[directory] = Png.Encode(new Picture(_channels, Height, stride, pixels));
+        var strip = new Picture(first.Channels, height, Seeds.Count * width, pixels.ToArray());
+        _strips[directory] = new SampleStrip(Png.Encode(strip), strip.Width, strip.Height, shrink);
     }
 
-    private static int Cover(int length, int piece) => (length + piece - 1) / piece;
-
-    private byte Mean(Picture picture, int channel, int top, int left)
+    private static int TileBytes(IReadOnlyList<int> shape)
     {
-        var (rows, columns, sum) = (Math.Min(Shrink, picture.Height - top), Math.Min(Shrink, picture.Width - left), 0L);
-        for (var row = top; row < top + rows; row++)
+        var (height, width, _) = TileSize(shape[1], shape[2]);
+        return shape[0] * height * width;
+    }
+
+    private static (int Height, int Width, int Shrink) TileSize(int height, int width)
+    {
+        var shrink = DivideUp(Math.Max(height, width), LongestSide);
+        return (DivideUp(height, shrink), DivideUp(width, shrink), shrink);
+    }
+
+    private static int DivideUp(int length, int piece) => (length + piece - 1) / piece;
+
+    /// <summary>One pixel of a reduced picture. At the edges its square is cut short.</summary>
+    private static byte Mean(Picture picture, int channel, int row, int column, int shrink)
+    {
+        var top = row * shrink;
+        var left = column * shrink;
+        var rows = Math.Min(shrink, picture.Height - top);
+        var columns = Math.Min(shrink, picture.Width - left);
+        var sum = 0L;
+        for (var y = top; y < top + rows; y++)
         {
-            foreach (
-                var value in picture.Pixels.Span.Slice(
-                    (((channel * picture.Height) + row) * picture.Width) + left,
-                    columns
-                )
-            )
+            var start = (((channel * picture.Height) + y) * picture.Width) + left;
+            foreach (var value in picture.Pixels.Span.Slice(start, columns))
             {
                 sum += value;
             }

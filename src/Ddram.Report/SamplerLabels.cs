@@ -23,15 +23,16 @@ internal sealed class SamplerLabels
     public SamplerLabels(IReadOnlyList<RunResult> runs)
     {
         SamplerOptions[] samplers = [.. runs.Select(run => run.Sampler)];
-        _shown = Array.FindAll(Candidates, key => Varies(key, samplers));
+
+        // A key that differs only from model to model, as a range of σ may, is told by the model's name.
+        var samplersOfEachModel = runs.GroupBy(run => run.Model, run => run.Sampler).ToList();
+        _shown = Array.FindAll(Candidates, key => samplersOfEachModel.Exists(own => Varies(key, own)));
         _tablesByName = samplers.Select(s => s.Table).OfType<TableFile>().Distinct().ToLookup(table => table.Name);
         _levelLists = [.. samplers.Select(s => s.Sigmas).OfType<IReadOnlyList<double>>().Distinct()];
     }
 
-    public string Of(RunResult run) => Join(_shown, run.Sampler);
-
-    /// <summary>For a place that already names the process.</summary>
-    public string WithinProcess(RunResult run) => Join(_shown.Except([SamplerKeys.Process]), run.Sampler);
+    /// <param name="except">A key that the place already states, as a chart's title or axis may.</param>
+    public string Of(RunResult run, SamplerKey? except = null) => Join(_shown.Where(key => key != except), run.Sampler);
 
     private static bool Applies(SamplerKey key, SamplerOptions sampler)
     {
@@ -46,7 +47,7 @@ internal sealed class SamplerLabels
         return outer == key ? key.IsUsedIn(sampler) : outer.IsUsedBy(sampler.Solver);
     }
 
-    private static bool Varies(SamplerKey key, SamplerOptions[] samplers) =>
+    private static bool Varies(SamplerKey key, IEnumerable<SamplerOptions> samplers) =>
         samplers
             .Where(sampler => Applies(key, sampler) && (sampler.Table is null || IsOfGuidance(key)))
             .GroupBy(sampler => key.DefaultIn(sampler, new NoiseRange()))
@@ -57,7 +58,7 @@ internal sealed class SamplerLabels
     private string Join(IEnumerable<SamplerKey> keys, SamplerOptions sampler)
     {
         var parts = keys.Where(key => Applies(key, sampler)).Select(key => Part(key, sampler));
-        return string.Join(" · ", parts.Prepend(SolverName(sampler)).OfType<string>());
+        return string.Join(RunLabels.Separator, parts.Prepend(SolverName(sampler)).OfType<string>());
     }
 
     private string? SolverName(SamplerOptions sampler)

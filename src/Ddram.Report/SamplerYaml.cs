@@ -24,6 +24,29 @@ internal static class SamplerYaml
         return sweeps.Select(sweep => $"  - {string.Join("\n    ", Entries(sweep, model))}");
     }
 
+    /// <summary>The sampler that several models resolve into these, one for each.</summary>
+    public static SamplerOptions Common(IReadOnlyList<SamplerOptions> resolved)
+    {
+        // Where the models differ, each has filled in a default of its own, and will do so again.
+        var common = resolved[0];
+        foreach (var key in SamplerKeys.All.Where(key => resolved.DistinctBy(key.Of).Count() > 1))
+        {
+            common = key.With(common, null);
+        }
+
+        if (common.Schedule is null)
+        {
+            return common;
+        }
+
+        // Each model has also cut the range to its own, and will cut the widest to the same.
+        return common with
+        {
+            SigmaMin = resolved.Min(sampler => sampler.SigmaMin),
+            SigmaMax = resolved.Max(sampler => sampler.SigmaMax),
+        };
+    }
+
     private static IEnumerable<string> Entries(List<SamplerOptions> sweep, NoiseRange model)
     {
         var sampler = sweep[0];

@@ -29,7 +29,7 @@ internal static class ProgressView
             { Trouble: { } trouble } => $"held up: {UserMessages.WithoutControlCharacters(trouble)}",
             { ChunksLeft: 0 } => "scoring",
             { CallsPerSecond: { } rate, SecondsLeft: { } left } =>
-                $"{Amounts.Rate(rate)}, {Amounts.Duration(left)} left",
+                $"{Amounts.Rate(rate, status.HasGivenImages)}, {Amounts.Duration(left)} left",
             _ => "waiting for a worker to begin",
         };
 

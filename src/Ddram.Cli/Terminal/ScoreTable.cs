@@ -34,11 +34,15 @@ internal static class ScoreTable
     {
         List<string[]> columns =
         [
-            ["run", .. status.Runs.Select(Name)],
-            ["NFE", .. status.Runs.Select(run => $"{run.Nfe}")],
-            ["samples", .. status.Runs.Select(run => run.Error is null ? $"{run.Count:N0}" : "failed")],
-            .. ScoreColumn.Of(status).Select(Texts),
+            [status.HasGivenImages ? "set" : "run", .. status.Runs.Select(Name)],
         ];
+        if (!status.HasGivenImages)
+        {
+            columns.Add(["NFE", .. status.Runs.Select(run => $"{run.Nfe}")]);
+        }
+
+        columns.Add(["samples", .. status.Runs.Select(run => run.Error is null ? $"{run.Count:N0}" : "failed")]);
+        columns.AddRange(ScoreColumn.Of(status).Select(Texts));
         return [.. columns[0].Select((_, row) => columns.Select(column => column[row]).ToArray())];
     }
 

@@ -57,22 +57,32 @@ internal sealed class ResultReader(
         // Runs with the very same samples count once.
         foreach (var pair in Ranking.Pairs(runs.DistinctBy(run => seriesOf[run.Directory].Index), metric))
         {
+            var interval = await IntervalAsync(pair);
+            comparisons.Add(pair.ToComparison(interval));
+        }
+
+        return comparisons;
+
+        async Task<(double Low, double High)?> IntervalAsync(RunPair pair)
+        {
             if (
-                pair.First.Count != pair.Second.Count
-                || !HasErrorBar(pair.First.Metrics[metric])
-                || !HasErrorBar(pair.Second.Metrics[metric])
+                ErrorOf(pair.First, metric) is not { } firstError
+                || ErrorOf(pair.Second, metric) is not { } secondError
             )
             {
-                comparisons.Add(pair.ToComparison(interval: null));
-                continue;
+                return null;
+            }
+
+            // Only given sets can differ in size. They have no samples in common to pair.
+            if (pair.First.Count != pair.Second.Count)
+            {
+                return Uncertainty.UnpairedInterval(pair.Difference, firstError, secondError);
             }
 
             var first = await InfluenceAsync(pair.First);
             var second = await InfluenceAsync(pair.Second);
-            comparisons.Add(pair.ToComparison(Uncertainty.Interval(pair.Difference, first, second)));
+            return Uncertainty.Interval(pair.Difference, first, second);
         }
-
-        return comparisons;
 
         async Task<double[]> InfluenceAsync(RunResult run)
         {
@@ -93,5 +103,7 @@ internal sealed class ResultReader(
         }
     }
 
-    private static bool HasErrorBar(Scores scores) => scores is { StandardError: not null, Extrapolated: not null };
+    /// <summary>Null unless the distance was also extrapolated, since an interval would otherwise keep its bias.</summary>
+    private static double? ErrorOf(RunResult run, int metric) =>
+        run.Metrics[metric] is { Extrapolated: not null } scores ? scores.StandardError : null;
 }

@@ -19,6 +19,12 @@ internal sealed record ScoreColumn(string Heading, string? Source, IReadOnlyList
         var scored = job.Runs.Where(run => run.Metrics.Count > 0).ToList();
         var metrics = scored.FirstOrDefault()?.Metrics ?? [];
         var columns = new List<ScoreColumn>();
+        if (job.Runs.Any(run => run.NetworkCalls != run.Nfe))
+        {
+            var calls = job.Runs.Select(run => new ScoreCell(Amounts.Calls(run.NetworkCalls)));
+            columns.Add(new("Network calls", Source: null, [.. calls]));
+        }
+
         foreach (var (index, metric) in metrics.Index())
         {
             var keys = ScoreKey.Present(metric.Measure, [.. scored.Select(run => run.Metrics[index])]);
@@ -29,8 +35,8 @@ internal sealed record ScoreColumn(string Heading, string? Source, IReadOnlyList
             }
         }
 
-        // While the job is active, a run that has not ended may yet beat those that have.
-        if (job.State != JobPhase.Active && scored.Count > 1)
+        // While the job is active, a run that has not ended may yet beat those that have. Given sets have no cost.
+        if (job.State != JobPhase.Active && scored.Count > 1 && !job.HasGivenImages)
         {
             foreach (var (index, metric) in metrics.Index())
             {
@@ -57,7 +63,7 @@ internal sealed record ScoreColumn(string Heading, string? Source, IReadOnlyList
         var all = runs.Where(run => run.Metrics.Count > 0).Select(StandingOf).ToList();
         return [.. runs.Select(run => new ScoreCell(IsBest(run) ? "yes" : ""))];
 
-        Standing StandingOf(RunStatus run) => new(run.Nfe, run.Metrics[metric].Estimate);
+        Standing StandingOf(RunStatus run) => new(run.NetworkCalls, run.Metrics[metric].Estimate);
 
         bool IsBest(RunStatus run) => run.Metrics.Count > 0 && StandingOf(run).IsBestForCost(all);
     }

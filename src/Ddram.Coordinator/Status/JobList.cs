@@ -21,6 +21,9 @@ internal sealed record JobSummary(
     /// <summary>What is wrong with the job's records, if they cannot be read.</summary>
     public string? Damage { get; init; }
 
+    /// <inheritdoc cref="JobStatus.HasGivenImages"/>
+    public bool HasGivenImages { get; init; }
+
     public static JobSummary Of(StoredJob job)
     {
         var layout = job.Layout;
@@ -32,7 +35,10 @@ internal sealed record JobSummary(
             state.SubmittedAt,
             layout.Job.Runs.Count,
             layout.SeedCount
-        );
+        )
+        {
+            HasGivenImages = layout.Job.Seeds is null,
+        };
     }
 
     /// <summary>A damaged job is listed as failed, so that its owner finds the id to delete.</summary>

@@ -76,6 +76,9 @@ internal sealed record RunStatus(
     /// <summary>The keys that the job gave and this run does not use.</summary>
     public IReadOnlyList<string> Ignored { get; init; } = [];
 
+    /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
+    public double NetworkCalls { get; init; } = Nfe;
+
     public static RunStatus Of(Run run, JobTracker tracker)
     {
         var series = tracker.Layout.SeriesOf(run);
@@ -88,6 +91,9 @@ internal sealed record RunStatus(
             outcome?.Error,
             IsBadInput: outcome is { IsBadInput: true },
             MetricResult.Of(tracker.Layout.Job, outcome)
-        );
+        )
+        {
+            NetworkCalls = run.NetworkCalls ?? run.Nfe,
+        };
     }
 }

@@ -44,7 +44,9 @@ internal sealed record JobView(
 
     private static Fact[] FactsOf(JobStatus job, int done)
     {
-        Fact[] size = [new("Runs done", $"{done} of {job.Runs.Count}"), new("Seeds", $"{job.SeedCount:N0}")];
+        Fact[] size = job.HasGivenImages
+            ? [new("Sets done", $"{done} of {job.Runs.Count}")]
+            : [new("Runs done", $"{done} of {job.Runs.Count}"), new("Seeds", $"{job.SeedCount:N0}")];
         if (job.State == JobPhase.Active)
         {
             var timeLeft = job.SecondsLeft is { } left ? Amounts.Duration(left) : Unknown;
@@ -52,7 +54,7 @@ internal sealed record JobView(
             [
                 new("Progress", Amounts.Percent(job.Progress)),
                 new("Time left", job.ChunksLeft == 0 ? "scoring" : timeLeft),
-                new("Rate", job.CallsPerSecond is { } rate ? Amounts.Rate(rate) : Unknown),
+                new("Rate", job.CallsPerSecond is { } rate ? Amounts.Rate(rate, job.HasGivenImages) : Unknown),
                 .. size,
             ];
         }
@@ -72,6 +74,11 @@ internal sealed record JobView(
 
     private static IEnumerable<string> NotesOf(JobStatus job)
     {
+        foreach (var note in IgnoredNotes.Of(job.Runs.Select(run => (run.Directory, run.Ignored))))
+        {
+            yield return note;
+        }
+
         var metrics = job.Runs.SelectMany(run => run.Metrics).ToList();
         if (metrics.Exists(metric => metric.StandardError is not null))
         {
@@ -103,12 +110,15 @@ internal sealed record RunView(string Name, string Nfe, string Samples, string S
         {
             { Error: not null } => "failed",
             { IsDone: true } => $"{run.Count:N0}",
+            // Sets may differ in size, and the job's count is that of the largest.
+            _ when job.HasGivenImages => $"{run.Count:N0} so far",
             _ when job.State == JobPhase.Active && run.Count == job.SeedCount => "scoring",
             _ => $"{run.Count:N0} of {job.SeedCount:N0}",
         };
         var score = run.Metrics is [var first, ..]
             ? $"{first.Measure} {Amounts.WithError(first.Frechet, first.StandardError)}"
             : "";
-        return new RunView(Path.GetFileName(run.Directory), $"{run.Nfe:N0}", samples, score);
+        var nfe = job.HasGivenImages ? "–" : $"{run.Nfe:N0}";
+        return new RunView(Path.GetFileName(run.Directory), nfe, samples, score);
     }
 }

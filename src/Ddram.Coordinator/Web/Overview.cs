@@ -31,11 +31,13 @@ internal sealed record JobRow(
         List<string> pace = [Amounts.Percent(progress)];
         if (job is { CallsPerSecond: { } rate, SecondsLeft: { } left })
         {
-            pace.Add(Amounts.Rate(rate));
+            pace.Add(Amounts.Rate(rate, job.HasGivenImages));
             pace.Add($"{Amounts.Duration(left)} left");
         }
 
-        var size = $"{Amounts.Count(job.RunCount, "run")} of {Amounts.Count(job.SeedCount, "seed")}";
+        var size = job.HasGivenImages
+            ? Amounts.Count(job.RunCount, "given set")
+            : $"{Amounts.Count(job.RunCount, "run")} of {Amounts.Count(job.SeedCount, "seed")}";
         return new JobRow(job.Id, job.Name, job.State, job.SubmittedAt, progress, size, string.Join(" · ", pace));
     }
 }

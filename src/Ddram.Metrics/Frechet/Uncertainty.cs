@@ -87,6 +87,13 @@ public static class Uncertainty
         return (difference - margin, difference + margin);
     }
 
+    /// <summary>The 95% interval of the difference between two independent sets, from their standard errors.</summary>
+    internal static (double Low, double High) UnpairedInterval(double difference, double firstError, double secondError)
+    {
+        var margin = Quantile * double.Hypot(firstError, secondError);
+        return (difference - margin, difference + margin);
+    }
+
     private static Dictionary<int, (double Mean, int Count)> MeansByStratum(
         ReadOnlySpan<double> values,
         ReadOnlySpan<int> strata

@@ -6,6 +6,7 @@ namespace Ddram.Report.Charts;
 /// <param name="Error">Half the length of its error bar.</param>
 internal sealed record ChartPoint(double X, double Y, double? Error = null);
 
+/// <param name="Label">A line with an empty one is left out of the legend.</param>
 internal sealed record ChartLine(string Label, LineStyle Style, IReadOnlyList<ChartPoint> Points);
 
 /// <summary>Lines with error bars and a legend, as SVG.</summary>
@@ -37,7 +38,8 @@ internal sealed record LineChart(string Title, string Subtitle, Axis X, Axis Y, 
     public XElement Draw()
     {
         List<ChartLine> lines = [.. Lines.Select(OpenedIfItHidesAnother)];
-        var legend = Legend.Of(lines, Margin, XTitleBaseline + 25, Width - (2 * Margin));
+        var labelled = lines.FindAll(line => line.Label.Length > 0);
+        var legend = Legend.Of(labelled, Margin, XTitleBaseline + 25, Width - (2 * Margin));
         var height = Math.Ceiling(legend.Bottom);
         return Shape(
             "svg",
@@ -152,7 +154,8 @@ internal sealed record LineChart(string Title, string Subtitle, Axis X, Axis Y, 
                 bars.Add(ErrorBar(x, point.Y - point.Error.Value, point.Y + point.Error.Value));
             }
 
-            var tip = $"{line.Label} at {X.Label(point.X)}: {Amounts.WithError(point.Y, point.Error)}";
+            var where = line.Label.Length > 0 ? $"{line.Label} at {X.Label(point.X)}" : X.Label(point.X);
+            var tip = $"{where}: {Amounts.WithError(point.Y, point.Error)}";
             markers.Add(Marker(line.Style, x, y, tip));
         }
 

@@ -22,10 +22,10 @@ internal sealed record Lead(RunResult Lower, RunResult Higher, Comparison Compar
 /// </summary>
 internal sealed class Contest
 {
-    private readonly SamplerLabels _labels;
+    private readonly RunLabels _labels;
     private readonly List<Lead> _leads;
 
-    private Contest(Budget budget, List<Lead> leads, SamplerLabels labels)
+    private Contest(Budget budget, List<Lead> leads, RunLabels labels)
     {
         Budget = budget;
         _leads = leads;
@@ -71,7 +71,7 @@ internal sealed class Contest
 
     /// <summary>A contest for each budget whose leader was compared with another run.</summary>
     /// <param name="ranked">The finished runs, the best first.</param>
-    public static List<Contest> Of(List<RunResult> ranked, List<Lead> leads, SamplerLabels labels)
+    public static List<Contest> Of(List<RunResult> ranked, List<Lead> leads, RunLabels labels)
     {
         var contests = new List<Contest>();
         var leadsOf = leads.ToLookup(lead => lead.Lower.Directory);

@@ -13,16 +13,16 @@ internal sealed class Findings
     private const int MostPairsListed = 500;
 
     private readonly int _metric;
-    private readonly SamplerLabels _labels;
+    private readonly RunLabels _labels;
     private readonly List<RunResult> _ranked;
     private readonly List<Lead> _leads;
     private readonly List<Contest> _contests;
 
-    public Findings(JobResult result, int metric, SamplerLabels labels)
+    public Findings(JobResult result, int metric, RunLabels labels)
     {
         _metric = metric;
         _labels = labels;
-        _ranked = Ranking.BestFirst(result.Runs.Where(run => run.Error is null), metric);
+        _ranked = Ranking.BestFirst(result.Finished, metric);
         var runs = result.Runs.ToDictionary(run => run.Directory);
         _leads =
         [
@@ -37,10 +37,10 @@ internal sealed class Findings
 
     public IEnumerable<XElement> Summary()
     {
-        var hasRivalSamplers = _ranked.DistinctBy(_labels.Of).Count() > 1;
-        if (hasRivalSamplers && _contests.Count > 0)
+        var hasRivals = _ranked.DistinctBy(_labels.Of).Count() > 1;
+        if (hasRivals && _contests.Count > 0)
         {
-            yield return Tag("p", Class("headline"), Headline.Of(_contests));
+            yield return Tag("p", Class("headline"), Headline.Of(_contests, _labels));
             yield return Tag("p", LowestDistance());
         }
         else
@@ -77,8 +77,6 @@ internal sealed class Findings
 
     private double Distance(RunResult run) => run.Metrics[_metric].Estimate;
 
-    private string NameWithCost(RunResult run) => $"{_labels.Of(run)} at NFE {run.Nfe}";
-
     private object[] LowestDistance()
     {
         var best = _ranked.OrderBy(run => run.Metrics[_metric].Frechet).First();
@@ -87,7 +85,7 @@ internal sealed class Findings
         [
             _ranked.Count > 1 ? $"The lowest {Measure} is " : $"The {Measure} is ",
             Tag("strong", Amounts.WithError(scores.Frechet, scores.StandardError)),
-            $", from {NameWithCost(best)}.",
+            $", from {_labels.WithCost(best)}.",
         ];
     }
 
@@ -98,7 +96,7 @@ internal sealed class Findings
             "p",
             Class("best-for-cost"),
             Tag("span", Class("badge clear"), "Best for their cost"),
-            $" {string.Join("; ", best.Select(NameWithCost))}. ",
+            $" {string.Join("; ", best.Select(_labels.WithCost))}. ",
             Tag("span", Class("quiet"), "No run with as few calls scores better than these.")
         );
     }
@@ -106,7 +104,7 @@ internal sealed class Findings
     private XElement Finding(Contest contest) =>
         Tag(
             "li",
-            Tag("span", Class("budget"), contest.Budget.Name),
+            _labels.Unit is { } unit ? Tag("span", Class("budget"), unit.Name(contest.Budget)) : null,
             Badge(contest.Closest),
             Tag("p", Claim(contest), " ", Tag("span", Class("quiet"), Evidence(contest)))
         );
@@ -152,7 +150,7 @@ internal sealed class Findings
         List<string> sentences =
         [
             $"{measure} {Amounts.Figure(Distance(lead.Lower))} against {Amounts.Figure(Distance(lead.Higher))}.",
-            lead.Interval is null ? "An interval needs more seeds." : $"95% interval of the gap: {lead.Interval}.",
+            lead.Interval is null ? "An interval needs more samples." : $"95% interval of the gap: {lead.Interval}.",
         ];
         var beaten = contest.Rivals.Count(rival => rival.IsClear);
         if (beaten > 0 && !lead.IsClear)
@@ -167,8 +165,8 @@ internal sealed class Findings
     {
         Column<Lead>[] columns =
         [
-            new("Lower", lead => Cell.Of(NameWithCost(lead.Lower))),
-            new("Higher", lead => Cell.Of(NameWithCost(lead.Higher))),
+            new("Lower", lead => Cell.Of(_labels.WithCost(lead.Lower))),
+            new("Higher", lead => Cell.Of(_labels.WithCost(lead.Higher))),
             new("Gap", lead => new Cell(Amounts.Figure(lead.Gap, 3), lead.Gap), IsNumber: true),
             new("95% interval", lead => new Cell(lead.Interval, -lead.Comparison.High), IsNumber: true),
             new("Verdict", lead => new Cell(Badge(lead))),

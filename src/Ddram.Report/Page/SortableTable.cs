@@ -7,6 +7,8 @@ namespace Ddram.Report.Page;
 /// <param name="Order">What a column of numbers is sorted by. A cell without it goes last.</param>
 internal sealed record Cell(object? Content, double? Order = null)
 {
+    public static Cell Empty { get; } = new(Content: null);
+
     public static Cell Of(string text) => new(text);
 
     public static Cell Of(long count) => new($"{count:N0}", count);
@@ -15,7 +17,7 @@ internal sealed record Cell(object? Content, double? Order = null)
     {
         if (value is not { } known)
         {
-            return new Cell(Content: null);
+            return Empty;
         }
 
         object[] content = [Amounts.AsPreciseAs(known, error), Tag("span", Class("quiet"), Amounts.PlusMinus(error))];

@@ -14,8 +14,6 @@ internal sealed class Budget(IReadOnlyList<RunResult> runs)
     public string Calls =>
         Lowest == Highest ? Amounts.Calls(Lowest) : $"{Amounts.Calls(Lowest)}–{Amounts.Calls(Highest)}";
 
-    public string Name => $"NFE {Calls}";
-
     /// <summary>
     /// Groups the runs that finished, from the cheapest up. A budget also holds the runs that fall one call short of
     /// it, since a solver that makes two calls a step may be unable to spend the last one.
@@ -26,7 +24,8 @@ internal sealed class Budget(IReadOnlyList<RunResult> runs)
         var remaining = runs.Where(run => run.Error is null).ToList();
         while (remaining.Count > 0)
         {
-            var lowest = remaining.Max(run => run.Cost) - 1;
+            var dearest = remaining.OrderByDescending(run => run.Cost).First();
+            var lowest = dearest.Cost - CostOfOneCall(dearest);
             budgets.Insert(0, new Budget(remaining.FindAll(run => run.Cost >= lowest)));
             remaining.RemoveAll(run => run.Cost >= lowest);
         }
@@ -37,10 +36,13 @@ internal sealed class Budget(IReadOnlyList<RunResult> runs)
     public bool Holds(RunResult run) => run.Cost >= Lowest && run.Cost <= Highest;
 
     /// <summary>A run's label, with its steps where the label alone could mean two of these runs.</summary>
-    public string Label(RunResult run, SamplerLabels labels)
+    public string Label(RunResult run, RunLabels labels)
     {
         var label = labels.Of(run);
         var isAmbiguous = runs.Any(other => other.Sampler.Steps != run.Sampler.Steps && labels.Of(other) == label);
         return isAmbiguous ? $"{label} · steps={run.Sampler.Steps}" : label;
     }
+
+    // A guided call of the denoiser takes two networks.
+    private static int CostOfOneCall(RunResult run) => run.NetworkCalls > run.Nfe ? 2 : 1;
 }

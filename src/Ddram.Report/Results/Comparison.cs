@@ -1,6 +1,6 @@
 namespace Ddram.Report.Results;
 
-/// <summary>Two runs, compared over their shared seeds.</summary>
+/// <summary>Two runs, compared sample by sample if they have the same number of samples.</summary>
 /// <param name="Metric">Its place among the job's metrics.</param>
 /// <param name="First">The directory of the run with the lower distance.</param>
 /// <param name="Difference">

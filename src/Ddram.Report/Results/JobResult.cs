@@ -1,11 +1,12 @@
 using System.Text.Json.Serialization;
-using Ddram.Sampling;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Report.Results;
 
 /// <summary>result.json. Keys may be added to it, and none may change or go.</summary>
+/// <param name="Model">The network of a job that has exactly one model. Each run names its own in any case.</param>
+/// <param name="Seeds">Null where the runs are given sets.</param>
 internal sealed record JobResult(
     int FormatVersion,
     string Id,
@@ -23,10 +24,28 @@ internal sealed record JobResult(
 {
     public const string FileName = "result.json";
 
-    /// <param name="outcomes">By series. A run without one is reported as not finished.</param>
+    /// <summary>The runs that did not fail.</summary>
+    [JsonIgnore]
+    public List<RunResult> Finished => [.. Runs.Where(run => run.Error is null)];
+
+    /// <summary>The metrics by their place in the job, each with some run's scores. Empty if no run finished.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<MetricResult> Metrics => Runs.FirstOrDefault(run => run.Error is null)?.Metrics ?? [];
+
+    /// <summary>A result whose runs have not been compared yet.</summary>
+    /// <param name="outcomes">By the index of a series. A run without one is reported as not finished.</param>
     public static JobResult Of(JobLayout layout, IReadOnlyDictionary<int, Outcome> outcomes)
     {
         var job = layout.Job;
+        var notFinished = new Outcome { Error = "It was not finished." };
+        var runs = new List<RunResult>();
+        foreach (var run in job.Runs)
+        {
+            var series = layout.SeriesOf(run);
+            var outcome = outcomes.GetValueOrDefault(series.Index, notFinished);
+            runs.Add(RunResult.Of(job, run, series.Count, outcome));
+        }
+
         return new JobResult(
             Versions.Result,
             layout.Id,
@@ -38,92 +57,8 @@ internal sealed record JobResult(
             job.Save,
             job.ChunkSize,
             job.NumericsVersion,
-            [
-                .. job.Runs.Select(run =>
-                {
-                    var outcome = outcomes.GetValueOrDefault(layout.SeriesOf(run).Index)
-                        ?? new Outcome { Error = "It was not finished." };
-                    return new RunResult(
-                        run.Sampler,
-                        run.Nfe,
-                        outcome.Error is null ? layout.SeriesOf(run).Count : 0,
-                        run.Directory,
-                        MetricResult.Of(job, outcome),
-                        outcome.Error,
-                        Math.Round(outcome.SamplingSeconds, 3),
-                        Math.Round(outcome.FeatureSeconds, 3),
-                        outcome.MadeBy
-                    )
-                    {
-                        NetworkCalls = run.NetworkCalls ?? run.Nfe,
-                        Ignored = run.Ignored,
-                    };
-                }),
-            ],
+            runs,
             Comparisons: []
         );
     }
-}
-
-/// <param name="Count">0 for a run that failed.</param>
-/// <param name="Metrics">In the order of the job's metrics. A run that failed has none.</param>
-internal sealed record RunResult(
-    SamplerOptions Sampler,
-    int Nfe,
-    int Count,
-    string Directory,
-    IReadOnlyList<MetricResult> Metrics,
-    string? Error,
-    double SamplingSeconds,
-    double FeatureSeconds,
-    IReadOnlyList<Provenance> MadeBy
-)
-{
-    /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
-    public double NetworkCalls { get; init; } = Nfe;
-
-    /// <summary>The keys that the job gave and this run does not use.</summary>
-    public IReadOnlyList<string> Ignored { get; init; } = [];
-
-    /// <summary>The calls that one sample takes, by which runs are matched and ranked.</summary>
-    [JsonIgnore]
-    public double Cost => Nfe;
-}
-
-/// <summary>One run's scores under one extractor and reference.</summary>
-internal sealed record MetricResult : Scores
-{
-    public MetricResult() { }
-
-    public MetricResult(Scores scores)
-        : base(scores) { }
-
-    /// <summary>Null where two sets of statistics were compared without one.</summary>
-    [JsonPropertyOrder(-1)]
-    public string? Extractor { get; init; }
-
-    /// <summary>What the distance may be called: FID, FD_DINOv2 or Fréchet distance.</summary>
-    [JsonPropertyOrder(-1)]
-    public string Measure { get; init; } = "";
-
-    [JsonPropertyOrder(1)]
-    public string? ExtractorSha256 { get; init; }
-
-    /// <summary>Null where it is not a stored file.</summary>
-    [JsonPropertyOrder(1)]
-    public StoredFile? Reference { get; init; }
-
-    /// <summary>Whether no run that costs no more scores better. Only a whole result says so.</summary>
-    [JsonPropertyOrder(1)]
-    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
-    public bool? BestForCost { get; init; }
-
-    public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) =>
-        [.. job.Metrics.Zip(outcome?.Scores ?? [], (metric, scores) => new MetricResult(scores)
-                {
-                    Extractor = metric.ExtractorName,
-                    Measure = metric.Measure,
-                    ExtractorSha256 = metric.Extractor?.Sha256,
-                    Reference = metric.Reference,
-                })];
 }

@@ -16,7 +16,9 @@ internal static class Ranking
     public static List<RunResult> MarkBestForCost(IReadOnlyList<RunResult> runs)
     {
         var scored = runs.Where(run => run.Metrics.Count > 0).ToList();
-        return [.. runs.Select(run => run with { Metrics = [.. Mark(run)] })];
+
+        // What a given set cost to make is not known.
+        return [.. runs.Select(run => run.Images is null ? run with { Metrics = [.. Mark(run)] } : run)];
 
         IEnumerable<MetricResult> Mark(RunResult run)
         {

@@ -31,7 +31,7 @@ public sealed class ChartTests
     {
         var runs = Of(sampler, [.. expected.Select(_ => Distance(1))]).Result.Runs;
 
-        Assert.Equal(expected, runs.Select(new SamplerLabels(runs).Of));
+        Assert.Equal(expected, runs.Select(new RunLabels(runs).Of));
     }
 
     [Fact]
@@ -65,7 +65,7 @@ public sealed class ChartTests
     {
         var result = Of(sampler, [.. Enumerable.Repeat(Distance(1), count)]).Result;
 
-        var lines = Assert.Single(DistanceChart.Of(result, new SamplerLabels(result.Runs))).Chart.Lines;
+        var lines = Assert.Single(DistanceCharts.Of(result, new RunLabels(result.Runs))).Chart.Lines;
 
         Assert.Equal(colours, lines.DistinctBy(line => line.Style.Colour).Count());
         Assert.All(lines.GroupBy(line => line.Style.Colour), alike =>

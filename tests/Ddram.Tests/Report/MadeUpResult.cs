@@ -21,62 +21,25 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
 
     /// <param name="scores">For each run in turn. Null fails the run.</param>
     /// <param name="name">Of the job, its files and its failures.</param>
+    /// <param name="side">Of the model's pictures.</param>
     public static MadeUpResult Of(string sampler, Scores?[] scores, string name = "test", int side = 8)
     {
-        List<Sampler> samplers =
-        [
-            .. SamplingJob
-                .Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job")
-                .Samplers.Select(request => request.Resolve(null)),
-        ];
+        var requests = SamplingJob.Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job").Samplers;
+        var samplers = requests.Select(request => request.Resolve(null)).ToList();
         var file = new StoredFile(name, new string('a', 64));
-        Run[] runs =
-        [
-            .. samplers.Zip(RunNames.For(samplers), (each, run) => new Run(each.Options, each.Nfe, $"runs/{run}", run)),
-        ];
         var job = new Job(
             name,
             new JobModel(file, [3, side, side], new NoiseRange()),
-            "5-104, 900",
-            null,
-            runs,
-            [new Metric(file, file, 4, "FD_DINOv2")],
+            Seeds: "5-104, 900",
+            Class: null,
+            [.. samplers.Zip(RunNames.For(samplers), MakeRun)],
+            [new Metric(file, file, Width: 4, "FD_DINOv2")],
             SaveFormat.None,
-            32
+            ChunkSize: 32
         );
-        return new(
-            job,
-            new JobResult(
-                1,
-                "0123456789abcdef",
-                name,
-                file,
-                job.Seeds,
-                null,
-                "float32",
-                job.Save,
-                job.ChunkSize,
-                1,
-                [
-                    .. runs.Zip(scores, (run, score) =>
-                        score is null
-                            ? new RunResult(run.Sampler, run.Nfe, 0, run.Directory, [], $"{name} broke.", 0, 0, [])
-                            : new RunResult(
-                                run.Sampler,
-                                run.Nfe,
-                                101,
-                                run.Directory,
-                                MetricResult.Of(job, new Outcome { Scores = [score] }),
-                                null,
-                                run.Nfe / 4.0,
-                                0.5,
-                                [new Provenance("cpu", 16, "0.1.0", "1.32.0")]
-                            )
-                    ),
-                ],
-                []
-            )
-        );
+        var outcomes = job.Runs.Zip(scores, (run, score) => MakeOutcome(run, score, name));
+        var result = JobResult.Of(new JobLayout(job), outcomes.Index().ToDictionary());
+        return new MadeUpResult(job, result);
     }
 
     public static Scores Distance(double value, double? error = 0.25) =>
@@ -95,17 +58,9 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     /// <summary>By path. The pictures are noise, which no PNG can compress.</summary>
     public async Task<Dictionary<string, string>> FilesAsync()
     {
-        var (strips, pixels) = (new SampleStrips(Job), new byte[Job.Model!.SampleSize]);
+        var strips = new SampleStrips(Job);
         var random = new Random(1);
-        List<Picture> pictures =
-        [
-            .. strips.Seeds.Select(_ => new Picture(
-                3,
-                Job.Model.Shape[1],
-                Job.Model.Shape[2],
-                Array.ConvertAll(pixels, _ => (byte)random.Next(256))
-            )),
-        ];
+        var pictures = strips.Seeds.Select(_ => Noise(Job.Model!, random)).ToList();
         foreach (var run in Result.Runs.Where(run => run.Error is null))
         {
             strips.Add(run.Directory, pictures);
@@ -124,11 +79,35 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
 
     public async Task<XElement> PageAsync() => Body((await FilesAsync())["report.html"]);
 
-    public static XElement Body(string html) =>
-        XElement.Parse(
-            html[
-                html.IndexOf("<main>", StringComparison.Ordinal)..html.LastIndexOf("<script>", StringComparison.Ordinal)
-            ],
-            LoadOptions.PreserveWhitespace
-        );
+    public static XElement Body(string html)
+    {
+        var start = html.IndexOf("<main>", StringComparison.Ordinal);
+        var end = html.LastIndexOf("<script>", StringComparison.Ordinal);
+        return XElement.Parse(html[start..end], LoadOptions.PreserveWhitespace);
+    }
+
+    /// <summary>Every call of a guided run is guided.</summary>
+    private static Run MakeRun(Sampler sampler, string name) =>
+        new(sampler.Options, sampler.Nfe, $"runs/{name}", Series: name)
+        {
+            NetworkCalls = sampler.Options.Guidance is { Scale: not 1 } ? 2 * sampler.Nfe : null,
+        };
+
+    private static Outcome MakeOutcome(Run run, Scores? scores, string name) =>
+        scores is null
+            ? new Outcome { Error = $"{name} broke." }
+            : new Outcome
+            {
+                Scores = [scores],
+                SamplingSeconds = run.Nfe / 4.0,
+                FeatureSeconds = 0.5,
+                MadeBy = [new Provenance("cpu", 16, "0.1.0", "1.32.0")],
+            };
+
+    private static Picture Noise(JobModel model, Random random)
+    {
+        var pixels = new byte[model.SampleSize];
+        random.NextBytes(pixels);
+        return new Picture(3, model.Shape[1], model.Shape[2], pixels);
+    }
 }

@@ -100,6 +100,7 @@ public sealed class RankingTests
                     run with
                     {
                         Nfe = nfe,
+                        NetworkCalls = nfe,
                         Directory = $"runs/{index}",
                         Metrics = [new MetricResult(Distance(distance(index)))],
                     }

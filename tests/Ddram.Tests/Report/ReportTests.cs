@@ -97,7 +97,7 @@ public sealed class ReportTests
 
         strips.Add("run", [.. Enumerable.Repeat(new Picture(3, 129, 129, stripes), 8)]);
 
-        using var strip = SKBitmap.Decode(strips.Pngs["run"]);
+        using var strip = SKBitmap.Decode(strips.ByDirectory["run"].Png);
         Assert.Equal(
             (8 * 65, 65, 150, 200),
             (strip.Width, strip.Height, strip.GetPixel(65, 0).Red, strip.GetPixel(64, 64).Blue)

@@ -1,0 +1,60 @@
+using System.Xml.Linq;
+using Ddram.Report.Results;
+using Ddram.Shared.Jobs;
+using static Ddram.Report.Markup;
+
+namespace Ddram.Report.Page;
+
+/// <summary>The top of the report: the job's name, and a few facts about its size.</summary>
+internal static class PageHeader
+{
+    public static XElement Of(Job job, JobResult result, RunLabels labels) =>
+        Tag(
+            "header",
+            Tag("p", Class("kind"), "Ddram report"),
+            Tag("h1", job.Name),
+            Blocks.Terms("facts", Facts(job, result, labels.Models))
+        );
+
+    private static IEnumerable<(string, object)> Facts(Job job, JobResult result, ModelLabels models)
+    {
+        if (models.All.Count > 0)
+        {
+            yield return models.All is [var only] ? ("Model", models.Of(only)) : ("Models", $"{models.All.Count:N0}");
+        }
+
+        if (job.Class is { } label)
+        {
+            yield return ("Class", label);
+        }
+
+        var noun = job.Seeds is null ? "set" : "run";
+        var failed = result.Runs.Count - result.Finished.Count;
+        var runs = failed > 0 ? $"{result.Runs.Count:N0}, {failed:N0} failed" : $"{result.Runs.Count:N0}";
+        yield return (job.Seeds is null ? "Sets" : "Runs", runs);
+
+        var counts = result.Runs.Select(run => run.Count).Where(count => count > 0).Distinct().ToList();
+        if (counts.Count > 0)
+        {
+            var range = counts is [var count] ? $"{count:N0}" : $"{counts.Min():N0} to {counts.Max():N0}";
+            yield return ($"Samples per {noun}", range);
+        }
+
+        var shapes = job.Runs.Select(job.ModelOf).OfType<JobModel>().Select(model => string.Join(" × ", model.Shape));
+        if (shapes.Any())
+        {
+            yield return ("Shape", string.Join(", ", shapes.Distinct()));
+        }
+
+        yield return ("Device time", Amounts.Duration(DeviceSeconds(job, result)));
+    }
+
+    /// <summary>Runs with the very same samples were made once, and count once.</summary>
+    private static double DeviceSeconds(Job job, JobResult result)
+    {
+        var made = job.Runs.DistinctBy(run => run.Series).Select(run => run.Directory).ToHashSet();
+        return result
+            .Runs.Where(run => made.Contains(run.Directory))
+            .Sum(run => run.SamplingSeconds + run.FeatureSeconds);
+    }
+}

@@ -1,0 +1,61 @@
+using System.Xml.Linq;
+using Ddram.Report.Results;
+using static Ddram.Report.Markup;
+
+namespace Ddram.Report.Page;
+
+/// <summary>Every score of every run. Each metric has its own table, since one for all would not fit on paper.</summary>
+internal static class ScoresSection
+{
+    public static IEnumerable<XElement> Of(JobResult result, RunLabels labels)
+    {
+        if (result.Metrics.Count > 0)
+        {
+            yield return Explanation(result);
+        }
+
+        foreach (var (index, metric) in result.Metrics.Index())
+        {
+            Column<RunResult>[] columns = [.. RunColumns.Naming(labels), .. ScoreColumns(result, index)];
+            yield return Tag("h3", metric.Description);
+            yield return SortableTable.Of(metric.Description, columns, result.Runs);
+        }
+    }
+
+    private static XElement Explanation(JobResult result)
+    {
+        var scores = result.Runs.SelectMany(run => run.Metrics).ToList();
+        var hasExtrapolation = scores.Exists(score => score.Extrapolated is not null);
+        var hasSubsets = scores.Exists(score => score.Kid is not null || score.InceptionScore is not null);
+        return Blocks.Quiet(
+            "Choose a heading to sort by it.",
+            hasExtrapolation ? "“Extrapolated” is the distance that infinitely many samples would give." : null,
+            hasSubsets
+                ? "Beside a distance, ± is its standard error; elsewhere it is the standard deviation over subsets."
+                : null
+        );
+    }
+
+    private static IEnumerable<Column<RunResult>> ScoreColumns(JobResult result, int metric)
+    {
+        var scores = result.Finished.ConvertAll(run => run.Metrics[metric]);
+        foreach (var key in ScoreKey.Present(scores[0].Measure, scores))
+        {
+            yield return new(key.Heading, run => Score(key, ScoresOf(run)), IsNumber: true);
+        }
+
+        if (scores.Count > 1 && scores[0].BestForCost is not null)
+        {
+            yield return new("Best for its cost", run => BestForCost(ScoresOf(run)));
+        }
+
+        // A run that failed has none.
+        MetricResult? ScoresOf(RunResult run) => run.Metrics.ElementAtOrDefault(metric);
+    }
+
+    private static Cell Score(ScoreKey key, MetricResult? scores) =>
+        scores is null ? Cell.Empty : Cell.Of(key.Of(scores), key.Std?.Invoke(scores));
+
+    private static Cell BestForCost(MetricResult? scores) =>
+        new(scores?.BestForCost == true ? Tag("span", Class("badge clear"), "best") : "");
+}

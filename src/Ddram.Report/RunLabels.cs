@@ -1,0 +1,74 @@
+using Ddram.Report.Results;
+using Ddram.Sampling.Keys;
+
+namespace Ddram.Report;
+
+/// <summary>
+/// Names a job's runs by what differs between them: the set of images, or the model and the sampler. A label leaves out
+/// the number of steps, so it names a whole line of a chart.
+/// </summary>
+internal sealed class RunLabels
+{
+    public const string Separator = " · ";
+
+    private readonly SamplerLabels _samplers;
+    private readonly bool _samplersDiffer;
+
+    public RunLabels(IReadOnlyList<RunResult> runs)
+    {
+        _samplers = new SamplerLabels(runs);
+        _samplersDiffer = runs.DistinctBy(run => _samplers.Of(run)).Count() > 1;
+        Models = new ModelLabels(runs);
+        Unit = CostUnit.Of(runs);
+    }
+
+    public ModelLabels Models { get; }
+
+    /// <summary>Null for given sets.</summary>
+    public CostUnit? Unit { get; }
+
+    /// <summary>What the labels are the names of, as in "No sampler is clearly better".</summary>
+    public string Subject
+    {
+        get
+        {
+            if (Unit is null)
+            {
+                return "set";
+            }
+
+            if (!Models.Differ)
+            {
+                return "sampler";
+            }
+
+            return _samplersDiffer ? "run" : "model";
+        }
+    }
+
+    public string Of(RunResult run) => Without(key: null, run);
+
+    /// <summary>As in "rmd at NFE 16".</summary>
+    public string WithCost(RunResult run) =>
+        Unit is null ? Of(run) : $"{Of(run)} at {Unit.Name(Amounts.Calls(run.Cost))}";
+
+    /// <summary>For a place that already states the model.</summary>
+    public string OfSampler(RunResult run) => _samplers.Of(run);
+
+    /// <summary>For a place that already states one key of the sampler.</summary>
+    public string Without(SamplerKey? key, RunResult run)
+    {
+        if (run.Model is not { } model)
+        {
+            return run.Name;
+        }
+
+        var sampler = _samplers.Of(run, except: key);
+        if (!Models.Differ)
+        {
+            return sampler;
+        }
+
+        return _samplersDiffer ? Models.Of(model) + Separator + sampler : Models.Of(model);
+    }
+}
