@@ -1,7 +1,8 @@
 namespace Ddram.Sampling;
 
 /// <summary>
-/// Replaces the model's answer D by G + scale·(D − G). G is the answer of a second network, or of the model's null class.
+/// Replaces the model's answer D by G + scale·(D − G). G is the answer of a second network, or of the model's null
+/// class.
 /// </summary>
 public sealed record Guidance
 {

@@ -1,6 +1,8 @@
 namespace Ddram.Sampling;
 
-/// <summary>The noise levels from <paramref name="Min"/> to <paramref name="Max"/>, which is null for no bound.</summary>
+/// <summary>
+/// The noise levels from <paramref name="Min"/> to <paramref name="Max"/>, which is null for no bound.
+/// </summary>
 internal readonly record struct LevelWindow(double Min, double? Max)
 {
     // A level that was meant to sit on an edge may miss it by rounding.

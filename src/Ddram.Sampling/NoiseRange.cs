@@ -28,7 +28,9 @@ public sealed record NoiseRange
     [JsonInclude]
     internal SchedulerDefaults? Scheduler { get; init; }
 
-    /// <summary>True if the model also predicts a variance. It is null otherwise, which keeps it out of job ids.</summary>
+    /// <summary>
+    /// True if the model also predicts a variance. It is null otherwise, which keeps it out of job ids.
+    /// </summary>
     [JsonInclude]
     internal bool? LearnsVariance { get; init; }
 }

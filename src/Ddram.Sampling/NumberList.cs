@@ -3,7 +3,9 @@ using System.Globalization;
 
 namespace Ddram.Sampling;
 
-/// <summary>A fixed list that equals any other with the same numbers, so that records which hold one compare by value.</summary>
+/// <summary>
+/// A fixed list that equals any other with the same numbers, so that records which hold one compare by value.
+/// </summary>
 internal sealed class NumberList(IEnumerable<double> numbers) : IReadOnlyList<double>
 {
     private readonly double[] _numbers = [.. numbers];

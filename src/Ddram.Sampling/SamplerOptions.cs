@@ -39,13 +39,18 @@ public sealed record SamplerOptions
     /// <summary>0 (the default) is the ODE, and 1 the reverse SDE of DDPM.</summary>
     public double? Eta { get; init; }
 
-    /// <summary><c>none</c>, <c>score</c>, <c>relative-score</c>, <c>denoiser</c> or <c>skip</c>. The default depends on the process.</summary>
+    /// <summary>
+    /// <c>none</c>, <c>score</c>, <c>relative-score</c>, <c>denoiser</c> or <c>skip</c>. The default depends on the
+    /// process.
+    /// </summary>
     public string? LinearFactor { get; init; }
 
     /// <summary>The law of <c>rmd</c>'s midpoint: <c>weighted</c> (the default) or <c>uniform</c>.</summary>
     public string? Midpoint { get; init; }
 
-    /// <summary>The share of a step in which <c>rmd</c>'s midpoint may fall. Above 0 and at most 1; default 1.</summary>
+    /// <summary>
+    /// The share of a step in which <c>rmd</c>'s midpoint may fall. Above 0 and at most 1; default 1.
+    /// </summary>
     public double? Truncation { get; init; }
 
     /// <summary>End at <see cref="SigmaMin"/> in place of 0. Default false.</summary>
@@ -62,7 +67,9 @@ public sealed record SamplerOptions
         init => field = NumberList.CopyOf(value);
     }
 
-    /// <summary>How many answers a step combines: 1 to 3 for unipc (default 2), and 1 to 4 for ipndm (default 4).</summary>
+    /// <summary>
+    /// How many answers a step combines: 1 to 3 for unipc (default 2), and 1 to 4 for ipndm (default 4).
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? Order { get; init; }
 

@@ -9,7 +9,9 @@ internal sealed record Trial(int Nfe, double StepSize, double? Error);
 /// <summary>NAME.json: the calls that each solver needs to reach an accuracy, as the dimension grows.</summary>
 /// <param name="Floor">The error that Monte Carlo noise alone gives, in the largest dimension.</param>
 /// <param name="Calls">By solver, for each dimension. Null where the fewest steps tried are accurate already.</param>
-/// <param name="Exponents">By solver, the slope of log calls against log dimension. Null under three points.</param>
+/// <param name="Exponents">
+/// By solver, the slope of log calls against log dimension. Null with fewer than three points.
+/// </param>
 /// <param name="Etas">By solver, 1 if it solved the SDE and 0 if the ODE.</param>
 internal sealed record DimensionStudy(
     int FormatVersion,
@@ -84,7 +86,9 @@ internal sealed record DimensionStudy(
         return runs;
     }
 
-    /// <summary>Where the error falls below the accuracy for good, along a power law between the runs on either side.</summary>
+    /// <summary>
+    /// Where the error falls below the accuracy for good, along a power law between the runs on either side.
+    /// </summary>
     private static double? CallsNeeded(List<MeasuredRun> runs, int dimensionIndex, double accuracy)
     {
         double ErrorOf(MeasuredRun run) => run.Errors[dimensionIndex].Error;

@@ -4,7 +4,9 @@ namespace Ddram.Models.Fusion;
 
 internal static class GuidanceChecks
 {
-    /// <summary>Refuses guidance that the model cannot give. It needs no weights, so a coordinator can call it.</summary>
+    /// <summary>
+    /// Refuses guidance that the model cannot give. It needs no weights, so a coordinator can call it.
+    /// </summary>
     /// <exception cref="SamplerException">It names the key at fault.</exception>
     public static void Check(Sampler sampler, Denoiser denoiser, Denoiser? guide)
     {
@@ -31,7 +33,8 @@ internal static class GuidanceChecks
         {
             throw new SamplerException(
                 "guidance",
-                $"the model has ONNX opset {Opset(denoiser)}, and its guide has {Opset(guide)}. Export both at one opset."
+                $"the model has ONNX opset {Opset(denoiser)}, and its guide has {Opset(guide)}. "
+                    + "Export both at one opset."
             );
         }
     }

@@ -5,7 +5,9 @@ namespace Ddram.Models.Fusion;
 /// <summary>An array on the host, and the tensor through which ONNX Runtime sees it.</summary>
 internal sealed record HostTensor<T>(T[] Values, OrtValue Tensor);
 
-/// <summary>ONNX Runtime's objects that belong to one runner. They are disposed of together, the newest first.</summary>
+/// <summary>
+/// ONNX Runtime's objects that belong to one runner. They are disposed of together, the newest first.
+/// </summary>
 internal sealed class NativeResources : IDisposable
 {
     private readonly Stack<IDisposable> _owned = [];

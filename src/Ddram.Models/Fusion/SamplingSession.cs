@@ -7,7 +7,9 @@ using Ddram.Sampling.Steps;
 
 namespace Ddram.Models;
 
-/// <summary>A denoiser, fused with the stage update and loaded on a device. It runs any sampler, one call at a time.</summary>
+/// <summary>
+/// A denoiser, fused with the stage update and loaded on a device. It runs any sampler, one call at a time.
+/// </summary>
 public sealed class SamplingSession : IDisposable
 {
     // A network that takes longer than this to load is so large that a few unused coefficients cost nothing beside it.
@@ -27,7 +29,9 @@ public sealed class SamplingSession : IDisposable
     public SamplingSession(Denoiser denoiser, Device device, int? batch = null)
         : this(denoiser, guide: null, device, batch) => Load(StageLayout.Basic, guides: false);
 
-    /// <summary>A session that loads no graph until <see cref="Prepare"/> or the first sample says which it needs.</summary>
+    /// <summary>
+    /// A session that loads no graph until <see cref="Prepare"/> or the first sample says which it needs.
+    /// </summary>
     /// <param name="guide">The second network of guidance. Without one, guidance uses the null class.</param>
     internal SamplingSession(Denoiser denoiser, Denoiser? guide, Device device, int? batch)
     {
@@ -41,7 +45,9 @@ public sealed class SamplingSession : IDisposable
     /// <summary>The batch in use, which is halved whenever memory runs out.</summary>
     internal int Batch => _batcher.BatchFor(_denoiser.SampleSize);
 
-    /// <summary>One sample for each seed, laid end to end. A sample depends on its own seed alone, up to float32 rounding.</summary>
+    /// <summary>
+    /// One sample for each seed, laid end to end. A sample depends on its own seed alone, up to float32 rounding.
+    /// </summary>
     /// <param name="sampler">It should have been made with the denoiser's <see cref="Denoiser.NoiseRange"/>.</param>
     /// <param name="seeds">The seeds.</param>
     /// <param name="label">A conditional model's class. By default each seed draws its own.</param>

@@ -5,7 +5,9 @@ namespace Ddram.Sampling.Keys;
 /// <summary>Which keys of a resolved sampler have an effect on its samples.</summary>
 internal static class KeyUse
 {
-    /// <summary>The settings that decide the samples, with the others null. A run's chunks are named by their hash.</summary>
+    /// <summary>
+    /// The settings that decide the samples, with the others null. A run's chunks are named by their hash.
+    /// </summary>
     public static SamplerOptions Essentials(SamplerOptions sampler)
     {
         // Renaming a table changes no sample.

@@ -1,6 +1,8 @@
 namespace Ddram.Sampling.Keys;
 
-/// <summary>The values that a sampler key accepts. The job parser and the schema each have a case for every kind.</summary>
+/// <summary>
+/// The values that a sampler key accepts. The job parser and the schema each have a case for every kind.
+/// </summary>
 internal abstract record KeyValues
 {
     /// <summary>What is wrong with a value, or null if it is accepted.</summary>

@@ -240,7 +240,9 @@ internal static class SamplerKeys
         Table,
     ];
 
-    /// <summary>The keys of a resolved sampler, with each map replaced by the keys in it. <c>nfe</c> is not one.</summary>
+    /// <summary>
+    /// The keys of a resolved sampler, with each map replaced by the keys in it. <c>nfe</c> is not one.
+    /// </summary>
     public static IReadOnlyList<SamplerKey> Columns { get; } = [.. All.Except([Nfe]).SelectMany(ColumnsOf)];
 
     /// <summary>The keys in a map, or else the key itself.</summary>

@@ -42,7 +42,9 @@ internal static class Philox
         return (w0, w1, w2, w3);
     }
 
-    /// <summary>The high 32 bits of each lane's product. Vectors lack that operation, so it goes through 64 bits.</summary>
+    /// <summary>
+    /// The high 32 bits of each lane's product. Vectors lack that operation, so it goes through 64 bits.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<uint> MultiplyHigh(Vector<uint> words, ulong multiplier)
     {

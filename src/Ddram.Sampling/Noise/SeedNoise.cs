@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ddram.Sampling.Noise;
 
-/// <summary>Every random number of a sample, as a function of its seed alone. Changing this changes every user's samples.</summary>
+/// <summary>
+/// Every random number of a sample, as a function of its seed alone. Changing this changes every user's samples.
+/// </summary>
 internal static class SeedNoise
 {
     public static double Uniform(ulong seed, int step, NoiseSlot slot) =>
@@ -11,7 +13,9 @@ internal static class SeedNoise
 
     public static int Class(ulong seed, int classes) => (int)(Uniform(seed, 0, NoiseSlot.Class) * classes);
 
-    /// <summary>Adds <paramref name="weight"/> times the slot's standard normals, by Box-Muller: four from each block.</summary>
+    /// <summary>
+    /// Adds <paramref name="weight"/> times the slot's standard normals, by Box-Muller: four from each block.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddNormals(ulong seed, int step, NoiseSlot slot, float weight, Span<float> values)
     {

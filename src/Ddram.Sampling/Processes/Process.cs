@@ -1,6 +1,8 @@
 namespace Ddram.Sampling.Processes;
 
-/// <summary>A forward process: the noise level σ(t) and the scale c(t). It is stated through σ², which is smooth at t = 0.</summary>
+/// <summary>
+/// A forward process: the noise level σ(t) and the scale c(t). It is stated through σ², which is smooth at t = 0.
+/// </summary>
 internal abstract class Process
 {
     // As a share of the time at the step's start.

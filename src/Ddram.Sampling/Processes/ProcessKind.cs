@@ -2,7 +2,9 @@ namespace Ddram.Sampling.Processes;
 
 /// <summary>A value of the key <c>process</c>, with the defaults that it brings.</summary>
 /// <param name="Create">Makes the process for (sigmaMin, sigmaMax).</param>
-/// <param name="ReachesZero">Whether σ = 0 lies at a finite time. If not, a step to 0 returns the denoiser's answer.</param>
+/// <param name="ReachesZero">
+/// Whether σ = 0 lies at a finite time. If not, a step to 0 returns the denoiser's answer.
+/// </param>
 internal sealed record ProcessKind(
     string LinearFactor,
     string Schedule,

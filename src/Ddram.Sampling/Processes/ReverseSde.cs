@@ -36,7 +36,9 @@ internal sealed record ReverseSde(
     /// <summary>g²/c² = 2βσ².</summary>
     public double Diffusion(double t) => (Eta * Process.VarianceRate(t)) + (2 * ChurnWithin(t) * Process.Variance(t));
 
-    /// <summary>The two parts of ln(ω·c) over a step: the smooth one exactly, and an upper bound on the churn's.</summary>
+    /// <summary>
+    /// The two parts of ln(ω·c) over a step: the smooth one exactly, and an upper bound on the churn's.
+    /// </summary>
     public (double Smooth, double Churn) LogGainBound(double sigma, double nextSigma)
     {
         var smooth = (1 + Eta) / 2 * Factor.WeightIntegral(nextSigma * nextSigma, sigma * sigma);
@@ -52,7 +54,9 @@ internal sealed record ReverseSde(
         return (smooth, ChurnRate * duration * top * top * Factor.Weight(top * top));
     }
 
-    /// <summary>The times from <paramref name="start"/> down to <paramref name="end"/> between which β is smooth.</summary>
+    /// <summary>
+    /// The times from <paramref name="start"/> down to <paramref name="end"/> between which β is smooth.
+    /// </summary>
     public double[] Breaks(double start, double end)
     {
         if (ChurnRate == 0)

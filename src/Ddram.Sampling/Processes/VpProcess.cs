@@ -13,7 +13,9 @@ internal sealed class VpProcess(double betaD, double betaMin) : Process
 
     public override bool PreservesVariance => true;
 
-    /// <summary>The process with σ(0.001) and σ(1) at the ends of the range, or the standard one where that needs a negative β.</summary>
+    /// <summary>
+    /// The process with σ(0.001) and σ(1) at the ends of the range, or the standard one where that needs a negative β.
+    /// </summary>
     public static VpProcess Spanning(double sigmaMin, double sigmaMax)
     {
         var low = Accurate.Log1P(sigmaMin * sigmaMin);

@@ -4,7 +4,9 @@ using static Ddram.Sampling.Steps.Term;
 
 namespace Ddram.Sampling.Solvers;
 
-/// <summary>The ancestral sampler of Ho et al. (2020), with the learned variance of Nichol and Dhariwal (2021). Order 1.</summary>
+/// <summary>
+/// The ancestral sampler of Ho et al. (2020), with the learned variance of Nichol and Dhariwal (2021). Order 1.
+/// </summary>
 internal sealed class Ddpm : DiffusersSolver
 {
     private const string Small = "small";

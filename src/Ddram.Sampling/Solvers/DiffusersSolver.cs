@@ -3,7 +3,9 @@ using Ddram.Sampling.Schedules;
 
 namespace Ddram.Sampling.Solvers;
 
-/// <summary>What <c>ddim</c> and <c>ddpm</c> share: they follow diffusers, and take defaults from a model's scheduler.</summary>
+/// <summary>
+/// What <c>ddim</c> and <c>ddpm</c> share: they follow diffusers, and take defaults from a model's scheduler.
+/// </summary>
 internal abstract class DiffusersSolver : Solver
 {
     public override bool? DefaultClip(NoiseRange model) => model.Scheduler?.ClipSample ?? false;

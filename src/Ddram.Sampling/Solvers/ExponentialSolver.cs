@@ -21,8 +21,9 @@ internal abstract class ExponentialSolver : Solver
             );
         }
 
-        var endsApart = !sampler.StopsEarly && !IntegratesToZero(sampler.Options);
-        for (var i = 0; i < sampler.StepCount - (endsApart ? 1 : 0); i++)
+        var lastStepSkipsFactor = !sampler.StopsEarly && !IntegratesToZero(sampler.Options);
+        var stepsWithFactor = lastStepSkipsFactor ? sampler.StepCount - 1 : sampler.StepCount;
+        for (var i = 0; i < stepsWithFactor; i++)
         {
             RefuseOverflow(Sde(sampler), sampler.Levels[i], sampler.Levels[i + 1]);
         }

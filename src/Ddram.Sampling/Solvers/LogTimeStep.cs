@@ -11,6 +11,8 @@ internal readonly record struct LogTimeStep(double H, double Eta)
     /// <summary>1 − <see cref="Decay"/>.</summary>
     public double Pull => -Accurate.ExpM1(-(1 + Eta) * H);
 
-    /// <summary>The standard deviation of the noise that the step adds, if it ends at <paramref name="nextSigma"/>.</summary>
+    /// <summary>
+    /// The standard deviation of the noise that the step adds, if it ends at <paramref name="nextSigma"/>.
+    /// </summary>
     public double Noise(double nextSigma) => nextSigma * Math.Sqrt(-Accurate.ExpM1(-2 * Eta * H));
 }

@@ -29,7 +29,9 @@ internal sealed class MultistepMidpoint : Solver
 
     protected override SolverStep StepToZero(SamplerSettings sampler, int i) => new LastStep(sampler, i);
 
-    /// <summary>Where a call may fall: the <paramref name="Length"/> of log σ that lies below <paramref name="Top"/>.</summary>
+    /// <summary>
+    /// Where a call may fall: the <paramref name="Length"/> of log σ that lies below <paramref name="Top"/>.
+    /// </summary>
     private readonly record struct Interval(double Top, double Length, double Eta)
     {
         /// <summary>The first call is at the first level, so its interval is a point.</summary>
@@ -39,6 +41,7 @@ internal sealed class MultistepMidpoint : Solver
                 : new(sampler.Levels[i - 1], sampler.LogStep(i - 1), sampler.Eta);
 
         /// <summary>The mean of <see cref="Offset"/>, which is h/(1 − e^−kh) − 1/k.</summary>
+        /// <remarks>Those two terms cancel in a short step, and this form with ψ₁ does not.</remarks>
         public double MeanOffset =>
             Length == 0 ? 0 : -Length * Accurate.Psi(1, K * Length) / new LogTimeStep(Length, Eta).Pull;
 

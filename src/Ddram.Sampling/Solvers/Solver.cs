@@ -54,7 +54,9 @@ internal abstract class Solver
     /// <summary>Step <paramref name="i"/>, from level i to level i + 1, which is above 0.</summary>
     protected abstract SolverStep Step(SamplerSettings sampler, int i);
 
-    /// <summary>Step <paramref name="i"/>, which ends at σ = 0. For most solvers the sample is the last answer.</summary>
+    /// <summary>
+    /// Step <paramref name="i"/>, which ends at σ = 0. For most solvers the sample is the last answer.
+    /// </summary>
     protected virtual SolverStep StepToZero(SamplerSettings sampler, int i) => Denoise(sampler, sampler.Levels[i]);
 
     /// <summary>One call at <paramref name="sigma"/>, whose answer becomes y.</summary>

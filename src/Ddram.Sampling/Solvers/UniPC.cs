@@ -29,7 +29,7 @@ internal sealed class UniPC : Solver
     protected override SolverStep Step(SamplerSettings sampler, int i)
     {
         var d = sampler.Answer;
-        Weighted[] corrected = i == 0 ? [Y] : [M(1), NodeWeights(sampler, i - 1, corrects: true)[^1] * d];
+        var corrected = CorrectedState(sampler, i);
         var stage = new Stage(sampler.Levels[i])
             .Set(Y, Advance(sampler, i, corrected, NodeWeights(sampler, i, corrects: false)))
             .Set(M(1), Advance(sampler, i, corrected, NodeWeights(sampler, i, corrects: true)))
@@ -37,11 +37,25 @@ internal sealed class UniPC : Solver
         return new FixedStep(stage);
     }
 
+    /// <summary>The state at level i: m1, plus the part of the last correction that waited for this answer.</summary>
+    private static Weighted[] CorrectedState(SamplerSettings sampler, int i)
+    {
+        if (i == 0)
+        {
+            return [Y];
+        }
+
+        var weightOfAnswer = NodeWeights(sampler, i - 1, corrects: true)[^1];
+        return [M(1), weightOfAnswer * sampler.Answer];
+    }
+
     /// <summary>How many earlier answers step i uses: fewer at the start, which lacks them, and near the end.</summary>
     private static int EarlierAnswers(SamplerSettings sampler, int i) =>
         Math.Min(sampler.Options.Order!.Value, Math.Min(i + 1, sampler.StepCount - i)) - 1;
 
-    /// <summary>The first-order step, plus each node's weight times its answer less d. The coming answer is left out.</summary>
+    /// <summary>
+    /// The first-order step, plus each node's weight times its answer less d. The coming answer is left out.
+    /// </summary>
     private static Weighted[] Advance(SamplerSettings sampler, int i, Weighted[] state, double[] nodeWeights)
     {
         var step = new LogTimeStep(sampler.LogStep(i), Eta: 0);
@@ -53,7 +67,9 @@ internal sealed class UniPC : Solver
         ];
     }
 
-    /// <summary>(1 − e^−h)·ρ/r for the earlier answers, newest first, and then for the coming one if it corrects.</summary>
+    /// <summary>
+    /// (1 − e^−h)·ρ/r for the earlier answers, newest first, and then for the coming one if it corrects.
+    /// </summary>
     private static double[] NodeWeights(SamplerSettings sampler, int i, bool corrects)
     {
         var step = new LogTimeStep(sampler.LogStep(i), Eta: 0);

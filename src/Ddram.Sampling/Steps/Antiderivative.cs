@@ -1,8 +1,9 @@
 namespace Ddram.Sampling.Steps;
 
 /// <summary>
-/// The integral of a piecewise smooth function from a start down to any earlier time, as Chebyshev series on adaptive panels.
-/// It is fitted once for a step, so that each sample's own midpoint costs a few polynomial values and no quadrature.
+/// The integral of a piecewise smooth function from a start down to any earlier time, as Chebyshev series on adaptive
+/// panels. It is fitted once for a step, so that each sample's own midpoint costs a few polynomial values and no
+/// quadrature.
 /// </summary>
 internal sealed class Antiderivative
 {
@@ -14,9 +15,9 @@ internal sealed class Antiderivative
     // Entry k·Nodes + j is the Chebyshev polynomial T_k at node j. So the row of T_1 holds the nodes themselves.
     private static readonly double[] Cosines =
     [
-        .. Enumerable
-            .Range(0, Nodes * Nodes)
-            .Select(i => Math.Cos(Math.PI * (i / Nodes) * ((i % Nodes) + 0.5) / Nodes)),
+        .. from k in Enumerable.Range(0, Nodes)
+        from j in Enumerable.Range(0, Nodes)
+        select Math.Cos(Math.PI * k * (j + 0.5) / Nodes),
     ];
 
     private readonly List<Panel> _panels = [];
@@ -45,7 +46,10 @@ internal sealed class Antiderivative
         return panel.At(panel.Position(t));
     }
 
-    /// <summary>The time at which the integral of a positive integrand reaches <paramref name="value"/>: Newton's method in a bracket.</summary>
+    /// <summary>
+    /// The time at which the integral of a positive integrand reaches <paramref name="value"/>: Newton's method in a
+    /// bracket.
+    /// </summary>
     public double Solve(double value)
     {
         var panel = _panels[0];

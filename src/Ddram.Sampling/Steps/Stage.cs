@@ -45,7 +45,9 @@ internal sealed class Stage(double sigma, NoiseMix noise = default)
         return this;
     }
 
-    /// <summary>States the new value of <paramref name="target"/>. Terms that repeat, here or in a later call, add up.</summary>
+    /// <summary>
+    /// States the new value of <paramref name="target"/>. Terms that repeat, here or in a later call, add up.
+    /// </summary>
     public Stage Set(Term target, params ReadOnlySpan<Weighted> sum)
     {
         foreach (var (weight, source) in sum)
@@ -64,7 +66,9 @@ internal sealed class Stage(double sigma, NoiseMix noise = default)
         return this;
     }
 
-    /// <summary>Remembers a new value in tensor <paramref name="first"/>, and moves the older ones down by one.</summary>
+    /// <summary>
+    /// Remembers a new value in tensor <paramref name="first"/>, and moves the older ones down by one.
+    /// </summary>
     /// <param name="count">How many values are kept in all.</param>
     public Stage Push(int first, int count, params ReadOnlySpan<Weighted> newest)
     {

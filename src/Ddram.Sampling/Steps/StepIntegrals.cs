@@ -2,7 +2,9 @@ using Ddram.Sampling.Processes;
 
 namespace Ddram.Sampling.Steps;
 
-/// <summary>ω, Ω and H of one step, each taken from the step's start, and the exponential step that they make.</summary>
+/// <summary>
+/// ω, Ω and H of one step, each taken from the step's start, and the exponential step that they make.
+/// </summary>
 internal sealed class StepIntegrals
 {
     private readonly Antiderivative? _churn;
@@ -68,7 +70,9 @@ internal sealed class StepIntegrals
         return Math.Exp(-smooth - churn);
     }
 
-    /// <summary>The weights of y, d and z in y(t), from x(t) = [x + Ω(t)·f + √|H(t)|·z] / ω(t) with f at the start.</summary>
+    /// <summary>
+    /// The weights of y, d and z in y(t), from x(t) = [x + Ω(t)·f + √|H(t)|·z] / ω(t) with f at the start.
+    /// </summary>
     public (double Y, double D, double Z) Advance(double t)
     {
         var weight = Weight.At(t);

@@ -8,7 +8,9 @@ internal static class GaussLegendre
     public static (double X, double Weight)[] On01(int count) =>
         [.. Enumerable.Range(0, count).Select(index => Node(index, count))];
 
-    /// <summary>A node is a root of the Legendre polynomial on [−1, 1], found by Newton's method from a close guess.</summary>
+    /// <summary>
+    /// A node is a root of the Legendre polynomial on [−1, 1], found by Newton's method from a close guess.
+    /// </summary>
     private static (double X, double Weight) Node(int index, int count)
     {
         var x = Math.Cos(Math.PI * (index + 0.75) / (count + 0.5));

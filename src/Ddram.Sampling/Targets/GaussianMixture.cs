@@ -7,8 +7,9 @@ internal sealed class GaussianMixture : Target
     /// <exception cref="ArgumentException">The message names the key at fault.</exception>
     public GaussianMixture(double[] weights, double[][] means, double[][] stds)
     {
+        var total = weights.Sum();
         Require(
-            weights.Length > 0 && weights.All(w => w >= 0) && weights.Sum() is > 0 and < double.PositiveInfinity,
+            weights.All(weight => weight >= 0) && total > 0 && double.IsFinite(total),
             "'weights' must be numbers of at least 0, and not all 0."
         );
         Require(
@@ -26,7 +27,6 @@ internal sealed class GaussianMixture : Target
             $"every entry of 'stds' must be one number or {Dimension} numbers, each at least 0."
         );
 
-        var total = weights.Sum();
         var components = new List<Component>();
         for (var k = 0; k < weights.Length; k++)
         {

@@ -10,6 +10,9 @@ internal abstract class Target
     /// <summary>The covariance, row by row.</summary>
     public abstract double[] Covariance();
 
-    /// <summary>One coordinate's law as a mixture of normals, whose weights need not sum to 1. A density is cut into many point masses.</summary>
+    /// <summary>
+    /// One coordinate's law as a mixture of normals, whose weights need not sum to 1. A density is cut into many point
+    /// masses.
+    /// </summary>
     public abstract IEnumerable<(double Weight, double Mean, double Std)> Marginal(int coordinate);
 }

@@ -1,8 +1,9 @@
 namespace Ddram.Sampling.Theory;
 
 /// <summary>
-/// A symmetric law on the line, as the mean of |x| in each of 16 equally likely bands. W₂ is the L² distance between quantile functions,
-/// and averaging those over bands can only shrink it. So the distance between two profiles is a lower bound on W₂ that sees shape as well as width.
+/// A symmetric law on the line, as the mean of |x| in each of 16 equally likely bands. W₂ is the L² distance between
+/// quantile functions, and averaging those over bands can only shrink it. So the distance between two profiles is a
+/// lower bound on W₂ that sees shape as well as width.
 /// </summary>
 internal static class QuantileProfile
 {

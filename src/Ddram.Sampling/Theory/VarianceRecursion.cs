@@ -8,7 +8,9 @@ namespace Ddram.Sampling.Theory;
 /// </summary>
 internal static class VarianceRecursion
 {
-    /// <summary>The variance of the sample that a seed's midpoints give, for a coordinate of each of these variances.</summary>
+    /// <summary>
+    /// The variance of the sample that a seed's midpoints give, for a coordinate of each of these variances.
+    /// </summary>
     public static double[] Of(SamplingPlan plan, double[] variances, ulong seed)
     {
         var layout = plan.Layout;

@@ -7,7 +7,9 @@ using Ddram.Shared.JobFiles;
 
 namespace Ddram.Shared.Tables;
 
-/// <summary>Reads a solver of one's own: its stages, in YAML or JSON. docs/your-own-solver.md gives the format.</summary>
+/// <summary>
+/// Reads a solver of one's own: its stages, in YAML or JSON. docs/your-own-solver.md gives the format.
+/// </summary>
 internal static class TableReader
 {
     // The graph computes in float32, which ends at 3e38.

@@ -4,7 +4,9 @@ using Ddram.Sampling.Steps;
 
 namespace Ddram.Shared.Tables;
 
-/// <summary>Writes a solver's plan as a table in JSON, with a stage on each line. It reads back to the same samples.</summary>
+/// <summary>
+/// Writes a solver's plan as a table in JSON, with a stage on each line. It reads back to the same samples.
+/// </summary>
 internal static class TableWriter
 {
     /// <exception cref="InputException">The plan's coefficients are not fixed.</exception>
@@ -13,7 +15,8 @@ internal static class TableWriter
         if (!plan.IsFixed)
         {
             throw new InputException(
-                "its coefficients depend on each sample's random midpoints, and a table's are fixed. Choose another solver."
+                "its coefficients depend on each sample's random midpoints, and a table's are fixed. "
+                    + "Choose another solver."
             );
         }
 

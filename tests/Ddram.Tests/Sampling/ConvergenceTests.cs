@@ -115,7 +115,8 @@ public sealed class ConvergenceTests
 
     private static Sampler Over(int steps, string keys) =>
         SamplerOf(
-            $"{keys}, 'schedule': 'edm', 'steps': {steps}, 'sigmaMin': {SigmaMin}, 'sigmaMax': {SigmaMax}, 'stopEarly': true"
+            $"{keys}, 'schedule': 'edm', 'steps': {steps}, "
+                + $"'sigmaMin': {SigmaMin}, 'sigmaMax': {SigmaMax}, 'stopEarly': true"
         );
 
     private static double VarianceAfter(Stage[] step, double variance) =>
@@ -123,7 +124,9 @@ public sealed class ConvergenceTests
         + Math.Pow(States(step, y: 0, NoiseSlot.Z1)[^1], 2)
         + Math.Pow(States(step, y: 0, NoiseSlot.Z2)[^1], 2);
 
-    /// <summary>A tensor, by default y, at the start and after each stage. One slot's normal is 1, and the others 0.</summary>
+    /// <summary>
+    /// A tensor, by default y, at the start and after each stage. One slot's normal is 1, and the others 0.
+    /// </summary>
     private static List<double> States(IEnumerable<Stage> stages, double y, NoiseSlot? slot, Term watched = default)
     {
         var values = new double[Term.Count];

@@ -5,7 +5,9 @@ using static Ddram.Sampling.Steps.Term;
 
 namespace Ddram.Tests.Sampling;
 
-/// <summary>One step of length h on the OU process with eta 1, where the paper's Algorithm 1 gives everything in closed form.</summary>
+/// <summary>
+/// One step of length h on the OU process with eta 1, where the paper's Algorithm 1 gives everything in closed form.
+/// </summary>
 public sealed class MidpointTests
 {
     private const double Start = 2;

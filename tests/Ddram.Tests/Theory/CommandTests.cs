@@ -43,7 +43,8 @@ public sealed class CommandTests : IDisposable
 
         Assert.InRange(study.GetProperty("floor").GetDouble(), 0.01, study.GetProperty("accuracy").GetDouble() / 8);
 
-        // Every coordinate but the first is a standard normal, whose deviation under Euler's steps the recursion gives exactly.
+        // Every coordinate but the first is a standard normal, whose deviation under Euler's steps the recursion gives
+        // exactly.
         var calls = study.GetProperty("calls").GetProperty("euler")[3].GetDouble();
         var sampler = StudySolver.Named("euler").Sampler((int)Math.Round(calls));
         var error =
@@ -57,8 +58,8 @@ public sealed class CommandTests : IDisposable
     public async Task The_planned_block_runs_in_a_job_on_an_example_target()
     {
         // T = ln(8/0.25) = 3.466, δ = 0.25/4, and N = √(8T)·(T + ln 16)/0.5 = 65.7.
-        var job =
-            $"model: builtin:box-4\nseeds: 0-1999\nmetrics: {{extractor: identity, reference: exact}}\n{await SucceedAsync("plan", "--dimension", "4", "--epsilon", "0.5")}";
+        var block = await SucceedAsync("plan", "--dimension", "4", "--epsilon", "0.5");
+        var job = $"model: builtin:box-4\nseeds: 0-1999\nmetrics: {{extractor: identity, reference: exact}}\n{block}";
         Assert.Equal(66, Assert.Single(SamplingJob.Parse(job, "job").Samplers).Options.Steps);
         _folder.Write("job.yaml", job);
 

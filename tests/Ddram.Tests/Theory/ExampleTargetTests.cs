@@ -7,7 +7,9 @@ namespace Ddram.Tests.Theory;
 
 public sealed class ExampleTargetTests
 {
-    /// <summary>Each target's first coordinate, as the paper states it: a density, and how far to integrate it.</summary>
+    /// <summary>
+    /// Each target's first coordinate, as the paper states it: a density, and how far to integrate it.
+    /// </summary>
     private static readonly Dictionary<string, (Func<double, double> Density, double Radius)> Laws = new()
     {
         ["gaussian"] = (x => Math.Exp(-x * x / 0.02), 4),
@@ -106,7 +108,9 @@ public sealed class ExampleTargetTests
 
     private static Denoiser Load(string name) => Denoiser.Load(Builtins.Open($"builtin:{name}-2", "model"));
 
-    /// <summary>β̃₀ at an OU time: the relative score's steepest slope times 1 − e^{−2t}, which is |D′ − e^{−2t}|.</summary>
+    /// <summary>
+    /// β̃₀ at an OU time: the relative score's steepest slope times 1 − e^{−2t}, which is |D′ − e^{−2t}|.
+    /// </summary>
     private static double Smoothness(string name, double time)
     {
         var variance = Math.Exp(2 * time) - 1;
