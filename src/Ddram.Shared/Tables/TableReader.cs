@@ -70,8 +70,7 @@ internal static class TableReader
     // This comes before the check of the keys, since a later version may have others.
     private static void RefuseLaterVersion(YamlNode root)
     {
-        var entries = (root as YamlMap)?.Entries ?? [];
-        var stated = entries.Where(entry => Spelling.Match(entry.Key.Text, ["formatVersion"]) is not null);
+        var stated = EntriesOf(root).Where(entry => Spelling.Match(entry.Key.Text, ["formatVersion"]) is not null);
         foreach (var version in stated.Select(entry => new Field("formatVersion", entry.Value)))
         {
             if (version.Integer(1, int.MaxValue) > Versions.Table)
@@ -130,7 +129,7 @@ internal static class TableReader
 
     private static Draw ReadDraw(YamlNode node)
     {
-        var draw = new Section(node, "a draw", ["step", "slot", "weight"]);
+        var draw = SectionWithoutBlanks(node, "a draw", ["step", "slot", "weight"]);
         return new Draw(
             draw.Require("step", "0").Integer(0, Sampler.MaxSteps),
             Slots[draw.Require("slot", "z2").Choice(Slots.Keys)],
@@ -142,10 +141,11 @@ internal static class TableReader
     private static Section SectionWithTensors(YamlNode node, string title, string[] keys)
     {
         List<string> known = [.. keys, "m1", "m2"];
-        foreach (var (key, _) in (node as YamlMap)?.Entries ?? [])
+        foreach (var (key, _) in EntriesOf(node))
         {
             var name = Spelling.Fold(key.Text);
-            if (name is not ['m', >= '0' and <= '9', ..] || known.Contains(name))
+            var looksLikeTensor = name is ['m', >= '0' and <= '9', ..];
+            if (!looksLikeTensor || known.Contains(name))
             {
                 continue;
             }
@@ -158,8 +158,26 @@ internal static class TableReader
             known.Add(name);
         }
 
-        return new Section(node, title, known);
+        return SectionWithoutBlanks(node, title, known);
     }
+
+    /// <summary>Many JSON writers turn NaN into null. To take that as "not given" would run another solver.</summary>
+    private static Section SectionWithoutBlanks(YamlNode node, string title, IReadOnlyCollection<string> keys)
+    {
+        var section = new Section(node, title, keys);
+        foreach (var (key, value) in EntriesOf(node))
+        {
+            if (value is YamlScalar { Text: null })
+            {
+                throw key.Error($"'{key.Text}' has no value. Give it one, or leave the key out.");
+            }
+        }
+
+        return section;
+    }
+
+    private static IReadOnlyList<(YamlScalar Key, YamlNode Value)> EntriesOf(YamlNode node) =>
+        node is YamlMap map ? map.Entries : [];
 
     private static double Weight(Field field)
     {

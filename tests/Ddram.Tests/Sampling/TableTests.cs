@@ -74,6 +74,8 @@ public sealed class TableTests
     [InlineData("  - {sigma: 1, y: {d: .inf}}", "line 4: d: '.inf' is too large")]
     [InlineData("  - {sigma: 1, y: {d: .nan}}", "line 4: d: '.nan' is not a number")]
     [InlineData("  - {sigma: 1, y: {d: 1, d: 2}}", "line 4: 'd' is given twice")]
+    [InlineData("  - {sigma: 1, y: {d: null}}", "line 4: 'd' has no value")]
+    [InlineData("  - {sigma: 1, m1: }", "line 4: 'm1' has no value")]
     [InlineData("  - {sigma: 1, y: 1}", "line 4: the row 'y' must be a map")]
     [InlineData("  - {sigma: 1, m0: {d: 1}}", "line 4: 'm0' is not a remembered tensor")]
     [InlineData("  - {sigma: 1, y: {m65: 1}}", "line 4: 'm65' is not a remembered tensor")]
