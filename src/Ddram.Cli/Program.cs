@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ddram.Cli.Commands;
 using Ddram.Cli.Fid;
+using Ddram.Cli.Generate;
 
 namespace Ddram.Cli;
 
@@ -13,7 +14,7 @@ internal static class Program
                 InitCommand.Create(),
                 DoctorCommand.Create(),
                 RunCommand.Create(),
-                GenerateCommand.Create(),
+                new GenerateCommand(),
                 FidCommand.Create(),
                 ImportCommand.Create(),
                 TableCommand.Create(),

@@ -28,7 +28,7 @@ internal sealed class LocalCoordinator(
 
     public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
-        var request = JobFile.Parse(submission.Text, submission.FileName ?? "job");
+        var request = submission.Parse();
         return SubmitAsync(request, new UploadedFiles(files, submission.Files, cancellation), cancellation);
     }
 

@@ -11,7 +11,7 @@ internal sealed class WorkerMetrics
 {
     private readonly Histogram<double> _stages = Instruments.Seconds(
         "ddram.chunk.stage",
-        "A chunk's time in each stage: wait, load, sample, features and upload."
+        "A chunk's time in each stage: wait, load, sample, decode, features and upload."
     );
 
     private readonly LabelledCounter _chunks = new(

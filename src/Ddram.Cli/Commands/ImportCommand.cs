@@ -53,7 +53,7 @@ internal static class ImportCommand
                     Predicts = parsed.GetValue(predicts),
                     Betas = parsed.GetValue(betas),
                 };
-                var input = UserFile.Of("file", parsed.GetRequiredValue(file));
+                var input = UserFile.Of(UserFile.Imported, parsed.GetRequiredValue(file));
                 return ImportAsync(input, parsed.GetRequiredValue(output), options, cancellation);
             }
         );
@@ -111,11 +111,7 @@ internal static class ImportCommand
     private static (ModelProto Model, string Description) ConvertModel(Stream stream, ImportOptions options)
     {
         var denoiser = Denoiser.Load(stream, options);
-        foreach (var warning in denoiser.Warnings)
-        {
-            UserMessages.Note(warning);
-        }
-
+        UserMessages.Warn(denoiser.Warnings);
         if (denoiser.HasOwnDecoder)
         {
             UserMessages.Note("The folder's decoder is not part of the import. Name the folder as a job's 'decoder'.");

@@ -12,6 +12,14 @@ namespace Ddram.Cli.Files;
 /// <param name="Sha256">Its hash, where that is known.</param>
 internal sealed record Download(Uri Url, string Name, string? Sha256 = null)
 {
+    /// <summary>Whether the URL is that of a folder on Hugging Face. It then ends in a slash.</summary>
+    public bool IsFolder { get; init; }
+
+    public bool IsOnHub { get; init; }
+
+    /// <summary>For the URL's own server, and for no other.</summary>
+    public string? Token { get; init; }
+
     public static Download Of(PublishedFile file) => new(file.Url, file.FileName, file.Sha256);
 }
 
@@ -36,7 +44,12 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     /// <exception cref="InvalidDataException">
     /// It cannot be had. The message gives the URL, and where to put the file by hand.
     /// </exception>
-    public async Task<string> GetAsync(Download download, CancellationToken cancellation)
+    public Task<string> GetAsync(Download download, CancellationToken cancellation) =>
+        GetAsync(download, part => FetchAsync(download, part, cancellation), cancellation);
+
+    /// <summary>The same, for a file that is put together from several.</summary>
+    /// <param name="make">Writes the whole file at the path that it is given.</param>
+    public async Task<string> GetAsync(Download download, Func<string, Task> make, CancellationToken cancellation)
     {
         var path = PathOf(download);
         if (File.Exists(path))
@@ -58,19 +71,54 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         try
         {
             var part = $"{path}.part";
-            await FetchAsync(download, part, cancellation);
+            UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
+            await make(part);
             File.Move(part, path, overwrite: true);
             File.Delete(Transfer.TagFile(part));
             return path;
         }
-        catch (Exception error) when (IsServersFault(error) && !cancellation.IsCancellationRequested)
+        catch (FetchFailedException error)
         {
-            throw NotDownloaded(download, path, error);
+            throw NotDownloaded(download, path, error.Message);
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
             throw Disk.Fault($"The download '{path}'", error);
         }
+    }
+
+    /// <summary>For use in the <c>make</c> of <c>GetAsync</c>. It goes on from what <paramref name="part"/> holds.</summary>
+    public async Task FetchAsync(Download download, string part, CancellationToken cancellation)
+    {
+        if (!await TryFetchAsync(download, part, cancellation))
+        {
+            throw new FetchFailedException("the server answered 404 Not Found");
+        }
+    }
+
+    /// <summary>The same, but false if the server has no such file.</summary>
+    public async Task<bool> TryFetchAsync(Download download, string part, CancellationToken cancellation)
+    {
+        try
+        {
+            if (!await TransferWhileGainingAsync(new Transfer(download, part), part, cancellation))
+            {
+                return false;
+            }
+        }
+        catch (Exception error) when (IsServersFault(error) && !cancellation.IsCancellationRequested)
+        {
+            var isTimeout = error is OperationCanceledException;
+            throw new FetchFailedException(isTimeout ? "the server did not answer in time" : error.Message);
+        }
+
+        if (!await HasHashAsync(part, download, cancellation))
+        {
+            File.Delete(part);
+            throw new FetchFailedException($"what arrived does not have the SHA-256 {download.Sha256}");
+        }
+
+        return true;
     }
 
     private static string SafeName(string name)
@@ -83,12 +131,14 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     private static bool IsServersFault(Exception error) =>
         NetworkFault.IsTransient(error) || error is InvalidDataException;
 
-    private static InvalidDataException NotDownloaded(Download download, string path, Exception error)
+    private static InvalidDataException NotDownloaded(Download download, string path, string cause)
     {
         // Leave out the URL's password and query, which may be secret.
         var url = download.Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
-        var cause = error is OperationCanceledException ? "the server did not answer in time" : error.Message;
-        return new($"it could not be downloaded: {cause.TrimEnd('.')}. Get {url} another way, and put it at {path}");
+        var wayOut = download.IsFolder
+            ? "Get the folder another way, and name it by its path."
+            : $"Get {url} another way, and put it at {path}";
+        return new InvalidDataException($"it could not be downloaded: {cause.TrimEnd('.')}. {wayOut}");
     }
 
     private static async Task CheckCachedAsync(string path, Download download, CancellationToken cancellation)
@@ -122,20 +172,8 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 
     private static long LengthOf(string part) => File.Exists(part) ? new FileInfo(part).Length : 0;
 
-    private async Task FetchAsync(Download download, string part, CancellationToken cancellation)
-    {
-        UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
-        using var http = HttpClients.For(download.Url, followsRedirects: true);
-        await TransferWhileGainingAsync(new Transfer(http, download, part), part, cancellation);
-        if (!await HasHashAsync(part, download, cancellation))
-        {
-            File.Delete(part);
-            throw new InvalidDataException($"what arrived does not have the SHA-256 {download.Sha256}");
-        }
-    }
-
     /// <summary>Gives up only after a whole round of retries that got no further than the one before.</summary>
-    private async Task TransferWhileGainingAsync(Transfer transfer, string part, CancellationToken cancellation)
+    private async Task<bool> TransferWhileGainingAsync(Transfer transfer, string part, CancellationToken cancellation)
     {
         var options = new RetryStrategyOptions
         {
@@ -150,8 +188,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         {
             try
             {
-                await retry.ExecuteAsync(async token => await transfer.RunAsync(token), cancellation);
-                return;
+                return await retry.ExecuteAsync(async token => await transfer.RunAsync(token), cancellation);
             }
             catch (Exception error) when (NetworkFault.IsTransient(error) && !cancellation.IsCancellationRequested)
             {
@@ -165,4 +202,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             }
         }
     }
+
+    /// <summary>The fault is the server's or the network's, and says nothing of the file's content.</summary>
+    private sealed class FetchFailedException(string cause) : Exception(cause);
 }

@@ -7,13 +7,15 @@ internal static class HttpClients
 {
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(15);
 
-    /// <summary>The client has no time limit for a whole request, since a large file may take hours.</summary>
-    public static HttpClient For(Uri server, bool followsRedirects)
+    /// <summary>
+    /// The client follows no redirect. It has no time limit for a whole request, since a large file may take hours.
+    /// </summary>
+    public static HttpClient For(Uri server)
     {
         var handler = new SocketsHttpHandler
         {
             ConnectTimeout = ConnectTimeout,
-            AllowAutoRedirect = followsRedirects,
+            AllowAutoRedirect = false,
             UseProxy = !server.IsLoopback,
         };
         var client = new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };

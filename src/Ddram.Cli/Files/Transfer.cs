@@ -8,24 +8,78 @@ using Ddram.Report;
 namespace Ddram.Cli.Files;
 
 /// <summary>One try at a download. It appends to what earlier tries left in the part file, if it safely can.</summary>
-internal sealed class Transfer(HttpClient http, Download download, string part)
+internal sealed class Transfer(Download download, string part)
 {
+    private const int MostRedirects = 20;
+
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(3);
 
     /// <summary>Holds the server's ETag or date for the version of the file that the part belongs to.</summary>
     public static string TagFile(string part) => $"{part}.tag";
 
+    public static bool IsSameServer(Uri first, Uri second) =>
+        (first.Scheme, first.Host, first.Port) == (second.Scheme, second.Host, second.Port);
+
+    /// <returns>False if the server has no such file.</returns>
     /// <exception cref="InvalidDataException">Another try would not help.</exception>
-    public async Task RunAsync(CancellationToken cancellation)
+    public async Task<bool> RunAsync(CancellationToken cancellation)
     {
         await using var file = new FileStream(part, FileMode.OpenOrCreate, FileAccess.Write);
-        using var request = Request(file.Length);
         using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        silence.CancelAfter(LongestSilence);
-        using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
-        Accept(response, file);
 
+        // Redirects are followed here. HttpClient would drop the token even on one within the same server.
+        var url = download.Url;
+        for (var redirects = 0; redirects <= MostRedirects; redirects++)
+        {
+            silence.CancelAfter(LongestSilence);
+            using var http = HttpClients.For(url);
+            using var request = Request(url, file.Length);
+            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
+            if (RedirectOf(response, url) is { } next)
+            {
+                url = next;
+                continue;
+            }
+
+            if (response.StatusCode == HttpStatusCode.NotFound)
+            {
+                return false;
+            }
+
+            Accept(response, file);
+            await AppendAsync(response, file, silence, cancellation);
+            return true;
+        }
+
+        throw new InvalidDataException($"the server redirected it more than {MostRedirects} times");
+    }
+
+    private static Uri? RedirectOf(HttpResponseMessage response, Uri url)
+    {
+        if ((int)response.StatusCode is not (>= 300 and < 400) || response.Headers.Location is not { } location)
+        {
+            return null;
+        }
+
+        if (
+            !Uri.TryCreate(url, location, out var next)
+            || (next.Scheme != Uri.UriSchemeHttps && next.Scheme != url.Scheme)
+        )
+        {
+            throw new InvalidDataException("the server redirected it to an address that is not https");
+        }
+
+        return next;
+    }
+
+    private async Task AppendAsync(
+        HttpResponseMessage response,
+        FileStream file,
+        CancellationTokenSource silence,
+        CancellationToken cancellation
+    )
+    {
         var headers = response.Content.Headers;
         var tag = response.Headers.ETag is { IsWeak: false } etag ? etag.Tag : $"{headers.LastModified:R}";
         await File.WriteAllTextAsync(TagFile(part), tag, cancellation);
@@ -56,7 +110,7 @@ internal sealed class Transfer(HttpClient http, Download download, string part)
     }
 
     /// <summary>Returns if the response's body belongs at the end of the file, which this may first empty.</summary>
-    private static void Accept(HttpResponseMessage response, FileStream file)
+    private void Accept(HttpResponseMessage response, FileStream file)
     {
         if (response.IsSuccessStatusCode && response.Content.Headers.ContentType?.MediaType == "text/html")
         {
@@ -79,14 +133,20 @@ internal sealed class Transfer(HttpClient http, Download download, string part)
             or HttpStatusCode.TooManyRequests
             or >= HttpStatusCode.InternalServerError:
                 throw new HttpRequestException(answer);
+            case HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden when download.IsOnHub:
+                var advice = download.Token is null
+                    ? "If the repository is private or gated, set HF_TOKEN"
+                    : "Check that HF_TOKEN may read the repository";
+                throw new InvalidDataException($"{answer}. Check the address. {advice}");
             default:
                 throw new InvalidDataException(answer);
         }
     }
 
-    private HttpRequestMessage Request(long received)
+    private HttpRequestMessage Request(Uri url, long received)
     {
-        var request = new HttpRequestMessage(HttpMethod.Get, download.Url);
+        var request = new HttpRequestMessage(HttpMethod.Get, url);
+        request.Headers.Authorization = IsSameServer(url, download.Url) ? Credentials() : null;
 
         // Without a tag or a hash, nothing would show that the file had changed between its two halves.
         var tag = SavedTag();
@@ -96,13 +156,18 @@ internal sealed class Transfer(HttpClient http, Download download, string part)
             request.Headers.IfRange = tag;
         }
 
+        return request;
+    }
+
+    private AuthenticationHeaderValue? Credentials()
+    {
         if (download.Url.UserInfo.Length > 0)
         {
             var userAndPassword = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(download.Url.UserInfo));
-            request.Headers.Authorization = new("Basic", Convert.ToBase64String(userAndPassword));
+            return new AuthenticationHeaderValue("Basic", Convert.ToBase64String(userAndPassword));
         }
 
-        return request;
+        return download.Token is null ? null : new AuthenticationHeaderValue("Bearer", download.Token);
     }
 
     private RangeConditionHeaderValue? SavedTag()

@@ -10,4 +10,27 @@ internal static class UserCache
         Disk.Prepare($"The cache '{folder}'", folder, "Set Ddram__CacheFolder to another folder.");
         return folder;
     }
+
+    /// <summary>Writes a file that goes when it is closed, and returns it at its start.</summary>
+    public static FileStream WriteScratch(Action<Stream> write)
+    {
+        var folder = Prepare(UserFile.CacheFolder);
+        var file = FileCache.CreateScratch(folder);
+        try
+        {
+            write(file);
+            file.Position = 0;
+            return file;
+        }
+        catch (Exception error) when (Disk.Refusal(error) is not null)
+        {
+            file.Dispose();
+            throw Disk.Fault($"The cache '{folder}'", error);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
 }

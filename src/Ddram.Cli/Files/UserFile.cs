@@ -4,20 +4,28 @@ using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.JobFiles;
-using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
 
-/// <summary>A file that a job or a flag names: a path, a folder of images, a URL, published weights or a built-in.</summary>
+/// <summary>A file that a job or a flag names: a path, a folder, a URL, published weights or a built-in.</summary>
 /// <param name="Path">Null unless it is on this machine.</param>
 internal sealed record UserFile(Source Source, string? Path, Download? Download)
 {
+    /// <summary>The key of what <c>ddram import</c> is given, which may be a model or an extractor.</summary>
+    public const string Imported = "file";
+
+    private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromSeconds(0.5);
+
     private string? _downloaded;
 
     /// <summary>Where downloads and work in progress are kept: <c>Ddram__CacheFolder</c>, or the user's own cache.</summary>
     public static string CacheFolder => HostSetup.ReadSettings().CacheFolder;
 
     public bool IsFolder => Directory.Exists(Path);
+
+    private bool MayBeModel => Source.IsPartOfModel || Source.Key == Imported;
+
+    private bool IsDecoder => Source.Key == "decoder";
 
     /// <summary>The value of a flag, relative to the working folder.</summary>
     /// <param name="role">A job's key for such a file, or the flag's own name.</param>
@@ -29,67 +37,39 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     {
         if (source.IsBuiltin)
         {
-            return new UserFile(source, null, null);
+            return new UserFile(source, Path: null, Download: null);
         }
 
-        if (
-            source.Key is "extractor" or "file"
-            && PublishedWeights.Named(source.Text.ToLowerInvariant()) is { } published
-        )
+        if (DownloadOf(source) is { } download)
         {
-            return new UserFile(source, null, Download.Of(published));
+            return new UserFile(source, Path: null, download);
         }
 
-        if (source.IsUrl)
+        var path = UserPaths.Find(source.Text, folder)
+            ?? throw source.Error($"there is no file at {UserPaths.InFull(source.Text, folder)}.{HintFor(source)}");
+        if (source.Key == "extractor" && Directory.Exists(path))
         {
-            return new UserFile(
-                source,
-                null,
-                new Download(
-                    Uri.TryCreate(source.Text, UriKind.Absolute, out var url)
-                        ? url
-                        : throw source.Error("this is not a valid URL."),
-                    source.Name
-                )
-            );
+            throw source.Error("this is a folder. Name a file.");
         }
 
-        var home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        var written = source.Text is ['~', '/' or '\\', ..] ? home + source.Text[1..] : source.Text;
-
-        // A job written on Windows works elsewhere too.
-        string[] paths =
-        [
-            System.IO.Path.GetFullPath(written, folder),
-            System.IO.Path.GetFullPath(written.Replace('\\', '/'), folder),
-        ];
-        var file = new UserFile(source, Array.Find(paths, System.IO.Path.Exists), null);
-        var hint =
-            (Source.BuiltinPrefix + written).Equals(Builtins.Fashion, StringComparison.OrdinalIgnoreCase)
-                ? $" The bundled one is {Builtins.Fashion}."
-            : source.Line > 0 ? " Paths are relative to the job file."
-            : "";
-        return file.Path is null || written.Length == 0 ? throw source.Error($"there is no file at {paths[0]}.{hint}")
-            : file.IsFolder && source.Key is "model" or "extractor" or "file"
-                ? throw source.Error("this is a folder. Name a file.")
-            : file;
+        return new UserFile(source, path, Download: null);
     }
 
-    /// <summary>Its bytes. A folder of images is packed as a zip that depends only on their names and content.</summary>
+    /// <summary>
+    /// Its bytes. A folder of images, or a model that has several files, is packed as a zip that depends only on their
+    /// names and content.
+    /// </summary>
     public async Task<Stream> OpenAsync(CancellationToken cancellation)
     {
         try
         {
-            return IsFolder ? Pack()
-                : Download is not null
-                    ? Open(
-                        _downloaded ??= await new Downloader(CacheFolder, TimeSpan.FromSeconds(0.5)).GetAsync(
-                            Download,
-                            cancellation
-                        )
-                    )
-                : Path is not null ? Open(Path)
-                : Builtins.Open(Source.Text, Source.Key);
+            if (Download is not null)
+            {
+                _downloaded ??= await FetchAsync(Download, cancellation);
+                return OpenFile(_downloaded);
+            }
+
+            return Path is null ? Builtins.Open(Source.Text, Source.Key) : OpenLocal(Path);
         }
         catch (Exception error) when (error is InvalidDataException or UnauthorizedAccessException)
         {
@@ -97,7 +77,68 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         }
     }
 
-    private FileStream Open(string path)
+    private static Download? DownloadOf(Source source)
+    {
+        if (source.Key is "extractor" or Imported && PublishedWeights.Named(source.Text.ToLowerInvariant()) is { } file)
+        {
+            return Download.Of(file);
+        }
+
+        if (!source.IsUrl)
+        {
+            return null;
+        }
+
+        if (!Uri.TryCreate(source.Text, UriKind.Absolute, out var url))
+        {
+            throw source.Error("this is not a valid URL.");
+        }
+
+        return source.Blame(() => HuggingFace.FromEnvironment().Locate(url, source.Name))
+            ?? new Download(url, source.Name);
+    }
+
+    private static string HintFor(Source source)
+    {
+        if ((Source.BuiltinPrefix + source.Text).Equals(Builtins.Fashion, StringComparison.OrdinalIgnoreCase))
+        {
+            return $" The bundled one is {Builtins.Fashion}.";
+        }
+
+        var relative = source.Line > 0 ? " Paths are relative to the job file." : "";
+        return source.IsPartOfModel && HuggingFace.LooksLikeRepository(source.Text)
+            ? $"{relative} For a repository on Hugging Face, write {HuggingFace.Website}{source.Text}"
+            : relative;
+    }
+
+    private Task<string> FetchAsync(Download download, CancellationToken cancellation)
+    {
+        var downloader = new Downloader(CacheFolder, FirstRetryDelay);
+        if (MayBeModel)
+        {
+            return new ModelDownloader(downloader).GetAsync(download, IsDecoder, cancellation);
+        }
+
+        if (download.IsFolder)
+        {
+            throw new InvalidDataException("this is a folder on Hugging Face. Give the address of one file in it.");
+        }
+
+        return downloader.GetAsync(download, cancellation);
+    }
+
+    private FileStream OpenLocal(string path)
+    {
+        if (IsFolder)
+        {
+            return MayBeModel ? LocalModel.PackFolder(path, IsDecoder) : PackImages(path);
+        }
+
+        var file = OpenFile(path);
+        return MayBeModel ? LocalModel.PackIfSeveral(file, IsDecoder) : file;
+    }
+
+    private FileStream OpenFile(string path)
     {
         var file = File.OpenRead(path);
         try
@@ -107,8 +148,8 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
                 throw new InvalidDataException("it is a pipe, which can be read only once. Save it to a file first.");
             }
 
-            // The readers refuse a network that is too large as well, but only once it has been hashed and copied to the store.
-            if (Source.Key is "model" or "extractor" or "file")
+            // Its reader refuses this as well, but only once the file has been hashed and copied to the store.
+            if (Source.Key == "extractor")
             {
                 file.RequireUnder2GB();
             }
@@ -122,26 +163,13 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         }
     }
 
-    private FileStream Pack()
+    private FileStream PackImages(string folder)
     {
-        using var images = ImageSet.OpenFolder(Path ?? "");
-        var zip = FileCache.CreateScratch(UserCache.Prepare(CacheFolder));
-        try
+        using var images = ImageSet.OpenFolder(folder);
+        return UserCache.WriteScratch(zip =>
         {
             ImageCount.Announce(images, Source.Name);
             images.WriteZip(zip);
-            zip.Position = 0;
-            return zip;
-        }
-        catch (Exception error) when (Disk.Refusal(error) is not null)
-        {
-            zip.Dispose();
-            throw Disk.Fault($"The cache '{CacheFolder}'", error);
-        }
-        catch
-        {
-            zip.Dispose();
-            throw;
-        }
+        });
     }
 }

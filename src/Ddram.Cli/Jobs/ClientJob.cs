@@ -20,6 +20,9 @@ internal sealed partial record ClientJob(
     IReadOnlyList<UserFile> Files
 )
 {
+    /// <summary>The paths that each pattern of models has found.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<string>>? Matches { get; private init; }
+
     /// <summary>Whether a run on this machine reads its files where they lie, since data sets are too large to copy.</summary>
     public bool IsReadInPlace => Request is ImagesRequest;
 
@@ -30,15 +33,17 @@ internal sealed partial record ClientJob(
             var text = ReadText(path);
             var fileName = Path.GetFileName(path);
             var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
-            var request = JobFile.Parse(text, fileName);
+            var matches = new Dictionary<string, IReadOnlyList<string>>();
+            IReadOnlyList<string> FindMatches(Source pattern)
+            {
+                matches[pattern.Text] = UserPaths.Matches(pattern, folder);
+                return matches[pattern.Text];
+            }
+
+            var request = JobFile.Parse(text, fileName, FindMatches);
             var brought = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text);
-            return new ClientJob(
-                path,
-                fileName,
-                text,
-                request,
-                [.. brought.Select(source => UserFile.Locate(source, folder))]
-            );
+            List<UserFile> files = [.. brought.Select(source => UserFile.Locate(source, folder))];
+            return new ClientJob(path, fileName, text, request, files) { Matches = matches.Count > 0 ? matches : null };
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

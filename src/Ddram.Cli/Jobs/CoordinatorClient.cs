@@ -43,7 +43,7 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     {
         _server = $"{url.Scheme}://{url.Authority}";
         _scratchFolder = scratchFolder;
-        _http = HttpClients.For(url, followsRedirects: false);
+        _http = HttpClients.For(url);
         _http.BaseAddress = new Uri($"{_server}{url.AbsolutePath.TrimEnd('/')}{Routes.Prefix}/");
         if (token is not null)
         {

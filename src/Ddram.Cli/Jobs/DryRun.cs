@@ -24,6 +24,7 @@ internal static class DryRun
         var storedFiles = job.IsReadInPlace ? [] : files.Sizes;
         var fileBytes = storedFiles.Values.Sum();
         PrintHeading(layout);
+        UserMessages.Warn(layout.Job.Warnings);
         UserMessages.NoteIgnored(layout.Job.Runs.Select(run => (run.Directory, run.Ignored)));
         PrintTable(layout, whole, left, fileBytes, showsStored: folder is not null);
         Console.WriteLine($"In all: {Describe(whole, fileBytes)}.");

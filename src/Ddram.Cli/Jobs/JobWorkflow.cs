@@ -29,6 +29,7 @@ internal static class JobWorkflow
             $"{status.Name} ({status.Id}): {runs} of {samples} in {Amounts.Count(status.Chunks, "chunk")} "
                 + $"({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
         );
+        UserMessages.Warn(status.Warnings);
         UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
         return status;
     }
@@ -133,7 +134,7 @@ internal static class JobWorkflow
         }
 
         return await connection.Coordinator.SubmitAsync(
-            new JobSubmission(job.Text, job.FileName, hashes),
+            new JobSubmission(job.Text, job.FileName, hashes, job.Matches),
             cancellation
         );
     }

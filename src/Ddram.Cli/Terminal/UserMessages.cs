@@ -24,6 +24,14 @@ internal static class UserMessages
         }
     }
 
+    public static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Note($"warning: {warning}");
+        }
+    }
+
     public static void Error(string message) => Note($"error: {message}");
 
     /// <summary>Keeps text from a file or a server from steering the terminal.</summary>

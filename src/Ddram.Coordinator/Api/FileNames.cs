@@ -3,7 +3,10 @@ using Ddram.Shared.JobFiles;
 
 namespace Ddram.Coordinator.Api;
 
-/// <summary>A browser knows a file's name and not its folder, so a submission may give a file under the last part of its path.</summary>
+/// <summary>
+/// A browser knows a file's name and not its folder, so a submission may give a file under the last part of its path.
+/// A folder comes as a zip of the same name.
+/// </summary>
 internal static class FileNames
 {
     /// <exception cref="Shared.InputException">The job has a mistake, or a name could stand for two paths.</exception>
@@ -14,27 +17,45 @@ internal static class FileNames
             return submission;
         }
 
-        var sources = JobFile
-            .Parse(submission.Text, submission.FileName ?? "job")
-            .Sources.Where(source => !source.IsBuiltin)
-            .DistinctBy(source => source.Text)
-            .ToList();
+        var request = submission.Parse();
+        var sources = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text).ToList();
+        var unmatched = sources.Where(source => !given.ContainsKey(source.Text)).ToList();
         var files = given.ToDictionary();
-        foreach (
-            var source in sources.Where(source => !given.ContainsKey(source.Text) && given.ContainsKey(source.Name))
-        )
+        foreach (var source in unmatched)
         {
-            files[source.Text] = sources.Find(other => other.Name == source.Name && other.Text != source.Text)
-                is { } twin
-                ? throw source.Error(
-                    $"another path, on line {twin.Line}, ends in the same name. Rename one of the two files."
-                )
-                : given[source.Name];
+            if (NamesOf(source).FirstOrDefault(given.ContainsKey) is { } name)
+            {
+                RefuseTwin(source, sources);
+                files[source.Text] = given[name];
+            }
+        }
+
+        // A pattern takes no file that the job names for something else, such as a reference that also ends in .pkl.
+        var spareNames = given.Keys.Except(sources.SelectMany(NamesOf)).ToList();
+        var matches = submission.Matches?.ToDictionary() ?? [];
+        foreach (var pattern in unmatched.Where(FilePattern.IsPattern))
+        {
+            matches[pattern.Text] = [.. spareNames.Where(name => FilePattern.Matches(pattern.Name, LastPart(name)))];
         }
 
         return submission with
         {
             Files = files,
+            Matches = matches,
         };
+    }
+
+    private static string[] NamesOf(Source source) => [source.Text, source.Name, $"{source.Name}.zip"];
+
+    private static string LastPart(string path) => path.Split('/', '\\')[^1];
+
+    private static void RefuseTwin(Source source, List<Source> sources)
+    {
+        if (sources.Find(other => other.Name == source.Name && other.Text != source.Text) is { } twin)
+        {
+            throw source.Error(
+                $"another path, on line {twin.Line}, ends in the same name. Rename one of the two files."
+            );
+        }
     }
 }

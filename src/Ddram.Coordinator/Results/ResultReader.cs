@@ -20,8 +20,8 @@ internal sealed class ResultReader(
         var layout = job.Layout;
         var outcomes = await outcomeRecords.ReadAsync(job, known: null, cancellation);
         var result = JobResult.Of(layout, outcomes);
-        var ignored = await jobs.IgnoredAsync(layout, cancellation);
-        result = result with { Runs = [.. result.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
+        var notes = await jobs.NotesAsync(layout, cancellation);
+        result = result with { Runs = [.. result.Runs.Zip(notes.Ignored, (run, keys) => run with { Ignored = keys })] };
         var comparisons = new List<Comparison>();
         try
         {
@@ -81,7 +81,8 @@ internal sealed class ResultReader(
 
             var first = await InfluenceAsync(pair.First);
             var second = await InfluenceAsync(pair.Second);
-            return Uncertainty.Interval(pair.Difference, first, second);
+            var strata = SharedStrata(seriesOf[pair.First.Directory], seriesOf[pair.Second.Directory]);
+            return Uncertainty.Interval(pair.Difference, first, second, strata);
         }
 
         async Task<double[]> InfluenceAsync(RunResult run)
@@ -106,4 +107,8 @@ internal sealed class ResultReader(
     /// <summary>Null unless the distance was also extrapolated, since an interval would otherwise keep its bias.</summary>
     private static double? ErrorOf(RunResult run, int metric) =>
         run.Metrics[metric] is { Extrapolated: not null } scores ? scores.StandardError : null;
+
+    // Models with different numbers of classes have no strata in common. Leaving them out only widens the interval.
+    private static int[] SharedStrata(Series first, Series second) =>
+        first.Model?.BalancedClasses == second.Model?.BalancedClasses ? first.Strata() : [];
 }

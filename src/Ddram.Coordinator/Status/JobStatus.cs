@@ -31,6 +31,9 @@ internal sealed record JobStatus(
     /// <summary>Whether the runs are given sets. Its progress then counts images, and not denoiser calls.</summary>
     public bool HasGivenImages { get; init; }
 
+    /// <summary>Whole sentences, on what may make the samples wrong.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public static JobStatus Of(JobTracker tracker, InFlightWork inFlight)
     {
         var layout = tracker.Layout;

@@ -19,14 +19,14 @@ internal sealed class StatusReader(Scheduler scheduler, JobTrackerLoader loader,
         {
             if (FromScheduler(id, job.State.Version) is { } live)
             {
-                return await WithIgnoredKeysAsync(live, job, cancellation);
+                return await WithNotesAsync(live, job, cancellation);
             }
 
             var tracker = await loader.LoadAsync(job, cancellation);
             var hasEnded = job.State.Value.Phase is JobPhase.Done or JobPhase.Failed;
             if (!hasEnded || tracker.IsSettled)
             {
-                return await WithIgnoredKeysAsync(JobStatus.Of(tracker, new InFlightWork()), job, cancellation);
+                return await WithNotesAsync(JobStatus.Of(tracker, new InFlightWork()), job, cancellation);
             }
 
             // An outcome has been lost or damaged since the job ended. The job must not pass for finished without it.
@@ -67,10 +67,11 @@ internal sealed class StatusReader(Scheduler scheduler, JobTrackerLoader loader,
         }
     }
 
-    private async Task<JobStatus> WithIgnoredKeysAsync(JobStatus status, StoredJob job, CancellationToken cancellation)
+    private async Task<JobStatus> WithNotesAsync(JobStatus status, StoredJob job, CancellationToken cancellation)
     {
-        var ignored = await jobs.IgnoredAsync(job.Layout, cancellation);
-        return status with { Runs = [.. status.Runs.Zip(ignored.Runs, (run, keys) => run with { Ignored = keys })] };
+        var notes = await jobs.NotesAsync(job.Layout, cancellation);
+        var runs = status.Runs.Zip(notes.Ignored, (run, keys) => run with { Ignored = keys });
+        return status with { Runs = [.. runs], Warnings = notes.Warnings };
     }
 
     private JobSummary WithProgress(JobSummary summary, string stateVersion)

@@ -1,4 +1,5 @@
 using Ddram.Shared;
+using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
@@ -7,6 +8,39 @@ namespace Ddram.Coordinator.Submission;
 internal static class ChunkSizes
 {
     public const int Usual = 256;
+
+    // Under a minute on a GPU, and some minutes on a large CPU.
+    private const double FlopInChunk = 5e14;
+
+    // The job's own samplers do not count, so that a job with one more sampler has the same chunks as before.
+    private const int NominalCalls = 256;
+
+    /// <summary>
+    /// The usual size, halved until a chunk is small enough and takes minutes. A job that release 0.1.0 would have
+    /// taken keeps the usual size, since that is part of its id.
+    /// </summary>
+    public static int Default(SamplingRequest request, IReadOnlyList<InspectedModel> models)
+    {
+        var rowBytes = (long)sizeof(float) * models.Max(model => model.Resolved.SampleSize);
+        var isOfFirstRelease = models is [{ IsOfFirstRelease: true }] && !request.BalancesClasses;
+        if (isOfFirstRelease && Math.Min(Usual, request.Seeds.Count) * rowBytes <= Limits.ChunkBytes)
+        {
+            return Usual;
+        }
+
+        var rowFlop = models.Max(model => (NominalCalls * model.Network.Flop) + model.DecoderFlop);
+        var runs = models.Count * request.Samplers.Count;
+        var size = Usual;
+        while (size > 1 && (size * rowBytes > Limits.ChunkBytes || IsSlow(size)))
+        {
+            size /= 2;
+        }
+
+        return size;
+
+        // A slow chunk is better than a job that is refused for having too many.
+        bool IsSlow(int rows) => rows * rowFlop > FlopInChunk && !AreTooMany(request.Seeds, rows / 2, runs);
+    }
 
     /// <exception cref="InputException">The job's chunks would be too large or too many.</exception>
     public static void Check(Job job)
@@ -22,7 +56,7 @@ internal static class ChunkSizes
             );
         }
 
-        var hasTooManySampled = seeds?.Chunks(job.ChunkSize).Skip(Limits.Chunks / job.Runs.Count).Any() ?? false;
+        var hasTooManySampled = seeds is not null && AreTooMany(seeds, job.ChunkSize, job.Runs.Count);
         var givenImages =
             job.Metrics.Sum(metric => metric.ReferenceImages ?? 0L) + job.Runs.Sum(run => run.Images?.Count ?? 0L);
         if (hasTooManySampled || givenImages / job.ChunkSize > Limits.Chunks)
@@ -33,6 +67,9 @@ internal static class ChunkSizes
             );
         }
     }
+
+    private static bool AreTooMany(SeedSet seeds, int size, int runs) =>
+        seeds.Chunks(size).Skip(Limits.Chunks / runs).Any();
 
     /// <summary>What one sample takes, as float32, in the largest of a chunk's parts.</summary>
     private static long LargestRowBytes(Job job)

@@ -1,4 +1,3 @@
-using Ddram.Models;
 using Ddram.Models.Fusion;
 using Ddram.Sampling;
 using Ddram.Sampling.Steps;
@@ -17,23 +16,26 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
 
     private readonly Dictionary<string, (StoredFile File, SamplingPlan Plan)> _tables = [];
 
-    /// <param name="guide">The model's second network, if it has one.</param>
     /// <param name="seriesOf">Gives the hash that names a sampler's chunks.</param>
     /// <exception cref="InputException">A sampler or its table has a mistake.</exception>
-    public async Task<List<Run>> ResolveAsync(Denoiser denoiser, Denoiser? guide, Func<Sampler, string> seriesOf)
+    public async Task<List<Run>> ResolveAsync(InspectedModel model, Func<Sampler, string> seriesOf)
     {
         var samplers = new List<Sampler>();
         foreach (var asked in request.Samplers)
         {
-            samplers.Add(await SamplerAsync(asked, denoiser, guide));
+            samplers.Add(await SamplerAsync(asked, model));
         }
 
+        // No sampler's name has an underscore, so two runs of different models cannot share a name.
+        var label = model.Resolved.Label;
+        var prefix = label is null ? "runs/" : $"runs/{label}_";
         var runs = new List<Run>();
         foreach (var (asked, sampler, name) in request.Samplers.Zip(samplers, RunNames.For(samplers)))
         {
             runs.Add(
-                new Run(sampler.Options, sampler.Nfe, $"runs/{name}", seriesOf(sampler))
+                new Run(sampler.Options, sampler.Nfe, prefix + name, seriesOf(sampler))
                 {
+                    Model = label is null ? null : model.Resolved,
                     NetworkCalls = NetworkCalls(sampler),
                     Ignored = asked.IgnoredBy(sampler),
                 }
@@ -43,15 +45,26 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
         return runs;
     }
 
-    private async Task<Sampler> SamplerAsync(SamplerRequest asked, Denoiser denoiser, Denoiser? guide)
+    private async Task<Sampler> SamplerAsync(SamplerRequest asked, InspectedModel model)
     {
-        var sampler = asked.Table is null
-            ? asked.Resolve(denoiser.NoiseRange)
-            : await OfTableAsync(asked.Table, asked.Options.Guidance);
+        var ofTable = asked.Table is null ? null : await OfTableAsync(asked.Table, asked.Options.Guidance);
         try
         {
-            GuidanceChecks.Check(sampler, denoiser, guide);
+            var sampler = ofTable ?? asked.Resolve(model.Network.NoiseRange);
+            CheckGuidance(asked, sampler, model);
             return sampler;
+        }
+        catch (InputException error) when (model.Resolved.Label is not null)
+        {
+            throw new InputException($"{error.Message} The model is '{model.Request.Network.Name}'.");
+        }
+    }
+
+    private static void CheckGuidance(SamplerRequest asked, Sampler sampler, InspectedModel model)
+    {
+        try
+        {
+            GuidanceChecks.Check(sampler, model.Network, model.Guide);
         }
         catch (SamplerException error)
         {

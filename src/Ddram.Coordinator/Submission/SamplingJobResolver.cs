@@ -1,4 +1,3 @@
-using Ddram.Models;
 using Ddram.Sampling;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
@@ -6,27 +5,28 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>Resolves a job that samples a model.</summary>
+/// <summary>Resolves a job that samples one or more models.</summary>
 internal static class SamplingJobResolver
 {
     public static async Task<Job> ResolveAsync(SamplingRequest request, SourceFiles sources)
     {
-        var inspectOnly = ImportOptions.Named(request.Precision) with { KeepsWeights = false };
-        var (file, denoiser) = await sources.ReadAsync(request.Model, stream => Denoiser.Load(stream, inspectOnly));
-        var model = new JobModel(file, denoiser.Shape, denoiser.NoiseRange);
-        CheckAgainstModel(request, model, denoiser.Classes);
-
-        var chunkSize = request.ChunkSize ?? ChunkSizes.Usual;
-        var samples = new ModelSamples(model, denoiser.Target, request.Seeds.Count);
-        var metrics = new MetricResolver([samples], new SetInspector(sources, chunkSize), sources);
-        var save = request.Save ?? (model.MakesImages ? SaveFormat.Png : SaveFormat.Npy);
+        var models = await InspectModelsAsync(request, sources);
+        var chunkSize = request.ChunkSize ?? ChunkSizes.Default(request, models);
+        var samples = models.Select(model => new ModelSamples(
+            model.Resolved,
+            model.Network.Target,
+            request.Seeds.Count
+        ));
+        var metrics = new MetricResolver([.. samples], new SetInspector(sources, chunkSize), sources);
+        var allMakeImages = models.All(model => model.Resolved.MakesImages);
+        var save = request.Save ?? (allMakeImages ? SaveFormat.Png : SaveFormat.Npy);
         var resolvedMetrics = await metrics.ResolveAsync(request.Metrics);
         var job = new Job(
             request.Name,
-            model,
+            models is [var only] ? only.Resolved : null,
             request.Seeds.ToString(),
             request.Class,
-            [],
+            Runs: [],
             resolvedMetrics,
             save,
             chunkSize
@@ -34,12 +34,40 @@ internal static class SamplingJobResolver
         {
             Precision = request.Precision,
             Statistics = await metrics.ResolveAsync(request.Statistics),
+            Warnings = ModelChecks.Warnings(request, models),
         };
 
-        var runs = await new RunResolver(request, sources).ResolveAsync(denoiser, guide: null, sampler =>
-            SeriesHash(job, model, sampler)
-        );
-        return job with { Runs = runs };
+        // Runs are dispatched in their order. With each model's together, a worker loads that model once.
+        var runResolver = new RunResolver(request, sources);
+        var runs = new List<Run>();
+        foreach (var model in models)
+        {
+            runs.AddRange(await runResolver.ResolveAsync(model, sampler => SeriesHash(job, model.Resolved, sampler)));
+        }
+
+        return job with
+        {
+            Runs = runs,
+        };
+    }
+
+    private static async Task<List<InspectedModel>> InspectModelsAsync(SamplingRequest request, SourceFiles sources)
+    {
+        var inspector = new ModelInspector(sources, request.Precision);
+        var models = new List<InspectedModel>();
+        foreach (var (asked, label) in request.Models.Zip(SourceNames.OfModels(request.Models)))
+        {
+            var model = await inspector.InspectAsync(asked);
+            ModelChecks.Check(request, model);
+            var resolved = model.Resolved with
+            {
+                Label = request.Models.Count > 1 ? label : null,
+                BalancedClasses = request.BalancesClasses ? model.Network.Classes : null,
+            };
+            models.Add(model with { Resolved = resolved });
+        }
+
+        return models;
     }
 
     // Adding to this changes every chunk's name, unless the addition is null by default.
@@ -48,33 +76,18 @@ internal static class SamplingJobResolver
         var decisive = new
         {
             Model = model.File.Sha256,
+            Guide = sampler.Guidance is null ? null : model.Guide?.Sha256,
+            Decoder = model.Decoder?.Sha256,
+            model.Family,
+            model.Predicts,
+            model.Betas,
             Sampler = sampler.Essentials,
             job.Class,
+            model.BalancedClasses,
             job.Precision,
             Type = job.StoresBytesOf(model) ? "uint8" : "float32",
             job.NumericsVersion,
         };
         return Json.Hash(decisive, Series.HashLength);
-    }
-
-    private static void CheckAgainstModel(SamplingRequest request, JobModel model, int classes)
-    {
-        if (request.Class is not null && classes == 0)
-        {
-            throw request.Model.Error("it is not conditional. Remove 'class' from the job.");
-        }
-
-        if (request.Class >= classes)
-        {
-            throw request.Model.Error($"its classes are 0 to {classes - 1}, and the job has 'class: {request.Class}'.");
-        }
-
-        if (request.Save == SaveFormat.Png && !model.MakesImages)
-        {
-            throw request.Model.Error(
-                $"its samples are {string.Join(" x ", model.Shape)}, "
-                    + "and 'save: png' needs images of 1 or 3 channels. Use 'save: npy'."
-            );
-        }
     }
 }

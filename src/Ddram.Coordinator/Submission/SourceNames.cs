@@ -12,11 +12,51 @@ internal static partial class SourceNames
     public static List<string> Distinct(IReadOnlyList<Source> sources)
     {
         var namesAreAlike = sources.DistinctBy(Stem).Count() < sources.DistinctBy(source => source.Text).Count();
+        return Numbered(sources.Select(source => NameOf(source, namesAreAlike)));
+    }
+
+    /// <summary>Names models by whichever of their files differ. Their runs' names begin with these.</summary>
+    public static List<string> OfModels(IReadOnlyList<ModelRequest> models)
+    {
+        var networks = NamesByText(models.Select(model => model.Network));
+        var guides = NamesByText(models.Select(model => model.Guide));
+        var decoders = NamesByText(models.Select(model => model.Decoder));
+        var guidesDiffer = models.DistinctBy(model => model.Guide?.Text).Count() > 1;
+        var decodersDiffer = models.DistinctBy(model => model.Decoder?.Text).Count() > 1;
+        var networksRepeat = networks.Count < models.Count;
+        return Numbered(models.Select(model => Safe(string.Join('-', PartsOf(model)))));
+
+        IEnumerable<string> PartsOf(ModelRequest model)
+        {
+            yield return networks[model.Network.Text];
+            if (networksRepeat && guidesDiffer && model.Guide is not null)
+            {
+                yield return guides[model.Guide.Text];
+            }
+
+            if (networksRepeat && decodersDiffer && model.Decoder is not null)
+            {
+                yield return decoders[model.Decoder.Text];
+            }
+        }
+    }
+
+    private static Dictionary<string, string> NamesByText(IEnumerable<Source?> sources)
+    {
+        var distinct = sources.OfType<Source>().DistinctBy(source => source.Text).ToList();
+        return distinct.Select(source => source.Text).Zip(Distinct(distinct)).ToDictionary();
+    }
+
+    private static string NameOf(Source source, bool withFolder) =>
+        Safe(withFolder ? $"{source.FolderName}-{Stem(source)}" : Stem(source));
+
+    /// <summary>Adds -2, -3 and so on to names that are taken.</summary>
+    private static List<string> Numbered(IEnumerable<string> wantedNames)
+    {
         var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var names = new List<string>();
-        foreach (var source in sources)
+        foreach (var wanted in wantedNames)
         {
-            var wanted = Safe(namesAreAlike ? $"{source.FolderName}-{Stem(source)}" : Stem(source));
             var name = wanted;
             for (var copy = 2; !taken.Add(name); copy++)
             {

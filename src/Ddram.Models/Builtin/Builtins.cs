@@ -13,15 +13,16 @@ internal static class Builtins
     private const string Prefix = "builtin:";
 
     /// <param name="name">What the user wrote.</param>
-    /// <param name="role">The job's key: model, extractor or reference.</param>
+    /// <param name="role">The job's key: model, guide, decoder, extractor or reference.</param>
     /// <exception cref="InvalidDataException">There is no such built-in.</exception>
     public static Stream Open(string name, string role) =>
         (name, role) switch
         {
-            (Fashion, "model") => BundledModel.OpenDenoiser(),
+            (Fashion, "model" or "guide") => BundledModel.OpenDenoiser(),
             (Fashion, "extractor") => BundledModel.OpenExtractor(),
             (Fashion, "reference") => BundledModel.OpenReference(),
-            (_, "model") => OpenTarget(name),
+            (_, "model" or "guide") => OpenTarget(name),
+            (_, "decoder") => throw new InvalidDataException("no decoder is built in. Name a folder or a URL."),
             _ => throw new InvalidDataException($"there is no such built-in. Use {Fashion}, or a path."),
         };
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using Ddram.Formats;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Families;
+using Ddram.Models.Families.Edm;
 using Ddram.Models.Onnx;
 using Ddram.Models.Targets;
 using Ddram.Sampling;
@@ -98,6 +99,9 @@ public sealed class Denoiser
     /// <summary>Whether the model's own file holds its decoder too, as a pipeline's folder may.</summary>
     internal bool HasOwnDecoder { get; private init; }
 
+    /// <summary>Whether release 0.1.0 could read its file: a target, an EDM checkpoint or a user's ONNX denoiser.</summary>
+    internal bool IsOfFirstRelease { get; private init; } = true;
+
     /// <summary>Floating-point operations in one call, for one sample. For a user's ONNX graph it is a guess.</summary>
     internal double Flop => Facts.Flop ?? GuessFlop();
 
@@ -130,7 +134,13 @@ public sealed class Denoiser
 
         using var file = ModelFile.Open(stream, options.KeepsWeights);
         var family = Family.Find(file, options) ?? throw OtherCheckpoints.Refusal(file.Checkpoint);
-        return new Denoiser(family.Build(file, options)) { HasOwnDecoder = file.Diffusers?.HasDecoder == true };
+        var model = family.Build(file, options);
+        var isUsersGraph = family is OnnxDenoiser && ModelFacts.Of(model) is null;
+        return new Denoiser(model)
+        {
+            HasOwnDecoder = file.Diffusers?.HasDecoder == true,
+            IsOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || isUsersGraph),
+        };
     }
 
     internal static Denoiser Of(Target target) =>

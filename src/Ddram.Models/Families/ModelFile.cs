@@ -22,6 +22,8 @@ internal sealed record ModelFile : IDisposable
 
     public DiffusersFolder? Diffusers { get; init; }
 
+    public bool IsFolder => Folder is not null;
+
     private ZipFolder? Folder { get; init; }
 
     /// <param name="keepsWeights">If false, an ONNX graph comes without its weights.</param>

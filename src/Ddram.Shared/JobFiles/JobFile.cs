@@ -24,8 +24,9 @@ internal static class JobFile
 
     /// <summary>Checks all that can be checked without the files that the job names.</summary>
     /// <param name="fileName">Gives the job its default name.</param>
+    /// <param name="findMatches">Expands a pattern of models. Without it, a pattern is kept as one file.</param>
     /// <exception cref="InputException">The message starts with the line.</exception>
-    public static JobRequest Parse(string text, string fileName)
+    public static JobRequest Parse(string text, string fileName, MatchFinder? findMatches = null)
     {
         if (text.Length > Limits.JobFileBytes)
         {
@@ -34,25 +35,27 @@ internal static class JobFile
 
         var job = new Section(new YamlReader(text).Read(), "a job", Keys);
         var name = ReadName(job["name"], fileName);
-        return job["images"] is { } images ? ReadImagesJob(job, name, images) : ReadSamplingJob(job, name);
+        return job["images"] is { } images ? ReadImagesJob(job, name, images) : ReadSamplingJob(job, name, findMatches);
     }
 
-    private static SamplingRequest ReadSamplingJob(Section job, string name)
+    private static SamplingRequest ReadSamplingJob(Section job, string name, MatchFinder? findMatches)
     {
         if (job["subset"] is { } subset)
         {
             throw subset.Error("it chooses among given 'images'. For a model, give fewer 'seeds'.");
         }
 
-        var model = Source.From(job.Require("model", "builtin:fashion"));
+        var model = job.Require("model", "builtin:fashion");
         var seeds = ReadSeeds(job.Require("seeds", "0-49999"));
-        var label = job["class"]?.Integer(0, int.MaxValue);
+        var (label, isBalanced) = ReadClass(job["class"]);
         var samplers = ReadSamplers(job["sampler"]);
+        var models = new ModelKeys(findMatches).Read(model, samplers.Count);
         var save = job["save"]?.Choice<SaveFormat>();
         var isFloat16 = job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16;
-        return new SamplingRequest(model, seeds, label, samplers, save, isFloat16 ? Job.Float16 : null)
+        return new SamplingRequest(models, seeds, label, samplers, save, isFloat16 ? Job.Float16 : null)
         {
             Name = name,
+            BalancesClasses = isBalanced,
             Metrics = MetricKeys.ReadMetrics(job["metrics"], needsExtractor: true),
             Statistics = MetricKeys.ReadStatistics(job["statistics"]),
             ChunkSize = ReadChunkSize(job),
@@ -109,6 +112,21 @@ internal static class JobFile
     }
 
     private static int? ReadChunkSize(Section job) => job["chunkSize"]?.Integer(1, Limits.Seeds);
+
+    private static (int? Label, bool IsBalanced) ReadClass(Field? field)
+    {
+        if (field?.Text() is not [var first, ..] text || !char.IsLetter(first))
+        {
+            return (field?.Integer(0, int.MaxValue), IsBalanced: false);
+        }
+
+        if (Spelling.Fold(text) != "balanced")
+        {
+            throw field.Error($"'{text}' is neither a class's number nor 'balanced'.");
+        }
+
+        return (Label: null, IsBalanced: true);
+    }
 
     private static SeedSet ReadSeeds(Field field)
     {

@@ -28,10 +28,12 @@ internal abstract record JobRequest
 }
 
 /// <summary>A job that samples a model.</summary>
+/// <param name="Models">Each is run with every sampler.</param>
+/// <param name="Class">Null where each seed decides its own.</param>
 /// <param name="Save">Null takes the default, which depends on the model.</param>
 /// <param name="Precision">Null for float32.</param>
 internal sealed record SamplingRequest(
-    Source Model,
+    IReadOnlyList<ModelRequest> Models,
     SeedSet Seeds,
     int? Class,
     IReadOnlyList<SamplerRequest> Samplers,
@@ -39,8 +41,31 @@ internal sealed record SamplingRequest(
     string? Precision
 ) : JobRequest
 {
+    /// <summary>Whether the job has <c>class: balanced</c>.</summary>
+    public bool BalancesClasses { get; init; }
+
+    // A path is sent once, as what it is first named. A whole pipeline can serve as a decoder, and not the reverse.
     protected override IEnumerable<Source> SourcesOfRuns =>
-        [Model, .. Samplers.Select(sampler => sampler.Table).OfType<Source>()];
+        [
+            .. Models.Select(model => model.Network),
+            .. Models.Select(model => model.Guide).OfType<Source>(),
+            .. Models.Select(model => model.Decoder).OfType<Source>(),
+            .. Samplers.Select(sampler => sampler.Table).OfType<Source>(),
+        ];
+}
+
+/// <summary>One model of a job. What its file does not give is null.</summary>
+internal sealed record ModelRequest(Source Network)
+{
+    public Source? Guide { get; init; }
+
+    public Source? Decoder { get; init; }
+
+    public string? Family { get; init; }
+
+    public string? Predicts { get; init; }
+
+    public string? Betas { get; init; }
 }
 
 /// <summary>A job that scores given sets, each as one run.</summary>

@@ -54,6 +54,8 @@ internal sealed class Section
             _ when key.Contains(':', StringComparison.Ordinal) => $"'{key}' needs a space after the colon.",
             _ when known.Contains("sampler") && Spelling.Match(key, SamplerSweep.Keys) is not null =>
                 $"'{key}' is a key of a sampler. Indent it under 'sampler:'.",
+            _ when known.Contains("model") && Spelling.Match(key, ModelKeys.Keys) is not null =>
+                $"'{key}' is a key of a model. Indent it under 'model:', where 'network' names the model's file.",
             _ => $"'{key}' is not a key of {_title}. The nearest is '{Spelling.Nearest(key, known)}', "
                 + $"and the keys are: {string.Join(", ", known)}.",
         };

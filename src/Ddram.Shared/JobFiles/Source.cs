@@ -1,12 +1,17 @@
+using System.Text.RegularExpressions;
+
 namespace Ddram.Shared.JobFiles;
 
-/// <summary>The value of <c>model</c>, <c>extractor</c> or <c>reference</c>: a path, a URL or one of Ddram's own names.</summary>
+/// <summary>What a job or a flag gives to name a file: a path, a URL or one of Ddram's own names.</summary>
+/// <param name="Key">The job's key for it, such as <c>model</c> or <c>reference</c>.</param>
 /// <param name="Line">0 for the value of a flag.</param>
-internal sealed record Source(string Key, string Text, long Line)
+internal sealed partial record Source(string Key, string Text, long Line)
 {
-    public const string BuiltinPrefix = "builtin:",
-        Identity = "identity",
-        Exact = "exact";
+    public const string BuiltinPrefix = "builtin:";
+    public const string Identity = "identity";
+    public const string Exact = "exact";
+
+    private static readonly char[] Slashes = ['/', '\\'];
 
     /// <summary>Whether the coordinator has this itself, so that the client sends no file.</summary>
     public bool IsBuiltin =>
@@ -17,22 +22,32 @@ internal sealed record Source(string Key, string Text, long Line)
         Text.StartsWith("https://", StringComparison.OrdinalIgnoreCase)
         || Text.StartsWith("http://", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The name in results and messages. It leaves out folders, and a URL's password and query, which may be secret.</summary>
-    public string Name =>
-        (IsUrl ? Text.Split('?', '#')[0].Split('@')[^1] : Text).TrimEnd('/', '\\').Split('/', '\\')[^1];
+    /// <summary>Whether it names a network, a guide or a decoder, each of which may consist of several files.</summary>
+    public bool IsPartOfModel => Key is "model" or "guide" or "decoder";
 
-    /// <summary>The name of the folder that holds it, as far as its path says. A URL gives none, since it may be secret.</summary>
-    public string FolderName => IsUrl ? "" : Text.TrimEnd('/', '\\').Split('/', '\\').SkipLast(1).LastOrDefault("");
+    /// <summary>
+    /// The name in results and messages. It leaves out folders, and a URL's password and query, which may be secret.
+    /// </summary>
+    public string Name => Parts[^1];
 
+    /// <summary>The folder that holds it, as far as its path says. A URL gives none, since that may be secret.</summary>
+    public string FolderName => IsUrl || Parts.Length < 2 ? "" : Parts[^2];
+
+    private string[] Parts => (IsUrl ? PublicPartOfUrl() : Text).TrimEnd(Slashes).Split(Slashes);
+
+    /// <summary>A built-in's name may be written in any case, and with spaces.</summary>
     public static Source From(Field field)
     {
         var source = new Source(field.Key, field.Text(), field.Node.Line);
-        var lowered = source with { Text = source.Text.ToLowerInvariant().Replace(" ", "", StringComparison.Ordinal) };
-        return lowered.IsBuiltin ? lowered : source;
+        var folded = source with { Text = source.Text.ToLowerInvariant().Replace(" ", "", StringComparison.Ordinal) };
+        return folded.IsBuiltin ? folded : source;
     }
 
-    public InputException Error(string problem) =>
-        new($"{(Line > 0 ? $"line {Line}: " : "")}{Key} '{Name}': {problem}");
+    public InputException Error(string problem)
+    {
+        var place = Line > 0 ? $"line {Line}: " : "";
+        return new InputException($"{place}{Key} '{Name}': {problem}");
+    }
 
     /// <summary>Runs a reader of this file, and names the file in whatever that refuses.</summary>
     public T Blame<T>(Func<T> read)
@@ -53,4 +68,16 @@ internal sealed record Source(string Key, string Text, long Line)
             check();
             return true;
         });
+
+    private string PublicPartOfUrl()
+    {
+        var withoutQuery = Text.Split('?', '#')[0];
+        var withoutPassword = withoutQuery.Split('@')[^1];
+
+        // A model is known by its repository, and not by the branch that ends the address of its page.
+        return IsPartOfModel ? Branch().Replace(withoutPassword, "") : withoutPassword;
+    }
+
+    [GeneratedRegex("/(tree/[^/]+/?|resolve/[^/]+/)$")]
+    private static partial Regex Branch();
 }

@@ -85,7 +85,9 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         if (_parser.TryConsume<AnchorAlias>(out var alias))
         {
             var anchored = _anchors.GetValueOrDefault(alias.Value)
-                ?? throw new InputException($"line {alias.Start.Line}: *{alias.Value} has no anchor before it.");
+                ?? throw new InputException(
+                    $"line {alias.Start.Line}: *{alias.Value} has no anchor before it. Put a pattern of files in quotes."
+                );
             Count(anchored.Size, alias.Start.Line);
             return anchored;
         }

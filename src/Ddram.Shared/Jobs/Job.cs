@@ -33,6 +33,14 @@ internal sealed record Job(
     /// <summary>Null unless the job saves each run's statistics.</summary>
     public StatisticsOutput? Statistics { get; init; }
 
+    /// <summary>On what may make the samples wrong. <see cref="JobNotes"/> stores them.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Whether the job has <c>class: balanced</c>. <see cref="Class"/> is then null.</summary>
+    [JsonIgnore]
+    public bool HasBalancedClasses => Runs.Any(run => ModelOf(run)?.BalancedClasses is not null);
+
     /// <summary>The features that each run needs, each once.</summary>
     [JsonIgnore]
     public IReadOnlyList<Extraction> Extractions =>
@@ -101,11 +109,11 @@ internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, st
     /// <summary>The mean calls of any network for one sample. Null without guidance, where it is <see cref="Nfe"/>.</summary>
     public double? NetworkCalls { get; init; }
 
-    /// <summary>The keys that the job gave and this run does not use. <see cref="IgnoredKeys"/> stores them.</summary>
+    /// <summary>The keys that the job gave and this run does not use. <see cref="JobNotes"/> stores them.</summary>
     [JsonIgnore]
     public IReadOnlyList<string> Ignored
     {
-        get => field ?? (Images is null ? IgnoredKeys.Evident(Sampler) : []);
+        get => field ?? (Images is null ? JobNotes.Evident(Sampler) : []);
         init;
     }
 

@@ -88,7 +88,7 @@ internal sealed class JobLayout
         var series = new Series(_series.Count, run.Series, run.Directory, count, chunks, extractions, run)
         {
             Model = model,
-            Setup = SetupOf(model?.Files ?? [], extractions),
+            Setup = SetupOf(model?.Setup, extractions),
         };
         _series.Add(series);
         return series;
@@ -116,7 +116,7 @@ internal sealed class JobLayout
         )
         {
             Given = set,
-            Setup = SetupOf([set.File], extractions),
+            Setup = SetupOf(set.File.Sha256, extractions),
         };
         _series.Add(series);
         return series;
@@ -125,9 +125,6 @@ internal sealed class JobLayout
     private Chunk[] Cut(SeedSet seeds) =>
         [.. seeds.Chunks(Job.ChunkSize).Select(part => new Chunk(Json.Hash(part.ToString(), Chunk.NameLength), part))];
 
-    private string SetupOf(IEnumerable<StoredFile> files, IReadOnlyList<Extraction> extractions) =>
-        string.Join(
-            ' ',
-            [Job.Precision, .. files.Select(file => file.Sha256), .. extractions.Select(each => each.PartName)]
-        );
+    private string SetupOf(string? samples, IReadOnlyList<Extraction> extractions) =>
+        string.Join(' ', [Job.Precision, samples, .. extractions.Select(each => each.PartName)]);
 }

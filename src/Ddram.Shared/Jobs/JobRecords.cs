@@ -15,12 +15,12 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
     {
         var layout = new JobLayout(job);
         await WriteUnlessSoundAsync(layout, cancellation);
-        await IgnoredKeys.WriteAsync(store, layout, cancellation);
+        await JobNotes.WriteAsync(store, layout, cancellation);
         return layout;
     }
 
-    public Task<IgnoredKeys> IgnoredAsync(JobLayout layout, CancellationToken cancellation) =>
-        IgnoredKeys.ReadAsync(store, layout, cancellation);
+    public Task<JobNotes> NotesAsync(JobLayout layout, CancellationToken cancellation) =>
+        JobNotes.ReadAsync(store, layout, cancellation);
 
     /// <summary>The job with its state, or null if there is no such job.</summary>
     /// <exception cref="UnreadableObjectException">One of its two records cannot be used.</exception>

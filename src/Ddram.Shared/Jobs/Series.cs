@@ -34,6 +34,21 @@ internal sealed record Series(
 
     /// <summary>The calls of a network that one sample takes, by which progress is measured.</summary>
     public int Calls => Math.Max(1, Run?.Nfe ?? 0);
+
+    /// <summary>
+    /// Each sample's class where the classes are balanced, and otherwise nothing. Other seeds would have the same mix of
+    /// classes, which an error bar must allow for.
+    /// </summary>
+    public int[] Strata()
+    {
+        if (Model?.BalancedClasses is null)
+        {
+            return [];
+        }
+
+        var seeds = Chunks.SelectMany(chunk => chunk.Seeds.All);
+        return [.. seeds.Select(seed => Model.BalancedClassOf(seed).GetValueOrDefault())];
+    }
 }
 
 /// <param name="Name">The hash of its seeds, or of its images.</param>

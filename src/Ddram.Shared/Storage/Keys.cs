@@ -22,7 +22,7 @@ internal static partial class Keys
 
     public static string Job(string id) => $"{JobFolder(id)}job";
 
-    public static string Ignored(string id) => $"{JobFolder(id)}ignored";
+    public static string Notes(string id) => $"{JobFolder(id)}notes";
 
     public static string Results(string id) => $"{JobFolder(id)}results/";
 

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using Ddram.Formats.Images;
+using Ddram.Models;
 using Ddram.Sampling;
+using Ddram.Sampling.Noise;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Shared.Tables;
@@ -32,36 +34,65 @@ internal sealed class ChunkSampler(Sessions sessions, InputFiles files, ChunkPar
 
     public void Dispose() => _samplers.Dispose();
 
+    private static void RequireFinite(float[] samples, Chunk chunk, string what, string advice)
+    {
+        if (ChunkParts.FirstSeedNotFinite(samples, chunk) is { } seed)
+        {
+            throw new RunFailedException($"The {what} of seed {seed} is not finite. {advice}");
+        }
+    }
+
     private async Task<ChunkPart> SampleAsync(Assignment assignment, Chunk chunk, JobModel model, Sampler sampler)
     {
         var job = assignment.Job.Layout.Job;
         var cancellation = assignment.Cancellation;
-        var session = await metrics.StageAsync("load", () => sessions.DenoiserAsync(job, model, cancellation));
+        var loaded = await metrics.StageAsync("load", () => sessions.ModelAsync(job, model, cancellation));
+        await OwnThread.RunAsync(() => loaded.Sampling.Prepare(sampler));
 
-        await OwnThread.RunAsync(() => session.Prepare(sampler));
+        var clock = Stopwatch.StartNew();
+        var samples = await metrics.StageAsync("sample", () =>
+            OwnThread.RunAsync(() => RunSampler(assignment, chunk, model, loaded, sampler))
+        );
+        RequireFinite(
+            samples,
+            chunk,
+            "sample",
+            "Try more steps or a narrower range of sigma, and check the model at that range's ends."
+        );
+        if (model.Decoder is { } decoder && loaded.Decoding is { } decoding)
+        {
+            samples = await DecodeAsync(samples, decoder, decoding, cancellation);
+            RequireFinite(samples, chunk, "decoded image", "Check the decoder's weights.");
+        }
 
+        metrics.Samples.Add(chunk.Seeds.Count);
+        var values = job.StoresBytesOf(model) ? Picture.Quantise(samples) : ChunkParts.BytesOf(samples);
+        var key = ChunkStore.Key(assignment.Series, chunk, ChunkStore.Samples);
+        return parts.Create(key, values, ChunkPart.HashOf(values), clock.Elapsed, loaded.Sampling.Batch);
+    }
+
+    private float[] RunSampler(Assignment assignment, Chunk chunk, JobModel model, LoadedModel loaded, Sampler sampler)
+    {
         ulong[] seeds = [.. chunk.Seeds.All];
+        var label = assignment.Job.Layout.Job.Class;
+        return loaded.Sampling.SampleClasses(sampler, seeds, ClassOf, OnCalls, assignment.Cancellation);
+
+        int ClassOf(ulong seed) => label ?? model.BalancedClassOf(seed) ?? SeedNoise.Class(seed, loaded.Classes);
+
         void OnCalls(int calls)
         {
             metrics.Calls.Add(calls);
             assignment.Held.Advance(calls / ((double)seeds.Length * sampler.Nfe));
         }
-
-        var clock = Stopwatch.StartNew();
-        var samples = await metrics.StageAsync("sample", () =>
-            OwnThread.RunAsync(() => session.Sample(sampler, seeds, job.Class, OnCalls, cancellation))
-        );
-        if (ChunkParts.FirstSeedNotFinite(samples, chunk) is { } seed)
-        {
-            throw new RunFailedException(
-                $"The sample of seed {seed} is not finite. "
-                    + "Try more steps or a narrower range of sigma, and check the model at that range's ends."
-            );
-        }
-
-        metrics.Samples.Add(seeds.Length);
-        var values = job.StoresBytesOf(model) ? Picture.Quantise(samples) : ChunkParts.BytesOf(samples);
-        var key = ChunkStore.Key(assignment.Series, chunk, ChunkStore.Samples);
-        return parts.Create(key, values, ChunkPart.HashOf(values), clock.Elapsed, session.Batch);
     }
+
+    private Task<float[]> DecodeAsync(
+        float[] latents,
+        StoredFile decoder,
+        DecodingSession decoding,
+        CancellationToken cancellation
+    ) =>
+        RunFailedException.BlamingAsync("decoder", decoder, () =>
+            metrics.StageAsync("decode", () => OwnThread.RunAsync(() => decoding.Decode(latents, cancellation)))
+        );
 }

@@ -3,6 +3,7 @@ using Ddram.Models;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
+using Ddram.Worker.Work;
 
 namespace Ddram.Worker.Compute;
 
@@ -13,12 +14,12 @@ namespace Ddram.Worker.Compute;
 internal sealed class Sessions(InputFiles files, Device device, HostSettings settings, WorkerMetrics metrics)
     : IDisposable
 {
-    private readonly RecentlyUsed<SamplingSession> _denoisers = new(Series.SetupsPerWorker);
+    private readonly RecentlyUsed<LoadedModel> _models = new(Series.SetupsPerWorker);
     private readonly RecentlyUsed<FeatureSession> _extractors = new(Series.SetupsPerWorker);
     private readonly RecentlyUsed<OpenImages> _images = new(Series.SetupsPerWorker);
 
-    public Task<SamplingSession> DenoiserAsync(Job job, JobModel model, CancellationToken cancellation) =>
-        _denoisers.GetAsync(model.File.Sha256 + job.Precision, () => LoadDenoiserAsync(job, model, cancellation));
+    public Task<LoadedModel> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
+        _models.GetAsync(model.Setup + job.Precision, () => LoadModelAsync(job, model, cancellation));
 
     public Task<FeatureSession> ExtractorAsync(Series series, StoredFile file, CancellationToken cancellation)
     {
@@ -31,17 +32,34 @@ internal sealed class Sessions(InputFiles files, Device device, HostSettings set
 
     public void Dispose()
     {
-        _denoisers.Dispose();
+        _models.Dispose();
         _extractors.Dispose();
         _images.Dispose();
     }
 
-    private async Task<SamplingSession> LoadDenoiserAsync(Job job, JobModel model, CancellationToken cancellation)
+    private async Task<LoadedModel> LoadModelAsync(Job job, JobModel model, CancellationToken cancellation)
     {
-        var options = ImportOptions.Named(job.Precision);
-        var denoiser = await files.ReadAsync(model.File, stream => Denoiser.Load(stream, options), cancellation);
+        var options = ImportOptions.Named(job.Precision) with
+        {
+            Family = model.Family,
+            Predicts = model.Predicts,
+            Betas = model.Betas,
+        };
+        var network = await ReadAsync("model", model.File, stream => Denoiser.Load(stream, options));
+        var guide = model.Guide is null
+            ? null
+            : await ReadAsync("guide", model.Guide, stream => Denoiser.Load(stream, network.GuideOptions(options)));
+        var decoding = model.Decoder is null
+            ? null
+            : await ReadAsync("decoder", model.Decoder, stream => new DecodingSession(
+                Decoder.Load(stream, network),
+                device
+            ));
         metrics.Loads.Add(1);
-        return new SamplingSession(denoiser, guide: null, device, settings.Batch);
+        return new LoadedModel(new SamplingSession(network, guide, device, settings.Batch), network.Classes, decoding);
+
+        Task<T> ReadAsync<T>(string role, StoredFile file, Func<Stream, T> read) =>
+            RunFailedException.BlamingAsync(role, file, () => files.ReadAsync(file, read, cancellation));
     }
 
     private async Task<FeatureSession> LoadExtractorAsync(StoredFile file, CancellationToken cancellation)
@@ -55,6 +73,17 @@ internal sealed class Sessions(InputFiles files, Device device, HostSettings set
     {
         var images = await files.OpenImagesAsync(set.File, cancellation);
         return new OpenImages(images, Subset.Choose(set.Subset, images.Names.Count));
+    }
+}
+
+/// <param name="Classes">0 for a model that is not conditional.</param>
+/// <param name="Decoding">Null unless the model has a decoder.</param>
+internal sealed record LoadedModel(SamplingSession Sampling, int Classes, DecodingSession? Decoding) : IDisposable
+{
+    public void Dispose()
+    {
+        Sampling.Dispose();
+        Decoding?.Dispose();
     }
 }
 

@@ -64,7 +64,7 @@ public sealed class JobFileTests
 
         Assert.Equal(
             ("m.onnx", "0-9", new SamplerOptions { Solver = "heun", SigmaMin = 0.01 }),
-            (job.Model.Text, job.Seeds.ToString(), job.Samplers[0].Options)
+            (job.Models.Single().Network.Text, job.Seeds.ToString(), job.Samplers[0].Options)
         );
     }
 

@@ -15,7 +15,7 @@ public sealed class SchemaTests
     private static readonly string Text = File.ReadAllText(Repository.File("schema/job.schema.json"));
     private static readonly JsonSchema Schema = JsonSchema.FromJsonAsync(Text).Result;
 
-    public static TheoryData<string> Sections => ["job", "sampler", "churn", "guidance", "metric"];
+    public static TheoryData<string> Sections => ["job", "model", "sampler", "churn", "guidance", "metric"];
 
     public static TheoryData<string> JobFiles =>
         [
@@ -113,13 +113,13 @@ public sealed class SchemaTests
     private static string Job(string section, string key, JsonNode value)
     {
         var job = JsonNode.Parse(
-            """{"model": "m", "seeds": 0, "sampler": {"churn": {}, "guidance": {}}, "metrics": {"extractor": "e", "reference": "r"}}"""
+            """{"model": {"network": "m"}, "seeds": 0, "sampler": {"churn": {}, "guidance": {}}, "metrics": {"extractor": "e", "reference": "r"}}"""
         )!;
         (
             section switch
             {
                 "job" => job,
-                "sampler" => job["sampler"],
+                "model" or "sampler" => job[section],
                 "churn" or "guidance" => job["sampler"]![section],
                 _ => job["metrics"],
             }

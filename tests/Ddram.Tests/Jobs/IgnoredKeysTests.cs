@@ -40,8 +40,8 @@ public sealed class IgnoredKeysTests
         var jobs = new JobRecords(store, new Reservations(store, TimeProvider.System));
         async Task<string> StoredAsync(string id)
         {
-            var ignored = await jobs.IgnoredAsync((await jobs.LayoutAsync(id, cancellation))!, cancellation);
-            return string.Join(' ', ignored.Runs.Single());
+            var notes = await jobs.NotesAsync((await jobs.LayoutAsync(id, cancellation))!, cancellation);
+            return string.Join(' ', notes.Ignored.Single());
         }
 
         var first = await jobs.AddAsync(
@@ -54,10 +54,10 @@ public sealed class IgnoredKeysTests
         Assert.Equal(first.Id, (await jobs.AddAsync(withDefault, cancellation)).Id);
         Assert.Equal("midpoint truncation", await StoredAsync(first.Id));
 
-        await store.DeleteAsync(Keys.Ignored(first.Id), cancellation);
+        await store.DeleteAsync(Keys.Notes(first.Id), cancellation);
         Assert.Equal("truncation", await StoredAsync(first.Id));
 
-        await store.CreateAsync(Keys.Ignored(first.Id), "{\"runs\": [damaged"u8.ToArray(), cancellation);
+        await store.CreateAsync(Keys.Notes(first.Id), "{\"runs\": [damaged"u8.ToArray(), cancellation);
         Assert.Equal("truncation", await StoredAsync(first.Id));
     }
 

@@ -5,14 +5,15 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Shared.Jobs;
 
-/// <summary>
-/// For each run of a job, the keys that the job's file gave and the run does not use.
-/// </summary>
+/// <summary>What a submission has to tell the job's user.</summary>
 /// <remarks>
 /// The resolved job cannot hold this. A key that is given at its default resolves to the same job as one that is left
-/// out, and both must have the same id. So it is stored beside the job, and the latest submission's stands.
+/// out, and both must have the same id. Nor may a new warning change an id. So the notes are stored beside the job,
+/// and the latest submission's stand.
 /// </remarks>
-internal sealed record IgnoredKeys(IReadOnlyList<IReadOnlyList<string>> Runs)
+/// <param name="Ignored">For each run, the keys that the job's file gave and the run does not use.</param>
+/// <param name="Warnings">Whole sentences, on what may make the samples wrong.</param>
+internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IReadOnlyList<string> Warnings)
 {
     public int FormatVersion { get; init; } = Versions.Records;
 
@@ -28,8 +29,8 @@ internal sealed record IgnoredKeys(IReadOnlyList<IReadOnlyList<string>> Runs)
 
     public static async Task WriteAsync(IStore store, JobLayout layout, CancellationToken cancellation)
     {
-        var key = Keys.Ignored(layout.Id);
-        var content = Json.Write(new IgnoredKeys([.. layout.Job.Runs.Select(run => run.Ignored)]));
+        var key = Keys.Notes(layout.Id);
+        var content = Json.Write(Of(layout.Job));
         var stored = await store.ReadAsync(key, cancellation);
 
         // If either write loses a race, the winner is another submission of this job, whose record is as good.
@@ -44,20 +45,23 @@ internal sealed record IgnoredKeys(IReadOnlyList<IReadOnlyList<string>> Runs)
     }
 
     /// <summary>Release 0.1.0 wrote no such record. Without a sound one, this gives the keys that are evident.</summary>
-    public static async Task<IgnoredKeys> ReadAsync(IStore store, JobLayout layout, CancellationToken cancellation)
+    public static async Task<JobNotes> ReadAsync(IStore store, JobLayout layout, CancellationToken cancellation)
     {
-        var stored = await store.ReadAsync(Keys.Ignored(layout.Id), cancellation);
+        var stored = await store.ReadAsync(Keys.Notes(layout.Id), cancellation);
         var record = stored is null ? null : Parse(stored.Value);
-        var runs = layout.Job.Runs;
-        return record?.Runs?.Count == runs.Count ? record : new IgnoredKeys([.. runs.Select(run => run.Ignored)]);
+        return record?.Ignored.Count == layout.Job.Runs.Count ? record : Of(layout.Job);
     }
 
-    private static IgnoredKeys? Parse(byte[] content)
+    private static JobNotes Of(Job job) => new([.. job.Runs.Select(run => run.Ignored)], job.Warnings);
+
+    private static JobNotes? Parse(byte[] content)
     {
         try
         {
-            var record = Json.Read<IgnoredKeys>(content);
-            return record.FormatVersion <= Versions.Records ? record : null;
+            var record = Json.Read<JobNotes>(content);
+            return record is { FormatVersion: <= Versions.Records, Ignored: not null, Warnings: not null }
+                ? record
+                : null;
         }
         catch (JsonException)
         {
