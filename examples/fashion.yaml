@@ -1,4 +1,5 @@
 # The paper's first experiment in small: RMD against its two baselines at an equal number of denoiser calls.
+# On the SDE, 32 calls are too few for any of the three, so their pictures are noisy. quickstart.yaml is a kinder start.
 model: builtin:fashion
 seeds: 0-1023
 sampler:

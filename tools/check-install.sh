@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Packs Ddram, installs it outside the checkout and uses it as a stranger would: once from this checkout's packages, once from a git URL.
+# Uses Ddram as a stranger would: installed from this checkout's packages, and then from a fresh clone as the README says.
 # It expects a Release build, and leaves nothing behind but artifacts/package.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -34,14 +34,29 @@ check_packages() {
   done
 }
 
+# The README's job has 12 runs of 400 seeds.
+check_result() {
+  [[ -s out/report.html && $(find out/runs -name '0*.png' | wc -l) -eq 4800 ]] || fail "$PWD/out is no whole result."
+}
+
 # Installs the tool from the folder $1, and runs the README's job with it in the new folder $2.
 check_tool() {
   mkdir "$2"
   cd "$2"
   dotnet tool install Ddram.Cli --tool-path tool --source "$1"
-  cp "$checkout/examples/fashion.yaml" .
-  tool/ddram run fashion.yaml --out out --store "$scratch/store"
-  [[ -s out/report.html && $(find out/runs -name '0*.png' | wc -l) -eq 4096 ]] || fail "The installed tool left no whole result."
+  cp "$checkout/examples/quickstart.yaml" .
+  tool/ddram run quickstart.yaml --out out --store "$scratch/store"
+  check_result
+}
+
+# Runs the README's first code block in the clone.
+check_readme() {
+  local command
+  cd "$scratch/clone"
+  command=$(awk '/^```/ { fences++; next } fences == 1' README.md)
+  [[ $command != *$'\n'* ]] || fail "The README's first code block should be one command."
+  sh -c "$command"
+  check_result
 }
 
 # Builds examples/library/Program.cs against the packages alone, and runs it.
@@ -67,16 +82,21 @@ check_packages
 (check_tool "$packages" "$scratch/from package é")
 (check_libraries)
 
-echo "-- from a git URL"
+echo "-- from a fresh clone"
 # The repository is made from the working tree, so that uncommitted work is checked too.
 git init --quiet --bare "$scratch/ddram.git"
 git --git-dir "$scratch/ddram.git" --work-tree . add --all
 git --git-dir "$scratch/ddram.git" --work-tree . -c user.name=check -c user.email= -c commit.gpgsign=false commit --quiet --message "The working tree"
 git clone --quiet "file://$scratch/ddram.git" "$scratch/clone"
-(cd "$scratch/clone" && dotnet pack src/Ddram.Cli)
 
-# The second tool resumes from the first one's store, less one run, and must make that run as the first did.
-series=("$scratch"/store/v1/chunks/*)
-rm -r "${series[0]}" "$scratch"/store/v1/{jobs,states}
+# Sampling everything again would take long. So the clone gets the first tool's chunks, less one run's, and must make
+# that run as the first tool did.
+mkdir -p "$scratch/clone/out/.ddram"
+cp -r "$scratch/store" "$scratch/clone/out/.ddram/store"
+series=("$scratch"/clone/out/.ddram/store/v1/chunks/*)
+rm -r "${series[0]}" "$scratch"/clone/out/.ddram/store/v1/{jobs,states}
+(check_readme)
+diff -r "$scratch/from package é/out/runs" "$scratch/clone/out/runs"
+
+(cd "$scratch/clone" && dotnet pack src/Ddram.Cli)
 (check_tool "$scratch/clone/artifacts/package/release" "$scratch/from-clone")
-diff -r "$scratch/from package é/out/runs" "$scratch/from-clone/out/runs"

@@ -96,7 +96,7 @@ for target in "${targets[@]}"; do await_ready "${target%=*}" "${target#*=}"; don
 
 cat <<END
 The cluster is ready. Prometheus is at http://127.0.0.1:$monitor, and the logs are in $dir. Try:
-  dotnet $bin/ddram.dll submit $root/examples/fashion.yaml --to http://127.0.0.1:$api --out out
+  dotnet $bin/ddram.dll submit $root/examples/quickstart.yaml --to http://127.0.0.1:$api --out out
 Ctrl-C stops it.
 END
 wait

@@ -7,7 +7,7 @@ const EXAMPLE = `name: first-try
 model: builtin:fashion
 seeds: 0-255
 sampler:
-  solver: [rmd, euler]  # two runs
+  solver: [rmd-multistep, euler]  # two runs
   nfe: 16
 metrics:
   - extractor: builtin:fashion
