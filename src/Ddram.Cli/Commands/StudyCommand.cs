@@ -11,6 +11,8 @@ namespace Ddram.Cli.Commands;
 
 internal static class StudyCommand
 {
+    private static readonly string[] SolverNames = [.. StudySolver.All.Select(solver => solver.Name)];
+
     public static Command Create()
     {
         var target = new Option<string>("--target")
@@ -18,6 +20,12 @@ internal static class StudyCommand
             Description = $"One of: {string.Join(", ", ExampleTargets.All.Keys)}.",
             HelpName = "NAME",
             Required = true,
+        };
+        var solvers = new Option<string>("--solvers")
+        {
+            Description =
+                $"Those to measure, with commas between. The default is all: {string.Join(", ", SolverNames)}.",
+            HelpName = "NAMES",
         };
         var output = new Option<string>("--out")
         {
@@ -31,6 +39,7 @@ internal static class StudyCommand
         )
         {
             target,
+            solvers,
             output,
             json,
         };
@@ -38,7 +47,8 @@ internal static class StudyCommand
         command.SetAction(
             (parsed, cancellation) =>
             {
-                var name = TargetNamed(parsed.GetRequiredValue(target));
+                var name = Match("--target", parsed.GetRequiredValue(target), ExampleTargets.All.Keys);
+                var chosen = parsed.GetValue(solvers) is { } names ? SolversNamed(names) : StudySolver.All;
                 var folder = parsed.GetValue(output) is { } path ? new StudyFolder(path, name) : null;
                 using ErrorMeasure measure =
                     name == "gaussian"
@@ -46,6 +56,7 @@ internal static class StudyCommand
                         : new SampledW2(ExampleTargets.All[name], devices.Device(parsed), devices.Batch(parsed));
                 var study = DimensionStudy.Run(
                     name,
+                    chosen,
                     measure,
                     solver => UserMessages.Note($"Measuring {solver}"),
                     cancellation
@@ -67,10 +78,14 @@ internal static class StudyCommand
         return command;
     }
 
-    private static string TargetNamed(string given)
+    private static List<StudySolver> SolversNamed(string list)
     {
-        var names = ExampleTargets.All.Keys;
-        return Spelling.Match(given, names)
-            ?? throw new InputException($"--target '{given}' is not known. Use one of: {string.Join(", ", names)}.");
+        var given = list.Split(',', StringSplitOptions.TrimEntries);
+        var names = given.Select(name => Match("--solvers", name, SolverNames)).Distinct();
+        return [.. names.Select(StudySolver.Named)];
     }
+
+    private static string Match(string flag, string given, IReadOnlyCollection<string> names) =>
+        Spelling.Match(given, names)
+        ?? throw new InputException($"{flag} '{given}' is not known. Use one of: {string.Join(", ", names)}.");
 }

@@ -30,6 +30,7 @@ internal sealed record DimensionStudy(
 
     public static DimensionStudy Run(
         string target,
+        IEnumerable<StudySolver> solvers,
         ErrorMeasure measure,
         Action<string> onSolver,
         CancellationToken cancellation
@@ -47,7 +48,7 @@ internal sealed record DimensionStudy(
             Trials: [],
             Etas: []
         );
-        foreach (var solver in StudySolver.All)
+        foreach (var solver in solvers)
         {
             onSolver(solver.Label);
             var runs = RefineUntilAccurate(solver, measure, cancellation);

@@ -39,8 +39,11 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task A_sampled_study_states_its_floor_and_finds_what_theory_says_of_the_mixture()
     {
-        var study = JsonElement.Parse(await SucceedAsync("study", "--target", "mixture", "--json"));
+        var study = JsonElement.Parse(
+            await SucceedAsync("study", "--target", "mixture", "--solvers", "euler, RMD", "--json")
+        );
 
+        Assert.Equal(["euler", "rmd"], study.GetProperty("calls").EnumerateObject().Select(solver => solver.Name));
         Assert.InRange(study.GetProperty("floor").GetDouble(), 0.01, study.GetProperty("accuracy").GetDouble() / 8);
 
         // Every coordinate but the first is a standard normal, whose deviation under Euler's steps the recursion gives
@@ -79,6 +82,7 @@ public sealed class CommandTests : IDisposable
     [InlineData("a whole number", "plan", "--dimension", "4.5", "--epsilon", "0.1")]
     [InlineData("nothing can run", "plan", "--dimension", "4", "--epsilon", "1e-200")]
     [InlineData("double-well", "study", "--target", "banana")]
+    [InlineData("--solvers 'heun' is not known", "study", "--target", "box", "--solvers", "rmd,heun")]
     public async Task A_mistake_is_named(string advice, params string[] arguments) =>
         Assert.Contains(
             advice,
