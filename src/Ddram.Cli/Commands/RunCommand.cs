@@ -23,7 +23,8 @@ internal static class RunCommand
         var dryRun = new Option<bool>("--dry-run")
         {
             Description =
-                "Check the job, and print its runs, calls and storage, and what is already stored. Nothing is sampled.",
+                "Check the job, and print its runs, calls and storage, and what is already stored. "
+ + "Nothing is sampled.",
         };
         var command = new Command("run", "Runs a job on this machine. Run again, it resumes.")
         {
@@ -39,33 +40,25 @@ internal static class RunCommand
                 var file = ClientJob.Read(parsed.GetRequiredValue(job));
                 var batch = devices.Batch(parsed);
                 var device = devices.Device(parsed);
+                var outputPath = parsed.GetValue(output);
+                var storePath = parsed.GetValue(store);
                 if (parsed.GetValue(dryRun))
                 {
-                    var planned = parsed.GetValue(output) is { } path
-                        ? ResultFolder.Inspect(path, file, parsed.GetValue(store))
-                        : null;
-                    await DryRun.PrintAsync(file, parsed.GetValue(store) ?? planned?.DefaultStore, cancellation);
+                    var planned = outputPath is null ? null : ResultFolder.Inspect(outputPath, file, storePath);
+                    await DryRun.PrintAsync(file, storePath ?? planned?.DefaultStore, cancellation);
                     return ExitCode.Success;
                 }
 
-                var folder = ResultFolder.Open(
-                    parsed.GetValue(output)
-                        ?? throw new InputException("--out is required: name a folder for the result."),
-                    file,
-                    parsed.GetValue(store)
-                );
-                await using var host = await LocalHost.StartAsync(
-                    parsed.GetValue(store) ?? folder.DefaultStore,
-                    device,
-                    batch,
-                    cancellation
-                );
-                return await JobWorkflow.FinishAsync(
-                    host,
-                    (await JobWorkflow.SubmitAsync(host, file, cancellation)).Id,
-                    folder,
-                    cancellation
-                );
+                if (outputPath is null)
+                {
+                    throw new InputException("--out is required: name a folder for the result.");
+                }
+
+                var folder = ResultFolder.Open(outputPath, file, storePath);
+                storePath ??= folder.DefaultStore;
+                await using var host = await LocalHost.StartAsync(storePath, device, batch, cancellation);
+                var status = await JobWorkflow.SubmitAsync(host, file, cancellation);
+                return await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);
             }
         );
         return command;

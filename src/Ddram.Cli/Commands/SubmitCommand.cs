@@ -42,9 +42,12 @@ internal static class SubmitCommand
                 );
                 var status = await JobWorkflow.SubmitAsync(connection, file, cancellation);
                 Console.WriteLine(status.Id);
-                return waits
-                    ? await JobWorkflow.FinishAsync(connection, status.Id, folder, cancellation)
-                    : ExitCode.Success;
+                if (!waits)
+{
+return ExitCode.Success;
+}
+
+return await JobWorkflow.FinishAsync(connection, status.Id, folder, cancellation);
             }
         );
         return command;

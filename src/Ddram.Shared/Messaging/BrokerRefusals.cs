@@ -13,14 +13,15 @@ internal sealed partial class BrokerRefusals(IHostApplicationLifetime host, ILog
     {
         switch (faulted.Exception?.GetBaseException())
         {
-            // MassTransit never consumes again after this, so the host would live on and do nothing, even once the account is mended.
+            // MassTransit never consumes again after this, even once the account is mended.
+            // The host would live on and do nothing.
             case AuthenticationFailureException:
                 LogLogin();
                 Environment.ExitCode = 2;
                 host.ApplicationStarted.Register(host.StopApplication);
                 break;
 
-            // Such as a virtual host that is missing or closed to the user. MassTransit tries again, without a warning.
+            // Such as a virtual host that is missing or closed to the user. MassTransit tries again in silence.
             case OperationInterruptedException { ShutdownReason: { } reason }:
                 LogClosed(reason.ReplyText);
                 break;

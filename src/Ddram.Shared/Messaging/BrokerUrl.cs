@@ -11,23 +11,23 @@ namespace Ddram.Shared.Messaging;
 /// <summary>Where the broker is, and how to log in. The URL holds a password, so no message repeats it.</summary>
 internal sealed class BrokerUrl
 {
-    private const int PlainPort = 5672,
-        TlsPort = 5671;
+    private const int PlainPort = 5672;
+    private const int TlsPort = 5671;
 
     private readonly Uri _url;
 
     /// <exception cref="InputException">It is not an AMQP URL, or would not be followed as written.</exception>
     public BrokerUrl(string text)
     {
-        // An @ in the path is the sign of a / in the password, whose parts would be taken for the host and be logged.
-        _url =
-            Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url)
-            && url is { Scheme: "amqp" or "amqps", Host.Length: > 0, Query: "", Fragment: "" }
-            && !url.AbsolutePath.TrimStart('/').AsSpan().ContainsAny('/', '@')
-                ? url
-                : throw new InputException(
-                    "ConnectionStrings__Broker must be amqp://user:password@host:port/vhost, or the same with amqps, and takes no ?options. Percent-encode signs in the password and the vhost."
-                );
+        if (!Uri.TryCreate(text.Trim(), UriKind.Absolute, out var url) || !IsPlainAmqp(url))
+        {
+            throw new InputException(
+                "ConnectionStrings__Broker must be amqp://user:password@host:port/vhost, or the same with amqps, "
+                    + "and takes no ?options. Percent-encode signs in the password and the vhost."
+            );
+        }
+
+        _url = url;
 
         // On this port MassTransit would turn TLS on by itself, and trust any signer.
         if (url is { Scheme: "amqp", Port: TlsPort })
@@ -41,16 +41,11 @@ internal sealed class BrokerUrl
     public RabbitMqHostSettings Settings()
     {
         var secure = _url.Scheme == "amqps";
-        var virtualHost = Uri.UnescapeDataString(_url.AbsolutePath.TrimStart('/'));
-        var host = new RabbitMqHostConfigurator(
-            _url.IdnHost,
-            virtualHost.Length > 0 ? virtualHost : "/",
-            (ushort)(
-                _url.Port > 0 ? _url.Port
-                : secure ? TlsPort
-                : PlainPort
-            )
-        );
+        var defaultPort = secure ? TlsPort : PlainPort;
+        var port = _url.Port > 0 ? _url.Port : defaultPort;
+        var path = Uri.UnescapeDataString(_url.AbsolutePath.TrimStart('/'));
+        var virtualHost = path.Length > 0 ? path : "/";
+        var host = new RabbitMqHostConfigurator(_url.IdnHost, virtualHost, (ushort)port);
         var account = _url.UserInfo.Length > 0 ? _url.UserInfo.Split(':', 2) : ["guest", "guest"];
         host.Username(Uri.UnescapeDataString(account[0]));
         host.Password(Uri.UnescapeDataString(account.ElementAtOrDefault(1) ?? ""));
@@ -62,8 +57,10 @@ internal sealed class BrokerUrl
         {
             host.UseSsl(tls =>
             {
-                // MassTransit would accept a certificate that no trusted root has signed, and offer TLS 1.2 alone. None leaves the versions to the system.
+                // MassTransit would accept a certificate that no trusted root has signed.
                 tls.EnforcePolicyErrors(SslPolicyErrors.RemoteCertificateChainErrors);
+
+                // It would also offer TLS 1.2 alone. None leaves the versions to the system.
                 tls.Protocol = SslProtocols.None;
             });
         }
@@ -89,5 +86,12 @@ internal sealed class BrokerUrl
             cancellation.ThrowIfCancellationRequested();
             throw new IOException($"{_url.Authority}: {error.GetBaseException().Message}");
         }
+    }
+
+    private static bool IsPlainAmqp(Uri url)
+    {
+        // An unescaped / in the password leaves an @ in the path, and part of the password would be logged as the host.
+        var hasOddPath = url.AbsolutePath.TrimStart('/').AsSpan().ContainsAny('/', '@');
+        return url is { Scheme: "amqp" or "amqps", Host.Length: > 0, Query: "", Fragment: "" } && !hasOddPath;
     }
 }

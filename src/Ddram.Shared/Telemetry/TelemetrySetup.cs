@@ -30,18 +30,18 @@ internal static class TelemetrySetup
                 options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId
             )
             .AddJsonConsole(options =>
-                (options.TimestampFormat, options.UseUtcTimestamp, options.IncludeScopes) = ("O", true, true)
+            {
+                options.TimestampFormat = "O";
+                options.UseUtcTimestamp = true;
+                options.IncludeScopes = true;
+            }
             );
         var telemetry = builder
             .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService(service, serviceVersion: Versions.Product))
             .WithMetrics(metrics => metrics.AddMeter(Instruments.Name).AddPrometheusExporter());
-        if (
-            !string.IsNullOrEmpty(
-                builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]
-                    ?? builder.Configuration["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"]
-            )
-        )
+        var traceEndpoint = builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] ?? builder.Configuration["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"];
+        if (!string.IsNullOrEmpty(traceEndpoint))
         {
             telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter());
         }

@@ -5,7 +5,10 @@ using Microsoft.Extensions.Hosting;
 
 namespace Ddram.Worker.Lifetime;
 
-/// <summary>Tells the coordinators what this worker holds, so that a slow chunk is not taken for a lost one. It goes on through the drain.</summary>
+/// <summary>
+/// Tells the coordinators what this worker holds, so that slow work is not taken for lost. It goes on while a stopping
+/// worker finishes its work.
+/// </summary>
 internal sealed class Heartbeat(
     WorkSlots slots,
     Device device,

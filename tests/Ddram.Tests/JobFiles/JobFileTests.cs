@@ -16,7 +16,7 @@ public sealed class JobFileTests
     {
         var job = Parse(Least);
 
-        Assert.Equal(("first.try", null, null, 256), (job.Name, job.Class, job.Save, job.ChunkSize));
+        Assert.Equal(("first.try", null, null, null), (job.Name, job.Class, job.Save, job.ChunkSize));
         Assert.Equal(new SamplerOptions(), Assert.Single(job.Samplers).Options);
         Assert.Empty(job.Metrics);
     }
