@@ -24,7 +24,7 @@ internal static class RunCommand
         {
             Description =
                 "Check the job, and print its runs, calls and storage, and what is already stored. "
- + "Nothing is sampled.",
+                + "Nothing is sampled.",
         };
         var command = new Command("run", "Runs a job on this machine. Run again, it resumes.")
         {

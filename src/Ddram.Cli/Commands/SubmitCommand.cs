@@ -43,11 +43,11 @@ internal static class SubmitCommand
                 var status = await JobWorkflow.SubmitAsync(connection, file, cancellation);
                 Console.WriteLine(status.Id);
                 if (!waits)
-{
-return ExitCode.Success;
-}
+                {
+                    return ExitCode.Success;
+                }
 
-return await JobWorkflow.FinishAsync(connection, status.Id, folder, cancellation);
+                return await JobWorkflow.FinishAsync(connection, status.Id, folder, cancellation);
             }
         );
         return command;

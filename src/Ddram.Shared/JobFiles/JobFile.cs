@@ -16,7 +16,7 @@ internal static class JobFile
         "images",
         "subset",
         "statistics",
- "metrics",
+        "metrics",
         "save",
         "precision",
         "chunkSize",

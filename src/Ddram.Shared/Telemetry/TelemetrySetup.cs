@@ -34,13 +34,13 @@ internal static class TelemetrySetup
                 options.TimestampFormat = "O";
                 options.UseUtcTimestamp = true;
                 options.IncludeScopes = true;
-            }
-            );
+            });
         var telemetry = builder
             .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService(service, serviceVersion: Versions.Product))
             .WithMetrics(metrics => metrics.AddMeter(Instruments.Name).AddPrometheusExporter());
-        var traceEndpoint = builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] ?? builder.Configuration["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"];
+        var traceEndpoint = builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]
+            ?? builder.Configuration["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"];
         if (!string.IsNullOrEmpty(traceEndpoint))
         {
             telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter());

@@ -82,7 +82,7 @@ public sealed partial class MonitoringTests
             coordinator.Url + new Uri(scaler.Groups["url"].Value).AbsolutePath,
             TestContext.Current.CancellationToken
         );
-        
+
         // The job has 196 chunks, and one run to score.
         Assert.InRange((int)JsonNode.Parse(cluster)![scaler.Groups["field"].Value]!, 1, 197);
     }

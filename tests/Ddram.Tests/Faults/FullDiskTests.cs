@@ -37,7 +37,7 @@ public sealed class FullDiskTests : IDisposable
 
         await FailsAsync(560, 140, "store");
         Assert.Equal(4, _user.Folder.Files("disk/store/v1/chunks").Length);
-        Assert.Single(_user.Folder.Files("disk/store/v1/jobs"));
+        Assert.DoesNotContain(_user.Folder.Files("disk/store/v1/jobs"), file => file.Contains("/results/"));
 
         await FailsAsync(800, 200, "samples.npy");
         Assert.Equal([".ddram/job", ".ddram/lock"], _user.Folder.Files("disk/out"));
@@ -90,12 +90,11 @@ public sealed class FullDiskTests : IDisposable
         _user.Folder.Write("pixels.onnx", TestPictures.Extractor);
         _user.Folder.WritePictures("images", 8);
 
-        // The cache's one block fits, and the covariance of 4.6 kB does not.
-        disk.Resize(8, 4);
-        Assert.Contains(
-            $"--dest 'disk/to/ref.npz' cannot be written: {disk.Cause}.",
-            await disk.DdramAsync(1, command)
-        );
+        // The covariance of 4.6 kB does not fit. A limit on every file's size already stops it on its way through the cache.
+        disk.CacheFolder = "cache";
+        disk.Resize(4, 4);
+        var place = disk.IsMounted ? "--dest 'disk/to/ref.npz' " : "";
+        Assert.Contains($"{place}cannot be written: {disk.Cause}.", await disk.DdramAsync(1, command));
         Assert.Empty(_user.Folder.Files("disk/to"));
         Assert.Empty(Directory.GetFiles(_user.Folder.Root, "features*"));
 

@@ -17,6 +17,10 @@ internal sealed class SmallDisk : IDisposable
 
     private SmallDisk(TempFolder user, ChildProcess? holder) => (_user, _holder) = (user, holder);
 
+    public bool IsMounted => _holder is not null;
+
+    public string CacheFolder { get; set; } = "disk/cache";
+
     /// <summary>What <c>ddram</c> should say of a write that does not fit.</summary>
     public string Cause =>
         _holder is null ? "a file is larger than the disk or 'ulimit -f' allows" : "the disk is full";
@@ -77,7 +81,7 @@ internal sealed class SmallDisk : IDisposable
         using var process = new DdramProcess(
             _user.Root,
             arguments,
-            new Dictionary<string, string> { ["Ddram__CacheFolder"] = "disk/cache" },
+            new Dictionary<string, string> { ["Ddram__CacheFolder"] = CacheFolder },
             launcher
         );
         await process.ExitsWithAsync(exitCode);
