@@ -52,6 +52,11 @@ internal static class RepeatJob
     private static IEnumerable<string> ImagesLines(Job job)
     {
         var sets = job.Runs.Select(run => run.Images).OfType<GivenSet>().ToList();
+        foreach (var comment in NamesakeComments(sets.Select(set => set.File)))
+        {
+            yield return comment;
+        }
+
         yield return $"images: [{string.Join(", ", sets.Select(set => Quoted(set.File.Name)))}]";
         if (sets[0].Subset is { } subset)
         {
@@ -68,7 +73,7 @@ internal static class RepeatJob
         }
 
         yield return $"seeds: {Quoted(seeds)}";
-        if (job.Class is { } label)
+        if (JobResult.ClassOf(job) is { } label)
         {
             yield return $"class: {label}";
         }
@@ -80,7 +85,7 @@ internal static class RepeatJob
         // Every model runs the same list of samplers, though each resolves them in its own way.
         var samplers = runsOfEachModel
             .SelectMany(runs => runs.Index())
-            .GroupBy(run => run.Index, run => run.Item.Sampler)
+            .GroupBy(run => run.Index, run => (run.Item.Sampler, ModelOf(job, run.Item).NoiseRange))
             .Select(resolved => SamplerYaml.Common([.. resolved]));
         foreach (var line in SamplerYaml.Lines(samplers, ModelOf(job, job.Runs[0]).NoiseRange))
         {
@@ -91,10 +96,37 @@ internal static class RepeatJob
     private static JobModel ModelOf(Job job, Run run) =>
         job.ModelOf(run) ?? throw new ArgumentException("In a job with seeds, every run has a model.", nameof(job));
 
-    private static IEnumerable<string> ModelLines(List<ModelResult> models) =>
-        models is [var only] ? [$"model: {Yaml(only)}"] : ["model:", .. models.Select(model => $"  - {Yaml(model)}")];
+    private static IEnumerable<string> ModelLines(List<ModelResult> models)
+    {
+        if (models is [var only])
+        {
+            return [$"model: {Yaml(only)}"];
+        }
 
-    private static string Yaml(ModelResult model) => Quoted(model.Network.Name);
+        var files = models.SelectMany(model => model.Files).Select(part => part.File);
+        return [.. NamesakeComments(files), "model:", .. models.Select(model => $"  - {Yaml(model)}  # {model.Label}")];
+    }
+
+    private static string Yaml(ModelResult model)
+    {
+        (string Key, string? Value)[] keys =
+        [
+            .. model.Files.Select(part => (part.Key, Quoted(part.File.Name))),
+            ("family", model.Family),
+            ("predicts", model.Predicts),
+            ("betas", model.Betas),
+        ];
+        var given = keys.Where(key => key.Value is not null).Select(key => $"{key.Key}: {key.Value}").ToList();
+        return given.Count == 1 ? Quoted(model.Network.Name) : $"{{{string.Join(", ", given)}}}";
+    }
+
+    /// <summary>A job does not keep its files' folders, so the reader must tell such files apart.</summary>
+    private static IEnumerable<string> NamesakeComments(IEnumerable<StoredFile> files) =>
+        files
+            .Distinct()
+            .GroupBy(file => file.Name)
+            .Where(namesakes => namesakes.Count() > 1)
+            .Select(namesakes => $"# Different files are called {Quoted(namesakes.Key)}. Add its folder to each.");
 
     private static string Choice(Enum value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 

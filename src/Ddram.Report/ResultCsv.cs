@@ -35,6 +35,7 @@ internal static class ResultCsv
         new("note", row => row.Metric?.Note),
         new("error", row => row.Run.Error),
         new("bestForCost", row => row.Metric?.BestForCost),
+        new("modelLabel", row => row.Run.Model?.Label),
         new("networkCalls", row => row.Sampled?.NetworkCalls),
         new("ignored", row => string.Join(' ', row.Run.Ignored)),
         .. SamplerKeys.Columns.Except(FirstSamplerKeys).Select(SamplerColumn),

@@ -18,11 +18,12 @@ internal sealed class RunLabels
     {
         _samplers = new SamplerLabels(runs);
         _samplersDiffer = runs.DistinctBy(run => _samplers.Of(run)).Count() > 1;
-        Models = new ModelLabels(runs);
+        Models = [.. runs.Select(run => run.Model).OfType<ModelResult>().Distinct()];
         Unit = CostUnit.Of(runs);
     }
 
-    public ModelLabels Models { get; }
+    /// <summary>In the job's order.</summary>
+    public List<ModelResult> Models { get; }
 
     /// <summary>Null for given sets.</summary>
     public CostUnit? Unit { get; }
@@ -37,7 +38,7 @@ internal sealed class RunLabels
                 return "set";
             }
 
-            if (!Models.Differ)
+            if (Models.Count == 1)
             {
                 return "sampler";
             }
@@ -64,11 +65,11 @@ internal sealed class RunLabels
         }
 
         var sampler = _samplers.Of(run, except: key);
-        if (!Models.Differ)
+        if (Models.Count == 1)
         {
             return sampler;
         }
 
-        return _samplersDiffer ? Models.Of(model) + Separator + sampler : Models.Of(model);
+        return _samplersDiffer ? model.Label + Separator + sampler : model.Label;
     }
 }

@@ -24,27 +24,57 @@ internal static class SamplerYaml
         return sweeps.Select(sweep => $"  - {string.Join("\n    ", Entries(sweep, model))}");
     }
 
-    /// <summary>The sampler that several models resolve into these, one for each.</summary>
-    public static SamplerOptions Common(IReadOnlyList<SamplerOptions> resolved)
+    /// <summary>The one sampler that each of these models resolves into its own.</summary>
+    public static SamplerOptions Common(IReadOnlyList<(SamplerOptions Sampler, NoiseRange Model)> resolved)
     {
+        var samplers = resolved.Select(each => each.Sampler).Distinct().ToList();
+        if (samplers is [var only])
+        {
+            return only;
+        }
+
         // Where the models differ, each has filled in a default of its own, and will do so again.
-        var common = resolved[0];
-        foreach (var key in SamplerKeys.All.Where(key => resolved.DistinctBy(key.Of).Count() > 1))
+        var common = samplers[0];
+        foreach (var key in SamplerKeys.All.Where(key => samplers.DistinctBy(key.Of).Count() > 1))
         {
             common = key.With(common, null);
         }
 
-        if (common.Schedule is null)
-        {
-            return common;
-        }
+        // The range of σ may also differ because it was given, and each model cut it. They cut the widest to the same.
+        var min = samplers.Min(sampler => sampler.SigmaMin);
+        var max = samplers.Max(sampler => sampler.SigmaMax);
+        SamplerOptions[] candidates =
+        [
+            common with
+            {
+                SigmaMin = min,
+                SigmaMax = max,
+            },
+            common with
+            {
+                SigmaMin = min,
+            },
+            common with
+            {
+                SigmaMax = max,
+            },
+        ];
+        return Array.Find(candidates, GivesTheSame) ?? common;
 
-        // Each model has also cut the range to its own, and will cut the widest to the same.
-        return common with
+        bool GivesTheSame(SamplerOptions candidate) =>
+            resolved.All(each => ResolveOrNull(candidate, each.Model) == each.Sampler);
+    }
+
+    private static SamplerOptions? ResolveOrNull(SamplerOptions sampler, NoiseRange model)
+    {
+        try
         {
-            SigmaMin = resolved.Min(sampler => sampler.SigmaMin),
-            SigmaMax = resolved.Max(sampler => sampler.SigmaMax),
-        };
+            return new Sampler(sampler, model).Options;
+        }
+        catch (SamplerException)
+        {
+            return null;
+        }
     }
 
     private static IEnumerable<string> Entries(List<SamplerOptions> sweep, NoiseRange model)

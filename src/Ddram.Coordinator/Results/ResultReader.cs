@@ -38,6 +38,7 @@ internal sealed class ResultReader(
 
         return result with
         {
+            Warnings = notes.Warnings,
             Runs = Ranking.MarkBestForCost(result.Runs),
             Comparisons = [.. comparisons.OrderBy(comparison => comparison.Kind)],
         };

@@ -29,7 +29,7 @@ internal sealed record Sweep(
         }
 
         var sweeps = new List<Sweep>();
-        if (labels.Models.Differ)
+        if (labels.Models.Count > 1)
         {
             sweeps.Add(OverModels(runs, labels));
         }
@@ -53,14 +53,14 @@ internal sealed record Sweep(
 
     private static Sweep OverSets(List<RunResult> runs, RunLabels labels)
     {
-        var axis = Axis.Named("Set", [.. runs.Select(labels.Of)]);
+        var axis = NamedAxis("Set", [.. runs.Select(labels.Of)]);
         return new Sweep("sets", "Sets", runs, axis, run => runs.IndexOf(run), _ => "") { JoinsPoints = false };
     }
 
     private static Sweep OverModels(List<RunResult> runs, RunLabels labels)
     {
-        var models = labels.Models.All;
-        var axis = Axis.Named("Model", [.. models.Select(labels.Models.Of)]);
+        var models = labels.Models;
+        var axis = NamedAxis("Model", [.. models.Select(model => model.Label)]);
         var lineOf = WithNfeWhereNeeded(runs, labels.OfSampler, PlaceOf);
         return new Sweep("models", "Models", runs, axis, PlaceOf, lineOf);
 
@@ -95,6 +95,19 @@ internal sealed record Sweep(
         static double CostOf(RunResult run) => Math.Round(run.Cost, 1);
 
         string LineOf(RunResult run) => labels.Without(SamplerKeys.Process, run);
+    }
+
+    /// <summary>A start that all names share, such as "network-snapshot-", moves from the ticks to the title.</summary>
+    private static Axis NamedAxis(string title, List<string> names)
+    {
+        var sharedLength = names.Min(name => name.AsSpan().CommonPrefixLength(names[0]));
+        var wholeWords = names[0].AsSpan(0, sharedLength).LastIndexOfAny("-_") + 1;
+        if (wholeWords == 0 || names.Exists(name => name.Length == wholeWords))
+        {
+            return Axis.Named(title, names);
+        }
+
+        return Axis.Named($"{title}: {names[0][..wholeWords]}…", names.ConvertAll(name => name[wholeWords..]));
     }
 
     /// <summary>Adds the NFE to the lines' labels if a line would otherwise have two points at one place.</summary>

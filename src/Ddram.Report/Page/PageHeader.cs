@@ -16,14 +16,14 @@ internal static class PageHeader
             Blocks.Terms("facts", Facts(job, result, labels.Models))
         );
 
-    private static IEnumerable<(string, object)> Facts(Job job, JobResult result, ModelLabels models)
+    private static IEnumerable<(string, object)> Facts(Job job, JobResult result, List<ModelResult> models)
     {
-        if (models.All.Count > 0)
+        if (models.Count > 0)
         {
-            yield return models.All is [var only] ? ("Model", models.Of(only)) : ("Models", $"{models.All.Count:N0}");
+            yield return models is [var only] ? ("Model", only.Label) : ("Models", $"{models.Count:N0}");
         }
 
-        if (job.Class is { } label)
+        if (result.Class is { } label)
         {
             yield return ("Class", label);
         }

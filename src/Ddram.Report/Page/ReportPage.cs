@@ -68,7 +68,8 @@ internal static class ReportPage
 
     private static IEnumerable<XElement> Notices(Job job, JobResult result)
     {
-        foreach (var note in IgnoredNotes.Of(result.Runs.Select(run => (run.Directory, run.Ignored))))
+        var ignored = IgnoredNotes.Of(result.Runs.Select(run => (run.Directory, run.Ignored)));
+        foreach (var note in result.Warnings.Concat(ignored))
         {
             yield return Blocks.Note(note);
         }

@@ -7,13 +7,14 @@ namespace Ddram.Report.Results;
 /// <summary>result.json. Keys may be added to it, and none may change or go.</summary>
 /// <param name="Model">The network of a job that has exactly one model. Each run names its own in any case.</param>
 /// <param name="Seeds">Null where the runs are given sets.</param>
+/// <param name="Class">A number, "balanced" or null.</param>
 internal sealed record JobResult(
     int FormatVersion,
     string Id,
     string Name,
     StoredFile? Model,
     string? Seeds,
-    int? Class,
+    object? Class,
     string Precision,
     SaveFormat Save,
     int ChunkSize,
@@ -24,6 +25,9 @@ internal sealed record JobResult(
 {
     public const string FileName = "result.json";
 
+    /// <summary>What submission noticed about the job's files.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>The runs that did not fail.</summary>
     [JsonIgnore]
     public List<RunResult> Finished => [.. Runs.Where(run => run.Error is null)];
@@ -31,6 +35,9 @@ internal sealed record JobResult(
     /// <summary>The metrics by their place in the job, each with some run's scores. Empty if no run finished.</summary>
     [JsonIgnore]
     public IReadOnlyList<MetricResult> Metrics => Runs.FirstOrDefault(run => run.Error is null)?.Metrics ?? [];
+
+    /// <summary>The value of <c>class</c> in the job's file.</summary>
+    public static object? ClassOf(Job job) => job.HasBalancedClasses ? "balanced" : job.Class;
 
     /// <summary>A result whose runs have not been compared yet.</summary>
     /// <param name="outcomes">By the index of a series. A run without one is reported as not finished.</param>
@@ -52,7 +59,7 @@ internal sealed record JobResult(
             job.Name,
             job.Model?.File,
             job.Seeds,
-            job.Class,
+            ClassOf(job),
             job.Precision ?? "float32",
             job.Save,
             job.ChunkSize,
