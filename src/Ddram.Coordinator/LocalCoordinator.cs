@@ -5,6 +5,7 @@ using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
 using Ddram.Report.Results;
+using Ddram.Shared.Hosting;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
@@ -20,7 +21,8 @@ internal sealed class LocalCoordinator(
     Scheduler scheduler,
     StatusReader status,
     ResultFiles results,
-    GarbageCollector garbage
+    GarbageCollector garbage,
+    HostSettings settings
 ) : ICoordinator
 {
     public Task<string> UploadAsync(Stream content, CancellationToken cancellation) =>
@@ -29,7 +31,8 @@ internal sealed class LocalCoordinator(
     public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
         var request = submission.Parse();
-        return SubmitAsync(request, new UploadedFiles(files, submission.Files, cancellation), cancellation);
+        var uploads = new UploadedFiles(files, submission.Files, settings.CacheFolder, cancellation);
+        return SubmitAsync(request, uploads, cancellation);
     }
 
     /// <summary>For a caller in this process, whose files need not be in the store.</summary>

@@ -4,10 +4,14 @@ namespace Ddram.Formats;
 
 internal static class TextFile
 {
-    /// <summary>Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. A code page is refused, since it cannot be told from another.</summary>
+    /// <summary>
+    /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. A code page is refused, since it cannot be
+    /// told from another.
+    /// </summary>
     /// <exception cref="InvalidDataException">The bytes are not such text.</exception>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
+        // Without a mark, the zero bytes of the first character tell the encoding.
         var encoding = bytes switch
         {
             [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32,
@@ -20,10 +24,12 @@ internal static class TextFile
         // Old Windows tools end a file with Ctrl-Z.
         var text = encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\u001A').ReplaceLineEndings("\n");
         var bad = text.AsSpan().IndexOfAny('\uFFFD', '\0');
-        return bad < 0
-            ? text
-            : throw new InvalidDataException(
-                $"line {text.AsSpan(0, bad).Count('\n') + 1} is not UTF-8 text. Save the file as UTF-8."
-            );
+        if (bad >= 0)
+        {
+            var line = text.AsSpan(0, bad).Count('\n') + 1;
+            throw new InvalidDataException($"line {line} is not UTF-8 text. Save the file as UTF-8.");
+        }
+
+        return text;
     }
 }

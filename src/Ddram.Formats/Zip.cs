@@ -1,19 +1,25 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
+using System.IO.Pipelines;
 
 namespace Ddram.Formats;
 
-/// <summary>What PyTorch files, .npz files and image sets need of a zip, and <see cref="ZipArchive"/> leaves out.</summary>
+/// <summary>
+/// What PyTorch files, .npz files and image sets need of a zip, and <see cref="ZipArchive"/> leaves out.
+/// </summary>
 internal static class Zip
 {
     public const int MaxEntries = 5_000_000;
 
-    /// <exception cref="InvalidDataException">The zip's directory, which is at its end, cannot be read or is too long.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The zip's directory, which is at its end, cannot be read or is too long.
+    /// </exception>
     public static ZipArchive Open(Stream stream, bool leaveOpen)
     {
         // ZipArchive tells the number only after it has made an object for each.
-        if (StatedEntries(stream) is > MaxEntries and var entries)
+        var entries = StatedEntries(stream);
+        if (entries > MaxEntries)
         {
             throw new InvalidDataException($"it holds {entries:N0} entries, and the limit is {MaxEntries:N0}.");
         }
@@ -21,6 +27,8 @@ internal static class Zip
         try
         {
             var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen);
+
+            // The directory is read on first use. Use it here, so that its faults are caught here.
             _ = zip.Entries;
             return zip;
         }
@@ -34,14 +42,52 @@ internal static class Zip
     /// <exception cref="InvalidDataException">The entry is cut off or damaged.</exception>
     public static byte[] ReadChecked(this ZipArchiveEntry entry, bool mayLackChecksum = false)
     {
-        using var content = Content(entry);
+        using var content = entry.OpenContent();
         var bytes = content.ReadStated(entry.Length);
-        return (mayLackChecksum && entry.Crc32 == 0) || Crc32.HashToUInt32(bytes) == entry.Crc32
-            ? bytes
-            : throw new InvalidDataException("it is damaged: a checksum does not match. Get the file again.");
+        var hasChecksum = !mayLackChecksum || entry.Crc32 != 0;
+        if (hasChecksum && Crc32.HashToUInt32(bytes) != entry.Crc32)
+        {
+            throw WrongChecksum();
+        }
+
+        return bytes;
     }
 
-    /// <summary>Starts an uncompressed entry with a fixed date, so that the same content always has the same hash.</summary>
+    /// <summary>Reads an entry of any size through, only to check it.</summary>
+    /// <exception cref="InvalidDataException">The entry is cut off or damaged.</exception>
+    public static void Verify(this ZipArchiveEntry entry)
+    {
+        using var content = entry.OpenContent();
+        if (CheckSum(content, entry.Crc32) != entry.Length)
+        {
+            throw StreamReading.CutOff();
+        }
+    }
+
+    /// <summary>Reads the rest of a stream to compare its CRC-32.</summary>
+    /// <returns>The number of bytes read.</returns>
+    public static long CheckSum(Stream content, uint expected)
+    {
+        var checksum = new Crc32();
+        var buffer = new byte[1 << 16];
+        long length = 0;
+        for (var read = content.Read(buffer); read > 0; read = content.Read(buffer))
+        {
+            checksum.Append(buffer.AsSpan(0, read));
+            length += read;
+        }
+
+        if (checksum.GetCurrentHashAsUInt32() != expected)
+        {
+            throw WrongChecksum();
+        }
+
+        return length;
+    }
+
+    /// <summary>
+    /// Starts an uncompressed entry with a fixed date, so that the same content always has the same hash.
+    /// </summary>
     public static Stream AddStored(this ZipArchive zip, string name)
     {
         var entry = zip.CreateEntry(name, CompressionLevel.NoCompression);
@@ -49,12 +95,25 @@ internal static class Zip
         return entry.Open();
     }
 
-    // ZipArchive trusts a Zip64 entry's size and offset, which may be negative or overflow their sum.
-    public static Stream Content(ZipArchiveEntry entry)
+    /// <summary>
+    /// A stream to write a zip through, which leaves the given one open. <see cref="ZipArchive"/> lays a file out
+    /// differently if it can seek, and through this the same content always has the same bytes.
+    /// </summary>
+    public static Stream ForwardOnly(Stream stream) =>
+        PipeWriter.Create(stream, new StreamPipeWriterOptions(leaveOpen: true)).AsStream();
+
+    /// <exception cref="InvalidDataException">The zip's directory is wrong about the entry.</exception>
+    public static Stream OpenContent(this ZipArchiveEntry entry)
     {
+        // ZipArchive trusts a Zip64 entry's size and offset, which may be negative or overflow their sum.
+        if (entry.CompressedLength is < 0 or >= long.MaxValue / 2)
+        {
+            throw StreamReading.CutOff();
+        }
+
         try
         {
-            return entry.CompressedLength is >= 0 and < long.MaxValue / 2 ? entry.Open() : throw StreamReading.CutOff();
+            return entry.Open();
         }
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
@@ -64,32 +123,57 @@ internal static class Zip
         }
     }
 
+    /// <summary>
+    /// The entry as a slice of the zip, or null if it is compressed. <see cref="ZipArchive"/> cannot seek in an entry.
+    /// </summary>
+    /// <param name="archive">The stream that the zip was opened from.</param>
+    public static StreamSlice? FindStored(this ZipArchiveEntry entry, Stream archive)
+    {
+        using var content = entry.OpenContent();
+        if (content is DeflateStream || entry.Length != entry.CompressedLength || entry.Length == 0)
+        {
+            return null;
+        }
+
+        // ZipArchive does not tell where an entry starts, but reading its first byte moves the archive just past there.
+        if (content.ReadByte() < 0)
+        {
+            throw StreamReading.CutOff();
+        }
+
+        return new StreamSlice(archive, archive.Position - 1, entry.Length);
+    }
+
+    private static InvalidDataException WrongChecksum() =>
+        new("it is damaged: a checksum does not match. Get the file again.");
+
     /// <summary>The count in the Zip64 end record. A zip without one has at most 65,535 entries, and gives 0.</summary>
     private static ulong StatedEntries(Stream stream)
     {
-        // The file ends with that record, a locator that gives its offset, the plain end record and a comment.
-        const int RecordBytes = 56,
-            CountAt = 32,
-            LocatorBytes = 20,
-            OffsetAt = 8,
-            EndBytes = 22;
+        const int CountAt = 32;
         var start = stream.Position;
-        stream.Position = Math.Max(0, stream.Length - (LocatorBytes + EndBytes + ushort.MaxValue));
-        ReadOnlySpan<byte> tail = stream.ReadStated(stream.Length - stream.Position),
-            record = [];
-        var locator = tail.LastIndexOf("PK\x05\x06"u8) - LocatorBytes;
-        if (
-            locator >= 0
-            && tail[locator..].StartsWith("PK\x06\x07"u8)
-            && BinaryPrimitives.ReadInt64LittleEndian(tail[(locator + OffsetAt)..]) is >= 0 and var offset
-            && offset <= stream.Length - RecordBytes
-        )
-        {
-            stream.Position = offset;
-            record = stream.ReadStated(RecordBytes);
-        }
-
+        ReadOnlySpan<byte> record = Zip64EndRecord(stream);
         stream.Position = start;
         return record.StartsWith("PK\x06\x06"u8) ? BinaryPrimitives.ReadUInt64LittleEndian(record[CountAt..]) : 0;
+    }
+
+    // A Zip64 file ends with that record, a locator that gives its offset, the plain end record and a comment.
+    private static byte[] Zip64EndRecord(Stream stream)
+    {
+        const int RecordBytes = 56;
+        const int LocatorBytes = 20;
+        const int OffsetAt = 8;
+        const int PlainEndBytes = 22;
+        var tailBytes = Math.Min(stream.Length, LocatorBytes + PlainEndBytes + ushort.MaxValue);
+        ReadOnlySpan<byte> tail = stream.ReadAt(stream.Length - tailBytes, tailBytes);
+        var locator = tail.LastIndexOf("PK\x05\x06"u8) - LocatorBytes;
+        if (locator < 0 || !tail[locator..].StartsWith("PK\x06\x07"u8))
+        {
+            return [];
+        }
+
+        var offset = BinaryPrimitives.ReadInt64LittleEndian(tail[(locator + OffsetAt)..]);
+        var isInFile = offset >= 0 && offset <= stream.Length - RecordBytes;
+        return isInFile ? stream.ReadAt(offset, RecordBytes) : [];
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Ddram.Formats.Images;
 using Ddram.Report.Results;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
@@ -39,14 +40,47 @@ internal static class RepeatJob
             }
 
             yield return $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]";
+            if (metric.Protocol is { } protocol)
+            {
+                yield return $"    protocol: {Choice(protocol)}";
+            }
+
+            foreach (var line in ReadingKeys(metric.Resize, SharedRange(job, metric.ReferenceSet)))
+            {
+                yield return $"    {line}";
+            }
         }
 
         if (job.Statistics is { } statistics)
         {
             var extractor = Quoted(statistics.Extraction.Extractor?.Name ?? Source.Identity);
             var features = statistics.SavesFeatures ? "true" : "false";
-            yield return $"statistics: {{extractor: {extractor}, features: {features}}}";
+            List<string> keys = [$"extractor: {extractor}", $"features: {features}"];
+            keys.AddRange(statistics.Extraction.SpatialWidth is null ? [] : ["spatial: true"]);
+            keys.AddRange(ReadingKeys(statistics.Extraction.Resize, SharedRange(job, reference: null)));
+            yield return $"statistics: {{{string.Join(", ", keys)}}}";
         }
+    }
+
+    private static IEnumerable<string> ReadingKeys(Resize? resize, ValueRange? range)
+    {
+        if (resize is not null)
+        {
+            yield return $"resize: {Choice(resize)}";
+        }
+
+        if (range is not null)
+        {
+            yield return $"range: [{range.Low}, {range.High}]";
+        }
+    }
+
+    /// <summary>Null also where the sets have different ranges. Those were told from their values, and will be again.</summary>
+    private static ValueRange? SharedRange(Job job, GivenSet? reference)
+    {
+        var sets = job.Runs.Select(run => run.Images).Append(reference);
+        var ranges = sets.Select(set => set?.Traits?.Range).OfType<ValueRange>().Distinct().ToList();
+        return ranges is [var only] ? only : null;
     }
 
     private static IEnumerable<string> ImagesLines(Job job)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Ddram.Formats.Images;
 using Ddram.Report.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
@@ -29,7 +30,7 @@ internal static class ResultCsv
         new("frechet", row => row.Metric?.Frechet),
         new("standardError", row => row.Metric?.StandardError),
         new("extrapolated", row => row.Metric?.Extrapolated),
-        .. ScoreKey.All.SelectMany(ScoreColumns),
+        .. ScoreKey.All.Except([ScoreKey.Sfid]).SelectMany(ScoreColumns),
         new("samplingSeconds", row => row.Run.SamplingSeconds),
         new("featureSeconds", row => row.Run.FeatureSeconds),
         new("note", row => row.Metric?.Note),
@@ -40,6 +41,10 @@ internal static class ResultCsv
         new("ignored", row => string.Join(' ', row.Run.Ignored)),
         .. SamplerKeys.Columns.Except(FirstSamplerKeys).Select(SamplerColumn),
         new("images", row => row.Run.Images?.Name),
+        new("sfid", row => row.Metric?.Sfid),
+        new("sfidStandardError", row => row.Metric?.SfidStandardError),
+        new("resize", row => row.Metric?.Resize?.Name()),
+        new("protocol", row => row.Metric?.Protocol?.ToString().ToLowerInvariant()),
     ];
 
     public static string Write(JobResult result)

@@ -14,9 +14,12 @@ internal sealed record ScoreKey(
     Func<Scores, double?>? Std = null
 )
 {
+    public static ScoreKey Sfid { get; } = new("sfid", "sFID", s => s.Sfid, s => s.SfidStandardError);
+
     /// <summary>The scores that a job may ask for beside the distance.</summary>
     public static IReadOnlyList<ScoreKey> All { get; } =
     [
+        Sfid,
         new("kid", "KID", s => s.Kid?.Mean, s => s.Kid?.Std),
         new("precision", "Precision", s => s.Precision),
         new("recall", "Recall", s => s.Recall),

@@ -65,7 +65,13 @@ internal sealed class CoordinatorOptions
             return await LocalHost.StartAsync(store, device: null, batch: null, cancellation);
         }
 
-        var url = ParseUrl(Named(parsed) ?? CoordinatorSetup.DefaultUrl);
+        return Connect(Named(parsed) ?? CoordinatorSetup.DefaultUrl, patient, scratchFolder);
+    }
+
+    /// <summary>For a command that has a flag of its own for the URL.</summary>
+    public static Connection Connect(string address, bool patient, string? scratchFolder = null)
+    {
+        var url = ParseUrl(address);
         var token = Variable("DDRAM_TOKEN");
         if (token is not null && token.Any(c => c is < ' ' or > '~'))
         {

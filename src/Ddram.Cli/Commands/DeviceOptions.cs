@@ -27,6 +27,9 @@ internal sealed class DeviceOptions
         command.Add(_batch);
     }
 
+    public bool AreGiven(ParseResult parsed) =>
+        parsed.GetValue(_device) is not null || parsed.GetValue(_batch) is not null;
+
     /// <param name="otherwise">The choice where the flag is not given.</param>
     public Device Device(ParseResult parsed, string otherwise = "auto") =>
         DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, cause =>

@@ -1,14 +1,10 @@
 using System.CommandLine;
-using System.Text.Json;
-using Ddram.Cli.Commands;
 using Ddram.Cli.Files;
-using Ddram.Cli.Terminal;
+using Ddram.Coordinator.Submission;
 using Ddram.Formats;
-using Ddram.Models;
-using Ddram.Report;
-using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Fid;
 
@@ -16,17 +12,27 @@ internal sealed class FidCalcCommand : Command
 {
     private readonly Option<string> _images = new("--images")
     {
-        Description = "A folder or zip of images, their features (.npy), or their statistics.",
+        Description = "Images in a folder, an archive or an array, or their features, or their statistics.",
         HelpName = "IMAGES",
         Required = true,
     };
     private readonly Option<string> _reference = new("--ref")
     {
-        Description = "Statistics, features, or a folder or zip of images. It may be a URL, or builtin:fashion.",
+        Description = "The real images, in any of those forms. It may be a URL, or builtin:fashion.",
         HelpName = "REF",
         Required = true,
     };
-    private readonly Option<string> _extractor = FidCommand.ExtractorOption();
+    private readonly Option<string[]> _scores = new("--scores")
+    {
+        Description = "Any of frechet (always given), sfid, kid, prdc and inception-score, with commas between them.",
+        HelpName = "LIST",
+        AllowMultipleArgumentsPerToken = true,
+    };
+    private readonly Option<string> _protocol = new("--protocol")
+    {
+        Description = "adm gives FID, sFID, Inception Score, precision and recall, as ImageNet papers report them.",
+        HelpName = "adm",
+    };
     private readonly Option<int?> _count = new("--num")
     {
         Description = "Use this many images, chosen at random, and refuse a smaller set. The default is all of them.",
@@ -38,59 +44,77 @@ internal sealed class FidCalcCommand : Command
         HelpName = "N",
     };
     private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object." };
-    private readonly DeviceOptions _devices;
+    private readonly FidOptions _options;
 
     public FidCalcCommand()
-        : base("calc", "Gives the Fréchet distance of images from a reference.")
+        : base("calc", "Scores images against a reference: FID, and other scores if they are asked for.")
     {
-        foreach (var option in new Option[] { _images, _reference, _extractor, _count, _seed, _json })
+        foreach (var option in new Option[] { _images, _reference, _scores, _protocol, _count, _seed, _json })
         {
             Add(option);
         }
 
-        _devices = new DeviceOptions(this);
+        _options = new FidOptions(this);
         SetAction(RunAsync);
     }
 
-    private static async Task<bool> HoldsImagesAsync(UserFile file, CancellationToken cancellation)
+    private static async Task<bool> UsesImagesAsync(UserFile file, SetNeeds needs, CancellationToken cancellation)
     {
         if (file.IsFolder)
         {
             return true;
         }
 
-        await using var stream = await file.OpenAsync(cancellation);
-        return file.Source.Blame(() => FeatureSources.Of(stream)) == FeatureSource.Images;
+        var stream = await file.OpenAsync(cancellation);
+        return file.Source.Blame(() =>
+        {
+            using var set = DataSet.Open(stream, FileCache.ScratchIn(UserFile.CacheFolder));
+            return !needs.AreMetByStatistics(set) && set.Images is not null;
+        });
     }
 
     private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var images = UserFile.Of("images", parsed.GetRequiredValue(_images));
         var reference = UserFile.Of("reference", parsed.GetRequiredValue(_reference));
-        var subset = SubsetOf(parsed);
+        var extractor = parsed.GetValue(_options.Extractor);
+        var job = JobOf(parsed, images, reference, extractor);
+        if (extractor is null && await NeedsExtractorAsync())
+        {
+            job = JobOf(parsed, images, reference, FidOptions.DefaultExtractor);
+        }
 
-        // Statistics and features need no network, unless one is named to check them against.
-        var hasImages = await HoldsImagesAsync(images, cancellation) || await HoldsImagesAsync(reference, cancellation);
-        var extractorName = parsed.GetValue(_extractor) ?? (hasImages ? FidCommand.DefaultExtractor : null);
-        var extractor = extractorName is null ? null : UserFile.Of("extractor", extractorName);
+        var status = await job.RunAsync(_options, parsed, cancellation);
+        FidOutput.Print(status, parsed.GetValue(_json));
+
+        // Statistics and features need no network, so none is downloaded for them.
+        async Task<bool> NeedsExtractorAsync()
+        {
+            var metric = job.Request.Metrics[0];
+            return metric.Resize is not null
+                || await UsesImagesAsync(images, SetNeeds.OfRuns(job.Request), cancellation)
+                || await UsesImagesAsync(reference, SetNeeds.OfReference(metric), cancellation);
+        }
+    }
+
+    private FidJob JobOf(ParseResult parsed, UserFile images, UserFile reference, string? extractor)
+    {
+        const StringSplitOptions Tidily = StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries;
         var keys = new
         {
             Images = images.Source.Text,
-            Subset = subset,
-            Metrics = new { Extractor = extractorName, Reference = reference.Source.Text },
+            Subset = SubsetOf(parsed),
+            Metrics = new
+            {
+                Extractor = extractor,
+                Reference = reference.Source.Text,
+                Scores = parsed.GetValue(_scores)?.SelectMany(list => list.Split(',', Tidily)),
+                Protocol = parsed.GetValue(_protocol),
+                Resize = parsed.GetValue(_options.Resize),
+                Range = parsed.GetValue(_options.Range),
+            },
         };
-        var job = FidJob.Of(keys, images, reference, extractor);
-
-        var device = hasImages ? _devices.Device(parsed) : Device.Cpu();
-        var run = await FidJob.RunAsync(
-            job,
-            isWorthResuming: hasImages,
-            device,
-            _devices.Batch(parsed),
-            save: null,
-            cancellation
-        );
-        Print(run.Metrics[0], parsed.GetValue(_json));
+        return new FidJob(keys, images, reference, extractor is null ? null : UserFile.Of("extractor", extractor));
     }
 
     private Subset? SubsetOf(ParseResult parsed)
@@ -106,28 +130,5 @@ internal sealed class FidCalcCommand : Command
         }
 
         return new Subset(count, parsed.GetValue(_seed));
-    }
-
-    private static void Print(MetricResult result, bool asJson)
-    {
-        if (asJson)
-        {
-            Console.WriteLine(JsonSerializer.Serialize(result, Json.Readable));
-        }
-        else
-        {
-            var line = $"{result.Measure}: {Amounts.WithError(result.Frechet, result.StandardError)}";
-            if (result.Extrapolated is { } extrapolated)
-            {
-                line += $", extrapolated to infinitely many samples: {Amounts.Figure(extrapolated)}";
-            }
-
-            Console.WriteLine(line);
-        }
-
-        if (result.Note is { } note)
-        {
-            UserMessages.Note(note);
-        }
     }
 }

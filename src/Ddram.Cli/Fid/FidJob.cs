@@ -1,3 +1,5 @@
+using System.CommandLine;
+using Ddram.Cli.Commands;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Terminal;
@@ -11,78 +13,97 @@ using Ddram.Shared.Storage;
 namespace Ddram.Cli.Fid;
 
 /// <summary>
-/// Runs the job of a <c>fid</c> command in this process. Its files are read where they lie. Its store is a folder of
-/// the cache, which is kept until the command succeeds, so that the same command resumes.
+/// The job of a <c>fid</c> command. Unless it is sent to a coordinator, it runs in this process and its files are read
+/// where they lie. Its store is then a folder of the cache, which is kept until the command succeeds, so that the same
+/// command resumes.
 /// </summary>
-internal static class FidJob
+internal sealed class FidJob
 {
+    private readonly ClientJob _job;
+
     /// <param name="keys">The job file, as an object.</param>
     /// <param name="files">Those that it names, as the flags gave them.</param>
-    public static ClientJob Of(object keys, params UserFile?[] files)
+    public FidJob(object keys, params UserFile?[] files)
     {
         var job = ClientJob.OfFlags("fid", keys, [.. files.OfType<UserFile>()]);
-        return job.Request is ImagesRequest request
-            ? job with
-            {
-                Request = request with { SubsetName = "--num" },
-            }
-            : job;
+        Request = (ImagesRequest)job.Request with { SubsetName = "--num" };
+        _job = job with { Request = Request };
     }
 
-    /// <param name="isWorthResuming">If not, the store is a temporary folder, and the cache need not be writable.</param>
-    /// <param name="save">Is given the result's files.</param>
-    /// <returns>The job's one run.</returns>
-    public static async Task<RunStatus> RunAsync(
-        ClientJob job,
-        bool isWorthResuming,
-        Device device,
-        int? batch,
-        Func<IAsyncEnumerable<ResultFile>, Task>? save,
-        CancellationToken cancellation
-    )
+    public ImagesRequest Request { get; }
+
+    /// <summary>Is given the result's files, if the command saves any.</summary>
+    public Func<IAsyncEnumerable<ResultFile>, Task>? Save { get; init; }
+
+    /// <returns>The status of the job, whose one run has succeeded.</returns>
+    public async Task<JobStatus> RunAsync(FidOptions options, ParseResult parsed, CancellationToken cancellation)
     {
-        if (!isWorthResuming)
+        if (options.Coordinator(parsed) is { } url)
         {
-            var temporary = Directory.CreateTempSubdirectory("ddram-");
-            try
-            {
-                return await RunInAsync(temporary.FullName, job, device, batch, save, cancellation);
-            }
-            finally
-            {
-                temporary.Delete(recursive: true);
-            }
+            await using var coordinator = CoordinatorOptions.Connect(url, patient: true);
+            return await RunOnAsync(coordinator, cancellation);
         }
 
+        var batch = options.Devices.Batch(parsed);
+        var hasExtractor = Request.Sources.Any(source => source.Key == "extractor");
+        return hasExtractor
+            ? await RunResumablyAsync(options.Devices.Device(parsed), batch, cancellation)
+            : await RunInTemporaryStoreAsync(cancellation);
+    }
+
+    private async Task<JobStatus> RunResumablyAsync(Device device, int? batch, CancellationToken cancellation)
+    {
         // Each command has a store of its own, so that one which ends takes nothing from under another.
         var stores = UserCache.Prepare(Path.Combine(UserFile.CacheFolder, "features"));
-        var store = Path.Combine(stores, Json.Hash(new { job.Text, Environment.CurrentDirectory }, digits: 16));
+        var store = Path.Combine(stores, Json.Hash(new { _job.Text, Environment.CurrentDirectory }, digits: 16));
         using var held = await FileLock.TakeAsync($"{store}.lock", cancellation, onLongWait: () =>
             UserMessages.Note("Waiting for another ddram, which runs the same command.")
         );
-        var run = await RunInAsync(store, job, device, batch, save, cancellation);
+        var status = await RunInStoreAsync(store, device, batch, cancellation);
         Directory.Delete(store, recursive: true);
-        return run;
+        return status;
     }
 
-    private static async Task<RunStatus> RunInAsync(
+    /// <summary>Comparing two files of numbers is not worth resuming, and so needs no cache that can be written.</summary>
+    private async Task<JobStatus> RunInTemporaryStoreAsync(CancellationToken cancellation)
+    {
+        var store = Directory.CreateTempSubdirectory("ddram-");
+        try
+        {
+            return await RunInStoreAsync(store.FullName, Device.Cpu(), batch: null, cancellation);
+        }
+        finally
+        {
+            store.Delete(recursive: true);
+        }
+    }
+
+    private async Task<JobStatus> RunInStoreAsync(
         string store,
-        ClientJob job,
         Device device,
         int? batch,
-        Func<IAsyncEnumerable<ResultFile>, Task>? save,
         CancellationToken cancellation
     )
     {
         await using var host = await LocalHost.StartAsync(store, device, batch, cancellation);
-        var submitted = await JobWorkflow.SendAsync(host, job, cancellation);
-        var ended = await JobWorkflow.WaitAsync(host, submitted.Id, save, cancellation);
-        var run = ended.Runs[0];
-        if (run.Error is { } error)
+        return await RunOnAsync(host, cancellation);
+    }
+
+    private async Task<JobStatus> RunOnAsync(Connection connection, CancellationToken cancellation)
+    {
+        var submitted = await JobWorkflow.SendAsync(connection, _job, cancellation);
+        if (!connection.IsLocal)
         {
-            throw run.IsBadInput ? new InputException(error) : new IOException(error);
+            UserMessages.Note($"The coordinator has it as the job {submitted.Id}.");
         }
 
-        return run;
+        UserMessages.Warn(submitted.Warnings);
+        var ended = await JobWorkflow.WaitAsync(connection, submitted.Id, Save, cancellation);
+        return ended.Runs[0] switch
+        {
+            { IsDone: true } => ended,
+            { Error: { } error, IsBadInput: true } => throw new InputException(error),
+            var run => throw new IOException(run.Error ?? "The job was cancelled."),
+        };
     }
 }

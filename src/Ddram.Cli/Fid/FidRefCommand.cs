@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Ddram.Cli.Commands;
 using Ddram.Cli.Files;
 using Ddram.Report;
 using Ddram.Report.Results;
@@ -11,7 +10,7 @@ internal sealed class FidRefCommand : Command
 {
     private readonly Option<string> _data = new("--data")
     {
-        Description = "A folder or zip of images.",
+        Description = "Images in a folder, an archive or an array.",
         HelpName = "IMAGES",
         Required = true,
     };
@@ -21,30 +20,33 @@ internal sealed class FidRefCommand : Command
         HelpName = "REF.npz",
         Required = true,
     };
-    private readonly Option<string> _extractor = FidCommand.ExtractorOption();
     private readonly Option<string> _features = new("--features")
     {
         Description = "Also save every image's features.",
         HelpName = "F.npy",
     };
-    private readonly DeviceOptions _devices;
+    private readonly Option<bool> _spatial = new("--spatial")
+    {
+        Description = "Also save the statistics that sFID needs, as mu_s and sigma_s.",
+    };
+    private readonly FidOptions _options;
 
     public FidRefCommand()
         : base("ref", "Works out the statistics of a data set.")
     {
-        foreach (var option in new Option[] { _data, _destination, _extractor, _features })
+        foreach (var option in new Option[] { _data, _destination, _features, _spatial })
         {
             Add(option);
         }
 
-        _devices = new DeviceOptions(this);
+        _options = new FidOptions(this);
         SetAction(RunAsync);
     }
 
     private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var data = UserFile.Of("data", parsed.GetRequiredValue(_data));
-        var extractor = UserFile.Of("extractor", parsed.GetValue(_extractor) ?? FidCommand.DefaultExtractor);
+        var extractor = UserFile.Of("extractor", parsed.GetValue(_options.Extractor) ?? FidOptions.DefaultExtractor);
         var destination = parsed.GetRequiredValue(_destination);
         var featuresPath = parsed.GetValue(_features);
         using var statisticsFile = new WholeFile("--dest", destination, ".npz", data.Path, extractor.Path);
@@ -62,18 +64,18 @@ internal sealed class FidRefCommand : Command
         var keys = new
         {
             Images = data.Source.Text,
-            Statistics = new { Extractor = extractor.Source.Text, Features = featuresFile is not null },
+            Statistics = new
+            {
+                Extractor = extractor.Source.Text,
+                Features = featuresFile is not null,
+                Spatial = parsed.GetValue(_spatial),
+                Resize = parsed.GetValue(_options.Resize),
+                Range = parsed.GetValue(_options.Range),
+            },
         };
-        var job = FidJob.Of(keys, data, extractor);
-        var run = await FidJob.RunAsync(
-            job,
-            isWorthResuming: true,
-            _devices.Device(parsed),
-            _devices.Batch(parsed),
-            SaveAsync,
-            cancellation
-        );
-        Console.WriteLine($"The statistics of {Amounts.Count(run.Count, "image")} are in {destination}");
+        var job = new FidJob(keys, data, extractor) { Save = SaveAsync };
+        var status = await job.RunAsync(_options, parsed, cancellation);
+        Console.WriteLine($"The statistics of {Amounts.Count(status.SeedCount, "image")} are in {destination}");
 
         async Task SaveAsync(IAsyncEnumerable<ResultFile> files)
         {

@@ -6,10 +6,7 @@ namespace Ddram.Cli.Files;
 
 internal static class ImageCount
 {
-    /// <summary>Says how many images a set has, and how many other files.</summary>
-    public static void Announce(ImageSet images, string name)
-    {
-        var leftOut = images.Skipped > 0 ? $", and {Amounts.Count(images.Skipped, "other file")} left out" : "";
-        UserMessages.Note($"{name}: {Amounts.Count(images.Names.Count, "image")}{leftOut}.");
-    }
+    /// <summary>Says how many images a set has, before the long work on them starts.</summary>
+    public static void Announce(ImageSet images, string name) =>
+        UserMessages.Note($"{name}: {Amounts.Count(images.Count, "image")}.");
 }

@@ -1,4 +1,6 @@
+using Ddram.Cli.Terminal;
 using Ddram.Formats;
+using Ddram.Formats.Archives;
 using Ddram.Formats.Images;
 using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
@@ -165,11 +167,14 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private FileStream PackImages(string folder)
     {
-        using var images = ImageSet.OpenFolder(folder);
+        var files = FileChoice.Among(MemberFile.InFolder(folder));
         return UserCache.WriteScratch(zip =>
         {
-            ImageCount.Announce(images, Source.Name);
-            images.WriteZip(zip);
+            ImageCount.Announce(files.Open(), Source.Name);
+
+            // The zip lacks the files that are left out, so a coordinator could not tell of them.
+            UserMessages.Warn(files.Notes.Select(Source.About));
+            files.WriteZip(zip);
         });
     }
 }

@@ -1,4 +1,4 @@
-using Ddram.Formats.Images;
+using Ddram.Formats.Archives;
 using Ddram.Shared;
 using Ddram.Shared.Storage;
 

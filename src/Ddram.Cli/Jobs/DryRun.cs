@@ -107,9 +107,14 @@ internal static class DryRun
         {
             SaveFormat.Png => $"{Amounts.Count(samples, "picture")}, {Amounts.Bytes(values)} before compression",
             SaveFormat.Npy => $"{Amounts.Bytes(sizeof(float) * values)} of samples",
+            SaveFormat.Npz => $"{Amounts.Bytes(runs.Sum(BatchBytes))} of samples",
             _ => "no samples",
         };
     }
+
+    /// <summary>A batch has three channels, even of grey images.</summary>
+    private static double BatchBytes(Series series) =>
+        series.Model?.Shape is [_, var height, var width] ? 3.0 * height * width * series.Count : 0;
 
     private static async Task<long> BytesNotStoredAsync(
         Dictionary<string, long> sizes,

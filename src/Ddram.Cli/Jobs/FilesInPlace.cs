@@ -10,7 +10,8 @@ namespace Ddram.Cli.Jobs;
 
 /// <summary>A job's files, read where they lie and stored nowhere.</summary>
 /// <param name="borrowed">Is given each file that is asked for, so that a worker in this process can open it.</param>
-internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, CancellationToken cancellation) : SourceFiles
+internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, CancellationToken cancellation)
+    : SourceFiles(UserFile.CacheFolder, cancellation)
 {
     /// <summary>The bytes of each file that was asked for, by its hash.</summary>
     public Dictionary<string, long> Sizes { get; } = [];
@@ -23,15 +24,15 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
         return hash;
     }
 
-    public override ImageSet? OpenFolder(Source source)
+    public override DataSet? OpenFolder(Source source)
     {
         var file = job.FileOf(source);
-        return job.IsReadInPlace && file is { IsFolder: true, Path: { } path } ? ImageSet.OpenFolder(path) : null;
+        return job.IsReadInPlace && file is { IsFolder: true, Path: { } path } ? DataSet.OpenFolder(path) : null;
     }
 
-    public override void LendFolder(string sha256, ImageSet images) => borrowed.Folders[sha256] = images;
+    public override void LendFolder(string sha256, DataSet folder) => borrowed.Folders[sha256] = folder;
 
-    public override void NoteImages(Source source, ImageSet images)
+    public override void AnnounceImages(Source source, ImageSet images)
     {
         // A folder that is not read in place was announced when it was packed.
         if (job.IsReadInPlace)
@@ -60,7 +61,7 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
     protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source)
     {
         var file = job.FileOf(source) ?? throw source.Error("this file was not given with the job.");
-        var content = await file.OpenAsync(cancellation);
+        var content = await file.OpenAsync(Cancellation);
         var stamp = StampOf(content);
         var hash = await HashAsync(content);
         borrowed.Files[hash] = ReopenAsync;
@@ -69,7 +70,7 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
         // Hashing a large file again would take as long as reading it, so a change is told by its size and time.
         async Task<Stream> ReopenAsync()
         {
-            var reopened = await file.OpenAsync(cancellation);
+            var reopened = await file.OpenAsync(Cancellation);
             if (StampOf(reopened) == stamp)
             {
                 return reopened;
@@ -85,7 +86,7 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
 
     private async Task<string> HashAsync(Stream content)
     {
-        var hash = await StoredFiles.HashAsync(content, cancellation);
+        var hash = await StoredFiles.HashAsync(content, Cancellation);
         Sizes[hash] = content.Length;
         return hash;
     }

@@ -1,3 +1,4 @@
+using Ddram.Cli.Files;
 using Ddram.Coordinator;
 using Ddram.Coordinator.Dispatch;
 using Ddram.Models;
@@ -27,6 +28,7 @@ internal static class LocalHost
         var settings = new HostSettings
         {
             Batch = batch,
+            CacheFolder = UserFile.CacheFolder,
             Heartbeat = TimeSpan.FromMilliseconds(250),
             DrainTimeout = TimeSpan.Zero,
         };

@@ -1,5 +1,5 @@
 using Ddram.Cli.Jobs;
-using Ddram.Formats.Images;
+using Ddram.Formats.Archives;
 using Ddram.Report;
 using Ddram.Report.Charts;
 using Ddram.Report.Results;

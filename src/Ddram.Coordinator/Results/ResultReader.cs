@@ -21,7 +21,14 @@ internal sealed class ResultReader(
         var outcomes = await outcomeRecords.ReadAsync(job, known: null, cancellation);
         var result = JobResult.Of(layout, outcomes);
         var notes = await jobs.NotesAsync(layout, cancellation);
-        result = result with { Runs = [.. result.Runs.Zip(notes.Ignored, (run, keys) => run with { Ignored = keys })] };
+        var runs = result.Runs.Zip(notes.Ignored, (run, keys) =>
+            run with
+            {
+                Ignored = keys,
+                Metrics = MetricResult.WithResizes(run.Metrics, notes),
+            }
+        );
+        result = result with { Runs = [.. runs] };
         var comparisons = new List<Comparison>();
         try
         {

@@ -55,6 +55,11 @@ internal sealed class RunFiles(
             yield return ArrayFile("seeds.npy", Npy.Header("<i8", series.Count), SeedValuesAsync, cancellation);
         }
 
+        if (series.Model is not null && job.Save == SaveFormat.Npz)
+        {
+            yield return BatchFile(series.Model, cancellation);
+        }
+
         if (job.Statistics is not null)
         {
             yield return ResultFile.Of(StatisticsOutput.FileName, await StatisticsAsync(cancellation));
@@ -97,6 +102,24 @@ internal sealed class RunFiles(
             {
                 var rows = await rowsOf(chunk);
                 await stream.WriteAsync(rows, cancellation);
+            }
+        }
+    }
+
+    /// <summary>An ADM batch: the array 'arr_0', of bytes in N×H×W×3 order.</summary>
+    private ResultFile BatchFile(JobModel model, CancellationToken cancellation)
+    {
+        return new ResultFile("samples.npz", stream => Npz.WriteAsync(stream, "arr_0", WriteArrayAsync));
+
+        async Task WriteArrayAsync(Stream array)
+        {
+            var (height, width) = (model.Shape[1], model.Shape[2]);
+            await array.WriteAsync(Npy.Header("|u1", series.Count, height, width, 3), cancellation);
+            var pixels = new byte[height * width * 3];
+            await foreach (var (_, picture) in PicturesAsync(model, cancellation))
+            {
+                picture.CopyInterleaved(pixels, pixelBytes: 3);
+                await array.WriteAsync(pixels, cancellation);
             }
         }
     }

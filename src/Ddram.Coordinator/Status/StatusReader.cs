@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Dispatch;
 using Ddram.Coordinator.Submission;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
@@ -70,7 +71,13 @@ internal sealed class StatusReader(Scheduler scheduler, JobTrackerLoader loader,
     private async Task<JobStatus> WithNotesAsync(JobStatus status, StoredJob job, CancellationToken cancellation)
     {
         var notes = await jobs.NotesAsync(job.Layout, cancellation);
-        var runs = status.Runs.Zip(notes.Ignored, (run, keys) => run with { Ignored = keys });
+        var runs = status.Runs.Zip(notes.Ignored, (run, keys) =>
+            run with
+            {
+                Ignored = keys,
+                Metrics = MetricResult.WithResizes(run.Metrics, notes),
+            }
+        );
         return status with { Runs = [.. runs], Warnings = notes.Warnings };
     }
 

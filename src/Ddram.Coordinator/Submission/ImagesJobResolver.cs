@@ -12,10 +12,11 @@ internal static class ImagesJobResolver
     {
         var chunkSize = request.ChunkSize ?? ChunkSizes.Usual;
         var inspector = new SetInspector(sources, chunkSize);
+        var needs = SetNeeds.OfRuns(request);
         var sets = new List<InspectedSet>();
         foreach (var source in request.Images)
         {
-            sets.Add(await inspector.InspectAsync(source, request.Subset, request.SubsetName));
+            sets.Add(await inspector.InspectAsync(source, needs));
         }
 
         var runs = new List<Run>();

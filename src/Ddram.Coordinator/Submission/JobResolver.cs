@@ -19,6 +19,6 @@ internal static class JobResolver
             _ => throw new ArgumentException("The request is of no known kind.", nameof(request)),
         };
         ChunkSizes.Check(job);
-        return job;
+        return job with { Warnings = [.. job.Warnings, .. sources.Notes] };
     }
 }

@@ -1,5 +1,4 @@
 using Ddram.Metrics;
-using Ddram.Metrics.Pairs;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
@@ -7,87 +6,146 @@ using Ddram.Shared.Jobs;
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>Refuses, at submission, a score that the samples, the extractor or the reference cannot support.</summary>
-internal static class ScoreChecks
+internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSamples run, InspectedSet reference)
 {
-    public static void Check(MetricRequest request, Metric metric, ScoredSamples run, InspectedSet reference)
+    private Source Extractor => request.Extractor ?? request.Reference;
+
+    /// <exception cref="InputException">The message names the score, and what it lacks.</exception>
+    public void Check()
     {
-        var extractor = request.Extractor ?? request.Reference;
-        foreach (var score in metric.Scores)
+        if (metric.Protocol == Protocol.Adm)
         {
-            var (name, fewest) = Describe(score);
-            if (run is ModelSamples && run.Count < fewest)
-            {
-                throw extractor.Error(
-                    $"{name} needs at least {fewest} seeds, and the job has {run.Count}. Give a range, as in 0-49999."
-                );
-            }
+            RequireAllOfAdm(run, isRun: true);
+            RequireAllOfAdm(reference, isRun: false);
+        }
 
-            if (score == Score.InceptionScore)
-            {
-                RequireLogits(name, metric, extractor, run);
-            }
+        if (run is ModelSamples)
+        {
+            RequireSamples("a Fréchet distance", fewest: 2, run);
+        }
 
-            if (score != Score.Frechet && run is InspectedSet given)
-            {
-                RequireRows(name, fewest, given);
-            }
+        if (metric.Computes(Score.Kid))
+        {
+            CheckPairsOfRows("kid", fewest: 2);
+        }
 
-            if (score is Score.Kid or Score.Prdc)
-            {
-                RequireRows(name, fewest, reference);
-                RequireRoomInMemory(name, metric, Math.Max(run.Count ?? 0, reference.Count ?? 0), reference.Source);
-            }
+        if (metric.Computes(Score.Prdc))
+        {
+            CheckPairsOfRows("prdc", metric.Protocol.Balls().FewestRows);
+        }
+
+        if (metric.Computes(Score.InceptionScore))
+        {
+            CheckInceptionScore();
+        }
+
+        if (metric.Computes(Score.Sfid))
+        {
+            RequireSpatial(run);
+            RequireSpatial(reference);
         }
     }
 
-    private static (string Name, int FewestSamples) Describe(Score score) =>
-        score switch
-        {
-            Score.Kid => ("kid", 2),
-            Score.Prdc => ("prdc", BallRule.Usual.FewestRows),
-            Score.InceptionScore => ("inception-score", InceptionScore.Splits),
-            _ => ("a Fréchet distance", 2),
-        };
-
-    private static void RequireLogits(string name, Metric metric, Source extractor, ScoredSamples run)
+    /// <summary>Names all that a side lacks at once, so that its user need not find it out one score at a time.</summary>
+    private static void RequireAllOfAdm(ScoredSamples side, bool isRun)
     {
-        if (run is InspectedSet { First: null } given)
+        if (side is not InspectedSet { First: null } set)
         {
-            throw given.Source.Error($"{name} needs the extractor's logits, which this file lacks. Give the images.");
+            return;
         }
 
-        if (metric.Logits == 0)
+        List<string> lacks = [];
+        if (set.SpatialWidth is null)
         {
-            throw extractor.Error(
-                $"{name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
-            );
+            lacks.Add("'mu_s' and 'sigma_s', for sFID");
         }
-    }
 
-    private static void RequireRows(string name, int fewest, InspectedSet set)
-    {
-        if (set.Count is null)
+        // A reference's features serve precision and recall. The Inception Score needs the samples' logits too.
+        if (isRun || set.Count is null)
+        {
+            var scores = isRun ? "precision, recall and the Inception Score" : "precision and recall";
+            lacks.Add($"images in 'arr_0', for {scores}");
+        }
+
+        if (lacks.Count > 0)
         {
             throw set.Source.Error(
-                $"{name} compares single samples, and this holds only statistics. "
-                    + "Give a folder or zip of images, or the file of 'ddram fid ref --features'."
+                $"the protocol adm gives five scores, and this file lacks {string.Join(", and ", lacks)}. "
+                    + "Give images or an ADM batch, or leave out --protocol ('protocol' in a job)."
             );
-        }
-
-        if (set.Count < fewest)
-        {
-            throw set.Source.Error($"{name} needs at least {fewest} images, and this has {set.Count}.");
         }
     }
 
-    private static void RequireRoomInMemory(string name, Metric metric, int rows, Source reference)
+    private void RequireSpatial(ScoredSamples side)
     {
-        if ((long)rows * metric.Width > Limits.HeldFeatures)
+        if (side is not InspectedSet set)
         {
-            throw reference.Error(
-                $"{name} holds all features in memory, and takes at most "
-                    + $"{Limits.HeldFeatures / metric.Width:N0} seeds or images of this width."
+            return;
+        }
+
+        if (set is { First: null, SpatialWidth: null })
+        {
+            throw set.Source.Error(
+                "sfid needs images, or the statistics 'mu_s' and 'sigma_s', and this file has neither. "
+                    + "'ddram fid ref --spatial' saves those."
             );
         }
+
+        var wanted = metric.SpatialWidth ?? (run as InspectedSet)?.SpatialWidth;
+        if (set.SpatialWidth is { } found && found != wanted)
+        {
+            throw set.Source.Error($"its 'mu_s' has {found} values, and sfid compares {wanted}.");
+        }
+    }
+
+    private void CheckInceptionScore()
+    {
+        const string Name = "inception-score";
+        if (run is InspectedSet { First: null } given)
+        {
+            throw given.Source.Error($"{Name} needs the extractor's logits, which this file lacks. Give the images.");
+        }
+
+        RequireSamples(Name, metric.Protocol.SplitRows() is null ? InceptionScore.Splits : 1, run);
+        if (metric.Logits == 0)
+        {
+            throw Extractor.Error(
+                $"{Name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
+            );
+        }
+    }
+
+    /// <summary>For a score that compares each sample with each of the reference's.</summary>
+    private void CheckPairsOfRows(string name, int fewest)
+    {
+        RequireSamples(name, fewest, run);
+        RequireSamples(name, fewest, reference);
+        var mostRows = Limits.HeldFeatures / metric.Width;
+        if (run.Count > mostRows || reference.Count > mostRows)
+        {
+            throw reference.Source.Error(
+                $"{name} holds all features in memory, and takes at most {mostRows:N0} seeds or images of this width."
+            );
+        }
+    }
+
+    private void RequireSamples(string name, int fewest, ScoredSamples side)
+    {
+        if (side.Count >= fewest)
+        {
+            return;
+        }
+
+        throw side switch
+        {
+            InspectedSet { Count: null } set => set.Source.Error(
+                $"{name} compares single samples, and this holds only statistics. "
+                    + "Give images, or the file of 'ddram fid ref --features'."
+            ),
+            InspectedSet set => set.Source.Error($"{name} needs at least {fewest} images, and this has {set.Count}."),
+            _ => Extractor.Error(
+                $"{name} needs at least {fewest} seeds, and the job has {side.Count}. Give a range, as in 0-49999."
+            ),
+        };
     }
 }

@@ -11,52 +11,86 @@ namespace Ddram.Coordinator.Submission;
 internal sealed class SetInspector(SourceFiles sources, int chunkSize)
 {
     // Several metrics may name one reference, and reading a large one takes minutes.
-    private readonly Dictionary<(string Text, Subset? Subset), InspectedSet> _inspected = [];
+    private readonly Dictionary<(string Text, SetNeeds Needs), InspectedSet> _inspected = [];
 
-    /// <param name="subsetName">What messages call the subset's size.</param>
-    public async Task<InspectedSet> InspectAsync(Source source, Subset? subset = null, string subsetName = "")
+    /// <exception cref="InputException">The set cannot be read, or what it holds is not clear.</exception>
+    public async Task<InspectedSet> InspectAsync(Source source, SetNeeds needs)
     {
-        if (_inspected.TryGetValue((source.Text, subset), out var known))
+        if (_inspected.TryGetValue((source.Text, needs), out var known))
         {
             return known with { Source = source };
         }
 
-        var choice = new Choice(subset, subsetName);
-        var set = source.Blame(() => InspectFolder(source, choice)) ?? await InspectFileAsync(source, choice);
-        _inspected[(source.Text, subset)] = set;
+        var set = source.Blame(() => InspectFolder(source, needs)) ?? await InspectFileAsync(source, needs);
+        _inspected[(source.Text, needs)] = set;
         return set;
     }
 
-    /// <summary>Null unless the source is a folder that is read in place.</summary>
-    private InspectedSet? InspectFolder(Source source, Choice choice)
+    /// <summary>The places of the images or rows that are used.</summary>
+    private static int[] Choose(SetNeeds needs, int total)
     {
-        if (sources.OpenFolder(source) is not { } images)
+        if (needs.Subset?.Count > total)
+        {
+            throw new InvalidDataException(
+                $"it holds {Amounts.Count(total, "image")}, and {needs.SubsetName} asks for {needs.Subset.Count:N0}."
+            );
+        }
+
+        return Subset.Choose(needs.Subset, total);
+    }
+
+    private static InspectedSet WithStatistics(InspectedSet inspected, DataSet data, SetNeeds needs)
+    {
+        var entries = data.ReadAllStatistics();
+        var spatial = needs.Spatial ? data.ReadSpatialStatistics() : null;
+        if (entries.Count == 0 && spatial is null)
+        {
+            return inspected;
+        }
+
+        int[] widths = [.. entries.Select(entry => entry.Mean.Length)];
+        if (inspected.Widths is [var ofFeatures] && widths is [var ofStatistics] && ofFeatures != ofStatistics)
+        {
+            throw new InvalidDataException(
+                $"its features have {ofFeatures} values each, and its statistics {ofStatistics}. Save one of the two."
+            );
+        }
+
+        var set = inspected.Set;
+        var traits = (set.Traits ?? new SetTraits()) with { HasStatistics = true };
+        return inspected with
+        {
+            Set = set.Kind == SetKind.Statistics ? set : set with { Traits = traits },
+            Widths = widths.Length > 0 ? widths : inspected.Widths,
+            SpatialWidth = spatial?.Mean.Length,
+            MadeWith = entries.ElementAtOrDefault(0)?.ExtractorSha256,
+            MadeWithResize = entries.ElementAtOrDefault(0)?.Resize,
+        };
+    }
+
+    /// <summary>Null unless the source is a folder that is read in place.</summary>
+    private InspectedSet? InspectFolder(Source source, SetNeeds needs)
+    {
+        if (sources.OpenFolder(source) is not { Images: { } images } folder)
         {
             return null;
         }
 
-        var (content, chosen) = InspectImages(source, images, choice);
-        var chunkNames = NameChunks(images, chosen);
+        var inspected = InspectImages(source, images, needs);
+        var chunkNames = NameChunks(images, Choose(needs, images.Count));
 
         // A folder has no one file to hash. It is known by its chunks' names, which cover every image that is used.
         var file = new StoredFile(source.Name, Json.Hash(chunkNames, digits: 64));
-        sources.LendFolder(file.Sha256, images);
-        var set = new GivenSet(file, SetKind.Images, content.Count) { Subset = choice.Subset, ChunkNames = chunkNames };
-        return new InspectedSet(source, set) { First = content.First };
+        sources.LendFolder(file.Sha256, folder);
+        return inspected with { Set = inspected.Set with { File = file, ChunkNames = chunkNames } };
     }
 
     private string[] NameChunks(ImageSet images, int[] chosen)
     {
         try
         {
-            return
-            [
-                .. chosen
-                    .Chunk(chunkSize)
-                    .AsParallel()
-                    .AsOrdered()
-                    .Select(chunk => GivenSet.ChunkNameOf(images, chunk)),
-            ];
+            var chunks = chosen.Chunk(chunkSize).AsParallel().AsOrdered();
+            return [.. chunks.Select(chunk => GivenSet.ChunkNameOf(images, chunk))];
         }
         catch (AggregateException errors) when (errors.InnerException is InvalidDataException error)
         {
@@ -64,73 +98,71 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         }
     }
 
-    private async Task<InspectedSet> InspectFileAsync(Source source, Choice choice)
+    private async Task<InspectedSet> InspectFileAsync(Source source, SetNeeds needs)
     {
-        var (file, content) = await sources.ReadAsync(source, stream => InspectFile(source, stream, choice));
-        var set = new GivenSet(file, content.Kind, content.Count) { Subset = choice.Subset };
-        return new InspectedSet(source, set)
+        var (file, inspected) = await sources.ReadAsync(source, Inspect);
+        return inspected with { Set = inspected.Set with { File = file } };
+
+        InspectedSet Inspect(Stream stream)
         {
-            First = content.First,
-            Widths = content.Widths,
-            MadeWith = content.MadeWith,
+            using var data = DataSet.Open(stream, sources.Scratch);
+            var rows = needs.AreMetByStatistics(data) ? null : InspectRows(source, data, needs);
+            if (needs.Subset is null)
+            {
+                return WithStatistics(rows ?? InspectedSet.Of(source, SetKind.Statistics, count: 0), data, needs);
+            }
+
+            // Stored statistics are of the whole set, so a subset has no use for them.
+            return rows
+                ?? throw new InvalidDataException(
+                    $"it holds statistics, from which {needs.SubsetName} cannot choose. Leave {needs.SubsetName} out."
+                );
+        }
+    }
+
+    /// <summary>Null where it holds neither images nor features.</summary>
+    private InspectedSet? InspectRows(Source source, DataSet data, SetNeeds needs)
+    {
+        sources.Note(source, data.Notes);
+        if (data.ReadFeatures() is { } features)
+        {
+            var count = Choose(needs, features.Rows).Length;
+            return InspectedSet.Of(source, SetKind.Features, count, needs.Subset) with { Widths = [features.Width] };
+        }
+
+        return data.Images is { } images ? InspectImages(source, images, needs) : null;
+    }
+
+    private InspectedSet InspectImages(Source source, ImageSet images, SetNeeds needs)
+    {
+        sources.AnnounceImages(source, images);
+        var chosen = Choose(needs, images.Count);
+        if (chosen.Length < 2)
+        {
+            throw new InvalidDataException("it holds only 1 image, and a score takes at least 2.");
+        }
+
+        var survey = ValueSurvey.Of(images, needs.Range, sources.Cancellation);
+        sources.Note(source, [.. images.Notes, .. survey.Notes]);
+        if (needs.Order)
+        {
+            sources.Note(source, ImageNotes.OnOrder(images));
+        }
+
+        var first = new FirstImage(images.NameOf(chosen[0]), images.Read(chosen[0], survey.Range));
+        var inspected = InspectedSet.Of(source, SetKind.Images, chosen.Length, needs.Subset);
+        return inspected with
+        {
+            Set = inspected.Set with { Traits = SetTraits.Of(images, survey.Range) },
+            First = first,
+            IsKnownToBeGrey = needs.Pixels && AreSmallAndGrey(images, chosen, survey.Range),
         };
     }
 
-    private Content InspectFile(Source source, Stream stream, Choice choice)
-    {
-        switch (FeatureSources.Of(stream))
-        {
-            case FeatureSource.Statistics:
-                if (choice.Subset is not null)
-                {
-                    throw new InvalidDataException(
-                        $"it holds statistics, from which {choice.Name} cannot choose. Leave {choice.Name} out."
-                    );
-                }
-
-                var entries = StatisticsFile.ReadAll(stream);
-                int[] widths = [.. entries.Select(entry => entry.Mean.Length)];
-                return new Content(SetKind.Statistics, Count: 0, widths, MadeWith: entries[0].ExtractorSha256);
-            case FeatureSource.Features:
-                var features = FeaturesFile.Read(stream);
-                return new Content(SetKind.Features, choice.Among(features.Rows).Length, [features.Width]);
-            default:
-                using (var images = ImageSet.OpenZip(stream))
-                {
-                    return InspectImages(source, images, choice).Content;
-                }
-        }
-    }
-
-    private (Content Content, int[] Chosen) InspectImages(Source source, ImageSet images, Choice choice)
-    {
-        sources.NoteImages(source, images);
-        var chosen = choice.Among(images.Names.Count);
-        ReferenceChecks.RequireEnough(chosen.Length);
-        var first = new FirstImage(images.Names[chosen[0]], images.Read(chosen[0]));
-        return (new Content(SetKind.Images, chosen.Length, Widths: [], first), chosen);
-    }
-
-    private sealed record Content(
-        SetKind Kind,
-        int Count,
-        int[] Widths,
-        FirstImage? First = null,
-        string? MadeWith = null
-    );
-
-    private sealed record Choice(Subset? Subset, string Name)
-    {
-        public int[] Among(int total)
-        {
-            if (Subset?.Count > total)
-            {
-                throw new InvalidDataException(
-                    $"it holds {Amounts.Count(total, "image")}, and {Name} asks for {Subset.Count:N0}."
-                );
-            }
-
-            return Subset.Choose(Subset, total);
-        }
-    }
+    /// <summary>It stops at an image that is too large for <c>identity</c>, which is refused later.</summary>
+    private bool AreSmallAndGrey(ImageSet images, int[] chosen, ValueRange? range) =>
+        new PictureGroups(images, range, wantedCount: 1)
+            .Read(chosen, sources.Cancellation)
+            .SelectMany(group => group)
+            .All(image => image.Picture is { Channels: 1, Pixels.Length: <= Limits.FeatureWidth });
 }

@@ -1,14 +1,29 @@
+using Ddram.Formats;
+using Ddram.Formats.Archives;
 using Ddram.Formats.Images;
 using Ddram.Models.Builtin;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>The files behind the names in one job: in the store for a submission, or where they lie on this machine.</summary>
-internal abstract class SourceFiles
+/// <param name="cacheFolder">Where a compressed set may be unpacked.</param>
+internal abstract class SourceFiles(string cacheFolder, CancellationToken cancellation)
 {
+    private readonly List<string> _notes = [];
+
+    public CancellationToken Cancellation => cancellation;
+
+    public Scratch Scratch => FileCache.ScratchIn(cacheFolder);
+
+    /// <summary>What has been noticed about the files that their user should know, each thing once.</summary>
+    public IReadOnlyList<string> Notes => [.. _notes.Distinct()];
+
+    public void Note(Source source, IEnumerable<string> notes) => _notes.AddRange(notes.Select(source.About));
+
     /// <exception cref="InputException">The file cannot be had, or the reader refuses it.</exception>
     public async Task<(StoredFile File, T Content)> ReadAsync<T>(Source source, Func<Stream, T> read)
     {
@@ -30,13 +45,13 @@ internal abstract class SourceFiles
     public abstract Task<string> AddAsync(Stream content);
 
     /// <summary>Null unless the source is a folder of images that is to be read in place.</summary>
-    public virtual ImageSet? OpenFolder(Source source) => null;
+    public virtual DataSet? OpenFolder(Source source) => null;
 
     /// <summary>Lets this process's worker find, under its hash, a folder that <see cref="OpenFolder"/> gave.</summary>
-    public virtual void LendFolder(string sha256, ImageSet images) { }
+    public virtual void LendFolder(string sha256, DataSet folder) { }
 
     /// <summary>Is told of each set of images that is opened.</summary>
-    public virtual void NoteImages(Source source, ImageSet images) { }
+    public virtual void AnnounceImages(Source source, ImageSet images) { }
 
     /// <summary>The number of features that an extractor gives for a picture. A coordinator runs no graph, and gives null.</summary>
     public virtual Task<int?> MeasureWidthAsync(Source extractor, Picture picture) => Task.FromResult<int?>(null);

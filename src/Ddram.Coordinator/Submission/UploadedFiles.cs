@@ -10,22 +10,23 @@ namespace Ddram.Coordinator.Submission;
 internal sealed class UploadedFiles(
     StoredFiles files,
     IReadOnlyDictionary<string, string>? uploads,
+    string cacheFolder,
     CancellationToken cancellation
-) : SourceFiles
+) : SourceFiles(cacheFolder, cancellation)
 {
-    public override Task<string> AddAsync(Stream content) => files.AddAsync(content, cancellation);
+    public override Task<string> AddAsync(Stream content) => files.AddAsync(content, Cancellation);
 
     protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source)
     {
         // Published weights need no upload if an earlier job has put them in the store.
         var hash = uploads?.GetValueOrDefault(source.Text)
             ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256;
-        if (hash is null || !await files.TryReserveAsync(hash, cancellation))
+        if (hash is null || !await files.TryReserveAsync(hash, Cancellation))
         {
             throw source.Error("this file was not sent with the job. Upload it too.");
         }
 
-        var content = await files.OpenAsync(new StoredFile(source.Name, hash), cancellation);
+        var content = await files.OpenAsync(new StoredFile(source.Name, hash), Cancellation);
         return (hash, content);
     }
 }

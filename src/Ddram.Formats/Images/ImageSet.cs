@@ -1,129 +1,59 @@
-using System.IO.Compression;
-using System.IO.Pipelines;
-
 namespace Ddram.Formats.Images;
 
-/// <summary>The images in a folder or a zip, at any depth. It may be read from several threads.</summary>
-internal sealed class ImageSet : IDisposable
+/// <summary>Images that can be read by their index, from several threads, wherever they are stored.</summary>
+internal abstract class ImageSet
 {
-    public const int MaxEntries = Zip.MaxEntries,
-        MaxImageBytes = 256 << 20;
+    /// <summary>There is at least one.</summary>
+    public abstract int Count { get; }
 
-    private static readonly HashSet<string> Extensions = new(
-        [".png", ".jpg", ".jpeg", ".bmp", ".webp"],
-        StringComparer.OrdinalIgnoreCase
-    );
+    /// <summary>Sentences that the user should see, about files that were left out.</summary>
+    public IReadOnlyList<string> Notes { get; protected init; } = [];
 
-    private readonly (string Name, Func<byte[]> Read)[] _images;
-    private readonly ZipArchive? _zip;
+    /// <summary>Whether some of its files are of the kinds that release 0.1.0 left out of a set.</summary>
+    public virtual bool HasTiffOrPnm => false;
 
-    private ImageSet(IEnumerable<(string Name, Func<byte[]> Read)> entries, ZipArchive? zip)
-    {
-        var all = entries.Take(MaxEntries + 1).ToList();
-        if (all.Count > MaxEntries)
-        {
-            throw new InvalidDataException($"it holds more than {MaxEntries:N0} files, the limit.");
-        }
+    /// <summary>What a message calls an image: its path within the set, or its index in an array.</summary>
+    public abstract string NameOf(int index);
 
-        var images = all.Where(entry => IsImage(entry.Name))
-            .OrderBy(entry => entry.Name, StringComparer.Ordinal)
-            .ToList();
-        var overview = RunOverview.Among(images.ConvertAll(image => image.Name));
-        _images = [.. images.Where(image => image.Name != overview)];
-        (_zip, Names, Skipped) = (zip, [.. _images.Select(image => image.Name)], all.Count - _images.Length);
-        if (_images.Length == 0)
-        {
-            throw new InvalidDataException(
-                $"it holds no PNG, JPEG, BMP or WebP images (hidden files and files of other kinds: {Skipped:N0})."
-            );
-        }
-    }
-
-    /// <summary>Paths within the set, with '/' between their parts, in ordinal order. There is at least one.</summary>
-    public IReadOnlyList<string> Names { get; }
-
-    /// <summary>How many files are hidden, of other kinds or a run's overview. A hidden folder on disk counts as one.</summary>
-    public int Skipped { get; }
-
-    /// <exception cref="InvalidDataException">The folder holds no images, or too many files.</exception>
-    public static ImageSet OpenFolder(string path) =>
-        new(
-            FolderWalk
-                .Files(path, name => !IsHidden(name))
-                .Select(file => (file.Name, (Func<byte[]>)(() => ReadFile(file.Path)))),
-            null
-        );
-
-    /// <param name="stream">It must be able to seek. The set disposes of it, even if this fails.</param>
-    /// <exception cref="InvalidDataException">The stream is not a whole zip, or holds no images or too many files.</exception>
-    public static ImageSet OpenZip(Stream stream)
-    {
-        try
-        {
-            var zip =
-                FileKinds.Of(stream) == FileKind.Zip
-                    ? Zip.Open(stream, leaveOpen: false)
-                    : throw new InvalidDataException("it is not a zip of images.");
-            var files = zip.Entries.Where(entry => entry.FullName is not [.., '/' or '\\']);
-            return new ImageSet(
-                files.Select(entry => (Tidy(entry.FullName), (Func<byte[]>)(() => ReadEntry(entry)))),
-                zip
-            );
-        }
-        catch
-        {
-            stream.Dispose();
-            throw;
-        }
-    }
-
-    /// <summary>An image's file, as it is.</summary>
+    /// <summary>An image as it is stored. Compressed sets are quickest when this is called in order.</summary>
     /// <exception cref="InvalidDataException">It cannot be read. The message names it.</exception>
-    public byte[] ReadBytes(int index) => Naming(index, _images[index].Read);
+    public byte[] ReadBytes(int index) => Naming(index, () => Fetch(index));
+
+    /// <summary>Decodes what <see cref="ReadBytes"/> gave. It does no I/O.</summary>
+    /// <param name="range">Black and white, from <see cref="ValueSurvey"/>.</param>
+    /// <exception cref="InvalidDataException">It cannot be decoded. The message names it.</exception>
+    public Picture Decode(int index, byte[] stored, ValueRange? range) =>
+        Naming(index, () => Decode(stored).ToPicture(range));
 
     /// <exception cref="InvalidDataException">It cannot be read or decoded. The message names it.</exception>
-    public Picture Read(int index) => Naming(index, () => ImageDecoder.Decode(_images[index].Read()));
+    public Picture Read(int index, ValueRange? range = null) => Decode(index, ReadBytes(index), range);
 
-    /// <summary>Writes the images as a stored zip, with no dates or permissions, so that the same images give the same hash.</summary>
-    public void WriteZip(Stream stream)
-    {
-        // ZipArchive lays a file out differently if it can seek, so it never gets to.
-        using var forward = PipeWriter.Create(stream, new StreamPipeWriterOptions(leaveOpen: true)).AsStream();
-        using var zip = new ZipArchive(forward, ZipArchiveMode.Create, leaveOpen: true);
-        for (var index = 0; index < Names.Count; index++)
+    /// <summary>
+    /// Gives an image's stored values to <paramref name="look"/>, unless it is known that they are bytes.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// It cannot be read, or <paramref name="look"/> refuses it. The message names it.
+    /// </exception>
+    public void LookAtDeepValues(int index, Action<RawImage> look) => Naming(index, () =>
         {
-            using var entry = zip.AddStored(Names[index]);
-            entry.Write(ReadBytes(index));
-        }
-    }
+            var isDeep = !IsKnownToBe8Bit(index);
+            if (isDeep)
+            {
+                look(Decode(Fetch(index)));
+            }
 
-    public void Dispose() => _zip?.Dispose();
+            return isDeep;
+        });
 
-    private static bool IsHidden(string part) => part is ['.', ..] or "__MACOSX";
+    /// <summary>Checks a checksum that covers many images, where the set has one. Reading one image cannot.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged.</exception>
+    public virtual void Verify() { }
 
-    private static bool IsImage(string name) =>
-        Extensions.Contains(Path.GetExtension(name)) && !name.Split('/').Any(IsHidden);
+    protected abstract byte[] Fetch(int index);
 
-    // Some Windows tools write backslashes, and some Unix ones start every name with "./".
-    private static string Tidy(string name) =>
-        string.Join('/', name.Split('/', '\\').Where(part => part is not ("" or ".")));
+    protected abstract RawImage Decode(byte[] stored);
 
-    private static byte[] ReadFile(string path)
-    {
-        using var file = File.OpenRead(path);
-        return file.Length <= MaxImageBytes ? file.ReadStated(file.Length) : throw TooLarge();
-    }
-
-    private static byte[] ReadEntry(ZipArchiveEntry entry)
-    {
-        // Entries share their archive's stream.
-        lock (entry.Archive)
-        {
-            return entry.Length <= MaxImageBytes ? entry.ReadChecked() : throw TooLarge();
-        }
-    }
-
-    private static InvalidDataException TooLarge() => new($"it is larger than {MaxImageBytes >> 20} MB, the limit.");
+    protected abstract bool IsKnownToBe8Bit(int index);
 
     private T Naming<T>(int index, Func<T> read)
     {
@@ -131,12 +61,10 @@ internal sealed class ImageSet : IDisposable
         {
             return read();
         }
-        catch (Exception error)
-            when (error is InvalidDataException || (_zip is null && error is IOException or UnauthorizedAccessException)
-            )
+        catch (InvalidDataException error)
         {
             throw new InvalidDataException(
-                $"its image '{Names[index]}' cannot be read: {error.Message} Replace it, or remove it from the set.",
+                $"its image '{NameOf(index)}' cannot be read: {error.Message} Replace it, or remove it from the set.",
                 error
             );
         }

@@ -20,20 +20,39 @@ internal sealed record Picture(int Channels, int Height, int Width, ReadOnlyMemo
     {
         var (channels, height, width, _) = tiles[0];
         var columns = (int)Math.Ceiling(Math.Sqrt(tiles.Count));
-        int gridHeight = (tiles.Count + columns - 1) / columns * height,
-            gridWidth = columns * width;
+        var gridHeight = (tiles.Count + columns - 1) / columns * height;
+        var gridWidth = columns * width;
         var pixels = new byte[channels * gridHeight * gridWidth];
         for (var tile = 0; tile < tiles.Count; tile++)
         {
-            for (var line = 0; line < channels * height; line++)
+            var top = tile / columns * height;
+            var left = tile % columns * width;
+            for (var channel = 0; channel < channels; channel++)
             {
-                var row = (line / height * gridHeight) + (tile / columns * height) + (line % height);
-                tiles[tile]
-                    .Pixels.Span.Slice(line * width, width)
-                    .CopyTo(pixels.AsSpan((row * gridWidth) + (tile % columns * width)));
+                for (var y = 0; y < height; y++)
+                {
+                    var line = tiles[tile].Pixels.Span.Slice(((channel * height) + y) * width, width);
+                    var gridRow = (channel * gridHeight) + top + y;
+                    line.CopyTo(pixels.AsSpan((gridRow * gridWidth) + left));
+                }
             }
         }
 
         return new Picture(channels, gridHeight, gridWidth, pixels);
+    }
+
+    /// <summary>Writes the pixels in H×W×C order, with grey repeated as red, green and blue.</summary>
+    /// <param name="pixelBytes">3, or 4 to leave room for alpha.</param>
+    public void CopyInterleaved(Span<byte> target, int pixelBytes)
+    {
+        var area = Height * Width;
+        for (var channel = 0; channel < 3; channel++)
+        {
+            var plane = Pixels.Span.Slice(Channels == 1 ? 0 : channel * area, area);
+            for (var i = 0; i < area; i++)
+            {
+                target[(i * pixelBytes) + channel] = plane[i];
+            }
+        }
     }
 }

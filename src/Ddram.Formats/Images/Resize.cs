@@ -14,3 +14,13 @@ internal enum Resize
     /// <summary>Antialiased bicubic resizing, as in clean-fid.</summary>
     Clean,
 }
+
+internal static class ResizeNames
+{
+    /// <summary>As in a job, a flag, a result and a file of statistics.</summary>
+    public static string Name(this Resize resize) => resize.ToString().ToLowerInvariant();
+
+    /// <summary>Null unless the text is such a name.</summary>
+    public static Resize? Find(string? name) =>
+        Enum.GetValues<Resize>().Cast<Resize?>().FirstOrDefault(resize => resize?.Name() == name);
+}

@@ -7,21 +7,28 @@ internal static partial class RunOverview
 {
     public const string FileName = "grid.png";
 
-    /// <summary>Its path, if there is one among these images: a grid.png in a folder of "runs", or beside numbered pictures.</summary>
-    /// <exception cref="InvalidDataException">They are a result with several runs, or with an earlier job's.</exception>
+    /// <summary>
+    /// Its path, if there is one among these images: a grid.png in a folder of "runs", or beside numbered pictures.
+    /// </summary>
+    /// <exception cref="InvalidDataException">
+    /// They are a result with several runs, or with an earlier job's.
+    /// </exception>
     public static string? Among(IReadOnlyList<string> names)
     {
-        var runs = names
+        var besideNumberedPictures = names
             .Where(name => NumberedPicture().IsMatch(name))
             .Select(name => NumberedPicture().Replace(name, FileName))
             .ToHashSet();
-        return names.Where(name => runs.Contains(name) || InRuns().IsMatch(name)).ToList() switch
+        var grids = names.Where(name => besideNumberedPictures.Contains(name) || InRuns().IsMatch(name)).ToList();
+        if (grids.Count > 1)
         {
-            [_, .., var last] grids => throw new InvalidDataException(
-                $"it holds the pictures of {grids.Count:N0} runs. Name one run's folder, such as its '{Path.GetDirectoryName(last)}'."
-            ),
-            var grids => grids.SingleOrDefault(),
-        };
+            throw new InvalidDataException(
+                $"it holds the pictures of {grids.Count:N0} runs. "
+                    + $"Name one run's folder, such as its '{Path.GetDirectoryName(grids[^1])}'."
+            );
+        }
+
+        return grids.SingleOrDefault();
     }
 
     [GeneratedRegex(@"(?<=^|/)[0-9]{6,}/[0-9]{6,}\.png$")]

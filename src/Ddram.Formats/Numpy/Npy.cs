@@ -8,7 +8,7 @@ namespace Ddram.Formats.Numpy;
 /// <summary>numpy's file of one array.</summary>
 internal static partial class Npy
 {
-    private const int MaxHeader = 1 << 16;
+    public const int MaxHeaderBytes = 1 << 16;
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
@@ -28,13 +28,16 @@ internal static partial class Npy
             throw new InvalidDataException("it is not a numpy array.");
         }
 
+        // Version 1 gives the header's length in 2 bytes, and later versions in 4. The header is a Python dict, as
+        // text.
+        var majorVersion = start[^2];
         long length =
-            start[^2] == 1
+            majorVersion == 1
                 ? BinaryPrimitives.ReadUInt16LittleEndian(stream.ReadStated(2))
                 : BinaryPrimitives.ReadUInt32LittleEndian(stream.ReadStated(4));
-        var header = length <= MaxHeader ? Encoding.Latin1.GetString(stream.ReadStated(length)) : "";
-        Match type = TypeKey().Match(header),
-            shape = ShapeKey().Match(header);
+        var header = length <= MaxHeaderBytes ? Encoding.Latin1.GetString(stream.ReadStated(length)) : "";
+        var type = TypeKey().Match(header);
+        var shape = ShapeKey().Match(header);
         if (!type.Success || !shape.Success)
         {
             throw new InvalidDataException(
@@ -52,13 +55,18 @@ internal static partial class Npy
     /// <summary>What goes before the data of a C-ordered array.</summary>
     public static byte[] Header(string type, params long[] shape)
     {
-        var text =
-            $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({string.Concat(shape.Select(length => $"{length}, "))}), }}";
-        text = text.PadRight(((text.Length + 11 + 63) / 64 * 64) - 11) + "\n";
+        var lengths = string.Concat(shape.Select(length => $"{length}, "));
+        var text = $"{{'descr': '{type}', 'fortran_order': False, 'shape': ({lengths}), }}";
+
+        // Spaces pad it, so that the data starts at a multiple of 64. Around it are the magic, version, length and a
+        // newline.
+        const int BytesAround = 11;
+        var totalBytes = (text.Length + BytesAround + 63) / 64 * 64;
+        text = text.PadRight(totalBytes - BytesAround) + "\n";
         return [.. Magic, 1, 0, (byte)text.Length, (byte)(text.Length >> 8), .. Encoding.ASCII.GetBytes(text)];
     }
 
-    [GeneratedRegex(@"'descr':\s*'([^']{3,8})'")]
+    [GeneratedRegex(@"'descr':\s*'([^']{2,8})'")]
     private static partial Regex TypeKey();
 
     [GeneratedRegex(@"'shape':\s*\((?>\s*([0-9]{1,15})L?\s*(?:,|(?=\)))){0,32}\s*\)")]

@@ -44,6 +44,9 @@ internal sealed class PyObject(string className, object?[] arguments)
         }
     }
 
+    /// <summary>The shape of the numpy array or scalar that this records, if it is one. Nothing is copied.</summary>
+    public long[]? ArrayShape() => ArrayParts() is { } parts ? Lengths(parts) : null;
+
     /// <summary>The numpy array or scalar that this records, if it is one.</summary>
     public NumpyArray? ToArray()
     {
@@ -52,7 +55,7 @@ internal sealed class PyObject(string className, object?[] arguments)
             return null;
         }
 
-        long[] shape = [.. parts.Shape.Take(32).Select(length => length as long? ?? -1)];
+        var shape = Lengths(parts);
         var data = parts.Data switch
         {
             ReadOnlyMemory<byte> bytes => bytes.ToArray(),
@@ -73,6 +76,9 @@ internal sealed class PyObject(string className, object?[] arguments)
 
         return new NumpyArray(order + code, shape, data, parts.IsFortran);
     }
+
+    private static long[] Lengths(NumpyParts parts) =>
+        [.. parts.Shape.Take(32).Select(length => length as long? ?? -1)];
 
     // numpy 2 renamed its module "core" to "_core".
     private NumpyParts? ArrayParts() =>

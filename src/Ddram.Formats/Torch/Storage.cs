@@ -32,7 +32,8 @@ internal sealed class Storage(string type)
     {
         if (Checksum is { } expected)
         {
-            ZipSlices.CheckSum(Data, expected);
+            Data.Position = 0;
+            Zip.CheckSum(Data, expected);
             Checksum = null;
         }
 

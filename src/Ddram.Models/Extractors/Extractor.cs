@@ -129,10 +129,7 @@ public sealed class Extractor
         var isInceptionWeights = extractor.IsInception && kind != FileKind.Other;
         if (options != InceptionOptions.Default && !isInceptionWeights)
         {
-            throw new InvalidDataException(
-                "only Inception's PyTorch weights give sFID or take another resizing, and this is not such a file. "
-                    + "Use the extractor 'inception', or its .pth file."
-            );
+            throw new InvalidDataException(InceptionOptions.OnlyInception);
         }
 
         return extractor;

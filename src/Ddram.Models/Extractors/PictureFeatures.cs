@@ -2,33 +2,28 @@ using Ddram.Formats.Images;
 
 namespace Ddram.Models.Extractors;
 
+/// <summary>Runs an extractor over the images of a set.</summary>
 internal static class PictureFeatures
 {
-    // Pictures are decoded as they come, so this bounds the memory that a set of large photographs takes.
-    private const long GroupBytes = 64 << 20;
-
-    /// <summary>Decodes an image, and refuses one that the extractor cannot take.</summary>
+    /// <summary>Refuses a picture that the extractor cannot take.</summary>
     /// <exception cref="InvalidDataException">The message names the picture.</exception>
-    public static Picture Read(this Extractor extractor, ImageSet images, int index)
+    public static void CheckTakes(this Extractor extractor, Picture picture, string name)
     {
-        var picture = images.Read(index);
         try
         {
             extractor.CheckTakes(picture.Channels, picture.Height, picture.Width);
-            return picture;
         }
         catch (InvalidDataException error)
         {
-            throw new InvalidDataException(
-                $"the image '{images.Names[index]}' does not suit the extractor: {error.Message}"
-            );
+            throw new InvalidDataException($"the image '{name}' does not suit the extractor: {error.Message}");
         }
     }
 
     /// <summary>
     /// One row of features for each picture, in their order. Their sizes may differ: those of one shape are batched
-    /// together.
+    /// together. The next pictures are decoded while the extractor runs.
     /// </summary>
+    /// <param name="range">Black and white, from <see cref="ValueSurvey"/>.</param>
     /// <exception cref="InvalidDataException">
     /// An image is unreadable, or does not suit the extractor. The message names it.
     /// </exception>
@@ -36,55 +31,84 @@ internal static class PictureFeatures
         this FeatureSession session,
         ImageSet images,
         IEnumerable<int> indices,
+        ValueRange? range,
         CancellationToken cancellation
     )
     {
-        var (rows, waiting, bytes) = (
-            new SortedList<int, float[]>(),
-            new List<(int Place, string Name, Picture Picture)>(),
-            0L
-        );
-        void Flush()
+        List<float> features = [];
+        foreach (var group in new PictureGroups(images, range, session.Batch ?? 1).Read(indices, cancellation))
         {
-            foreach (
-                var group in waiting.GroupBy(
-                    item => (item.Picture.Channels, item.Picture.Height, item.Picture.Width),
-                    (_, items) => items.ToArray()
-                )
-            )
+            foreach (var (index, picture) in group)
             {
-                var (channels, height, width, first) = group[0].Picture;
-                var pixels = new byte[group.Length * first.Length];
-                foreach (var (row, item) in group.Index())
-                {
-                    item.Picture.Pixels.CopyTo(pixels.AsMemory(row * first.Length));
-                }
-
-                var features = session.Extract(pixels, [channels, height, width], cancellation);
-                foreach (var (item, row) in group.Zip(features.Chunk(features.Length / group.Length)))
-                {
-                    rows[item.Place] = Array.TrueForAll(row, float.IsFinite)
-                        ? row
-                        : throw new InvalidDataException(
-                            $"the extractor gives a feature that is not finite for '{item.Name}'."
-                        );
-                }
+                session.Extractor.CheckTakes(picture, images.NameOf(index));
             }
 
-            (waiting, bytes) = ([], 0);
-        }
-
-        foreach (var (place, index) in indices.Index())
-        {
-            var picture = session.Extractor.Read(images, index);
-            waiting.Add((place, images.Names[index], picture));
-            if ((bytes += picture.Pixels.Length) > GroupBytes)
+            var rows = ExtractByShape(session, group.ConvertAll(item => item.Picture), cancellation);
+            foreach (var (row, (index, _)) in rows.Zip(group))
             {
-                Flush();
+                if (!Array.TrueForAll(row, float.IsFinite))
+                {
+                    throw new InvalidDataException(
+                        $"the extractor gives a feature that is not finite for '{images.NameOf(index)}'."
+                    );
+                }
+
+                features.AddRange(row);
             }
         }
 
-        Flush();
-        return [.. rows.Values.SelectMany(row => row)];
+        return [.. features];
+    }
+
+    /// <summary>The same for the extractor <c>identity</c>, whose features are the pictures' bytes.</summary>
+    /// <exception cref="InvalidDataException">An image is unreadable, or of another size. The message names it.</exception>
+    public static float[] Extract(
+        this PixelShape shape,
+        ImageSet images,
+        IEnumerable<int> indices,
+        ValueRange? range,
+        CancellationToken cancellation
+    )
+    {
+        List<float> features = [];
+        var groups = new PictureGroups(images, range, wantedCount: 1).Read(indices, cancellation);
+        foreach (var (index, picture) in groups.SelectMany(group => group))
+        {
+            shape.RequireFit(picture, images.NameOf(index));
+            features.AddRange(shape.ValuesOf(picture));
+        }
+
+        return [.. features];
+    }
+
+    private static float[][] ExtractByShape(
+        FeatureSession session,
+        List<Picture> pictures,
+        CancellationToken cancellation
+    )
+    {
+        var rows = new float[pictures.Count][];
+        var byShape = Enumerable
+            .Range(0, pictures.Count)
+            .GroupBy(place => (pictures[place].Channels, pictures[place].Height, pictures[place].Width));
+        foreach (var alike in byShape)
+        {
+            var (channels, height, width) = alike.Key;
+            var places = alike.ToArray();
+            var imageBytes = channels * height * width;
+            var pixels = new byte[places.Length * imageBytes];
+            for (var i = 0; i < places.Length; i++)
+            {
+                pictures[places[i]].Pixels.CopyTo(pixels.AsMemory(i * imageBytes));
+            }
+
+            var features = session.Extract(pixels, [channels, height, width], cancellation);
+            foreach (var (place, row) in places.Zip(features.Chunk(features.Length / places.Length)))
+            {
+                rows[place] = row;
+            }
+        }
+
+        return rows;
     }
 }

@@ -54,7 +54,8 @@ internal sealed class ZipFolder : ModelFolder, IDisposable
             _allowance -= entry.Length;
             content = entry.FindStored(_stream) ?? Unpack(entry);
             _opened[name] = content;
-            ZipSlices.CheckSum(content, entry.Crc32);
+            content.Position = 0;
+            Zip.CheckSum(content, entry.Crc32);
         }
 
         return new StreamSlice(content, 0, content.Length);
@@ -92,7 +93,7 @@ internal sealed class ZipFolder : ModelFolder, IDisposable
         Stream copy = entry.Length <= MostBytesInMemory ? new MemoryStream() : CreateTemporaryFile();
         try
         {
-            using var content = Zip.Content(entry);
+            using var content = entry.OpenContent();
             content.CopyTo(copy);
             return copy;
         }

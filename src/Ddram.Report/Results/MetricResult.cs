@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Ddram.Formats.Images;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Report.Results;
@@ -31,9 +32,28 @@ internal sealed record MetricResult : Scores
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public bool? BestForCost { get; init; }
 
+    /// <summary>How images were resized. Null unless the extractor is Inception.</summary>
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Resize? Resize { get; init; }
+
+    [JsonPropertyOrder(1)]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Protocol? Protocol { get; init; }
+
     /// <summary>What was compared with what, as in "inception features against cifar10.npz".</summary>
     [JsonIgnore]
-    public string Description => $"{Extractor ?? "given"} features against {Reference?.Name}";
+    public string Description => $"{Extractor ?? "given"} features against {Reference?.Name}{Settings}";
+
+    /// <summary>What else decides the scores, as in ", resized as clean". It may be empty.</summary>
+    [JsonIgnore]
+    public string Settings =>
+        (Resize is { } resize ? $", resized as {resize.Name()}" : "")
+        + (Protocol == Shared.Jobs.Protocol.Adm ? ", by ADM's protocol" : "");
+
+    /// <summary>Adds each metric's resizing, which the job's own record does not hold.</summary>
+    public static IReadOnlyList<MetricResult> WithResizes(IReadOnlyList<MetricResult> metrics, JobNotes notes) =>
+        [.. metrics.Select((metric, index) => metric with { Resize = notes.Resizes.ElementAtOrDefault(index) })];
 
     /// <summary>A run's scores under each of the job's metrics. It has none before it ends, or if it fails.</summary>
     public static IReadOnlyList<MetricResult> Of(Job job, Outcome? outcome) =>
@@ -44,6 +64,7 @@ internal sealed record MetricResult : Scores
         {
             Extractor = metric.ExtractorName,
             Measure = metric.Measure,
+            Protocol = metric.Protocol,
             ExtractorSha256 = metric.Extractor?.Sha256,
             Reference = metric.Reference,
         };

@@ -1,3 +1,4 @@
+using Ddram.Formats.Images;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Shared.JobFiles;
@@ -78,6 +79,28 @@ internal sealed record ImagesRequest(IReadOnlyList<Source> Images, Subset? Subse
 }
 
 /// <param name="Extractor">Null if the job leaves it out, as it may where no set holds images.</param>
-internal sealed record MetricRequest(Source? Extractor, Source Reference, IReadOnlyList<Score> Scores);
+/// <param name="Scores">Those that the job lists, with the Fréchet distance.</param>
+internal sealed record MetricRequest(Source? Extractor, Source Reference, IReadOnlyList<Score> Scores)
+{
+    public Protocol? Protocol { get; init; }
 
-internal sealed record StatisticsRequest(Source Extractor, bool SavesFeatures);
+    /// <summary>Null unless the job or its protocol names one.</summary>
+    public Resize? Resize { get; init; }
+
+    /// <summary>Black and white in given images of more than 8 bits. Null has them told from the values.</summary>
+    public ValueRange? Range { get; init; }
+
+    public bool Computes(Score score) => Scores.Contains(score) || Protocol.Includes(score);
+}
+
+internal sealed record StatisticsRequest(Source Extractor, bool SavesFeatures)
+{
+    /// <summary>Whether the statistics of sFID's spatial features are saved too.</summary>
+    public bool SavesSpatial { get; init; }
+
+    /// <summary>Null unless the job names one.</summary>
+    public Resize? Resize { get; init; }
+
+    /// <inheritdoc cref="MetricRequest.Range"/>
+    public ValueRange? Range { get; init; }
+}

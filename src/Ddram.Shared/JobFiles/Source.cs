@@ -43,10 +43,13 @@ internal sealed partial record Source(string Key, string Text, long Line)
         return folded.IsBuiltin ? folded : source;
     }
 
+    /// <summary>Puts the key and the file's name before a sentence about it.</summary>
+    public string About(string sentence) => $"{Key} '{Name}': {sentence}";
+
     public InputException Error(string problem)
     {
         var place = Line > 0 ? $"line {Line}: " : "";
-        return new InputException($"{place}{Key} '{Name}': {problem}");
+        return new InputException(place + About(problem));
     }
 
     /// <summary>Runs a reader of this file, and names the file in whatever that refuses.</summary>

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text.Json.Serialization;
 using Ddram.Formats.Images;
 using Ddram.Sampling.Noise;
 
@@ -24,6 +25,13 @@ internal sealed record GivenSet(StoredFile File, SetKind Kind, int Count)
     /// </summary>
     public IReadOnlyList<string>? ChunkNames { get; init; }
 
+    /// <summary>Null for a set that has none of them.</summary>
+    public SetTraits? Traits { get; init; }
+
+    /// <summary>Whether its file holds statistics that the distances are taken from.</summary>
+    [JsonIgnore]
+    public bool HasStatistics => Kind == SetKind.Statistics || Traits?.HasStatistics == true;
+
     /// <summary>The name of a chunk that holds these images.</summary>
     /// <exception cref="InvalidDataException">An image cannot be read.</exception>
     public static string ChunkNameOf(ImageSet images, IEnumerable<int> indices)
@@ -45,9 +53,32 @@ internal sealed record GivenSet(StoredFile File, SetKind Kind, int Count)
                 Images = File.Sha256,
                 NumericsVersion = numericsVersion,
                 Subset,
+                Traits?.Range,
+                Traits?.HasTiffOrPnm,
             },
             Series.HashLength
         );
+}
+
+/// <summary>What sets a given set apart from plain 8-bit pictures. Each is null unless it applies.</summary>
+internal sealed record SetTraits
+{
+    /// <summary>Black and white, as the job gave them or as they were told from the values.</summary>
+    public ValueRange? Range { get; init; }
+
+    /// <summary>
+    /// Release 0.1.0 left such files out of a zip, so the chunks that it stored for this one hold other images.
+    /// </summary>
+    public bool? HasTiffOrPnm { get; init; }
+
+    /// <summary>Whether its file holds statistics beside its images or features.</summary>
+    public bool? HasStatistics { get; init; }
+
+    public static SetTraits? Of(ImageSet images, ValueRange? range)
+    {
+        var traits = new SetTraits { Range = range, HasTiffOrPnm = images.HasTiffOrPnm ? true : null };
+        return traits == new SetTraits() ? null : traits;
+    }
 }
 
 /// <summary>A seeded random choice among a set's images or rows.</summary>

@@ -33,7 +33,7 @@ internal sealed record Job(
     /// <summary>Null unless the job saves each run's statistics.</summary>
     public StatisticsOutput? Statistics { get; init; }
 
-    /// <summary>On what may make the samples wrong. <see cref="JobNotes"/> stores them.</summary>
+    /// <summary>On what may make the samples or scores wrong. <see cref="JobNotes"/> stores them.</summary>
     [JsonIgnore]
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
@@ -84,6 +84,9 @@ internal enum SaveFormat
     Png,
     Npy,
     None,
+
+    /// <summary>One array of all the images, as ADM's evaluation reads them.</summary>
+    Npz,
 }
 
 /// <param name="Name">For people. Only the hash finds the file.</param>

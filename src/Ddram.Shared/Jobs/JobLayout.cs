@@ -36,8 +36,8 @@ internal sealed class JobLayout
 
     public Series SeriesOf(Run run) => _seriesOfRuns[run.Series];
 
-    /// <summary>Null unless the metric's reference is a set of images.</summary>
-    public Series? ReferenceOf(Metric metric) => _seriesOfReferences.GetValueOrDefault(metric.Reference.Sha256);
+    /// <summary>Null unless the metric's reference's images are used.</summary>
+    public Series? ReferenceOf(Metric metric) => _seriesOfReferences.GetValueOrDefault(ReferenceKey(metric));
 
     /// <summary>What one sample and its features take in the store.</summary>
     public long RowBytes(Series series)
@@ -59,7 +59,8 @@ internal sealed class JobLayout
 
     private void AddReferences()
     {
-        foreach (var metrics in Job.Metrics.GroupBy(metric => metric.Reference.Sha256))
+        var withImages = Job.Metrics.Where(metric => metric.ReferenceImages is not null);
+        foreach (var metrics in withImages.GroupBy(ReferenceKey))
         {
             if (metrics.First().ReferenceSet is { } images)
             {
@@ -68,6 +69,9 @@ internal sealed class JobLayout
             }
         }
     }
+
+    /// <summary>Equal for two metrics that read the same images in the same way. Empty where there are none.</summary>
+    private string ReferenceKey(Metric metric) => metric.ReferenceSet?.SeriesHash(Job.NumericsVersion) ?? "";
 
     private void AddRuns()
     {
@@ -101,7 +105,13 @@ internal sealed class JobLayout
         if (set.ChunkNames is { } names)
         {
             // These names say all about a chunk's images, so every such set shares one folder.
-            hash = Json.Hash(new { ChunksNamedBy = "content", Job.NumericsVersion }, Jobs.Series.HashLength);
+            var decisive = new
+            {
+                ChunksNamedBy = "content",
+                Job.NumericsVersion,
+                set.Traits?.Range,
+            };
+            hash = Json.Hash(decisive, Jobs.Series.HashLength);
             chunks = [.. chunks.Zip(names, (chunk, name) => chunk with { Name = name })];
         }
 

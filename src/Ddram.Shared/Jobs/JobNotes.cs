@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ddram.Formats.Images;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 using Ddram.Shared.Storage;
@@ -12,10 +13,13 @@ namespace Ddram.Shared.Jobs;
 /// and the latest submission's stand.
 /// </remarks>
 /// <param name="Ignored">For each run, the keys that the job's file gave and the run does not use.</param>
-/// <param name="Warnings">Whole sentences, on what may make the samples wrong.</param>
+/// <param name="Warnings">Whole sentences, on what may make the samples or scores wrong.</param>
 internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IReadOnlyList<string> Warnings)
 {
     public int FormatVersion { get; init; } = Versions.Records;
+
+    /// <summary>Each metric's <see cref="Metric.NamedResize"/>.</summary>
+    public IReadOnlyList<Resize?> Resizes { get; init; } = [];
 
     /// <summary>What a resolved sampler shows by itself: its unused keys that are not at their defaults.</summary>
     public static IReadOnlyList<string> Evident(SamplerOptions sampler)
@@ -52,14 +56,20 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
         return record?.Ignored.Count == layout.Job.Runs.Count ? record : Of(layout.Job);
     }
 
-    private static JobNotes Of(Job job) => new([.. job.Runs.Select(run => run.Ignored)], job.Warnings);
+    private static JobNotes Of(Job job) =>
+        new([.. job.Runs.Select(run => run.Ignored)], job.Warnings)
+        {
+            Resizes = [.. job.Metrics.Select(metric => metric.NamedResize)],
+        };
 
     private static JobNotes? Parse(byte[] content)
     {
         try
         {
             var record = Json.Read<JobNotes>(content);
-            return record is { FormatVersion: <= Versions.Records, Ignored: not null, Warnings: not null }
+            return
+                record
+                    is { FormatVersion: <= Versions.Records, Ignored: not null, Warnings: not null, Resizes: not null }
                 ? record
                 : null;
         }

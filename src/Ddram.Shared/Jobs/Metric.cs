@@ -1,21 +1,14 @@
 using System.Text.Json.Serialization;
+using Ddram.Formats.Images;
 using Ddram.Shared.JobFiles;
 
 namespace Ddram.Shared.Jobs;
-
-internal enum Score
-{
-    Frechet,
-    Kid,
-    Prdc,
-    InceptionScore,
-}
 
 /// <summary>One way of scoring every run: an extractor, a reference, and the scores to work out.</summary>
 /// <param name="Extractor">Null for <c>identity</c>, and where no set needs one.</param>
 /// <param name="Width">The number of features.</param>
 /// <param name="Measure">What its Fréchet distance may be called.</param>
-/// <param name="ReferenceImages">Their number, where the reference is a set of images.</param>
+/// <param name="ReferenceImages">Their number, where the reference's images are used.</param>
 internal sealed record Metric(
     StoredFile? Extractor,
     StoredFile Reference,
@@ -24,7 +17,7 @@ internal sealed record Metric(
     int? ReferenceImages = null
 )
 {
-    /// <summary>Those that the job asks for. The Fréchet distance is always among them.</summary>
+    /// <summary>Those that the job lists, with the Fréchet distance. A protocol adds its own to them.</summary>
     public IReadOnlyList<Score> Scores { get; init; } = [Score.Frechet];
 
     /// <summary>How many logits the extractor gives.</summary>
@@ -36,31 +29,55 @@ internal sealed record Metric(
     /// <summary>The <see cref="GivenSet.ChunkNames"/> of reference images.</summary>
     public IReadOnlyList<string>? ReferenceChunkNames { get; init; }
 
+    /// <summary>The <see cref="GivenSet.Traits"/> of reference images.</summary>
+    public SetTraits? ReferenceTraits { get; init; }
+
+    public Protocol? Protocol { get; init; }
+
+    /// <inheritdoc cref="Extraction.Resize"/>
+    public Resize? Resize { get; init; }
+
+    /// <inheritdoc cref="Extraction.SpatialWidth"/>
+    public int? SpatialWidth { get; init; }
+
+    /// <inheritdoc cref="Extraction.Pixels"/>
+    public PixelShape? Pixels { get; init; }
+
+    /// <summary>
+    /// The resizing that results name: <see cref="Resize"/>, or the default one for Inception. Saying the default must
+    /// not change a job's id, so this is stored with the <see cref="JobNotes"/>.
+    /// </summary>
     [JsonIgnore]
-    public Extraction Extraction => new(Extractor, Width, Logits);
+    public Resize? NamedResize
+    {
+        get => field ?? Resize ?? (Measure == "FID" ? Formats.Images.Resize.Tensorflow : null);
+        init;
+    }
+
+    [JsonIgnore]
+    public Extraction Extraction =>
+        new(Extractor, Width, Logits)
+        {
+            Resize = Resize,
+            SpatialWidth = SpatialWidth,
+            Pixels = Pixels,
+        };
 
     [JsonIgnore]
     public string? ExtractorName => NamesNoExtractor == true ? null : Extractor?.Name ?? Source.Identity;
 
-    /// <summary>Null unless the reference is a set of images.</summary>
+    /// <summary>Null unless the reference's images are used.</summary>
     [JsonIgnore]
     public GivenSet? ReferenceSet =>
         ReferenceImages is { } count
-            ? new GivenSet(Reference, SetKind.Images, count) { ChunkNames = ReferenceChunkNames }
+            ? new GivenSet(Reference, SetKind.Images, count)
+            {
+                ChunkNames = ReferenceChunkNames,
+                Traits = ReferenceTraits,
+            }
             : null;
-}
 
-/// <summary>One extractor's features, as chunks store them.</summary>
-/// <param name="Extractor">Null for <c>identity</c>.</param>
-/// <param name="Logits">They follow each row's features, so that a score that needs them can be added later.</param>
-internal sealed record Extraction(StoredFile? Extractor, int Width, int Logits)
-{
-    [JsonIgnore]
-    public int StoredWidth => Width + Logits;
-
-    /// <summary>Names the features among a chunk's objects.</summary>
-    [JsonIgnore]
-    public string PartName => Extractor?.Sha256[..24] ?? Source.Identity;
+    public bool Computes(Score score) => Scores.Contains(score) || Protocol.Includes(score);
 }
 
 /// <summary>A job's wish to save the mean and covariance of each run's features, for use as a reference.</summary>
@@ -70,4 +87,7 @@ internal sealed record StatisticsOutput(Extraction Extraction, string? Extractor
 {
     public const string FileName = "statistics.npz";
     public const string FeaturesFileName = "features.npy";
+
+    /// <summary>The resizing that the saved file names. Null unless the extractor is Inception.</summary>
+    public Resize? NamedResize { get; init; }
 }

@@ -79,7 +79,11 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
         }
     }
 
-    public float[] Features(Extraction extraction) => Columns(extraction.StoredWidth, first: 0, extraction.Width);
+    public float[] Features(Extraction extraction, FeatureKind kind = FeatureKind.Usual)
+    {
+        var first = kind == FeatureKind.Usual ? 0 : extraction.Width + extraction.Logits;
+        return Columns(extraction.StoredWidth, first, extraction.WidthOf(kind));
+    }
 
     public float[] Logits(Extraction extraction) =>
         Columns(extraction.StoredWidth, extraction.Width, extraction.Logits);

@@ -1,3 +1,5 @@
+using Ddram.Formats.Archives;
+
 namespace Ddram.Shared.Storage;
 
 /// <summary>
@@ -20,6 +22,9 @@ internal sealed class FileCache(string cacheFolder, long capacity)
             bufferSize: 0,
             FileOptions.DeleteOnClose
         );
+
+    /// <summary>Has compressed sets unpacked in the cache, since the system's temporary folder may lie in memory.</summary>
+    public static Scratch ScratchIn(string cacheFolder) => new(() => CreateScratch(cacheFolder));
 
     /// <param name="download">Writes the object to a path, or returns false if there is none.</param>
     public async Task<Stream?> OpenAsync(string key, bool fresh, Func<string, Task<bool>> download)

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
-using Ddram.Formats.Images;
+using Ddram.Formats;
+using Ddram.Shared.Hosting;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Shared.Storage;
@@ -12,11 +13,14 @@ internal sealed class BorrowedFiles
 {
     public ConcurrentDictionary<string, Func<Task<Stream>>> Files { get; } = [];
 
-    public ConcurrentDictionary<string, ImageSet> Folders { get; } = [];
+    /// <summary>A folder's set holds no file open, so it can be used again after it has been disposed of.</summary>
+    public ConcurrentDictionary<string, DataSet> Folders { get; } = [];
 }
 
-/// <summary>Opens the files that a job names, for a worker: borrowed ones in place, and the rest from the store.</summary>
-internal sealed class InputFiles(StoredFiles stored, BorrowedFiles borrowed)
+/// <summary>
+/// Opens the files that a job names, for a worker: borrowed ones in place, and the rest from the store.
+/// </summary>
+internal sealed class InputFiles(StoredFiles stored, BorrowedFiles borrowed, HostSettings settings)
 {
     /// <exception cref="InvalidDataException">It is missing or damaged.</exception>
     public Task<Stream> OpenAsync(StoredFile file, CancellationToken cancellation) =>
@@ -29,13 +33,15 @@ internal sealed class InputFiles(StoredFiles stored, BorrowedFiles borrowed)
         return read(stream);
     }
 
-    public async Task<ImageSet> OpenImagesAsync(StoredFile file, CancellationToken cancellation)
+    /// <summary>Opens given images, features or statistics.</summary>
+    public async Task<DataSet> OpenSetAsync(StoredFile file, CancellationToken cancellation)
     {
         if (borrowed.Folders.TryGetValue(file.Sha256, out var folder))
         {
             return folder;
         }
 
-        return ImageSet.OpenZip(await OpenAsync(file, cancellation));
+        var stream = await OpenAsync(file, cancellation);
+        return DataSet.Open(stream, FileCache.ScratchIn(settings.CacheFolder));
     }
 }

@@ -6,12 +6,8 @@ namespace Ddram.Shared.Storage;
 /// <summary>The statistics of each run of a job that saves them, stored as the .npz file that the user gets.</summary>
 internal sealed class SavedStatistics(IStore store)
 {
-    public Task WriteAsync(JobLayout layout, Series series, StatisticsFile statistics, CancellationToken cancellation)
-    {
-        using var content = new MemoryStream();
-        statistics.Write(content);
-        return store.OverwriteAsync(Keys.Statistics(layout.Id, series.Index), content.ToArray(), cancellation);
-    }
+    public Task WriteAsync(JobLayout layout, Series series, byte[] npz, CancellationToken cancellation) =>
+        store.OverwriteAsync(Keys.Statistics(layout.Id, series.Index), npz, cancellation);
 
     /// <exception cref="SeriesDamagedException">They are missing or damaged, and the run must be scored again.</exception>
     public async Task<byte[]> ReadAsync(JobLayout layout, Series series, CancellationToken cancellation)
@@ -20,9 +16,10 @@ internal sealed class SavedStatistics(IStore store)
             ?? throw new SeriesDamagedException(series);
         try
         {
-            // Reading the file checks its zip's checksums.
-            StatisticsFile.Read(new MemoryStream(stored.Value));
-            return stored.Value;
+            // Reading the arrays checks their checksums.
+            using var file = DataSet.Open(new MemoryStream(stored.Value));
+            file.ReadSpatialStatistics();
+            return file.ReadStatistics() is null ? throw new SeriesDamagedException(series) : stored.Value;
         }
         catch (InvalidDataException)
         {

@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using Ddram.Formats.Images;
+using Ddram.Models;
 using Ddram.Models.Extractors;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
@@ -6,7 +8,9 @@ using Ddram.Worker.Work;
 
 namespace Ddram.Worker.Compute;
 
-/// <summary>Works out a chunk's features on the device, from its samples or given images. For one caller at a time.</summary>
+/// <summary>
+/// Works out a chunk's features on the device, from its samples or given images. For one caller at a time.
+/// </summary>
 internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
 {
     // Extractors that have worked, each with the shape of the images and the width that the job expects.
@@ -92,25 +96,18 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
         GivenSet set
     )
     {
-        var extractor = extraction.Extractor
-            ?? throw new RunFailedException("Images need an extractor.", isBadInput: true);
         var series = assignment.Series;
         var cancellation = assignment.Cancellation;
-        var session = await RunFailedException.BlamingAsync("extractor", extractor, () =>
-            sessions.ExtractorAsync(series, extractor, cancellation)
-        );
-        return await RunFailedException.BlamingAsync(
-            series.Run is null ? "reference" : "images",
-            set.File,
-            ExtractAsync
-        );
+        var session = await SessionOrNullAsync(assignment, extraction);
+        var role = series.Run is null ? "reference" : "images";
+        return await RunFailedException.BlamingAsync(role, set.File, ExtractAsync);
 
         async Task<ChunkPart> ExtractAsync()
         {
             var open = await sessions.ImagesAsync(set, cancellation);
             var indices = open.IndicesOf(chunk);
             var clock = Stopwatch.StartNew();
-            var features = await OwnThread.RunAsync(() => session.Extract(open.Images, indices, cancellation));
+            var features = await OwnThread.RunAsync(() => Extract(open.Images, indices));
             if (set.ChunkNames is not null && GivenSet.ChunkNameOf(open.Images, indices) != chunk.Name)
             {
                 throw new InvalidDataException("an image changed while the set was read. Run the command again.");
@@ -120,11 +117,32 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
             var key = ChunkStore.Key(series, chunk, extraction.PartName);
             return parts.Create(key, ChunkParts.BytesOf(features), set.File.Sha256, clock.Elapsed, batch: 0);
         }
+
+        float[] Extract(ImageSet images, int[] indices)
+        {
+            var range = set.Traits?.Range;
+            return session?.Extract(images, indices, range, cancellation)
+                ?? extraction.Pixels?.Extract(images, indices, range, cancellation)
+                ?? throw new InvalidDataException("its images need an extractor.");
+        }
+    }
+
+    /// <summary>Null for <c>identity</c>.</summary>
+    private async Task<FeatureSession?> SessionOrNullAsync(Assignment assignment, Extraction extraction)
+    {
+        if (extraction.Extractor is not { } extractor)
+        {
+            return null;
+        }
+
+        return await RunFailedException.BlamingAsync("extractor", extractor, () =>
+            sessions.ExtractorAsync(assignment.Series, extraction, assignment.Cancellation)
+        );
     }
 
     private static void RequireWidth(Extraction extraction, int storedWidth)
     {
-        var width = storedWidth - extraction.Logits;
+        var width = extraction.FeaturesIn(storedWidth);
         if (width != extraction.Width)
         {
             throw new InvalidDataException(
@@ -144,6 +162,11 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
         if (!model.MakesImages)
         {
             return samples.Floats.ToArray();
+        }
+
+        if (extraction.Pixels is { } shape)
+        {
+            return [.. samples.Pictures(assignment.Job.Layout.Job, model).SelectMany(shape.ValuesOf)];
         }
 
         var images = samples.Images(assignment.Job.Layout.Job.StoresBytesOf(model));
@@ -167,7 +190,7 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
 
         async Task<float[]> RunAsync()
         {
-            var session = await sessions.ExtractorAsync(assignment.Series, extractor, assignment.Cancellation);
+            var session = await sessions.ExtractorAsync(assignment.Series, extraction, assignment.Cancellation);
             var features = await OwnThread.RunAsync(() =>
                 session.Extract(images, model.Shape, assignment.Cancellation)
             );

@@ -1,5 +1,7 @@
+using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Models;
+using Ddram.Models.Extractors;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
@@ -21,10 +23,10 @@ internal sealed class Sessions(InputFiles files, Device device, HostSettings set
     public Task<LoadedModel> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
         _models.GetAsync(model.Setup + job.Precision, () => LoadModelAsync(job, model, cancellation));
 
-    public Task<FeatureSession> ExtractorAsync(Series series, StoredFile file, CancellationToken cancellation)
+    public Task<FeatureSession> ExtractorAsync(Series series, Extraction extraction, CancellationToken cancellation)
     {
         _extractors.EnsureCapacity(Series.SetupsPerWorker * series.Extractions.Count);
-        return _extractors.GetAsync(file.Sha256, () => LoadExtractorAsync(file, cancellation));
+        return _extractors.GetAsync(extraction.PartName, () => LoadExtractorAsync(extraction, cancellation));
     }
 
     public Task<OpenImages> ImagesAsync(GivenSet set, CancellationToken cancellation) =>
@@ -62,17 +64,23 @@ internal sealed class Sessions(InputFiles files, Device device, HostSettings set
             RunFailedException.BlamingAsync(role, file, () => files.ReadAsync(file, read, cancellation));
     }
 
-    private async Task<FeatureSession> LoadExtractorAsync(StoredFile file, CancellationToken cancellation)
+    private async Task<FeatureSession> LoadExtractorAsync(Extraction extraction, CancellationToken cancellation)
     {
-        var extractor = await files.ReadAsync(file, Extractor.Load, cancellation);
+        var file = extraction.Extractor ?? throw new ArgumentException("It has no network.", nameof(extraction));
+        var options = new InceptionOptions(
+            extraction.Resize ?? InceptionOptions.Default.Resize,
+            WithSpatial: extraction.SpatialWidth is not null
+        );
+        var extractor = await files.ReadAsync(file, stream => Extractor.Load(stream, options), cancellation);
         metrics.Loads.Add(1);
         return new FeatureSession(extractor, device, settings.Batch) { WithLogits = true };
     }
 
     private async Task<OpenImages> OpenImagesAsync(GivenSet set, CancellationToken cancellation)
     {
-        var images = await files.OpenImagesAsync(set.File, cancellation);
-        return new OpenImages(images, Subset.Choose(set.Subset, images.Names.Count));
+        var data = await files.OpenSetAsync(set.File, cancellation);
+        var images = data.Images ?? throw new InvalidDataException("it holds no images.");
+        return new OpenImages(data, images, Subset.Choose(set.Subset, images.Count));
     }
 }
 
@@ -87,10 +95,11 @@ internal sealed record LoadedModel(SamplingSession Sampling, int Classes, Decodi
     }
 }
 
+/// <param name="File">It stays open from chunk to chunk, so that a compressed one is unpacked once.</param>
 /// <param name="Used">The places in <paramref name="Images"/> of those that the job uses.</param>
-internal sealed record OpenImages(ImageSet Images, int[] Used) : IDisposable
+internal sealed record OpenImages(DataSet File, ImageSet Images, int[] Used) : IDisposable
 {
     public int[] IndicesOf(Chunk chunk) => [.. chunk.Seeds.All.Select(place => Used[place])];
 
-    public void Dispose() => Images.Dispose();
+    public void Dispose() => File.Dispose();
 }

@@ -5,11 +5,12 @@ namespace Ddram.Worker.Scoring;
 
 /// <summary>
 /// Streams a series' chunks in seed order. So its scores do not depend on who made the chunks or when, and the memory
-/// that they take does not depend on their number. A missing or damaged chunk is a <see cref="SeriesDamagedException"/>.
+/// that they take does not depend on their number. A chunk that is missing or damaged is a
+/// <see cref="SeriesDamagedException"/>.
 /// </summary>
 internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : FeatureRows(series.Count)
 {
-    public override async Task<Outcome> ReadCheckedAsync(FeatureSink sink, CancellationToken cancellation)
+    public override async Task<Outcome> ReadCheckedAsync(Action<FeatureBlock> take, CancellationToken cancellation)
     {
         var madeBy = new HashSet<Provenance>();
         var samplingSeconds = 0.0;
@@ -41,7 +42,8 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
 
                 featureSeconds += part.Header.Seconds;
                 madeBy.Add((samples ?? part).Header.MadeBy);
-                sink(extraction, part.Features(extraction), part.Logits(extraction));
+                var spatial = part.Features(extraction, FeatureKind.Spatial);
+                take(new FeatureBlock(extraction, part.Features(extraction), part.Logits(extraction), spatial));
             }
         }
 
@@ -60,6 +62,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
 
     public override async Task ReadAsync(
         Extraction extraction,
+        FeatureKind kind,
         Action<ReadOnlySpan<float>> take,
         CancellationToken cancellation
     )
@@ -69,7 +72,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
             cancellation.ThrowIfCancellationRequested();
             var part = await ReadPartAsync(chunk, extraction, samples: null, cancellation)
                 ?? throw new SeriesDamagedException(series);
-            take(part.Features(extraction));
+            take(part.Features(extraction, kind));
         }
     }
 
@@ -87,7 +90,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
         }
 
         // An extractor that does not state its width may have made this chunk for a job with another reference.
-        var width = (part.Floats.Length / chunk.Seeds.Count) - extraction.Logits;
+        var width = extraction.FeaturesIn(part.Floats.Length / chunk.Seeds.Count);
         if (width != extraction.Width)
         {
             throw new InvalidDataException(

@@ -3,20 +3,25 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Worker.Scoring;
 
-/// <summary>Takes some whole rows of one extractor's features, and their logits.</summary>
-internal delegate void FeatureSink(Extraction extraction, float[] features, float[] logits);
+/// <summary>Some whole rows of one extractor's output. What it does not give is empty.</summary>
+internal sealed record FeatureBlock(Extraction Extraction, float[] Features, float[] Logits, float[] Spatial)
+{
+    public float[] Of(FeatureKind kind) => kind == FeatureKind.Usual ? Features : Spatial;
+}
 
 /// <summary>The features of a run or a reference, row by row and always in the same order.</summary>
 internal abstract class FeatureRows(int count)
 {
     public int Count => count;
 
-    /// <summary>Gives every extractor's rows to the sink, checking all that is stored. Returns what they cost to make.</summary>
-    public abstract Task<Outcome> ReadCheckedAsync(FeatureSink sink, CancellationToken cancellation);
+    /// <summary>Gives every extractor's rows to <paramref name="take"/>, checking all that is stored.</summary>
+    /// <returns>What they cost to make.</returns>
+    public abstract Task<Outcome> ReadCheckedAsync(Action<FeatureBlock> take, CancellationToken cancellation);
 
     /// <summary>Gives one extractor's rows to <paramref name="take"/>, a few at a time.</summary>
     public abstract Task ReadAsync(
         Extraction extraction,
+        FeatureKind kind,
         Action<ReadOnlySpan<float>> take,
         CancellationToken cancellation
     );
@@ -31,12 +36,15 @@ internal abstract class FeatureRows(int count)
             filled += rows.Length;
         }
 
-        await ReadAsync(extraction, Append, cancellation);
+        await ReadAsync(extraction, FeatureKind.Usual, Append, cancellation);
         return all;
     }
 }
 
-/// <summary>Features that the user gave as a file. Whatever a metric's extractor, these stand for its features.</summary>
+/// <summary>
+/// Features that the user gave as a file. Whatever a metric's extractor, these stand for its usual features. Submission
+/// has refused any score that needs logits or spatial features of them.
+/// </summary>
 internal sealed class FileFeatureRows(float[] values, int count, IReadOnlyList<Extraction> extractions)
     : FeatureRows(count)
 {
@@ -56,11 +64,11 @@ internal sealed class FileFeatureRows(float[] values, int count, IReadOnlyList<E
         return new FileFeatureRows(chosen, subset.Count, extractions);
     }
 
-    public override Task<Outcome> ReadCheckedAsync(FeatureSink sink, CancellationToken cancellation)
+    public override Task<Outcome> ReadCheckedAsync(Action<FeatureBlock> take, CancellationToken cancellation)
     {
         foreach (var extraction in extractions)
         {
-            sink(extraction, values, logits: []);
+            take(new FeatureBlock(extraction, values, Logits: [], Spatial: []));
         }
 
         return Task.FromResult(new Outcome());
@@ -68,6 +76,7 @@ internal sealed class FileFeatureRows(float[] values, int count, IReadOnlyList<E
 
     public override Task ReadAsync(
         Extraction extraction,
+        FeatureKind kind,
         Action<ReadOnlySpan<float>> take,
         CancellationToken cancellation
     )

@@ -3,98 +3,78 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Worker.Scoring;
 
-/// <summary>Works out one run's scores under one metric. It is given the run's rows once, and reads again what it needs.</summary>
-internal sealed class MetricScorer(Metric metric, Statistics reference, FeatureRows rows)
+/// <summary>
+/// Works out one run's scores under one metric. It is given the run's rows once, and reads again what it needs.
+/// </summary>
+/// <param name="spatial">Null unless the metric has sFID.</param>
+internal sealed class MetricScorer(Metric metric, FeatureRows rows, DistanceScorer frechet, DistanceScorer? spatial)
 {
-    private readonly FrechetEstimator _frechet = new(reference, rows.Count);
-    private readonly InceptionScore? _inception = metric.Scores.Contains(Score.InceptionScore)
-        ? new InceptionScore(metric.Logits, rows.Count)
+    private readonly string _partName = metric.Extraction.PartName;
+    private readonly InceptionScore? _inception = metric.Computes(Score.InceptionScore)
+        ? new InceptionScore(metric.Logits, rows.Count, metric.Protocol.SplitRows())
         : null;
 
-    public void Add(Extraction extraction, float[] features, float[] logits)
+    /// <summary>Passes over the rows of another metric's extractor.</summary>
+    public void Add(FeatureBlock block)
     {
-        if (extraction.PartName == metric.Extraction.PartName)
+        if (block.Extraction.PartName == _partName)
         {
-            _frechet.Add(features);
-            _inception?.Add(logits);
+            frechet.Add(block);
+            spatial?.Add(block);
+            _inception?.Add(block.Logits);
         }
     }
 
     /// <param name="readReferenceRows">Called only for the scores that compare rows with rows.</param>
-    /// <returns>The scores, and each sample's influence on the distance, which is empty where there is no error bar.</returns>
+    /// <returns>The scores, and the <see cref="Distance.Influence"/> of the usual distance.</returns>
     public async Task<(Scores Scores, double[] Influence)> FinishAsync(
         Func<Task<float[]>> readReferenceRows,
         CancellationToken cancellation
     )
     {
-        var fit = _frechet.Finish();
-        var influence = fit.HasInfluence ? await InfluenceAsync(fit, cancellation) : [];
+        var distance = await frechet.FinishAsync(cancellation);
+        var sfid = spatial is null ? null : await spatial.FinishAsync(cancellation);
         var scores = new Scores
         {
-            Frechet = fit.Distance,
-            Extrapolated = fit.Extrapolated,
-            StandardError = fit.HasInfluence ? Uncertainty.StandardError(influence) : null,
-            Note = NoteOn(fit),
+            Frechet = distance.Value,
+            StandardError = distance.StandardError,
+            Extrapolated = distance.Extrapolated,
+            Note = distance.Note,
+            Sfid = sfid?.Value,
+            SfidStandardError = sfid?.StandardError,
+            SfidExtrapolated = sfid?.Extrapolated,
             InceptionScore = _inception is null ? null : ToSpread(_inception.Finish()),
         };
-        if (metric.Scores.Any(score => score is Score.Kid or Score.Prdc))
+        if (metric.Computes(Score.Kid) || metric.Computes(Score.Prdc))
         {
             var samples = await rows.ReadAllAsync(metric.Extraction, cancellation);
             var referenceRows = await readReferenceRows();
             scores = WithRowScores(scores, samples, referenceRows, cancellation);
         }
 
-        return (scores, influence);
+        return (scores, distance.Influence);
     }
 
     private static Spread ToSpread((double Mean, double Std) score) => new(score.Mean, score.Std);
 
-    private string? NoteOn(FrechetFit fit)
-    {
-        if (!fit.HasInfluence)
-        {
-            return $"Too few samples to say: an error bar needs more than the {metric.Width:N0} features, "
-                + $"and there are {rows.Count:N0}.";
-        }
-
-        return fit.Extrapolated is null
-            ? $"Too few samples to extrapolate: {rows.Count:N0}, for {metric.Width:N0} features."
-            : null;
-    }
-
-    private async Task<double[]> InfluenceAsync(FrechetFit fit, CancellationToken cancellation)
-    {
-        var influence = new double[rows.Count];
-        var done = 0;
-        void AddInfluence(ReadOnlySpan<float> features)
-        {
-            var count = features.Length / metric.Width;
-            fit.Influence(features, influence.AsSpan(done, count));
-            done += count;
-        }
-
-        await rows.ReadAsync(metric.Extraction, AddInfluence, cancellation);
-        return influence;
-    }
-
     /// <summary>Adds the scores that compare rows with rows, and so hold both sets in memory.</summary>
     private Scores WithRowScores(Scores scores, float[] samples, float[] referenceRows, CancellationToken cancellation)
     {
-        if (metric.Scores.Contains(Score.Kid))
+        if (metric.Computes(Score.Kid))
         {
             scores = scores with { Kid = ToSpread(Kid.Of(samples, referenceRows, metric.Width, cancellation)) };
         }
 
-        if (metric.Scores.Contains(Score.Prdc))
+        if (metric.Computes(Score.Prdc))
         {
-            var prdc = Prdc.Of(samples, referenceRows, metric.Width, cancellation);
-            scores = scores with
+            var prdc = Prdc.Of(samples, referenceRows, metric.Width, metric.Protocol.Balls(), cancellation);
+            scores = scores with { Precision = prdc.Precision, Recall = prdc.Recall };
+
+            // A protocol by itself gives only precision and recall.
+            if (metric.Scores.Contains(Score.Prdc))
             {
-                Precision = prdc.Precision,
-                Recall = prdc.Recall,
-                Density = prdc.Density,
-                Coverage = prdc.Coverage,
-            };
+                scores = scores with { Density = prdc.Density, Coverage = prdc.Coverage };
+            }
         }
 
         return scores;

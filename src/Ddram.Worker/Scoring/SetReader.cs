@@ -7,13 +7,16 @@ using Ddram.Worker.Work;
 
 namespace Ddram.Worker.Scoring;
 
-/// <summary>Opens a run or a reference for scoring, in whichever form it has. For one caller at a time.</summary>
+/// <summary>
+/// Opens a run or a reference for scoring, in whichever form it has. Where a file holds both statistics and rows, its
+/// statistics serve the distances. For one caller at a time.
+/// </summary>
 internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposable
 {
     // A job's runs come one after another, and reading and factoring a wide reference takes a while.
     private readonly RecentlyUsed<Statistics> _references = new(capacity: 4);
 
-    /// <summary>For any series but one that is given as statistics.</summary>
+    /// <summary>A series that is given as statistics has no rows.</summary>
     public async Task<FeatureRows> RowsAsync(Series series, CancellationToken cancellation)
     {
         if (series.Given is not { Kind: SetKind.Features } set)
@@ -21,18 +24,38 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
             return new ChunkFeatureRows(chunks, series);
         }
 
-        var file = await ReadFileAsync("images", set.File, FeaturesFile.Read, cancellation);
+        var file = await ReadFileAsync("images", set.File, FeaturesOf, cancellation);
         return FileFeatureRows.Of(file, set.Subset, series.Extractions);
     }
 
-    public Task<Statistics> GivenStatisticsAsync(GivenSet set, Metric metric, CancellationToken cancellation) =>
-        ReadFileAsync("images", set.File, stream => StatisticsOfFile(stream, metric.Width), cancellation);
-
-    public Task<Statistics> ReferenceStatisticsAsync(JobLayout layout, Metric metric, CancellationToken cancellation)
+    /// <summary>Null unless the run is a given set whose file holds them.</summary>
+    public async Task<Statistics?> OwnStatisticsAsync(
+        Series series,
+        Metric metric,
+        FeatureKind kind,
+        CancellationToken cancellation
+    )
     {
-        _references.EnsureCapacity(layout.Job.Metrics.Count);
-        var key = $"{metric.Reference.Sha256} {metric.Extraction.PartName} {metric.Width}";
-        return _references.GetAsync(key, () => ReadReferenceStatisticsAsync(layout, metric, cancellation));
+        if (series.Given is not { HasStatistics: true } set)
+        {
+            return null;
+        }
+
+        return await ReadFileAsync("images", set.File, data => StoredStatistics(data, metric, kind), cancellation);
+    }
+
+    public Task<Statistics> ReferenceStatisticsAsync(
+        JobLayout layout,
+        Metric metric,
+        FeatureKind kind,
+        CancellationToken cancellation
+    )
+    {
+        var metrics = layout.Job.Metrics;
+        _references.EnsureCapacity(metrics.Count + metrics.Count(each => each.Computes(Score.Sfid)));
+        var key =
+            $"{metric.Reference.Sha256} {metric.ReferenceTraits} {metric.Extraction.PartName} {metric.Width} {kind}";
+        return _references.GetAsync(key, () => ReadReferenceStatisticsAsync(layout, metric, kind, cancellation));
     }
 
     /// <summary>All of the reference's rows. Submission has checked that it has some.</summary>
@@ -43,49 +66,71 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
             return new ChunkFeatureRows(chunks, images).ReadAllAsync(metric.Extraction, cancellation);
         }
 
-        return ReadFileAsync("reference", metric.Reference, stream => FeaturesFile.Read(stream).Values, cancellation);
+        return ReadFileAsync("reference", metric.Reference, data => FeaturesOf(data).Values, cancellation);
     }
 
     public void Dispose() => _references.Dispose();
 
-    private static Statistics StatisticsOfFile(Stream stream, int width)
-    {
-        if (FeatureSources.Of(stream) == FeatureSource.Features)
-        {
-            var moments = new Moments(width);
-            moments.Add(FeaturesFile.Read(stream).Values);
-            return moments.ToStatistics();
-        }
+    private static FeaturesFile FeaturesOf(DataSet data) =>
+        data.ReadFeatures() ?? throw new InvalidDataException("it holds no features.");
 
-        var file = StatisticsFile.Read(stream, width);
-        return new Statistics(file.Mean, file.Covariance);
+    private static Statistics? StoredStatistics(DataSet data, Metric metric, FeatureKind kind)
+    {
+        var file = kind == FeatureKind.Usual ? data.ReadStatistics(metric.Width) : data.ReadSpatialStatistics();
+        return file is null ? null : new Statistics(file.Mean, file.Covariance);
+    }
+
+    private static Statistics StatisticsOf(FeaturesFile features)
+    {
+        var moments = new Moments(features.Width);
+        moments.Add(features.Values);
+        return moments.ToStatistics();
     }
 
     private async Task<Statistics> ReadReferenceStatisticsAsync(
         JobLayout layout,
         Metric metric,
+        FeatureKind kind,
         CancellationToken cancellation
     )
     {
         if (layout.ReferenceOf(metric) is not { } images)
         {
-            return await ReadFileAsync(
-                "reference",
-                metric.Reference,
-                stream => StatisticsOfFile(stream, metric.Width),
-                cancellation
+            return await ReadReferenceAsync(data =>
+                StoredStatistics(data, metric, kind) ?? StatisticsOf(FeaturesOf(data))
             );
         }
 
-        var moments = new Moments(metric.Width);
-        await new ChunkFeatureRows(chunks, images).ReadAsync(metric.Extraction, moments.Add, cancellation);
+        if (metric.ReferenceSet is { HasStatistics: true })
+        {
+            var stored = await ReadReferenceAsync(data => StoredStatistics(data, metric, kind));
+            if (stored is not null)
+            {
+                return stored;
+            }
+        }
+
+        var moments = new Moments(metric.Extraction.WidthOf(kind));
+        await new ChunkFeatureRows(chunks, images).ReadAsync(metric.Extraction, kind, moments.Add, cancellation);
         return moments.ToStatistics();
+
+        Task<T> ReadReferenceAsync<T>(Func<DataSet, T> read) =>
+            ReadFileAsync("reference", metric.Reference, read, cancellation);
     }
 
     private Task<T> ReadFileAsync<T>(
         string role,
         StoredFile file,
-        Func<Stream, T> read,
+        Func<DataSet, T> read,
         CancellationToken cancellation
-    ) => RunFailedException.BlamingAsync(role, file, () => files.ReadAsync(file, read, cancellation));
+    )
+    {
+        return RunFailedException.BlamingAsync(role, file, OpenAndReadAsync);
+
+        async Task<T> OpenAndReadAsync()
+        {
+            using var data = await files.OpenSetAsync(file, cancellation);
+            return read(data);
+        }
+    }
 }

@@ -5,6 +5,7 @@ using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Models.Extractors;
 using Ddram.Models.Onnx;
+using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;
 using Google.Protobuf;
@@ -26,22 +27,20 @@ public sealed class FidTests : IDisposable
         var pixels = _folder.WritePictures("data", 261);
         _folder.Write("data/0/._000.png", "litter");
         _folder.Write("data/labels.csv", "litter");
+        _folder.Write("data/extra.tga", "of a kind that is not read");
 
         var (output, error) = await FidAsync(
             0,
             "ref --data data --dest ref.npz --features rows.npy --extractor pixels.onnx --batch 7"
         );
 
-        var (written, expected) = (
-            StatisticsFile.Read(new MemoryStream(_folder.Read("ref.npz"))),
-            TestPictures.StatisticsOf(pixels)
-        );
+        var (written, expected) = (_folder.Read("ref.npz").AsStatistics(), TestPictures.StatisticsOf(pixels));
         Assert.Equal(261, written.Count);
         Close.Equal(expected.Mean.ToArray(), written.Mean, 1e-9);
         Close.Equal(expected.Covariance.ToArray(), written.Covariance, 1e-7);
         Close.Equal(pixels, Npy.Read(new MemoryStream(_folder.Read("rows.npy"))).ToDoubles(), 0);
         Assert.Contains("261 images", output);
-        Assert.Contains("2 other files left out", error);
+        Assert.Contains("left out: 1 .tga.", error);
     }
 
     [Fact]
@@ -135,23 +134,43 @@ public sealed class FidTests : IDisposable
             1
         );
         _folder.Write("batch.onnx", graph.Model.ToByteArray());
-        _folder.WritePictures("data", 512);
-        _folder.Write("data/5/511.png", "damaged");
+        _folder.WritePictures("data", 1280);
+        _folder.Write("data/9/999.png", "damaged");
         const string Command = "ref --data data --dest ref.npz --features rows.npy --extractor batch.onnx --batch ";
 
-        Assert.Contains("5/511.png", (await FidAsync(2, Command + 1)).Error);
+        Assert.Contains("9/999.png", (await FidAsync(2, Command + 1)).Error);
         Assert.Empty(_folder.Files(".", "ref.npz*"));
-        _folder.WritePictures("data", 512);
+        _folder.WritePictures("data", 1280);
         await FidAsync(0, Command + 2);
 
-        Assert.Equal(
-            [.. Enumerable.Repeat(1.0, 256), .. Enumerable.Repeat(2.0, 256)],
-            Npy.Read(new MemoryStream(_folder.Read("rows.npy"))).ToDoubles()
-        );
+        // Chunks that the worker holds at one time may be made in any order, but the first is long done by the last.
+        var rows = Npy.Read(new MemoryStream(_folder.Read("rows.npy"))).ToDoubles();
+        Assert.Equal(Enumerable.Repeat(1.0, 256), rows[..256]);
+        Assert.Equal(Enumerable.Repeat(2.0, 256), rows[^256..]);
     }
 
     [Fact]
-    public async Task Inception_with_other_weights_is_never_called_fid()
+    public async Task Statistics_name_their_resizing_and_serve_only_that_one()
+    {
+        _folder.Write(PublishedWeights.Inception.FileName, TestWeights.Bytes("inception"));
+        _folder.WritePictures("a", 2);
+        var extractor = $"--extractor {PublishedWeights.Inception.FileName}";
+        await FidAsync(0, $"ref --data a --dest ref.npz {extractor} --resize pytorch --spatial");
+        var calc = $"calc --images a --ref ref.npz {extractor} --scores sfid --json";
+
+        var (_, refusal) = await FidAsync(2, calc);
+        var (output, error) = await FidAsync(0, $"{calc} --resize pytorch");
+
+        Assert.Contains("made with the resizing 'pytorch'", refusal);
+        Assert.DoesNotContain("warning", error);
+        var result = JsonElement.Parse(output);
+        Assert.Equal("pytorch", result.GetProperty("resize").GetString());
+        Assert.InRange(result.GetProperty("frechet").GetDouble(), 0, 1e-3);
+        Assert.InRange(result.GetProperty("sfid").GetDouble(), 0, 1e-3);
+    }
+
+    [Fact]
+    public async Task Inception_with_other_weights_is_never_called_fid_and_names_its_resizing()
     {
         _folder.Write(PublishedWeights.Inception.FileName, TestWeights.Bytes("inception"));
         _folder.WritePictures("a", 2);
@@ -162,6 +181,24 @@ public sealed class FidTests : IDisposable
         );
 
         Assert.Equal("Fréchet distance", JsonElement.Parse(output).GetProperty("measure").GetString());
+        Assert.Equal("tensorflow", JsonElement.Parse(output).GetProperty("resize").GetString());
+    }
+
+    [Fact]
+    public async Task Standard_output_has_a_line_for_each_score_and_the_count_goes_beside_it()
+    {
+        _folder.WritePictures("made", 70);
+        _folder.WritePictures("data", 30, seed: 2);
+        const string Command = "calc --images made --ref data --extractor identity --num 60";
+
+        var (plain, error) = await FidAsync(0, Command);
+        var (withKid, _) = await FidAsync(0, $"{Command} --scores kid");
+        var (json, _) = await FidAsync(0, $"{Command} --json");
+
+        Assert.Matches(@"\AFréchet distance: \S+ ± \S+, extrapolated to infinitely many samples: \S+\s*\z", plain);
+        Assert.StartsWith(plain + "KID: ", withKid);
+        Assert.Contains("Scored 60 images", error);
+        Assert.Equal(60, JsonElement.Parse(json).GetProperty("count").GetInt32());
     }
 
     [Theory]

@@ -1,9 +1,9 @@
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Web;
-using Ddram.Formats;
 using Ddram.Metrics;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
+using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;
 
 namespace Ddram.Tests.Cli;
@@ -43,10 +43,7 @@ public sealed class ImagesJobTests : IDisposable
         );
         Assert.Equal([60, 90], _user.Runs().Select(run => run.GetProperty("count").GetInt32()));
         Close.Equal(second, _user.Array("features.npy", run: 1).ToDoubles(), 0);
-        Assert.Equal(
-            60,
-            StatisticsFile.Read(new MemoryStream(_user.Folder.Read("out/runs/a-samples/statistics.npz"))).Count
-        );
+        Assert.Equal(60, _user.Folder.Read("out/runs/a-samples/statistics.npz").AsStatistics().Count);
         Assert.Empty(_user.Folder.Files("store/v1/files"));
     }
 

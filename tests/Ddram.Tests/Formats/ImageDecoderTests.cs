@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
 
@@ -6,12 +7,9 @@ namespace Ddram.Tests.Formats;
 
 public sealed class ImageDecoderTests
 {
-    public static TheoryData<string> Encodings =>
-        [
-            .. Directory
-                .GetFiles(Repository.Data("pictures"), "*.npy")
-                .Select(path => Path.GetFileNameWithoutExtension(path)),
-        ];
+    public static TheoryData<string> Encodings => PicturesIn("pictures");
+
+    public static TheoryData<string> Rasters => PicturesIn("rasters");
 
     [Theory]
     [MemberData(nameof(Encodings))]
@@ -19,7 +17,7 @@ public sealed class ImageDecoderTests
     {
         var expected = Npy.Read(new MemoryStream(Bytes($"{name}.npy")));
 
-        var picture = ImageDecoder.Decode(Bytes(name));
+        var picture = ImageFormats.Decode(Bytes(name)).ToPicture(range: null);
 
         Assert.Equal(expected.Shape, new long[] { picture.Channels, picture.Height, picture.Width });
         Assert.Equal(expected.Data, picture.Pixels.ToArray());
@@ -32,7 +30,7 @@ public sealed class ImageDecoderTests
         var file = Bytes(name);
 
         Assert.All(Enumerable.Range(0, file.Length - 24), length =>
-            Assert.Throws<InvalidDataException>(() => ImageDecoder.Decode(file.AsSpan(0, length)))
+            Assert.Throws<InvalidDataException>(() => ImageFormats.Decode(file[..length]))
         );
     }
 
@@ -43,8 +41,90 @@ public sealed class ImageDecoderTests
         BinaryPrimitives.WriteInt32LittleEndian(file.AsSpan(18), 30_000);
         BinaryPrimitives.WriteInt32LittleEndian(file.AsSpan(22), 20_000);
 
-        Assert.Contains("30000 x 20000", Assert.Throws<InvalidDataException>(() => ImageDecoder.Decode(file)).Message);
+        Assert.Contains("30000 x 20000", Assert.Throws<InvalidDataException>(() => ImageFormats.Decode(file)).Message);
     }
+
+    [Theory]
+    [MemberData(nameof(Rasters))]
+    public void Tiff_and_16_bit_png_give_every_bit_of_their_values(string name)
+    {
+        var expected = Npy.Read(new MemoryStream(Raster($"{name}.npy")));
+
+        var image = ImageFormats.Decode(Raster(name));
+
+        Assert.Equal(expected.Shape[1..], new long[] { image.Layout.Height, image.Layout.Width });
+        Assert.Equal(expected.ToDoubles(), image.Rows().SelectMany(row => row.ToArray()));
+    }
+
+    [Theory]
+    [MemberData(nameof(Rasters))]
+    public void A_cut_off_tiff_is_refused_or_has_lost_no_pixel(string name)
+    {
+        var file = Raster(name);
+        var whole = ImageFormats.Decode(file).Data;
+
+        for (var length = 0; length < file.Length; length += 7)
+        {
+            var data = whole;
+            Assert.True(
+                Record.Exception(() => data = ImageFormats.Decode(file[..length]).Data) is null or InvalidDataException
+            );
+            Assert.True(whole.AsSpan().SequenceEqual(data), $"Cut to {length} bytes, it gives other pixels.");
+        }
+    }
+
+    [Fact]
+    public void A_tiff_of_one_bit_is_black_and_white() =>
+        Assert.Equal(
+            new byte[] { 0, 255 },
+            ImageFormats.Decode(Raster("one-bit.tif")).ToPicture(null).Pixels.ToArray().Distinct().Order()
+        );
+
+    [Fact]
+    public void A_tiff_of_another_colour_model_is_refused_by_name() =>
+        Assert.Contains(
+            "SEPARATED",
+            Assert.Throws<InvalidDataException>(() => ImageFormats.Decode(Raster("cmyk.tif"))).Message
+        );
+
+    [Theory]
+    [InlineData("P2 # a comment\n3 1\n15\n0 5 15", null, 0, 85, 255)]
+    [InlineData("P2 3 1 15 0 5 15", "0,255", 0, 85, 255)]
+    [InlineData("P2 3 1 1023 0 255 1023\n", null, 0, 64, 255)]
+    [InlineData("P2 3 1 1023 0 255 1023\n", "0,255", 0, 255, 255)]
+    [InlineData("P3 1 1 65535 255 256 65535", null, 0, 1, 255)]
+    [InlineData("P5 3 1 255\n\n #", null, 10, 32, 35)]
+    [InlineData("P5\r\n3 1\r\n255\r\nabc", null, 97, 98, 99)]
+    [InlineData("P6 1 1 65535\na\0b\0c\0", null, 97, 98, 99)]
+    public void A_pnm_is_scaled_to_its_own_white_unless_a_range_overrides_a_deep_one(
+        string file,
+        string? range,
+        params int[] expected
+    )
+    {
+        var picture = ImageFormats.Decode(Encoding.Latin1.GetBytes(file)).ToPicture(ValueRange.Parse(range ?? ""));
+
+        Assert.Equal(expected, picture.Pixels.ToArray().Select(value => (int)value));
+    }
+
+    [Theory]
+    [InlineData("P5 3 1 255\nab")]
+    [InlineData("P2 3 1 255 1 2")]
+    [InlineData("P2 1 1 15 16")]
+    [InlineData("P2 1 1 0 0")]
+    [InlineData("P5 0 1 255\na")]
+    public void A_short_or_impossible_pnm_is_refused(string file) =>
+        Assert.Throws<InvalidDataException>(() => ImageFormats.Decode(Encoding.Latin1.GetBytes(file)));
+
+    /// <summary>Each picture lies beside an .npy of its name.</summary>
+    private static TheoryData<string> PicturesIn(string folder) =>
+        [
+            .. Directory
+                .GetFiles(Repository.Data(folder), "*.npy")
+                .Select(path => Path.GetFileNameWithoutExtension(path)),
+        ];
+
+    private static byte[] Raster(string name) => File.ReadAllBytes(Repository.Data($"rasters/{name}"));
 
     private static byte[] Bytes(string name) => File.ReadAllBytes(Repository.Data($"pictures/{name}"));
 }

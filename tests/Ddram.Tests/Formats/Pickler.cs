@@ -4,7 +4,9 @@ using Ddram.Formats.Torch;
 
 namespace Ddram.Tests.Formats;
 
-/// <summary>Writes the values that the reader gives, with the codes that Python picks for them in protocol 2 or 4.</summary>
+/// <summary>
+/// Writes the values that the reader gives, with the codes that Python picks for them in protocol 2 or 4.
+/// </summary>
 internal sealed class Pickler(int protocol)
 {
     private readonly Dictionary<object, int> _memo = new(ReferenceEqualityComparer.Instance);

@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using Ddram.Formats.Images;
+using Ddram.Formats;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.Formats;
@@ -24,7 +24,8 @@ public sealed class RunOverviewTests
             Assert
                 .Throws<InvalidDataException>(() =>
                     Names(
-                        "figure.png runs/a/000000/000001.png runs/a/grid.png previous/1f/runs/a/000000/000001.png previous/1f/runs/a/grid.png",
+                        "figure.png runs/a/000000/000001.png runs/a/grid.png "
+                            + "previous/1f/runs/a/000000/000001.png previous/1f/runs/a/grid.png",
                         zipped: false
                     )
                 )
@@ -37,9 +38,7 @@ public sealed class RunOverviewTests
         Array.ForEach(files.Split(' '), file => folder.Write(file, "picture"));
         var zip = new MemoryStream();
         ZipFile.CreateFromDirectory(folder.Root, zip);
-        using var images = zipped
-            ? ImageSet.OpenZip(new MemoryStream(zip.ToArray()))
-            : ImageSet.OpenFolder(folder.Root);
-        return string.Join(' ', images.Names);
+        using var set = zipped ? zip.ToArray().AsDataSet() : DataSet.OpenFolder(folder.Root);
+        return string.Join(' ', set.Names());
     }
 }

@@ -44,7 +44,8 @@ internal static class TestZips
             elsewhere = [0xFF, 0xFF, 0xFF, 0xFF],
             version = U16(45);
 
-        // The version needed, no flags, method or date, the checksum, two sizes, and the lengths of the name and of the extra field.
+        // The version needed, no flags, method or date, the checksum, two sizes, and the lengths of the name and of the
+        // extra field.
         byte[] shared =
         [
             .. version,

@@ -1,5 +1,5 @@
-using Ddram.Formats;
 using Ddram.Metrics;
+using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Metrics;
 
@@ -53,8 +53,8 @@ public sealed class FrechetTests
 
     private static Statistics OfFile(string name)
     {
-        using var stream = File.OpenRead(Repository.Data($"metrics/{name}"));
-        var file = StatisticsFile.Read(stream, width: 64);
+        using var set = TestImages.OpenData($"metrics/{name}");
+        var file = set.ReadStatistics(width: 64)!;
         return new Statistics(file.Mean, file.Covariance);
     }
 }

@@ -1,5 +1,5 @@
-using Ddram.Formats;
 using Ddram.Metrics;
+using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Metrics;
 
@@ -31,8 +31,8 @@ public sealed class InceptionScoreTests
     [Fact]
     public void A_short_last_split_of_adms_counts_as_much_as_a_whole_one()
     {
-        using var file = File.OpenRead(Repository.Data("scoring/steps/logits-5200.npy"));
-        var logits = FeaturesFile.Read(file);
+        using var set = TestImages.OpenData("scoring/steps/logits-5200.npy");
+        var logits = set.ReadFeatures()!;
         var score = new InceptionScore(logits.Width, logits.Rows, InceptionScore.AdmSplitRows);
 
         score.Add(logits.Values);

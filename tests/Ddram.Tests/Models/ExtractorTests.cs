@@ -101,7 +101,9 @@ public sealed class ExtractorTests
     {
         using Stream extractor = Builtins.Open(Builtins.Fashion, "extractor"),
             reference = Builtins.Open(Builtins.Fashion, "reference");
-        var (file, statistics) = (extractor.ReadStated(extractor.Length), StatisticsFile.Read(reference));
+        var file = extractor.ReadStated(extractor.Length);
+        using var set = DataSet.Open(reference);
+        var statistics = set.ReadStatistics()!;
 
         Assert.Equal(Convert.ToHexStringLower(SHA256.HashData(file)), statistics.ExtractorSha256);
         Assert.Equal(60_000, statistics.Count);

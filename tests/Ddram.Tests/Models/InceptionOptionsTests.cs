@@ -2,6 +2,7 @@ using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
 using Ddram.Models;
 using Ddram.Models.Extractors;
+using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;
 using Google.Protobuf;
 
@@ -22,12 +23,12 @@ public sealed class InceptionOptionsTests
     [InlineData("clean")]
     public void Each_resizing_gives_the_features_of_the_tool_that_uses_it(string resize)
     {
-        using var photos = ImageSet.OpenFolder(Repository.Data("scoring/photos"));
+        using var photos = TestImages.OpenData("scoring/photos");
         using var session = Open(new InceptionOptions(Enum.Parse<Resize>(resize, ignoreCase: true)));
 
         // One is enlarged, one is shrunk, and one is enlarged across and shrunk down.
         int[] chosen = [0, 5, 6];
-        var features = session.Extract(photos, chosen, Token);
+        var features = session.Extract(photos.Images!, chosen, range: null, Token);
 
         var expected = Step($"photos-{resize}.npy").Chunk(Width).ToArray();
         Close.Equal(chosen.SelectMany(index => expected[index]), features, Tolerance);
@@ -36,14 +37,10 @@ public sealed class InceptionOptionsTests
     [Fact]
     public void Spatial_features_follow_the_usual_ones_in_adms_order()
     {
-        using var file = File.OpenRead(Repository.Data("scoring/adm-samples.npz"));
-        using var npz = new Npz(file);
-        var batch = npz.Find("arr_0")!;
-        var (height, width) = ((int)batch.Shape[1], (int)batch.Shape[2]);
-        var planes = Ddram.Formats.Strides.Gather<byte>(batch.Data, 0, [3, height, width], [1, 3 * width, 3]);
+        using var batch = TestImages.OpenData("scoring/adm-samples.npz");
         using var session = Open(new InceptionOptions(WithSpatial: true));
 
-        var row = session.Extract(planes, [3, height, width], Token);
+        var row = session.Extract(batch.Images!, [0], range: null, Token);
 
         Close.Equal(Step("adm-samples-features.npy")[..Width], row[..Width], Tolerance);
         Close.Equal(Step("adm-samples-spatial.npy")[..InceptionGraph.SpatialWidth], row[Width..], Tolerance);

@@ -135,7 +135,7 @@ public sealed class WeightFileTests
 
     private static Picture[] Pictures()
     {
-        using var set = ImageSet.OpenFolder(Repository.Data("extractors/images"));
+        using var set = TestImages.OpenData("extractors/images");
         return set.Pictures();
     }
 

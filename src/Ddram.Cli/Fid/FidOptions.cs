@@ -1,0 +1,68 @@
+using System.CommandLine;
+using Ddram.Cli.Commands;
+using Ddram.Shared;
+
+namespace Ddram.Cli.Fid;
+
+/// <summary>The flags that both <c>fid</c> commands take: how images become features, and where.</summary>
+internal sealed class FidOptions
+{
+    public const string DefaultExtractor = "inception";
+
+    private readonly Option<string> _to = new("--to")
+    {
+        Description = "Upload the files to this coordinator, and let its workers compute. DDRAM_TOKEN holds its token.",
+        HelpName = "URL",
+    };
+
+    public FidOptions(Command command)
+    {
+        foreach (var option in new[] { Extractor, Resize, Range, _to })
+        {
+            command.Add(option);
+        }
+
+        Devices = new DeviceOptions(command);
+    }
+
+    public Option<string> Extractor { get; } =
+        new("--extractor")
+        {
+            Description =
+                "inception, dinov2, builtin:fashion, identity (the pixels themselves), a path or a URL. "
+                + $"The default is {DefaultExtractor}.",
+            HelpName = "E",
+        };
+
+    public Option<string> Resize { get; } =
+        new("--resize")
+        {
+            Description =
+                "How Inception resizes: tensorflow (the default) as ADM, EDM and torch-fidelity do, "
+                + "pytorch as pytorch-fid does, or clean as clean-fid does.",
+            HelpName = "tensorflow|pytorch|clean",
+        };
+
+    public Option<string> Range { get; } =
+        new("--range")
+        {
+            Description = "The values of black and white in floats or 16-bit images, such as -1,1 or 0,4095.",
+            HelpName = "LOW,HIGH",
+        };
+
+    public DeviceOptions Devices { get; }
+
+    /// <summary>
+    /// Null if the command computes here. DDRAM_URL does not count, since no data set may be uploaded unasked.
+    /// </summary>
+    public string? Coordinator(ParseResult parsed)
+    {
+        var url = parsed.GetValue(_to);
+        if (url is not null && Devices.AreGiven(parsed))
+        {
+            throw new InputException("With --to, the coordinator's workers compute. Leave out --device and --batch.");
+        }
+
+        return url;
+    }
+}

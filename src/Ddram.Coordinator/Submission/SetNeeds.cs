@@ -1,0 +1,80 @@
+using Ddram.Formats;
+using Ddram.Formats.Images;
+using Ddram.Shared;
+using Ddram.Shared.JobFiles;
+using Ddram.Shared.Jobs;
+
+namespace Ddram.Coordinator.Submission;
+
+/// <summary>What a job wants of a given set. A file may hold more, and the rest is not read.</summary>
+internal sealed record SetNeeds
+{
+    /// <summary>Whether some score takes single samples, so that statistics will not do.</summary>
+    public bool Rows { get; init; }
+
+    /// <summary>Whether it takes sFID's spatial features, or their statistics.</summary>
+    public bool Spatial { get; init; }
+
+    /// <summary>Whether an image's bytes are its features.</summary>
+    public bool Pixels { get; init; }
+
+    /// <summary>Whether a score depends on the order of the samples.</summary>
+    public bool Order { get; init; }
+
+    /// <summary>Black and white, if the job gives them.</summary>
+    public ValueRange? Range { get; init; }
+
+    public Subset? Subset { get; init; }
+
+    /// <summary>What messages call the subset's size.</summary>
+    public string SubsetName { get; init; } = "";
+
+    public static SetNeeds OfReference(MetricRequest metric) =>
+        new()
+        {
+            Rows = ComparesRows(metric),
+            Spatial = metric.Computes(Score.Sfid),
+            Pixels = metric.Extractor?.Text == Source.Identity,
+            Range = metric.Range,
+        };
+
+    /// <summary>The needs of all of a job's metrics together, since each run is read once for them all.</summary>
+    /// <exception cref="InputException">The metrics give different ranges.</exception>
+    public static SetNeeds OfRuns(ImagesRequest job)
+    {
+        var hasInceptionScore = job.Metrics.Any(metric => metric.Computes(Score.InceptionScore));
+        var extractors = job.Metrics.Select(metric => metric.Extractor).Append(job.Statistics?.Extractor);
+        return new SetNeeds
+        {
+            Rows =
+                job.Metrics.Any(ComparesRows)
+                || hasInceptionScore
+                || job.Statistics is not null
+                || job.Subset is not null,
+            Spatial = job.Metrics.Any(metric => metric.Computes(Score.Sfid)),
+            Pixels = extractors.Any(extractor => extractor?.Text == Source.Identity),
+            Order = hasInceptionScore,
+            Range = OnlyRange(job),
+            Subset = job.Subset,
+            SubsetName = job.SubsetName,
+        };
+    }
+
+    /// <summary>Whether the set's stored statistics are all that is needed.</summary>
+    public bool AreMetByStatistics(DataSet set) => set.HasStatistics && !Rows && (!Spatial || set.HasSpatialStatistics);
+
+    private static bool ComparesRows(MetricRequest metric) => metric.Computes(Score.Kid) || metric.Computes(Score.Prdc);
+
+    private static ValueRange? OnlyRange(ImagesRequest job)
+    {
+        var given = job.Metrics.Select(metric => metric.Range).Append(job.Statistics?.Range);
+        var ranges = given.OfType<ValueRange>().Distinct().ToList();
+        if (ranges.Count > 1)
+        {
+            throw job.Images[0]
+                .Error($"it can be read with only one 'range', and the job gives both {ranges[0]} and {ranges[1]}.");
+        }
+
+        return ranges.SingleOrDefault();
+    }
+}

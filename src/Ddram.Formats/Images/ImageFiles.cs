@@ -1,0 +1,47 @@
+using Ddram.Formats.Archives;
+using Ddram.Formats.Arrays;
+using Ddram.Formats.Numpy;
+
+namespace Ddram.Formats.Images;
+
+/// <summary>Images in a file each: pictures, or .npy arrays.</summary>
+internal sealed class ImageFiles : ImageSet
+{
+    private readonly IReadOnlyList<MemberFile> _files;
+    private readonly bool _areArrays;
+
+    public ImageFiles(FileChoice choice)
+    {
+        _files = choice.Files;
+        _areArrays = choice.Content == FolderContent.Arrays;
+        Notes = choice.Notes;
+    }
+
+    public override int Count => _files.Count;
+
+    public override bool HasTiffOrPnm => _files.Any(file => ImageFormats.HasTiffOrPnmExtension(file.Name));
+
+    public override string NameOf(int index) => _files[index].Name;
+
+    protected override byte[] Fetch(int index) => _files[index].ReadAll();
+
+    protected override RawImage Decode(byte[] stored) => _areArrays ? DecodeArray(stored) : ImageFormats.Decode(stored);
+
+    protected override bool IsKnownToBe8Bit(int index) =>
+        !_areArrays
+        && ImageFormats.Of(_files[index].ReadStart(ImageFormats.StartBytes)) is null or { IsAlways8Bit: true };
+
+    private static RawImage DecodeArray(byte[] file)
+    {
+        var array = StoredArray.Of(Npy.Read(new MemoryStream(file)));
+        if (array.Shape.Length is not (2 or 3))
+        {
+            throw new InvalidDataException(
+                $"it is {array}, and in a folder each .npy must be one image. For a whole set, name the file itself."
+            );
+        }
+
+        var layout = ImageArray.LayoutOf(array, array.Shape);
+        return new RawImage(layout, array.ReadRows(0, (int)array.Shape[0]));
+    }
+}
