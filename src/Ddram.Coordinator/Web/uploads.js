@@ -1,17 +1,18 @@
 // The files that go with a new job.
 import { post, send } from './api.js';
 import { list, setText } from './dom.js';
+import { zipOf } from './zip.js';
 
 // By name. They outlive the form with their hashes, so that mending the job's text does not upload them again.
 const chosen = new Map();
 
 /** Wires up the list of files. Returns a function that uploads them, and gives each one's hash by its name. */
 export function chosenFiles(parts) {
-  const showRows = list(parts.files, 'file-row', fillRow, entry => entry.file.name);
+  const showRows = list(parts.files, 'file-row', fillRow, entry => entry.name);
   const show = () => showRows([...chosen.values()]);
 
   function fillRow(row, entry) {
-    const name = entry.file.name;
+    const name = entry.name;
     setText(row.name, name);
     setText(row.state, entry.sha256 ? 'uploaded' : '');
     row.bar.hidden = entry.shareSent == null;
@@ -26,8 +27,16 @@ export function chosenFiles(parts) {
   }
 
   parts.picker.onchange = () => {
-    for (const file of parts.picker.files) chosen.set(file.name, { file });
+    for (const file of parts.picker.files) chosen.set(file.name, { name: file.name, file });
     parts.picker.value = '';
+    show();
+  };
+  parts.folderPicker.onchange = () => {
+    const folder = [...parts.folderPicker.files];
+    parts.folderPicker.value = '';
+    if (folder.length === 0) return;
+    const name = `${folder[0].webkitRelativePath.split('/')[0]}.zip`;
+    chosen.set(name, { name, folder });
     show();
   };
   show();
@@ -47,11 +56,12 @@ async function upload(entry, onChange) {
   try {
     if (entry.sha256 && await isStored(entry.sha256)) return;
     entry.sha256 = null;
+    entry.file ??= await zipOf(entry.name, entry.folder, onProgress, entry.upload.signal);
     const stored = await post('files', entry.file, { onProgress, signal: entry.upload.signal });
     entry.sha256 = stored.sha256;
   } catch (error) {
     const cause = entry.upload.signal.aborted ? 'You removed it.' : error.message;
-    throw new Error(`${entry.file.name} was not uploaded. ${cause}`);
+    throw new Error(`${entry.name} was not uploaded. ${cause}`);
   } finally {
     onProgress(null);
   }

@@ -9,17 +9,17 @@ internal sealed partial class SeedSet
     /// <summary>Below this, a seed survives any JSON reader.</summary>
     private const ulong End = 1UL << 53;
 
-    private readonly (ulong First, ulong Last)[] _ranges;
+    private readonly SeedRange[] _ranges;
 
-    private SeedSet((ulong First, ulong Last)[] ranges) =>
-        (_ranges, Count) = (ranges, (int)ranges.Sum(range => (long)(range.Last - range.First + 1)));
+    private SeedSet(IEnumerable<SeedRange> ranges)
+    {
+        _ranges = [.. ranges];
+        Count = (int)_ranges.Sum(range => range.Count);
+    }
 
     public int Count { get; }
 
-    public IEnumerable<ulong> All =>
-        _ranges.SelectMany(range =>
-            Enumerable.Range(0, (int)(range.Last - range.First + 1)).Select(i => range.First + (ulong)i)
-        );
+    public IEnumerable<ulong> All => _ranges.SelectMany(range => range.Seeds);
 
     /// <summary>Reads ranges and single seeds, such as "0-99,500". Overlaps count once.</summary>
     /// <exception cref="FormatException">The message says what to write.</exception>
@@ -28,87 +28,101 @@ internal sealed partial class SeedSet
         if (Thousands().Match(text) is { Success: true } grouped)
         {
             throw new FormatException(
-                $"'{grouped.Value}' could be one number or two seeds. Write a number without separators, or put a space after the comma."
+                $"'{grouped.Value}' could be one number or two seeds. "
+                    + "Write a number without separators, or put a space after the comma."
             );
         }
 
-        var merged = new List<(ulong First, ulong Last)>();
-        foreach (
-            var (first, last) in text.Split(
-                    [',', ';'],
-                    StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
-                )
-                .Select(ParseRange)
-                .Order()
-        )
+        var items = text.Split([',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var ranges = Merge(items.Select(ParseRange));
+        var count = ranges.Sum(range => range.Count);
+        if (count == 0)
         {
-            if (merged.Count > 0 && first <= merged[^1].Last + 1)
-            {
-                merged[^1] = (merged[^1].First, Math.Max(last, merged[^1].Last));
-            }
-            else
-            {
-                merged.Add((first, last));
-            }
+            throw new FormatException("there are none. Give ranges and single seeds, as in 0-99, 500.");
         }
 
-        return merged.Sum(range => (long)(range.Last - range.First + 1)) switch
+        if (count > Limits.Seeds)
         {
-            0 => throw new FormatException("there are none. Give ranges and single seeds, as in 0-99, 500."),
-            > Limits.Seeds and var count => throw new FormatException(
-                $"there are {count:N0}, and the limit for one job is {Limits.Seeds:N0}."
-            ),
-            _ => new SeedSet([.. merged]),
-        };
+            throw new FormatException($"there are {count:N0}, and the limit for one job is {Limits.Seeds:N0}.");
+        }
+
+        return new SeedSet(ranges);
     }
 
-    /// <summary>The seeds within each interval [k·size, (k + 1)·size) that holds any, so that a widened job has the same chunks as before.</summary>
+    /// <summary>
+    /// The seeds within each interval [k·size, (k + 1)·size) that holds any. The intervals are fixed, so a job with more
+    /// seeds has the same chunks as before.
+    /// </summary>
     public IEnumerable<SeedSet> Chunks(int size)
     {
-        var (width, pieces) = ((ulong)size, new List<(ulong First, ulong Last)>());
-        foreach (var (first, last) in _ranges)
+        var width = (ulong)size;
+        var chunk = new List<SeedRange>();
+        foreach (var piece in _ranges.SelectMany(range => range.CutAtMultiplesOf(width)))
         {
-            for (var start = first; start <= last; start = pieces[^1].Last + 1)
+            var isInNextInterval = chunk.Count > 0 && piece.First / width != chunk[0].First / width;
+            if (isInNextInterval)
             {
-                if (pieces.Count > 0 && pieces[0].First / width != start / width)
-                {
-                    yield return new SeedSet([.. pieces]);
-                    pieces.Clear();
-                }
-
-                pieces.Add((start, Math.Min(last, (start / width * width) + width - 1)));
+                yield return new SeedSet(chunk);
+                chunk.Clear();
             }
+
+            chunk.Add(piece);
         }
 
-        yield return new SeedSet([.. pieces]);
+        yield return new SeedSet(chunk);
     }
 
     /// <summary>The one spelling of these seeds. It is part of chunks' names.</summary>
-    public override string ToString() =>
-        string.Join(
-            ", ",
-            _ranges.Select(range => range.First == range.Last ? $"{range.First}" : $"{range.First}-{range.Last}")
-        );
+    public override string ToString() => string.Join(", ", _ranges);
 
-    private static (ulong First, ulong Last) ParseRange(string text)
+    /// <summary>Sorts the ranges, and joins those that overlap or touch.</summary>
+    private static List<SeedRange> Merge(IEnumerable<SeedRange> ranges)
+    {
+        var merged = new List<SeedRange>();
+        foreach (var range in ranges.OrderBy(range => range.First))
+        {
+            if (merged is [.., var previous] && range.First <= previous.Last + 1)
+            {
+                merged[^1] = previous with { Last = Math.Max(previous.Last, range.Last) };
+            }
+            else
+            {
+                merged.Add(range);
+            }
+        }
+
+        return merged;
+    }
+
+    private static SeedRange ParseRange(string text)
     {
         if (Range().Match(text) is not { Success: true } match)
         {
             throw new FormatException($"'{text}' is neither a seed nor a range. Write them as in 0-99, 500.");
         }
 
-        var (first, last) = (Seed(match.Groups[1].Value), Seed(match.Groups[match.Groups[2].Success ? 2 : 1].Value));
-        return first <= last
-            ? (first, last)
-            : throw new FormatException($"the range '{text}' runs backwards. Write {last}-{first}.");
+        var first = ParseSeed(match.Groups[1].Value);
+        var last = match.Groups[2].Success ? ParseSeed(match.Groups[2].Value) : first;
+        if (first > last)
+        {
+            throw new FormatException($"the range '{text}' runs backwards. Write {last}-{first}.");
+        }
+
+        return new SeedRange(first, last);
     }
 
-    private static ulong Seed(string digits) =>
-        ulong.TryParse(digits.Replace("_", "", StringComparison.Ordinal), CultureInfo.InvariantCulture, out var seed)
-        && seed < End
-            ? seed
-            : throw new FormatException($"{digits} is too large. A seed must be below 2^53.");
+    private static ulong ParseSeed(string text)
+    {
+        var digits = text.Replace("_", "", StringComparison.Ordinal);
+        if (!ulong.TryParse(digits, CultureInfo.InvariantCulture, out var seed) || seed >= End)
+        {
+            throw new FormatException($"{text} is too large. A seed must be below 2^53.");
+        }
 
+        return seed;
+    }
+
+    // Text that was copied from a paper may have any kind of dash.
     [GeneratedRegex(@"^([0-9][0-9_]*)(?:\s*[-\u2010-\u2015\u2212]\s*([0-9][0-9_]*))?$")]
     private static partial Regex Range();
 
@@ -117,4 +131,25 @@ internal sealed partial class SeedSet
         @"(?<![0-9])(?:[1-9][0-9]{0,2},0[0-9]{2}|(?<=[-\u2010-\u2015\u2212]\s*)[1-9][0-9]{0,2},999)(?![0-9])"
     )]
     private static partial Regex Thousands();
+
+    /// <summary>It includes both ends.</summary>
+    private readonly record struct SeedRange(ulong First, ulong Last)
+    {
+        public long Count => (long)(Last - First + 1);
+
+        public IEnumerable<ulong> Seeds => Enumerable.Sequence(First, Last, step: 1UL);
+
+        public IEnumerable<SeedRange> CutAtMultiplesOf(ulong width)
+        {
+            var start = First;
+            while (start <= Last)
+            {
+                var nextMultiple = start - (start % width) + width;
+                yield return new SeedRange(start, Math.Min(Last, nextMultiple - 1));
+                start = nextMultiple;
+            }
+        }
+
+        public override string ToString() => First == Last ? $"{First}" : $"{First}-{Last}";
+    }
 }

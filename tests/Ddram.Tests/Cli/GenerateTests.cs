@@ -97,6 +97,9 @@ public sealed class GenerateTests : IDisposable
     [InlineData("--schedule vp", "--scaling none")]
     [InlineData("--steps many", "steps")]
     [InlineData("--class 1", "not conditional")]
+    [InlineData("--net images.onnx", "Keep one")]
+    [InlineData("--guidance 2", "null class")]
+    [InlineData("--preset edm2-img64-s", "The nearest is 'edm2-img64-s-fid'")]
     public async Task A_bad_flag_exits_2_and_speaks_of_no_line(string flags, string cause)
     {
         var error = await GenerateAsync($"--network images.onnx {flags}", exitCode: 2);

@@ -23,6 +23,25 @@ public sealed class ImportTests : IDisposable
         Assert.Equal(_user.Exported(), _user.Exported("imported"));
     }
 
+    [Theory]
+    [InlineData("diffusers/learned", "", "")]
+    [InlineData("diffusers/noise-int64.onnx", "--predicts v --betas cosine", "predicts: v, betas: cosine")]
+    [InlineData("families/edm2-latent.pkl", "", "")]
+    [InlineData("families/dit.pt", "--family dit", "family: dit")]
+    public async Task An_import_of_any_family_gives_the_samples_of_its_source(string model, string flags, string keys)
+    {
+        const string Rest = "seeds: 0-1, sampler: {solver: ddpm, steps: 3}, save: npy";
+        await using var user = new ModelJobs.ModelJobUser();
+        await user.InitializeAsync();
+
+        string[] arguments = [user.Folder[model], "--out", user.Folder["net.onnx"], "--precision", "float16"];
+        await ImportAsync(0, [.. arguments, .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+
+        var source = await user.RunAsync($"{{model: {{network: {model}, {keys}}}, precision: float16, {Rest}}}");
+        var imported = await user.RunAsync($"{{model: net.onnx, {Rest}}}");
+        Assert.Equal(source.Samples().Data, imported.Samples().Data);
+    }
+
     [Fact]
     public async Task A_job_in_float16_does_not_reuse_the_chunks_of_float32()
     {

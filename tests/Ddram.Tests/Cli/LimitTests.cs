@@ -72,7 +72,7 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
             Job(folder, "model: builtin:fashion\nseeds: 0-1000000\nchunkSize: 1")
         ),
         ["chunk bytes"] = ("more than [1 GB]. Use at most 16.", folder =>
-            Model(folder, TestModels.Identity(1 << 24), "0-16")
+            Model(folder, TestModels.Identity(1 << 24), "0-16\nchunkSize: 17")
         ),
         ["sample"] = ("the limit is [16,777,216] values", folder => Model(folder, TestModels.Identity((1 << 24) + 1))),
         ["feature width"] = ("8,193 features, and the limit is [8,192]", folder =>
@@ -87,9 +87,22 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
                 "0-244140\nmetrics: {extractor: identity, reference: rows.npy, scores: kid}"
             );
         }),
-        ["model file"] = ("the limit is [2 GB]", folder =>
+        ["ONNX file"] = ("the limit is [2 GB]", folder =>
             Sparse(folder, "file", TestModels.Identity(2), 1L << 40, Job(folder, "model: file\nseeds: 0"))
         ),
+        ["safetensors header"] = ("the limit is [100 MB]", folder =>
+            Sparse(folder, "file", [.. BitConverter.GetBytes(100_000_001L), (byte)'{'], 1L << 30, Import)
+        ),
+        ["diffusers settings"] = ("larger than [16 MB]", folder =>
+            Sparse(folder, "file/model_index.json", [(byte)'{'], 1L << 32, Import)
+        ),
+        ["model zip bomb"] = ("[4 times its own size plus 16 MB]", folder => File(folder, Bomb("model.onnx"), Import)),
+        ["shards"] = ("more than [1,000 shards]", folder =>
+        {
+            var places = Enumerable.Range(0, 1_001).Select(shard => $"\"t{shard}\": \"{shard}.safetensors\"");
+            folder.Write("file/model.safetensors.index.json", $"{{\"weight_map\": {{{string.Join(", ", places)}}}}}");
+            return Import;
+        }),
         ["extractor file"] = ("the limit is [2 GB]", folder =>
             Sparse(folder, "file", [], 1L << 31, [.. Score, "--extractor", "file"])
         ),

@@ -177,7 +177,6 @@ public sealed class JobFileTests
     [Theory]
     [InlineData("https://user:secret@localhost:port/m.onnx?key=secret", "not a valid URL")]
     [InlineData("fashion", "The bundled one is builtin:fashion")]
-    [InlineData(".", "this is a folder")]
     public void A_model_that_is_no_file_is_refused_without_showing_a_secret(string model, string cause)
     {
         using var folder = new TempFolder();

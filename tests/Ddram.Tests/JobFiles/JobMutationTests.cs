@@ -8,7 +8,9 @@ public sealed class JobMutationTests
 {
     private const string Yaml = """
         name: "caf\u00e9" # A comment.
-        model: m.onnx
+        model:
+          - m.onnx
+          - {network: [a.pt, "runs/*.pt"], family: dit, guide: g.pt, decoder: vae, predicts: v, betas: cosine}
         seeds: [0-9, 20]
         class: 1
         sampler:
@@ -80,7 +82,7 @@ public sealed class JobMutationTests
     public void A_damaged_job_file_gives_a_job_or_a_refusal(string text) =>
         Mutations.CheckText<InputException>(
             text,
-            damaged => JobFile.Parse(damaged, "job.yaml"),
+            damaged => JobFile.Parse(damaged, "job.yaml", pattern => [pattern.Text, "runs/1.pt"]),
             2_000,
             64 << 20,
             Words

@@ -132,6 +132,22 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
     }
 
     [Fact]
+    public async Task A_chosen_folder_is_zipped_and_a_pattern_finds_the_chosen_files()
+    {
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+        await visit.Link("Submit a job").ClickAsync();
+        await visit.Page.GetByLabel("A folder that the job names").SetInputFilesAsync(Repository.Data("diffusers/vae"));
+        string[] networks = [Repository.Data("families/edm2-latent.pkl"), Repository.Data("families/edm2-latent-guide.pkl")];
+        await visit.Page.GetByLabel("Files that the job names").SetInputFilesAsync(networks);
+
+        await visit.Text.FillAsync("{model: {network: runs/*.pkl, decoder: models/vae}, seeds: 0, sampler: {steps: 2}}");
+        await visit.Button("Submit").ClickAsync();
+
+        await Expect(visit.State).ToHaveTextAsync("done");
+        await Expect(visit.Page.GetByAltText("The first samples of")).ToHaveCountAsync(2);
+    }
+
+    [Fact]
     public async Task On_a_phone_a_failure_shows_its_cause_and_a_name_with_markup_stays_text()
     {
         const string Name =
