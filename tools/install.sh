@@ -34,6 +34,8 @@ status=0
 missing=()
 tools/service.sh has rabbitmq || missing+=(rabbitmq-server)
 command -v chromium >/dev/null || missing+=(chromium fonts-dejavu-core)
+# Chromium brings SwiftShader, on which the tests run WebGPU through this loader.
+compgen -G '/usr/lib/*/libvulkan.so.1' >/dev/null || missing+=(libvulkan1)
 "${PYTHON:-/usr/bin/python3}" -c 'import numpy' 2>/dev/null || missing+=(python3-numpy)
 for program in prometheus shellcheck flake8 mypy npm curl; do
   command -v "$program" >/dev/null || missing+=("$program")

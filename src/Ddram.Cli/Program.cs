@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ddram.Cli.Bench;
 using Ddram.Cli.Commands;
 using Ddram.Cli.Fid;
 using Ddram.Cli.Generate;
@@ -13,6 +14,7 @@ internal static class Program
             {
                 InitCommand.Create(),
                 DoctorCommand.Create(),
+                new BenchCommand(),
                 RunCommand.Create(),
                 new GenerateCommand(),
                 FidCommand.Create(),

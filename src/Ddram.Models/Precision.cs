@@ -11,4 +11,10 @@ public enum Precision
 
     /// <summary>Faster on a GPU. Norms, softmax, the embedding and the sampler's state stay in float32.</summary>
     Float16,
+
+    /// <summary>
+    /// Float32, but an NVIDIA GPU may round the factors of its products to 10 bits, as PyTorch lets it for
+    /// convolutions. On any other device it is <see cref="Float32"/>.
+    /// </summary>
+    Tf32,
 }

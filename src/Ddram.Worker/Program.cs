@@ -16,15 +16,19 @@ internal static partial class Program
                 WorkerSetup.AddConsumers
             );
 
-            // The device is chosen before the host starts, so that a worker without the GPU that it was promised takes no chunk.
-            var fallback = "";
-            var device = DeviceChoice.Resolve(settings.Device, cause => fallback = $", not CUDA: {cause}");
-            builder.Services.AddWorker(device);
+            // Devices are chosen before the host starts, so that a worker without its GPUs takes no chunk.
+            List<string> notes = [];
+            var devices = new ChosenDevices(DeviceChoice.Resolve(settings.Device, notes.Add));
+            builder.Services.AddWorker(devices);
             var app = builder.Build();
-            LogDevice(app.Logger, device.Name, fallback);
+            notes.ForEach(note => LogNote(app.Logger, note));
+            LogDevices(app.Logger, devices.Names);
             return app.MapDefaults();
         });
 
-    [LoggerMessage(LogLevel.Information, "Computing on {Device}{Fallback}")]
-    private static partial void LogDevice(ILogger logger, string device, string fallback);
+    [LoggerMessage(LogLevel.Information, "Computing on {Devices}")]
+    private static partial void LogDevices(ILogger logger, string devices);
+
+    [LoggerMessage(LogLevel.Information, "{Note}")]
+    private static partial void LogNote(ILogger logger, string note);
 }

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Ddram.Models;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Telemetry;
+using Ddram.Worker.Compute;
 using Ddram.Worker.Lifetime;
 
 namespace Ddram.Worker;
@@ -24,13 +24,23 @@ internal sealed class WorkerMetrics
         "trouble"
     );
 
-    public WorkerMetrics(WorkSlots slots, Device device)
+    public WorkerMetrics(WorkSlots slots, ChosenDevices devices)
     {
-        var deviceLabel = new KeyValuePair<string, object?>("device", device.Name);
+        var deviceLabel = new KeyValuePair<string, object?>("device", devices.Names);
         Instruments.Meter.CreateObservableGauge(
             "ddram.worker.chunks_held",
             () => new Measurement<int>(slots.Report().Held.Length, deviceLabel),
             description: "Chunks and scorings that this worker holds."
+        );
+        Instruments.Meter.CreateObservableGauge(
+            "ddram.worker.devices",
+            () => slots.DevicesInService,
+            description: "Devices on which this worker computes."
+        );
+        Instruments.Meter.CreateObservableGauge(
+            "ddram.worker.devices_dropped",
+            () => devices.All.Count - slots.DevicesInService,
+            description: "Devices that this worker has stopped using, since they failed."
         );
     }
 

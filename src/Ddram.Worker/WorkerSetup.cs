@@ -1,4 +1,3 @@
-using Ddram.Models;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Worker.Compute;
@@ -7,6 +6,7 @@ using Ddram.Worker.Scoring;
 using Ddram.Worker.Work;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 
 namespace Ddram.Worker;
 
@@ -18,7 +18,7 @@ internal static class WorkerSetup
     /// <param name="claimsFolder">Where processes that share a store's folder, and no queue, claim their work.</param>
     public static IServiceCollection AddWorker(
         this IServiceCollection services,
-        Device device,
+        ChosenDevices devices,
         string? claimsFolder = null
     )
     {
@@ -26,9 +26,13 @@ internal static class WorkerSetup
         ThreadPool.GetMinThreads(out var threads, out var completionThreads);
         ThreadPool.SetMinThreads(Math.Max(threads, Environment.ProcessorCount + SpareThreads), completionThreads);
 
-        services.AddSingleton(device);
+        services.AddSingleton(devices);
+        services.TryAddSingleton(new OwnThread(TaskScheduler.Default));
         services.AddSingleton<WorkerMetrics>();
-        services.AddSingleton<WorkSlots>();
+        services.AddSingleton(provider => new WorkSlots(
+            devices.All.Count,
+            provider.GetRequiredService<TimeProvider>()
+        ));
         services.AddSingleton<IWorkHandler, WorkHandler>();
         services.AddSingleton<WorkRunner>();
         services.AddSingleton<Attempts>();
@@ -39,10 +43,8 @@ internal static class WorkerSetup
         ));
 
         services.AddSingleton<ChunkMaker>();
-        services.AddSingleton<ChunkSampler>();
-        services.AddSingleton<ChunkExtractor>();
-        services.AddSingleton<ChunkParts>();
-        services.AddSingleton<Sessions>();
+        services.AddSingleton<WorkerDevices>();
+        services.AddSingleton<ConvertedModels>();
 
         services.AddSingleton<ScoringWork>();
         services.AddSingleton<SeriesScorer>();

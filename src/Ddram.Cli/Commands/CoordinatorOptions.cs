@@ -62,7 +62,7 @@ internal sealed class CoordinatorOptions
                 );
             }
 
-            return await LocalHost.StartAsync(store, device: null, batch: null, cancellation);
+            return await LocalHost.StartAsync(store, devices: null, batch: null, cancellation);
         }
 
         return Connect(Named(parsed) ?? CoordinatorSetup.DefaultUrl, patient, scratchFolder);

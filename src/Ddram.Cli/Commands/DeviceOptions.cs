@@ -12,7 +12,7 @@ internal sealed class DeviceOptions
 {
     private readonly Option<string> _device = new("--device")
     {
-        Description = "Where to compute. auto, the default, takes CUDA if it can.",
+        Description = "Where to compute. auto, the default, takes every CUDA GPU, or else the CPU. cuda:0,2 takes two.",
         HelpName = string.Join("|", DeviceKind.Choices),
     };
     private readonly Option<int?> _batch = new("--batch")
@@ -31,10 +31,31 @@ internal sealed class DeviceOptions
         parsed.GetValue(_device) is not null || parsed.GetValue(_batch) is not null;
 
     /// <param name="otherwise">The choice where the flag is not given.</param>
-    public Device Device(ParseResult parsed, string otherwise = "auto") =>
-        DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, cause =>
-            UserMessages.Note($"Using the CPU, not CUDA: {cause}")
+    public ChosenDevices Devices(ParseResult parsed, string otherwise = DeviceChoice.Auto)
+    {
+        var devices = new ChosenDevices(
+            DeviceChoice.Resolve(parsed.GetValue(_device) ?? otherwise, UserMessages.Note),
+            UserMessages.Note
         );
+        if (devices.All is not [CpuDevice])
+        {
+            UserMessages.Note($"Computing on {devices.Names}.");
+        }
+
+        return devices;
+    }
+
+    /// <summary>For a command that cannot share its work. Of all the GPUs in sight, it takes the first.</summary>
+    public Device OneDevice(ParseResult parsed)
+    {
+        var text = parsed.GetValue(_device) ?? DeviceChoice.Auto;
+        if (text.Contains(','))
+        {
+            throw new InputException($"This command runs on one device, and --device {text} names several.");
+        }
+
+        return DeviceChoice.Resolve(text, UserMessages.Note)[0];
+    }
 
     public int? Batch(ParseResult parsed) =>
         parsed.GetValue(_batch) is var batch && batch is null or > 0

@@ -27,13 +27,14 @@ internal static class DoctorCommand
         // A missing GPU or coordinator is a failure only if the user has asked for one.
         var device = HostSetup.ReadSettings().Device.ToLowerInvariant();
         var wantsGpu = device is not ("auto" or "cpu");
+        string[] gpus = wantsGpu ? [device] : ["cuda", "webgpu"];
         var wantsCoordinator = coordinator.Named(parsed) is not null;
 
         var system = $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
         Console.WriteLine($"Ddram {Versions.Product} on {system}");
         var diagnoses = await Task.WhenAll([
             MachineChecks.DeviceAsync("cpu", Health.Broken),
-            MachineChecks.DeviceAsync(wantsGpu ? device : "cuda", wantsGpu ? Health.Broken : Health.Absent),
+            .. gpus.Select(gpu => MachineChecks.DeviceAsync(gpu, wantsGpu ? Health.Broken : Health.Absent)),
             MachineChecks.CacheAsync(),
             .. PublishedWeights.All.Select(file => MachineChecks.WeightsAsync(file, cancellation)),
             ServiceChecks.CoordinatorAsync(

@@ -5,6 +5,7 @@ using Ddram.Formats;
 using Ddram.Models;
 using Ddram.Models.Families;
 using Ddram.Models.Onnx;
+using Ddram.Shared;
 using Google.Protobuf;
 
 namespace Ddram.Cli.Commands;
@@ -32,40 +33,23 @@ internal static class ImportCommand
             Description = "The precision of a model's convolutions and linear layers.",
             HelpName = "float32|float16",
         };
-        var family = Choice("--family", ImportOptions.Families, "How a bare transformer's weights were trained.");
-        var predicts = Choice("--predicts", ImportOptions.Predictions, "What a plain ONNX network predicts.");
-        var betas = Choice("--betas", ImportOptions.BetaSchedules, "The noise that a plain network was trained on.");
         var command = new Command("import", "Converts a model to ONNX. Jobs do this by themselves.")
         {
             file,
             output,
             precision,
-            family,
-            predicts,
-            betas,
         };
+        var modelOptions = new ModelOptions(command);
         command.SetAction(
             (parsed, cancellation) =>
             {
-                var options = new ImportOptions(parsed.GetValue(precision))
-                {
-                    Family = parsed.GetValue(family),
-                    Predicts = parsed.GetValue(predicts),
-                    Betas = parsed.GetValue(betas),
-                };
+                var options = modelOptions.Read(parsed) with { Precision = parsed.GetValue(precision) };
                 var input = UserFile.Of(UserFile.Imported, parsed.GetRequiredValue(file));
                 return ImportAsync(input, parsed.GetRequiredValue(output), options, cancellation);
             }
         );
         return command;
     }
-
-    private static Option<string> Choice(string name, IReadOnlyList<string> values, string description) =>
-        new Option<string>(name)
-        {
-            Description = description,
-            HelpName = string.Join('|', values),
-        }.AcceptOnlyFromAmong([.. values]);
 
     private static async Task ImportAsync(
         UserFile input,
@@ -74,6 +58,13 @@ internal static class ImportCommand
         CancellationToken cancellation
     )
     {
+        if (options.Precision == Precision.Tf32)
+        {
+            throw new InputException(
+                "A file cannot hold tf32. Import as float32, and put 'precision: tf32' in the job."
+            );
+        }
+
         using var target = new WholeFile("--out", path, ".onnx", input.Path);
         await using var stream = await input.OpenAsync(cancellation);
         var (model, description) = input.Source.Blame(() =>

@@ -39,7 +39,7 @@ internal static class RunCommand
             {
                 var file = ClientJob.Read(parsed.GetRequiredValue(job));
                 var batch = devices.Batch(parsed);
-                var device = devices.Device(parsed);
+                var chosen = devices.Devices(parsed);
                 var outputPath = parsed.GetValue(output);
                 var storePath = parsed.GetValue(store);
                 if (parsed.GetValue(dryRun))
@@ -56,7 +56,7 @@ internal static class RunCommand
 
                 var folder = ResultFolder.Open(outputPath, file, storePath);
                 storePath ??= folder.DefaultStore;
-                await using var host = await LocalHost.StartAsync(storePath, device, batch, cancellation);
+                await using var host = await LocalHost.StartAsync(storePath, chosen, batch, cancellation);
                 var status = await JobWorkflow.SubmitAsync(host, file, cancellation);
                 return await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);
             }

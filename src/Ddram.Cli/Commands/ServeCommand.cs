@@ -67,7 +67,7 @@ internal static class ServeCommand
                     .AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
                 builder
                     .Services.AddSingleton<IHostLifetime, CommandLifetime>()
-                    .AddWorker(devices.Device(parsed, host.Device));
+                    .AddWorker(devices.Devices(parsed, host.Device));
                 await using var app = builder.BuildCoordinator(host);
                 await app.StartAsync(cancellation);
                 UserMessages.Note(

@@ -53,7 +53,7 @@ internal static class StudyCommand
                 using ErrorMeasure measure =
                     name == "gaussian"
                         ? new ExactKl()
-                        : new SampledW2(ExampleTargets.All[name], devices.Device(parsed), devices.Batch(parsed));
+                        : new SampledW2(ExampleTargets.All[name], devices.OneDevice(parsed), devices.Batch(parsed));
                 var study = DimensionStudy.Run(
                     name,
                     chosen,

@@ -1,9 +1,11 @@
+using Ddram.Cli.Bench;
 using Ddram.Cli.Files;
 using Ddram.Models;
 using Ddram.Models.Builtin;
+using Ddram.Models.Devices;
 using Ddram.Models.Extractors;
 using Ddram.Report;
-using Ddram.Sampling;
+using Ddram.Shared;
 using Ddram.Worker.Compute;
 
 namespace Ddram.Cli.Doctor;
@@ -12,7 +14,7 @@ namespace Ddram.Cli.Doctor;
 internal static class MachineChecks
 {
     public static Task<Diagnosis> DeviceAsync(string name, Health ifRefused) =>
-        Diagnosis.OfAsync($"device {name}", () => Task.Run(() => SampleOn(name)), ifRefused);
+        Task.Run(() => DiagnoseAsync(name, ifRefused));
 
     public static Task<Diagnosis> CacheAsync() =>
         Diagnosis.OfAsync("cache", () => Task.FromResult($"{UserCache.Prepare(UserFile.CacheFolder)} can be written"));
@@ -37,17 +39,45 @@ internal static class MachineChecks
         });
     }
 
-    private static string SampleOn(string deviceName)
+    /// <summary>Samples on a device, and compares a GPU's numbers with the CPU's.</summary>
+    /// <exception cref="InvalidDataException">The numbers are wrong.</exception>
+    public static string Check(Device device)
     {
-        var device = DeviceChoice.Resolve(deviceName, onFallback: _ => { });
         using var file = BundledModel.OpenDenoiser();
-        using var session = new SamplingSession(Denoiser.Load(file), device);
-        var sample = session.Sample(new Sampler(new SamplerOptions { Steps = 2 }), new ulong[1]);
-        if (!Array.TrueForAll(sample, float.IsFinite))
+        var denoiser = Denoiser.Load(file);
+        using var session = new SamplingSession(denoiser, device);
+        var error = new CpuAnswer(denoiser).ErrorOf(session);
+
+        // Written so that NaN fails.
+        if (error is not <= CpuAnswer.Float32Tolerance)
         {
-            throw new InvalidDataException($"{device.Name} gave a sample that is not finite.");
+            throw new InvalidDataException(
+                $"{device.Name} gives other samples than the CPU, with a relative error of {error:0.0e+0}. "
+                    + "Do not use it, and check its driver."
+            );
         }
 
-        return $"{device.Name} sampled {Builtins.Fashion} with ONNX Runtime {Device.RuntimeVersion}";
+        var agreement = device is CpuDevice ? "" : $", within {error:0.0e+0} of the CPU";
+        return $"{device.Name} sampled {Builtins.Fashion} with ONNX Runtime {Device.RuntimeVersion}{agreement}";
+    }
+
+    private static async Task<Diagnosis> DiagnoseAsync(string name, Health ifRefused)
+    {
+        var subject = $"device {name}";
+        List<string> passedOver = [];
+        IReadOnlyList<Device> devices;
+        try
+        {
+            devices = DeviceChoice.Resolve(name, passedOver.Add);
+        }
+        catch (Exception error) when (error is InputException or IOException)
+        {
+            return new Diagnosis(subject, ifRefused, error.Message);
+        }
+
+        // A GPU that is there and does not work is a failure, whether or not it was asked for.
+        return passedOver.Count > 0
+            ? new Diagnosis(subject, Health.Broken, string.Join(' ', passedOver))
+            : await Diagnosis.OfAsync(subject, () => Task.FromResult(string.Join("; ", devices.Select(Check))));
     }
 }

@@ -9,6 +9,7 @@ using Ddram.Report.Results;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
 using Ddram.Shared.Storage;
+using Ddram.Worker.Compute;
 
 namespace Ddram.Cli.Fid;
 
@@ -47,11 +48,11 @@ internal sealed class FidJob
         var batch = options.Devices.Batch(parsed);
         var hasExtractor = Request.Sources.Any(source => source.Key == "extractor");
         return hasExtractor
-            ? await RunResumablyAsync(options.Devices.Device(parsed), batch, cancellation)
+            ? await RunResumablyAsync(options.Devices.Devices(parsed), batch, cancellation)
             : await RunInTemporaryStoreAsync(cancellation);
     }
 
-    private async Task<JobStatus> RunResumablyAsync(Device device, int? batch, CancellationToken cancellation)
+    private async Task<JobStatus> RunResumablyAsync(ChosenDevices devices, int? batch, CancellationToken cancellation)
     {
         // Each command has a store of its own, so that one which ends takes nothing from under another.
         var stores = UserCache.Prepare(Path.Combine(UserFile.CacheFolder, "features"));
@@ -59,7 +60,7 @@ internal sealed class FidJob
         using var held = await FileLock.TakeAsync($"{store}.lock", cancellation, onLongWait: () =>
             UserMessages.Note("Waiting for another ddram, which runs the same command.")
         );
-        var status = await RunInStoreAsync(store, device, batch, cancellation);
+        var status = await RunInStoreAsync(store, devices, batch, cancellation);
         Directory.Delete(store, recursive: true);
         return status;
     }
@@ -70,7 +71,7 @@ internal sealed class FidJob
         var store = Directory.CreateTempSubdirectory("ddram-");
         try
         {
-            return await RunInStoreAsync(store.FullName, Device.Cpu(), batch: null, cancellation);
+            return await RunInStoreAsync(store.FullName, new ChosenDevices([Device.Cpu()]), batch: null, cancellation);
         }
         finally
         {
@@ -80,12 +81,12 @@ internal sealed class FidJob
 
     private async Task<JobStatus> RunInStoreAsync(
         string store,
-        Device device,
+        ChosenDevices devices,
         int? batch,
         CancellationToken cancellation
     )
     {
-        await using var host = await LocalHost.StartAsync(store, device, batch, cancellation);
+        await using var host = await LocalHost.StartAsync(store, devices, batch, cancellation);
         return await RunOnAsync(host, cancellation);
     }
 

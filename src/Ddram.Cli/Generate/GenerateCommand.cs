@@ -49,10 +49,10 @@ internal sealed class GenerateCommand : Command
         var folder = new PictureFolder(parsed.GetRequiredValue(_outdir), owner, subdirs);
         folder.Prepare();
 
-        var device = _devices.Device(parsed);
+        var devices = _devices.Devices(parsed);
         await using var host = await LocalHost.StartAsync(
             folder.DefaultStore,
-            device,
+            devices,
             _devices.Batch(parsed),
             cancellation
         );

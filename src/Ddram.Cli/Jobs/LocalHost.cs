@@ -1,25 +1,25 @@
 using Ddram.Cli.Files;
 using Ddram.Coordinator;
 using Ddram.Coordinator.Dispatch;
-using Ddram.Models;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
 using Ddram.Worker;
+using Ddram.Worker.Compute;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
 namespace Ddram.Cli.Jobs;
 
 /// <summary>
-/// The real coordinator, and one worker if it is given a device, in this process. They share a folder and an
+/// The real coordinator, and one worker if it is given devices, in this process. They share a folder and an
 /// in-process bus, and open no port.
 /// </summary>
 internal static class LocalHost
 {
     public static async Task<Connection> StartAsync(
         string store,
-        Device? device,
+        ChosenDevices? devices,
         int? batch,
         CancellationToken cancellation
     )
@@ -39,10 +39,10 @@ internal static class LocalHost
             .AddStore(folder)
             .AddInProcessBus()
             .AddCoordinator(JobScope.SubmittedHere);
-        if (device is not null)
+        if (devices is not null)
         {
             Disk.Prepare($"The store '{store}'", folder.Scratch);
-            builder.Services.AddWorker(device, claimsFolder: folder.Scratch);
+            builder.Services.AddWorker(devices, claimsFolder: folder.Scratch);
         }
 
         var host = builder.Build();

@@ -7,14 +7,34 @@ internal static class TextTable
     /// <param name="textColumns">How many columns are aligned to the left. The rest hold numbers.</param>
     public static void Print(IReadOnlyList<string[]> rows, int textColumns)
     {
-        var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        foreach (var row in rows)
+        foreach (var row in Padded(rows, textColumns))
         {
-            var line = string.Join("  ", row.Select(Pad));
-            Console.WriteLine(UserMessages.WithoutControlCharacters(line).TrimEnd());
+            Console.WriteLine(string.Join("  ", row).TrimEnd());
         }
+    }
 
-        string Pad(string cell, int column) =>
-            column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+    /// <summary>The same, in a form that can be pasted into an issue or a README.</summary>
+    public static void PrintMarkdown(IReadOnlyList<string[]> rows, int textColumns)
+    {
+        var padded = Padded(rows, textColumns);
+        var rule = padded[0]
+            .Select((cell, column) => new string('-', cell.Length - 1) + (column < textColumns ? '-' : ':'));
+        padded.Insert(1, [.. rule]);
+        foreach (var row in padded)
+        {
+            Console.WriteLine($"| {string.Join(" | ", row)} |");
+        }
+    }
+
+    private static List<string[]> Padded(IReadOnlyList<string[]> rows, int textColumns)
+    {
+        var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
+        return [.. rows.Select(row => row.Select(Pad).ToArray())];
+
+        string Pad(string cell, int column)
+        {
+            var text = UserMessages.WithoutControlCharacters(cell);
+            return column < textColumns ? text.PadRight(widths[column]) : text.PadLeft(widths[column]);
+        }
     }
 }

@@ -7,7 +7,8 @@ internal sealed class LiveWorkers
 {
     private readonly Dictionary<string, LiveWorker> _workers = [];
 
-    public int Count => _workers.Count;
+    /// <summary>How many chunks they can compute at once.</summary>
+    public int Devices { get; private set; }
 
     public IEnumerable<WorkerAlive> Reports => _workers.Values.Select(worker => worker.Report);
 
@@ -16,10 +17,12 @@ internal sealed class LiveWorkers
 
     public void Note(WorkerAlive report, DateTimeOffset now)
     {
+        var last = _workers.GetValueOrDefault(report.Worker);
+        Devices += report.Devices - (last?.Report.Devices ?? 0);
         DateTimeOffset? roomSince = null;
         if (report.HasRoom)
         {
-            roomSince = _workers.GetValueOrDefault(report.Worker)?.RoomSince ?? now;
+            roomSince = last?.RoomSince ?? now;
         }
 
         _workers[report.Worker] = new LiveWorker(report, now, roomSince);
@@ -32,6 +35,7 @@ internal sealed class LiveWorkers
             if (worker.Heard < deadline)
             {
                 _workers.Remove(name);
+                Devices -= worker.Report.Devices;
             }
         }
     }

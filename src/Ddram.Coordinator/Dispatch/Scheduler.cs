@@ -10,8 +10,8 @@ namespace Ddram.Coordinator.Dispatch;
 /// </summary>
 internal sealed class Scheduler(HostSettings settings, TimeProvider time)
 {
-    // One item waits in the queue for each worker, beside those that it holds. More would only make a new job wait.
-    private const int InFlightPerWorker = IWorkHandler.Slots + 1;
+    // One item waits in the queue for each device, beside those that are held. More would only make a new job wait.
+    private const int InFlightPerDevice = IWorkHandler.SlotsPerDevice + 1;
     private const int LeastInFlight = 4;
 
     // A setup's turn fills the queue this many times, so a worker loads a model about once in two dozen chunks.
@@ -33,7 +33,7 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
 
     public IReadOnlyList<WorkerAlive> Workers => With((_, _) => _workers.Reports.ToList());
 
-    private int Capacity => Math.Max(LeastInFlight, InFlightPerWorker * _workers.Count);
+    private int Capacity => Math.Max(LeastInFlight, InFlightPerDevice * _workers.Devices);
 
     /// <summary>Runs a function under the lock that guards the trackers and the work in flight.</summary>
     public T With<T>(Func<IReadOnlyDictionary<string, JobTracker>, InFlightWork, T> use)

@@ -1,4 +1,6 @@
+using Ddram.Models.Devices;
 using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models;
@@ -15,15 +17,28 @@ internal sealed class DecodingSession : IDisposable
     private readonly InferenceSession _session;
     private readonly Batcher _batcher;
 
+    /// <param name="allowsTf32">Its graph is in float32 either way.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    public DecodingSession(Decoder decoder, Device device)
+    public DecodingSession(Decoder decoder, Device device, bool allowsTf32 = false)
     {
         _stateShape = decoder.StateShape;
         ImageShape = decoder.ImageShape;
         _stateSize = _stateShape.Aggregate((size, length) => size * length);
         _imageSize = ImageShape.Aggregate((size, length) => size * length);
         _batcher = new Batcher(device, batch: null);
-        _session = device.Open(decoder.Model);
+        var precision = allowsTf32 ? Precision.Tf32 : Precision.Float32;
+        var subject = new TuningSubject<InferenceSession>
+        {
+            Title = "the decoder",
+            Networks = [decoder.Model],
+            Flop = decoder.Flop,
+            Precision = precision,
+            Batch = _batcher.BatchFor(_imageSize),
+            CanBeCaptured = false,
+            Load = form => device.Open(decoder.Model, new GraphSettings(form, precision)),
+            RunBatch = (session, number) => Decode(session, TrialStates(number), CancellationToken.None),
+        };
+        _session = device.Tuner.Load(subject).Graph;
     }
 
     /// <summary>C, H and W.</summary>
@@ -33,31 +48,32 @@ internal sealed class DecodingSession : IDisposable
     /// One image for each state, laid end to end. Its values run from about −1 to 1, and are not clamped.
     /// </summary>
     /// <param name="cancellation">It is looked at before each batch.</param>
-    public float[] Decode(ReadOnlyMemory<float> states, CancellationToken cancellation = default)
-    {
-        var rows = states.Length / _stateSize;
-        var images = new float[checked(rows * _imageSize)];
-        _batcher.Run(
-            rows,
-            _imageSize,
-            (_, first, count) =>
-                DecodeBatch(
-                    states.Slice(first * _stateSize, count * _stateSize),
-                    count,
-                    images.AsSpan(first * _imageSize)
-                ),
-            cancellation
-        );
-        return images;
-    }
+    public float[] Decode(ReadOnlyMemory<float> states, CancellationToken cancellation = default) =>
+        Decode(_session, states, cancellation);
 
     public void Dispose() => _session.Dispose();
 
-    private void DecodeBatch(ReadOnlyMemory<float> states, int count, Span<float> images)
+    private float[] TrialStates(int number)
     {
-        using var options = new RunOptions();
-        using var input = OrtValue.CreateTensorValueFromMemory(states.ToArray(), [count, .. _stateShape]);
-        using var outputs = _session.Run(options, [Decoder.Input], [input], [Decoder.Output]);
-        outputs[0].GetTensorDataAsSpan<float>().CopyTo(images);
+        var random = new Random(number);
+        var values = _batcher.BatchFor(_imageSize) * _stateSize;
+        return [.. Enumerable.Range(0, values).Select(_ => (2 * random.NextSingle()) - 1)];
+    }
+
+    private float[] Decode(InferenceSession session, ReadOnlyMemory<float> states, CancellationToken cancellation)
+    {
+        var rows = states.Length / _stateSize;
+        var images = new float[checked(rows * _imageSize)];
+        void DecodeBatch(int first, int count)
+        {
+            var batch = states.Slice(first * _stateSize, count * _stateSize).ToArray();
+            using var options = new RunOptions();
+            using var input = OrtValue.CreateTensorValueFromMemory(batch, [count, .. _stateShape]);
+            using var outputs = session.Run(options, [Decoder.Input], [input], [Decoder.Output]);
+            outputs[0].GetTensorDataAsSpan<float>().CopyTo(images.AsSpan(first * _imageSize));
+        }
+
+        _batcher.Run(rows, _imageSize, (_, first, count) => DecodeBatch(first, count), cancellation);
+        return images;
     }
 }

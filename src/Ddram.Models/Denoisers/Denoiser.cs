@@ -74,6 +74,8 @@ public sealed class Denoiser
 
     internal ModelFacts Facts { get; }
 
+    internal Precision Precision { get; private init; }
+
     /// <summary>The law that the model denoises exactly, if it is known.</summary>
     internal Target? Target { get; }
 
@@ -129,7 +131,7 @@ public sealed class Denoiser
         {
             var target = TargetFile.Read(stream);
             OnnxDenoiser.CheckOptions(options, "a target in JSON");
-            return Of(target);
+            return new Denoiser(GraphOf(target), target) { Precision = options.Precision };
         }
 
         using var file = ModelFile.Open(stream, options.KeepsWeights);
@@ -138,16 +140,13 @@ public sealed class Denoiser
         var isUsersGraph = family is OnnxDenoiser && ModelFacts.Of(model) is null;
         return new Denoiser(model)
         {
+            Precision = options.Precision,
             HasOwnDecoder = file.Diffusers?.HasDecoder == true,
             IsOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || isUsersGraph),
         };
     }
 
-    internal static Denoiser Of(Target target) =>
-        new(
-            target is ProductTarget product ? ProductGraph.Build(product) : MixtureGraph.Build((GaussianMixture)target),
-            target
-        );
+    internal static Denoiser Of(Target target) => new(GraphOf(target), target);
 
     /// <summary>The options for this model's guide, from those that it was loaded with itself.</summary>
     internal ImportOptions GuideOptions(ImportOptions own) => own with { IsGuide = true, Family = Facts.Family };
@@ -183,6 +182,9 @@ public sealed class Denoiser
             1 => "1 class",
             _ => $"{Classes} classes",
         };
+
+    private static ModelProto GraphOf(Target target) =>
+        target is ProductTarget product ? ProductGraph.Build(product) : MixtureGraph.Build((GaussianMixture)target);
 
     private static int[] Fixed(string name, long?[] shape)
     {

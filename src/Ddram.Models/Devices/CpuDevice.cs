@@ -1,12 +1,26 @@
 using System.Runtime.InteropServices;
+using Ddram.Models.CpuKernels;
 using Ddram.Models.Onnx;
+using Ddram.Models.Tuning;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Devices;
 
 /// <summary>The CPU. Each core runs a batch of its own, which is faster than all cores on one batch.</summary>
-internal sealed class CpuDevice(int cores) : Device(Describe(cores), streams: cores)
+internal sealed class CpuDevice : Device
 {
+    public CpuDevice(int cores)
+        : base(Describe(cores), streams: cores)
+    {
+        Tuner.Forms = [Tuned];
+
+        // On a smaller network the two forms are close, and chance would decide which one's rounding a job gets.
+        Tuner.LeastFlop = 1e9;
+    }
+
+    public static GraphForm Tuned { get; } =
+        new("Winograd convolutions and fused group norms", GroupNormFusion.Cpu.Rewrite, CpuConvolutions.Rewrite);
+
     // Small, so that no core waits long for another's last batch.
     internal override int DefaultBatchValues => 1 << 12;
 
@@ -15,7 +29,17 @@ internal sealed class CpuDevice(int cores) : Device(Describe(cores), streams: co
     internal override OrtMemoryInfo CreateMemoryInfo() =>
         new(OrtMemoryInfo.allocatorCPU, OrtAllocatorType.DeviceAllocator, 0, OrtMemType.Default);
 
-    private protected override ModelProto BestFormOf(ModelProto model) => Winograd.Rewrite(model);
+    internal override void Copy(OrtValue from, OrtValue to) =>
+        from.GetTensorDataAsSpan<float>().CopyTo(to.GetTensorMutableDataAsSpan<float>());
+
+    private protected override void AddProvider(SessionOptions options, ModelProto model, GraphSettings settings)
+    {
+        // The CPU's provider is always there. Only a tuned graph may name our own operators.
+        if (settings.Form != GraphForm.Plain)
+        {
+            CustomOperators.AddTo(options);
+        }
+    }
 
     private static string Describe(int cores)
     {

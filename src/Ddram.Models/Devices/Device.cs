@@ -1,12 +1,13 @@
 using Ddram.Models.Devices;
 using Ddram.Models.Onnx;
 using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
 using Google.Protobuf;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models;
 
-/// <summary>Where graphs run: the CPU's cores, or one CUDA GPU.</summary>
+/// <summary>Where graphs run: the CPU's cores, or one GPU.</summary>
 public abstract class Device
 {
     // A model that is handed over as one message is copied three times on the way, so a larger one is lent.
@@ -18,12 +19,22 @@ public abstract class Device
     {
         Name = name;
         Streams = streams;
+        Tuner = new GraphTuner(this);
     }
 
     /// <summary>A description for results and logs.</summary>
     public string Name { get; }
 
-    internal static string RuntimeVersion => OrtEnv.Instance().GetVersionString();
+    internal static string RuntimeVersion => OnnxRuntime.GetVersionString();
+
+    /// <summary>Reaching it through this class has turned its usage reporting off.</summary>
+    private protected static OrtEnv OnnxRuntime => OrtEnv.Instance();
+
+    /// <summary>Chooses among the forms in which this device can run a graph.</summary>
+    internal GraphTuner Tuner { get; }
+
+    /// <summary>If set, ONNX Runtime records where each node of each later session runs, in files of this prefix.</summary>
+    internal string? ProfilePrefix { get; set; }
 
     /// <summary>How many batches run at once.</summary>
     internal int Streams { get; }
@@ -48,22 +59,41 @@ public abstract class Device
     /// <exception cref="NotSupportedException">CUDA cannot be used here. The message gives the cause.</exception>
     public static Device Cuda(int index = 0) => CudaDevice.Find(index);
 
+    /// <summary>
+    /// A GPU of any maker, through WebGPU. The program must reference the package Microsoft.ML.OnnxRuntime.EP.WebGpu.
+    /// </summary>
+    /// <exception cref="NotSupportedException">WebGPU cannot be used here. The message gives the cause.</exception>
+    public static Device WebGpu() => WebGpuDevice.Find();
+
+    /// <summary>Copies a float32 tensor into another of its shape. Each may be on the host or on this device.</summary>
+    internal abstract void Copy(OrtValue from, OrtValue to);
+
+    /// <summary>Does work that calls this device, on a thread that suits it, and waits for it.</summary>
+    internal virtual void Drive(Action work) => work();
+
     /// <summary>Names the memory in which tensors stay between calls.</summary>
     internal abstract OrtMemoryInfo CreateMemoryInfo();
 
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    internal InferenceSession Open(ModelProto model)
+    internal InferenceSession Open(ModelProto model, GraphSettings? settings = null)
     {
+        settings ??= GraphSettings.Plain;
         using var options = new SessionOptions
         {
             IntraOpNumThreads = 1,
             LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL,
         };
         options.AddSessionConfigEntry("session.load_model_format", "ONNX");
-        AddProvider(options, model);
+        if (ProfilePrefix is not null)
+        {
+            options.ProfileOutputPathPrefix = ProfilePrefix;
+            options.EnableProfiling = true;
+        }
+
         try
         {
-            var tuned = BestFormOf(model);
+            AddProvider(options, model, settings);
+            var tuned = settings.Form.Rewrite(model);
             return DetachedWeights.BytesOf(tuned) > MostCopiedBytes
                 ? LendingSession.Open(tuned, options)
                 : new InferenceSession(tuned.ToByteArray(), options);
@@ -75,8 +105,5 @@ public abstract class Device
     }
 
     /// <summary>Adds the device's execution provider, which is ONNX Runtime's word for a back end.</summary>
-    private protected virtual void AddProvider(SessionOptions options, ModelProto model) { }
-
-    /// <summary>The same function, with each layer in the form that this device runs fastest.</summary>
-    private protected virtual ModelProto BestFormOf(ModelProto model) => model;
+    private protected abstract void AddProvider(SessionOptions options, ModelProto model, GraphSettings settings);
 }

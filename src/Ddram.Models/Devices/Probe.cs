@@ -5,7 +5,7 @@ namespace Ddram.Models.Devices;
 
 /// <summary>
 /// A tiny graph that needs cuDNN, cuBLAS and a kernel of ONNX Runtime's own. A session opens without cuDNN,
-/// and on a GPU for which no kernels were compiled, so only a run shows that CUDA works.
+/// and on a GPU for which no kernels were compiled, so only a run shows that a GPU works.
 /// </summary>
 internal static class Probe
 {

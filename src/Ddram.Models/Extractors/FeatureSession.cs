@@ -6,6 +6,13 @@ namespace Ddram.Models;
 /// <summary>An extractor, loaded on a device. It serves one call at a time.</summary>
 public sealed class FeatureSession : IDisposable
 {
+    // Inception and DINOv2 resize an image first. Whatever its size, they then need about as much memory for it as a
+    // denoiser needs for a colour image of 64×64.
+    private const int ResizedWorkingSize = 3 * 64 * 64;
+
+    // Before that, an image is held only a few times over, where a denoiser holds hundreds of maps of its size.
+    private const int PixelsPerWorkingValue = 128;
+
     private readonly Extractor _extractor;
     private readonly InferenceSession _session;
     private readonly Batcher _batcher;
@@ -19,7 +26,6 @@ public sealed class FeatureSession : IDisposable
         _extractor = extractor;
         _session = device.Open(extractor.Model);
         _batcher = new Batcher(device, batch);
-        Batch = batch;
     }
 
     /// <summary>
@@ -30,8 +36,16 @@ public sealed class FeatureSession : IDisposable
 
     internal Extractor Extractor => _extractor;
 
-    /// <summary>The batch size that was asked for, if one was.</summary>
-    internal int? Batch { get; }
+    /// <summary>How many images of a usual size it runs at once.</summary>
+    internal int Batch => _batcher.BatchFor(ResizedWorkingSize);
+
+    /// <summary>The size of the sample for which a denoiser needs as much memory as this does for an image.</summary>
+    internal int WorkingSize(int imageValues)
+    {
+        var resized = Math.Max(ResizedWorkingSize, imageValues / PixelsPerWorkingValue);
+        var isKnownToResize = _extractor.SourceSha256 is not null;
+        return isKnownToResize ? resized : Math.Min(imageValues, resized);
+    }
 
     /// <summary>One row of features for each image, laid end to end.</summary>
     /// <param name="images">Bytes in N×C×H×W order.</param>
@@ -73,7 +87,12 @@ public sealed class FeatureSession : IDisposable
             Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
         }
 
-        _batcher.Run(rows.Length, copies * imageBytes, (_, first, count) => RunBatch(first, count), cancellation);
+        _batcher.Run(
+            rows.Length,
+            WorkingSize(copies * imageBytes),
+            (_, first, count) => RunBatch(first, count),
+            cancellation
+        );
 
         var features = new float[rows.Sum(row => row.Length)];
         for (var i = 0; i < rows.Length; i++)

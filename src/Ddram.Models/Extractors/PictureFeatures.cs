@@ -36,7 +36,7 @@ internal static class PictureFeatures
     )
     {
         List<float> features = [];
-        foreach (var group in new PictureGroups(images, range, session.Batch ?? 1).Read(indices, cancellation))
+        foreach (var group in new PictureGroups(images, range, session.Batch).Read(indices, cancellation))
         {
             foreach (var (index, picture) in group)
             {

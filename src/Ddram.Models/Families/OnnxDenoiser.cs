@@ -11,7 +11,7 @@ internal sealed class OnnxDenoiser : Family
     {
         options.RefuseFamily(kind);
         options.RefusePrediction(kind);
-        if (options.Precision != Precision.Float32)
+        if (options.Precision == Precision.Float16)
         {
             throw new InvalidDataException(
                 $"it is {kind}, which keeps its own types and cannot be converted to float16. Remove 'precision'."

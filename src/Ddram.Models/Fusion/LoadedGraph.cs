@@ -1,3 +1,6 @@
+using Ddram.Models.Devices;
+using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
 using Ddram.Sampling.Steps;
 using Microsoft.ML.OnnxRuntime;
 
@@ -7,10 +10,21 @@ namespace Ddram.Models.Fusion;
 internal sealed class LoadedGraph : IDisposable
 {
     private readonly StageRunner?[] _runners;
+    private readonly bool _captures;
+
+    // A recorded graph cannot be dropped, and reads this runner's memory. So it is kept when other sizes come.
+    private StageRunner? _capturingRunner;
 
     /// <param name="guide">Used only if <paramref name="guides"/>. Null then means the null class.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    public LoadedGraph(Denoiser denoiser, Denoiser? guide, Device device, StageLayout layout, bool guides)
+    public LoadedGraph(
+        Denoiser denoiser,
+        Denoiser? guide,
+        Device device,
+        StageLayout layout,
+        bool guides,
+        GraphForm form
+    )
     {
         Denoiser = denoiser;
         Device = device;
@@ -20,7 +34,11 @@ internal sealed class LoadedGraph : IDisposable
         _runners = new StageRunner?[device.Streams];
 
         var guidance = guides ? new GuidedGraph(denoiser, guide?.Model) : null;
-        Session = device.Open(FusedGraph.Build(denoiser, layout, guidance));
+        _captures = form.Captures;
+        Session = device.Open(
+            FusedGraph.Build(denoiser, layout, guidance),
+            new GraphSettings(form, denoiser.Precision)
+        );
     }
 
     public Denoiser Denoiser { get; }
@@ -38,19 +56,37 @@ internal sealed class LoadedGraph : IDisposable
     /// <summary>The stream's runner for batches of this size. Calls for one stream must not overlap.</summary>
     public StageRunner Runner(int stream, int count)
     {
+        if (_captures)
+        {
+            _capturingRunner ??= new StageRunner(this, count, captures: true);
+        }
+
+        if (_capturingRunner?.Count == count)
+        {
+            return _capturingRunner;
+        }
+
         if (_runners[stream] is { } runner && runner.Count != count)
         {
             runner.Dispose();
             _runners[stream] = null;
         }
 
-        _runners[stream] ??= new StageRunner(this, count);
+        _runners[stream] ??= new StageRunner(this, count, captures: false);
         return _runners[stream]!;
+    }
+
+    public long? PeakBytes()
+    {
+        using var memory = Device.CreateMemoryInfo();
+        using var allocator = new OrtAllocator(Session, memory);
+        return NativeApi.PeakBytes(allocator);
     }
 
     public void Dispose()
     {
         Array.ForEach(_runners, runner => runner?.Dispose());
+        _capturingRunner?.Dispose();
         Session.Dispose();
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
@@ -20,6 +21,7 @@ public sealed class SamplingSession : IDisposable
     private readonly Device _device;
     private readonly Batcher _batcher;
     private LoadedGraph? _graph;
+    private GraphForm _form = GraphForm.Plain;
     private bool _loadsSlowly;
 
     /// <param name="denoiser">The model.</param>
@@ -44,6 +46,9 @@ public sealed class SamplingSession : IDisposable
 
     /// <summary>The batch in use, which is halved whenever memory runs out.</summary>
     internal int Batch => _batcher.BatchFor(_denoiser.SampleSize);
+
+    /// <summary>The most that its tensors have taken of the device's memory. Null where the device does not count.</summary>
+    internal long? PeakBytes => _graph?.PeakBytes();
 
     /// <summary>
     /// One sample for each seed, laid end to end. A sample depends on its own seed alone, up to float32 rounding.
@@ -84,17 +89,8 @@ public sealed class SamplingSession : IDisposable
         CancellationToken cancellation
     )
     {
-        var graph = Prepare(sampler);
         var task = new SamplingTask(sampler.Plan, sampler.Guidance, classOf);
-        var size = _denoiser.SampleSize;
-        var samples = new float[checked(seeds.Length * size)];
-        void SampleBatch(int stream, int first, int count) =>
-            graph
-                .Runner(stream, count)
-                .Sample(task, seeds.Span.Slice(first, count), samples.AsSpan(first * size), onCalls, cancellation);
-
-        _batcher.Run(seeds.Length, size, SampleBatch, cancellation);
-        return samples;
+        return Run(Prepare(sampler), task, seeds, onCalls, cancellation);
     }
 
     /// <summary>Loads the graph that a sampler needs, unless it is loaded already.</summary>
@@ -120,15 +116,64 @@ public sealed class SamplingSession : IDisposable
         return isLoaded ? _graph : Load(layout, guides);
     }
 
+    private float[] Run(
+        LoadedGraph graph,
+        SamplingTask task,
+        ReadOnlyMemory<ulong> seeds,
+        Action<int>? onCalls,
+        CancellationToken cancellation
+    )
+    {
+        var size = _denoiser.SampleSize;
+        var samples = new float[checked(seeds.Length * size)];
+        void SampleBatch(int stream, int first, int count)
+        {
+            var runner = graph.Runner(stream, count);
+            runner.Sample(task, seeds.Slice(first, count), samples.AsSpan(first * size), onCalls, cancellation);
+        }
+
+        _batcher.Run(seeds.Length, size, SampleBatch, cancellation);
+        return samples;
+    }
+
     private LoadedGraph Load(StageLayout layout, bool guides)
     {
+        // Another solver's coefficients do not change which form is best, but guidance may.
+        var keepsForm = _graph?.Guides == guides;
+
         // Release the old graph first, since the device may have no room for two.
         _graph?.Dispose();
         _graph = null;
 
-        var clock = Stopwatch.StartNew();
-        _graph = new LoadedGraph(_denoiser, _guide, _device, layout, guides);
-        _loadsSlowly = clock.Elapsed > SlowLoad;
+        LoadedGraph LoadAs(GraphForm form)
+        {
+            var clock = Stopwatch.StartNew();
+            var graph = new LoadedGraph(_denoiser, _guide, _device, layout, guides, form);
+            _loadsSlowly = clock.Elapsed > SlowLoad;
+            return graph;
+        }
+
+        (_graph, _form) = keepsForm ? (LoadAs(_form), _form) : _device.Tuner.Load(SubjectOf(LoadAs, guides));
         return _graph;
     }
+
+    private TuningSubject<LoadedGraph> SubjectOf(Func<GraphForm, LoadedGraph> load, bool guides) =>
+        new()
+        {
+            Title = guides ? "the guided model" : "the model",
+            Networks = guides && _guide is not null ? [_denoiser.Model, _guide.Model] : [_denoiser.Model],
+            Flop = _denoiser.Flop,
+            Precision = _denoiser.Precision,
+            Batch = Batch,
+            CanBeCaptured = !guides,
+            Load = load,
+            RunBatch = (graph, number) =>
+                Run(
+                    graph,
+                    TrialTask.For(_denoiser, guides),
+                    TrialTask.Seeds(number, Batch),
+                    onCalls: null,
+                    CancellationToken.None
+                ),
+        };
 }

@@ -16,10 +16,6 @@ internal sealed class StageInputs
     // One sample's coefficients, and last its spread.
     private readonly double[] _column;
 
-    // For each sample, the stages of the current step, and room to plan them in.
-    private readonly Stage[][] _planned;
-    private readonly Stage[][] _scratch;
-
     public StageInputs(NativeResources resources, Denoiser denoiser, StageLayout layout, int count)
     {
         _layout = layout;
@@ -29,29 +25,22 @@ internal sealed class StageInputs
         _z = resources.OnHost<float>([count, .. denoiser.Shape]);
         _sigmas = new double[count];
         _column = new double[layout.Pairs.Count + 1];
-        _planned = new Stage[count][];
-        _scratch = [.. Enumerable.Range(0, count).Select(_ => SolverStep.NewScratch())];
+        Tensors = [(FusedGraph.Sigma, _sigma.Tensor), (FusedGraph.Weights, _weights.Tensor), (FusedGraph.Z, _z.Tensor)];
     }
 
     /// <summary>Each sample's level in the call that was loaded last, before it is rounded to float32.</summary>
     public ReadOnlySpan<double> Sigmas => _sigmas;
 
-    public void Plan(SolverStep step, ReadOnlySpan<ulong> seeds)
-    {
-        for (var row = 0; row < seeds.Length; row++)
-        {
-            _planned[row] = step.PlanFor(seeds[row], _scratch[row]);
-        }
-    }
+    public IReadOnlyList<(string Name, OrtValue Tensor)> Tensors { get; }
 
-    /// <summary>Fills the tensors for one call of the step that was planned last.</summary>
-    public void Load(int call, ReadOnlySpan<ulong> seeds)
+    /// <summary>Fills the tensors for one call, from each sample's stage.</summary>
+    public void Load(Stage[] stages, ReadOnlySpan<ulong> seeds)
     {
         Stage? inColumn = null;
         for (var row = 0; row < seeds.Length; row++)
         {
             // In a fixed step all samples share one stage.
-            var stage = _planned[row][call];
+            var stage = stages[row];
             if (stage != inColumn)
             {
                 _layout.Write(stage, _column);
@@ -68,12 +57,5 @@ internal sealed class StageInputs
             _sigma.Values[row] = (float)stage.Sigma;
             stage.Noise.Fill(seeds[row], _z.Values.AsSpan(row * _size, _size));
         }
-    }
-
-    public void Bind(OrtIoBinding binding)
-    {
-        binding.BindInput(FusedGraph.Sigma, _sigma.Tensor);
-        binding.BindInput(FusedGraph.Weights, _weights.Tensor);
-        binding.BindInput(FusedGraph.Z, _z.Tensor);
     }
 }

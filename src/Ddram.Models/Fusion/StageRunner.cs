@@ -15,44 +15,46 @@ internal sealed record SamplingTask(SamplingPlan Plan, Guidance? Guidance, Func<
 /// </summary>
 internal sealed class StageRunner : IDisposable
 {
+    // ONNX Runtime records one graph for each id, and none for this one.
+    private const int NotCaptured = -1;
+
     private readonly NativeResources _resources = new();
     private readonly LoadedGraph _graph;
-    private readonly RunOptions _options;
-    private readonly StageInputs _inputs;
+    private readonly OrtAllocator _allocator;
+    private readonly StagePlanner _planner;
     private readonly GuidanceInputs? _guidance;
     private readonly HostTensor<float>? _labels;
-    private readonly HostTensor<float> _start;
-    private readonly HostTensor<float> _result;
     private readonly string[] _stateNames;
 
-    // The state that the first stage reads: the starting noise, and 0 for every remembered tensor.
-    private readonly OrtValue[] _firstState;
+    // Carries the starting state up to the device, and the samples back.
+    private readonly HostTensor<float> _transfer;
+
+    // A captured graph reads the very memory that it was recorded with, so each input has a lasting copy on the device.
+    private readonly Dictionary<OrtValue, OrtValue>? _deviceCopies;
 
     // Even stages use the first side, and odd ones the second.
     private readonly Side[] _sides;
 
-    public StageRunner(LoadedGraph graph, int count)
+    /// <param name="captures">At most one runner of a graph may, and only if the graph's form does.</param>
+    public StageRunner(LoadedGraph graph, int count, bool captures)
     {
         _graph = graph;
         Count = count;
         var denoiser = graph.Denoiser;
-        var states = graph.Layout.States;
-        _stateNames = [.. states.Select(FusedGraph.InputOf)];
-        long[] shape = [count, .. denoiser.Shape];
+        _stateNames = [.. graph.Layout.States.Select(FusedGraph.InputOf)];
+        _deviceCopies = captures ? [] : null;
+        _planner = new StagePlanner(count);
         try
         {
-            _options = _resources.Own(new RunOptions());
-            _inputs = new StageInputs(_resources, denoiser, graph.Layout, count);
             _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.UsesNullClass, count) : null;
             _labels = denoiser.Classes > 0 ? _resources.OnHost<float>(count, denoiser.Classes) : null;
-            _start = _resources.OnHost<float>(shape);
-            _result = _resources.OnHost<float>(shape);
-            var zeros = _resources.OnHost<float>(shape);
-            _firstState = [_start.Tensor, .. Enumerable.Repeat(zeros.Tensor, states.Count - 1)];
+            _transfer = _resources.OnHost<float>([count, .. denoiser.Shape]);
 
             var memory = _resources.Own(graph.Device.CreateMemoryInfo());
-            var allocator = _resources.Own(new OrtAllocator(graph.Session, memory));
-            _sides = [NewSide(allocator, shape), NewSide(allocator, shape)];
+            _allocator = _resources.Own(new OrtAllocator(graph.Session, memory));
+            _sides = [NewSide(captures ? 1 : NotCaptured), NewSide(captures ? 2 : NotCaptured)];
+            BindOutputs(_sides[0].Binding, _sides[1].State);
+            BindOutputs(_sides[1].Binding, _sides[0].State);
         }
         catch
         {
@@ -63,121 +65,183 @@ internal sealed class StageRunner : IDisposable
 
     public int Count { get; }
 
+    /// <summary>Both sets of y and the remembered tensors.</summary>
+    public IEnumerable<OrtValue> States => _sides.SelectMany(side => side.State);
+
     /// <param name="onStage">Told the number of denoiser calls after each stage.</param>
     public void Sample(
         SamplingTask task,
-        ReadOnlySpan<ulong> seeds,
+        ReadOnlyMemory<ulong> seeds,
         Span<float> samples,
         Action<int>? onStage,
         CancellationToken cancellation
     )
     {
-        Begin(task, seeds);
-        var steps = task.Plan.Steps;
-        var stage = 0;
-        for (var index = 0; index < steps.Count; index++)
+        Begin(task, seeds.Span);
+        using var stages = _planner.Plan(task.Plan, seeds).GetEnumerator();
+        bool LoadNext(Side side)
         {
-            var step = steps[index];
-            _inputs.Plan(step, seeds);
-            for (var call = 0; call < step.Calls; call++)
+            var hasNext = stages.MoveNext();
+            if (hasNext)
             {
-                cancellation.ThrowIfCancellationRequested();
-                _inputs.Load(call, seeds);
-                Run(stage, task.Guidance, isLast: index == steps.Count - 1 && call == step.Calls - 1);
-                onStage?.Invoke(Count);
-                stage++;
+                side.Inputs.Load(stages.Current, seeds.Span);
             }
+
+            return hasNext;
         }
 
-        _result.Values.CopyTo(samples);
+        var (current, next) = (_sides[0], _sides[1]);
+        var hasStage = LoadNext(current);
+        while (hasStage)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (_graph.Device.HasOwnMemory)
+            {
+                hasStage = RunWhile(current, task.Guidance, () => LoadNext(next));
+            }
+            else
+            {
+                // Every core has a batch of its own, so none is free to prepare the next stage.
+                Run(current, task.Guidance);
+                hasStage = LoadNext(next);
+            }
+
+            onStage?.Invoke(Count);
+            (current, next) = (next, current);
+        }
+
+        _graph.Device.Copy(current.State[0], _transfer.Tensor);
+        _transfer.Values.CopyTo(samples);
     }
 
     public void Dispose() => _resources.Dispose();
 
-    private Side NewSide(OrtAllocator allocator, long[] shape)
+    private Side NewSide(int graphId)
     {
-        var state = new OrtValue[_stateNames.Length];
-        for (var i = 0; i < state.Length; i++)
-        {
-            state[i] = _resources.Own(OrtValue.CreateAllocatedTensorValue(allocator, TensorElementType.Float, shape));
-        }
-
-        return new Side(_resources.Own(_graph.Session.CreateIoBinding()), state);
+        var options = _resources.Own(new RunOptions());
+        options.AddRunConfigEntry("gpu_graph_id", $"{graphId}");
+        OrtValue[] state = [.. _stateNames.Select(_ => OnDeviceLike(_transfer.Tensor))];
+        var inputs = new StageInputs(_resources, _graph.Denoiser, _graph.Layout, Count);
+        return new Side(_resources.Own(_graph.Session.CreateIoBinding()), options, state, inputs);
     }
 
+    private OrtValue OnDeviceLike(OrtValue tensor)
+    {
+        var shape = tensor.GetTensorTypeAndShape().Shape;
+        return _resources.Own(OrtValue.CreateAllocatedTensorValue(_allocator, TensorElementType.Float, shape));
+    }
+
+    private void BindOutputs(OrtIoBinding binding, OrtValue[] state)
+    {
+        foreach (var (index, term) in _graph.Layout.States.Index())
+        {
+            binding.BindOutput(FusedGraph.OutputOf(term), state[index]);
+        }
+    }
+
+    /// <summary>Sets the first side's state to the starting noise, with 0 for every remembered tensor.</summary>
     private void Begin(SamplingTask task, ReadOnlySpan<ulong> seeds)
     {
+        var state = _sides[0].State;
+        Array.Clear(_transfer.Values);
+        foreach (var remembered in state.AsSpan(1))
+        {
+            _graph.Device.Copy(_transfer.Tensor, remembered);
+        }
+
         var size = _graph.Denoiser.SampleSize;
-        _labels?.Values.AsSpan().Clear();
         for (var row = 0; row < Count; row++)
         {
-            task.Plan.Start.Fill(seeds[row], _start.Values.AsSpan(row * size, size));
-            if (_labels is not null)
+            task.Plan.Start.Fill(seeds[row], _transfer.Values.AsSpan(row * size, size));
+        }
+
+        _graph.Device.Copy(_transfer.Tensor, state[0]);
+        if (_labels is not null)
+        {
+            Array.Clear(_labels.Values);
+            for (var row = 0; row < Count; row++)
             {
                 _labels.Values[(row * _graph.Denoiser.Classes) + task.ClassOf(seeds[row])] = 1;
             }
         }
 
-        BindSide(_sides[0].Binding, from: _firstState, to: _sides[1].State);
-        BindSide(_sides[1].Binding, from: _sides[1].State, to: _sides[0].State);
+        Array.ForEach(_sides, side => side.IsBound = false);
     }
 
-    private void Run(int stage, Guidance? guidance, bool isLast)
+    /// <summary>Runs a stage, while another thread prepares the next.</summary>
+    private bool RunWhile(Side side, Guidance? guidance, Func<bool> prepare)
     {
-        var (binding, state) = _sides[stage % 2];
-        var copiesInputs = _graph.Device.HasOwnMemory;
-
-        // The first side is still bound to the first state when its turn comes again. A device with its own memory must
-        // bind at every stage: if a node that runs on the host reads y, then binding y is what copies it there.
-        if (stage == 2 || (copiesInputs && stage > 0))
+        var preparing = Task.Run(prepare);
+        try
         {
-            BindState(binding, state);
+            Run(side, guidance);
+        }
+        finally
+        {
+            preparing.GetAwaiter().GetResult();
         }
 
-        if (isLast)
-        {
-            binding.BindOutput(FusedGraph.OutputOf(Term.Y), _result.Tensor);
-        }
-
-        _guidance?.Bind(binding, guidance, _inputs.Sigmas);
-
-        // Such a device copies a host tensor at the moment when it is bound. The CPU reads it in place.
-        if (copiesInputs)
-        {
-            _inputs.Bind(binding);
-            binding.SynchronizeBoundInputs();
-        }
-
-        _graph.Session.RunWithBinding(_options, binding);
-        if (isLast)
-        {
-            binding.SynchronizeBoundOutputs();
-        }
+        return preparing.Result;
     }
 
-    private void BindSide(OrtIoBinding binding, OrtValue[] from, OrtValue[] to)
+    private void Run(Side side, Guidance? guidance)
     {
-        BindState(binding, from);
-        _inputs.Bind(binding);
-        if (_labels is not null)
+        _guidance?.Bind(side.Binding, guidance, side.Inputs.Sigmas);
+
+        // The CPU reads a bound tensor in place. A GPU copies it at the moment when it is bound, so it binds again at
+        // each stage. That goes for the state too: if a node on the host reads y, binding y is what copies it there.
+        if (!side.IsBound || _graph.Device.HasOwnMemory)
         {
-            binding.BindInput(FusedGraph.Labels, _labels.Tensor);
+            BindInputs(side);
         }
 
-        foreach (var (i, state) in _graph.Layout.States.Index())
-        {
-            binding.BindOutput(FusedGraph.OutputOf(state), to[i]);
-        }
+        _graph.Session.RunWithBinding(side.Options, side.Binding);
     }
 
-    private void BindState(OrtIoBinding binding, OrtValue[] state)
+    private void BindInputs(Side side)
     {
-        for (var i = 0; i < state.Length; i++)
+        foreach (var (name, tensor) in _stateNames.Zip(side.State))
         {
-            binding.BindInput(_stateNames[i], state[i]);
+            side.Binding.BindInput(name, tensor);
         }
+
+        foreach (var (name, tensor) in side.Inputs.Tensors)
+        {
+            BindHostInput(side.Binding, name, tensor);
+        }
+
+        // The classes stay the same through a batch.
+        if (_labels is not null && !side.IsBound)
+        {
+            BindHostInput(side.Binding, FusedGraph.Labels, _labels.Tensor);
+        }
+
+        side.Binding.SynchronizeBoundInputs();
+        side.IsBound = true;
     }
 
-    /// <summary>One set of y and the remembered tensors, and the binding that reads it.</summary>
-    private sealed record Side(OrtIoBinding Binding, OrtValue[] State);
+    private void BindHostInput(OrtIoBinding binding, string name, OrtValue onHost)
+    {
+        if (_deviceCopies is null)
+        {
+            binding.BindInput(name, onHost);
+            return;
+        }
+
+        if (!_deviceCopies.TryGetValue(onHost, out var onDevice))
+        {
+            onDevice = OnDeviceLike(onHost);
+            _deviceCopies[onHost] = onDevice;
+        }
+
+        _graph.Device.Copy(onHost, onDevice);
+        binding.BindInput(name, onDevice);
+    }
+
+    /// <summary>One set of y and the remembered tensors, with all that a stage needs to read it.</summary>
+    private sealed record Side(OrtIoBinding Binding, RunOptions Options, OrtValue[] State, StageInputs Inputs)
+    {
+        /// <summary>Whether its inputs have been bound during this batch.</summary>
+        public bool IsBound { get; set; }
+    }
 }

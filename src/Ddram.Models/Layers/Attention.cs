@@ -65,6 +65,9 @@ internal static class Attention
         // This product, and the one with the values that follows it.
         layers.CountMultiplyAdds(2.0 * heads * width * tokens * tokens);
 
+        // Given the shape, a GPU can fuse all these nodes.
+        layers.Graph.Describe(queries, layers.Type, GraphBuilder.Batch, heads, tokens, width);
+
         // The logits are in float32, since they can pass float16's range.
         var logits = layers.Widen(queries).MatMul(layers.Widen(keys)) * (1 / Math.Sqrt(width));
         return layers.Narrow(logits.Apply("Softmax", ("axis", 3)));

@@ -126,7 +126,8 @@ internal sealed class GraphBuilder(ModelProto model)
 
     public Value Index(long value) => Constant<long>(ElementType.Int64, [value], []);
 
-    private static ValueInfoProto Declare(string name, ElementType type, long[] shape)
+    /// <param name="shape">A negative length is dynamic.</param>
+    public static ValueInfoProto Declare(string name, ElementType type, long[] shape)
     {
         var axes = shape.Select(
             (length, axis) =>

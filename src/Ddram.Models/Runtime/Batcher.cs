@@ -84,14 +84,14 @@ internal sealed class Batcher
             }
         }
 
-        // This thread serves stream 0.
+        // Stream 0 needs no thread of its own.
         var streams = Math.Min(_device.Streams, CeilingOf(rows, size));
         var others = Enumerable
             .Range(0, streams)
             .Skip(1)
             .Select(stream => StartThread(() => TakeBatches(stream)))
             .ToArray();
-        TakeBatches(0);
+        _device.Drive(() => TakeBatches(0));
         Task.WaitAll(others, CancellationToken.None);
         failure?.Throw();
     }

@@ -26,6 +26,8 @@ internal static class RuntimeErrors
         "CUDNN failure",
         "CUDNN_FE failure",
         "cuDNN is unavailable",
+        "WebGPU device lost",
+        "Device lost",
     ];
 
     public static bool IsOutOfMemory(Exception error) => Mentions(error, OutOfMemory);

@@ -6,7 +6,7 @@ internal sealed class HostSettings
     /// <summary>The API's bearer token.</summary>
     public string? Token { get; set; }
 
-    /// <summary>Where a worker computes: auto, cpu or cuda.</summary>
+    /// <summary>Where a worker computes: auto, cpu, cuda, webgpu, or a list such as cuda:0,2.</summary>
     public string Device { get; set; } = "auto";
 
     /// <summary>The most samples in one call of a network. By default it suits the device.</summary>

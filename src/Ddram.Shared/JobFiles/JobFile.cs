@@ -51,8 +51,8 @@ internal static class JobFile
         var samplers = ReadSamplers(job["sampler"]);
         var models = new ModelKeys(findMatches).Read(model, samplers.Count);
         var save = job["save"]?.Choice<SaveFormat>();
-        var isFloat16 = job["precision"]?.Choice(["float32", Job.Float16]) == Job.Float16;
-        return new SamplingRequest(models, seeds, label, samplers, save, isFloat16 ? Job.Float16 : null)
+        var precision = job["precision"]?.Choice(["float32", "tf32", "float16"]);
+        return new SamplingRequest(models, seeds, label, samplers, save, precision == "float32" ? null : precision)
         {
             Name = name,
             BalancesClasses = isBalanced,

@@ -21,7 +21,6 @@ internal sealed record Job(
 )
 {
     public const int IdLength = 16;
-    public const string Float16 = "float16";
 
     /// <summary>Null for float32.</summary>
     public string? Precision { get; init; }

@@ -14,8 +14,11 @@ internal interface IMessageBus
 /// <summary>The worker's end of the bus.</summary>
 internal interface IWorkHandler
 {
-    /// <summary>How many items a worker holds at once: one computes while the other uploads, waits or scores.</summary>
-    const int Slots = 2;
+    /// <summary>For each device, one item computes while the other uploads, waits or scores.</summary>
+    const int SlotsPerDevice = 2;
+
+    /// <summary>How many items this worker holds at once.</summary>
+    int Slots { get; }
 
     /// <param name="delivery">Cancelled when the bus takes the item back.</param>
     Task HandleAsync(WorkItem item, CancellationToken delivery);

@@ -30,11 +30,7 @@ internal sealed class InProcessBus(IServiceProvider services) : BackgroundServic
             return;
         }
 
-        var options = new ParallelOptions
-        {
-            MaxDegreeOfParallelism = IWorkHandler.Slots,
-            CancellationToken = stoppingToken,
-        };
+        var options = new ParallelOptions { MaxDegreeOfParallelism = worker.Slots, CancellationToken = stoppingToken };
         await Parallel.ForEachAsync(_queue.Reader.ReadAllAsync(stoppingToken), options, async (item, delivery) =>
             await worker.HandleAsync(item, delivery)
         );

@@ -51,12 +51,14 @@ internal sealed record WorkEnded(
 /// <summary>To every coordinator, at each of a worker's heartbeats.</summary>
 /// <param name="HasRoom">Whether it would take another item. If that lasts, the queue is empty.</param>
 /// <param name="CanScore">Workers of release 0.1.0 only make chunks, and leave this out.</param>
+/// <param name="Devices">How many chunks it computes at once.</param>
 internal sealed record WorkerAlive(
     string Worker,
     string Device,
     bool HasRoom,
     [property: JsonPropertyName("chunks")] IReadOnlyList<WorkProgress> Held,
-    bool CanScore = false
+    bool CanScore = false,
+    int Devices = 1
 );
 
 /// <param name="Share">How much of the sampling is done, from 0 to 1.</param>

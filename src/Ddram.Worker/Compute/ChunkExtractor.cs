@@ -11,7 +11,7 @@ namespace Ddram.Worker.Compute;
 /// <summary>
 /// Works out a chunk's features on the device, from its samples or given images. For one caller at a time.
 /// </summary>
-internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
+internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThread thread)
 {
     // Extractors that have worked, each with the shape of the images and the width that the job expects.
     private readonly HashSet<string> _proven = [];
@@ -107,7 +107,7 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
             var open = await sessions.ImagesAsync(set, cancellation);
             var indices = open.IndicesOf(chunk);
             var clock = Stopwatch.StartNew();
-            var features = await OwnThread.RunAsync(() => Extract(open.Images, indices));
+            var features = await thread.RunAsync(() => Extract(open.Images, indices));
             if (set.ChunkNames is not null && GivenSet.ChunkNameOf(open.Images, indices) != chunk.Name)
             {
                 throw new InvalidDataException("an image changed while the set was read. Run the command again.");
@@ -191,9 +191,7 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts)
         async Task<float[]> RunAsync()
         {
             var session = await sessions.ExtractorAsync(assignment.Series, extraction, assignment.Cancellation);
-            var features = await OwnThread.RunAsync(() =>
-                session.Extract(images, model.Shape, assignment.Cancellation)
-            );
+            var features = await thread.RunAsync(() => session.Extract(images, model.Shape, assignment.Cancellation));
             var rows = images.Length / model.SampleSize;
             RequireWidth(extraction, features.Length / rows);
             return features;

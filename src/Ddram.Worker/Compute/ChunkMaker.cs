@@ -1,7 +1,9 @@
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
+using Ddram.Worker.Lifetime;
 using Ddram.Worker.Work;
+using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Worker.Compute;
 
@@ -11,8 +13,7 @@ namespace Ddram.Worker.Compute;
 /// </summary>
 internal sealed class ChunkMaker(
     ChunkStore chunks,
-    ChunkSampler sampler,
-    ChunkExtractor extractor,
+    WorkerDevices devices,
     Attempts attempts,
     WorkClaims claims,
     WorkerMetrics metrics
@@ -22,7 +23,7 @@ internal sealed class ChunkMaker(
     {
         var series = assignment.Series;
         var chunk = series.Chunks[assignment.Held.Item.Index];
-        using var deviceTurn = await metrics.StageAsync("wait", assignment.Held.TakeTurnAsync);
+        using var deviceTurn = await metrics.StageAsync("wait", () => assignment.Held.TakeTurnAsync(series.Setup));
         await using var claim = claims.TryTake(series.Hash, chunk.Name);
         if (claim is null)
         {
@@ -36,7 +37,13 @@ internal sealed class ChunkMaker(
             return WorkEnd.Stored;
         }
 
-        var made = await attempts.RunCountedAsync(assignment, () => ComputeAsync(assignment, chunk, missing));
+        var made = await attempts.RunCountedAsync(assignment, () =>
+            TryComputeAsync(deviceTurn, assignment, chunk, missing)
+        );
+        if (made is null)
+        {
+            return null;
+        }
 
         // Release the device so that the next chunk can compute. Keep the claim until the upload ends.
         deviceTurn.Dispose();
@@ -68,13 +75,41 @@ internal sealed class ChunkMaker(
         return new MissingParts(NeedsSamples: false, samples, features);
     }
 
-    private async Task<MadeParts> ComputeAsync(Assignment assignment, Chunk chunk, MissingParts missing)
+    /// <summary>Null if the device failed and was dropped. That is not counted against the chunk.</summary>
+    private async Task<MadeParts?> TryComputeAsync(
+        Turns.Turn turn,
+        Assignment assignment,
+        Chunk chunk,
+        MissingParts missing
+    )
+    {
+        try
+        {
+            return await ComputeAsync(devices.Of(turn), assignment, chunk, missing);
+        }
+        catch (OnnxRuntimeException error)
+        {
+            if (!devices.TryDrop(turn, error))
+            {
+                throw;
+            }
+
+            return null;
+        }
+    }
+
+    private async Task<MadeParts> ComputeAsync(
+        DeviceWork device,
+        Assignment assignment,
+        Chunk chunk,
+        MissingParts missing
+    )
     {
         ChunkPart? newSamples = null;
         if (missing.NeedsSamples)
         {
-            await extractor.TryExtractorsAsync(assignment);
-            newSamples = await sampler.SampleAsync(assignment, chunk);
+            await device.Extractor.TryExtractorsAsync(assignment);
+            newSamples = await device.Sampler.SampleAsync(assignment, chunk);
         }
 
         var samples = newSamples ?? missing.StoredSamples;
@@ -82,7 +117,7 @@ internal sealed class ChunkMaker(
         foreach (var extraction in missing.Features)
         {
             var part = await metrics.StageAsync("features", () =>
-                extractor.ExtractAsync(assignment, chunk, extraction, samples)
+                device.Extractor.ExtractAsync(assignment, chunk, extraction, samples)
             );
             features.Add(part);
         }

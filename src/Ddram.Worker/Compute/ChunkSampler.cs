@@ -11,8 +11,13 @@ using Ddram.Worker.Work;
 namespace Ddram.Worker.Compute;
 
 /// <summary>Makes a chunk's samples on the device. For one caller at a time.</summary>
-internal sealed class ChunkSampler(Sessions sessions, InputFiles files, ChunkParts parts, WorkerMetrics metrics)
-    : IDisposable
+internal sealed class ChunkSampler(
+    Sessions sessions,
+    InputFiles files,
+    ChunkParts parts,
+    OwnThread thread,
+    WorkerMetrics metrics
+) : IDisposable
 {
     // Planning many steps takes a while, and the chunks of several jobs come in turns.
     private readonly RecentlyUsed<Sampler> _samplers = new(capacity: 8);
@@ -47,11 +52,11 @@ internal sealed class ChunkSampler(Sessions sessions, InputFiles files, ChunkPar
         var job = assignment.Job.Layout.Job;
         var cancellation = assignment.Cancellation;
         var loaded = await metrics.StageAsync("load", () => sessions.ModelAsync(job, model, cancellation));
-        await OwnThread.RunAsync(() => loaded.Sampling.Prepare(sampler));
+        await thread.RunAsync(() => loaded.Sampling.Prepare(sampler));
 
         var clock = Stopwatch.StartNew();
         var samples = await metrics.StageAsync("sample", () =>
-            OwnThread.RunAsync(() => RunSampler(assignment, chunk, model, loaded, sampler))
+            thread.RunAsync(() => RunSampler(assignment, chunk, model, loaded, sampler))
         );
         RequireFinite(
             samples,
@@ -93,6 +98,6 @@ internal sealed class ChunkSampler(Sessions sessions, InputFiles files, ChunkPar
         CancellationToken cancellation
     ) =>
         RunFailedException.BlamingAsync("decoder", decoder, () =>
-            metrics.StageAsync("decode", () => OwnThread.RunAsync(() => decoding.Decode(latents, cancellation)))
+            metrics.StageAsync("decode", () => thread.RunAsync(() => decoding.Decode(latents, cancellation)))
         );
 }

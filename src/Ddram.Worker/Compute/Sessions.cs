@@ -10,11 +10,17 @@ using Ddram.Worker.Work;
 namespace Ddram.Worker.Compute;
 
 /// <summary>
-/// The networks that are loaded on the device, and the sets of images that are open. It has room for as many setups
-/// as the coordinator lets into the queue. A checkpoint is converted once, when it is loaded.
+/// The networks that are loaded on one device, and the sets of images that are open. It has room for as many setups
+/// as the coordinator lets into the queue. Disposing of it only empties it.
 /// </summary>
-internal sealed class Sessions(InputFiles files, Device device, HostSettings settings, WorkerMetrics metrics)
-    : IDisposable
+internal sealed class Sessions(
+    Device device,
+    ConvertedModels converted,
+    InputFiles files,
+    OwnThread thread,
+    HostSettings settings,
+    WorkerMetrics metrics
+) : IDisposable
 {
     private readonly RecentlyUsed<LoadedModel> _models = new(Series.SetupsPerWorker);
     private readonly RecentlyUsed<FeatureSession> _extractors = new(Series.SetupsPerWorker);
@@ -41,27 +47,19 @@ internal sealed class Sessions(InputFiles files, Device device, HostSettings set
 
     private async Task<LoadedModel> LoadModelAsync(Job job, JobModel model, CancellationToken cancellation)
     {
-        var options = ImportOptions.Named(job.Precision) with
+        var (network, guide, decoder) = await converted.GetAsync(job, model, cancellation);
+        DecodingSession? decoding = null;
+        if (decoder is not null && model.Decoder is { } file)
         {
-            Family = model.Family,
-            Predicts = model.Predicts,
-            Betas = model.Betas,
-        };
-        var network = await ReadAsync("model", model.File, stream => Denoiser.Load(stream, options));
-        var guide = model.Guide is null
-            ? null
-            : await ReadAsync("guide", model.Guide, stream => Denoiser.Load(stream, network.GuideOptions(options)));
-        var decoding = model.Decoder is null
-            ? null
-            : await ReadAsync("decoder", model.Decoder, stream => new DecodingSession(
-                Decoder.Load(stream, network),
-                device
-            ));
+            // PyTorch's own default lets a decoder's convolutions use TF32, whatever the network's type.
+            var allowsTf32 = network.Precision != Precision.Float32;
+            decoding = await RunFailedException.BlamingAsync("decoder", file, () =>
+                thread.RunAsync(() => new DecodingSession(decoder, device, allowsTf32))
+            );
+        }
+
         metrics.Loads.Add(1);
         return new LoadedModel(new SamplingSession(network, guide, device, settings.Batch), network.Classes, decoding);
-
-        Task<T> ReadAsync<T>(string role, StoredFile file, Func<Stream, T> read) =>
-            RunFailedException.BlamingAsync(role, file, () => files.ReadAsync(file, read, cancellation));
     }
 
     private async Task<FeatureSession> LoadExtractorAsync(Extraction extraction, CancellationToken cancellation)

@@ -1,6 +1,6 @@
-using Ddram.Models;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
+using Ddram.Worker.Compute;
 using Microsoft.Extensions.Hosting;
 
 namespace Ddram.Worker.Lifetime;
@@ -11,7 +11,7 @@ namespace Ddram.Worker.Lifetime;
 /// </summary>
 internal sealed class Heartbeat(
     WorkSlots slots,
-    Device device,
+    ChosenDevices devices,
     Announcer announcer,
     HostSettings settings,
     TimeProvider time
@@ -34,7 +34,7 @@ internal sealed class Heartbeat(
         {
             var (hasRoom, held) = slots.Report();
             await announcer.AnnounceAsync(
-                new WorkerAlive(slots.WorkerName, device.Name, hasRoom, held, CanScore: true)
+                new WorkerAlive(slots.WorkerName, devices.Names, hasRoom, held, CanScore: true, slots.DevicesInService)
             );
         } while (await timer.WaitForNextTickAsync(stoppingToken));
     }

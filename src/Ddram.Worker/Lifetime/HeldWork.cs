@@ -42,11 +42,12 @@ internal sealed class HeldWork : IDisposable
     public CancellationToken Cancellation => _abandon.Token;
 
     /// <summary>Waits for this item's turn to compute. Disposing of the result ends the turn.</summary>
-    public async Task<IDisposable> TakeTurnAsync()
+    /// <param name="setup">What the item needs loaded.</param>
+    public async Task<Turns.Turn> TakeTurnAsync(string setup)
     {
         var takenBack = HasBegun ? CancellationToken.None : _delivery;
         using var either = CancellationTokenSource.CreateLinkedTokenSource(Cancellation, takenBack);
-        return await _slots.TakeTurnAsync(this, either.Token);
+        return await _slots.TakeTurnAsync(this, setup, either.Token);
     }
 
     public void Advance(double share)

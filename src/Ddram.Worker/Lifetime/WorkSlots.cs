@@ -3,13 +3,13 @@ using Ddram.Shared.Messaging;
 namespace Ddram.Worker.Lifetime;
 
 /// <summary>
-/// The items that this worker holds, and their turns. Chunks take turns at the device. Scoring needs only the CPU, so
-/// it runs beside a chunk, one run at a time.
+/// The items that this worker holds, and their turns. Chunks take turns at the devices. Scoring needs only the CPU, so
+/// it runs beside the chunks, one run at a time.
 /// </summary>
-internal sealed class WorkSlots : IDisposable
+internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
 {
-    private readonly SemaphoreSlim _deviceTurns = new(1);
-    private readonly SemaphoreSlim _scoringTurns = new(1);
+    private readonly Turns _deviceTurns = new(devices, time);
+    private readonly Turns _scoringTurns = new(places: 1, time);
     private readonly Lock _lock = new();
     private readonly HashSet<HeldWork> _held = [];
     private readonly CancellationTokenSource _stop = new();
@@ -17,6 +17,11 @@ internal sealed class WorkSlots : IDisposable
 
     /// <summary>The pod's name on Kubernetes. The process id tells apart workers that share a machine.</summary>
     public string WorkerName { get; } = $"{Environment.MachineName}-{Environment.ProcessId}";
+
+    /// <summary>How many items it holds at once.</summary>
+    public int Count => IWorkHandler.SlotsPerDevice * devices;
+
+    public int DevicesInService => _deviceTurns.InService;
 
     /// <param name="delivery">Cancelled when the bus takes the item back.</param>
     public HeldWork Hold(WorkItem item, CancellationToken delivery)
@@ -42,17 +47,17 @@ internal sealed class WorkSlots : IDisposable
     {
         lock (_lock)
         {
-            var hasRoom = !_isDraining && _held.Count < IWorkHandler.Slots;
+            var hasRoom = !_isDraining && _held.Count < Count;
             return (hasRoom, [.. _held.Select(held => new WorkProgress(held.Item, held.Share))]);
         }
     }
 
     /// <summary>Once the worker drains, an item that has not begun waits here until the bus takes it back.</summary>
-    public async Task<IDisposable> TakeTurnAsync(HeldWork held, CancellationToken cancellation)
+    public async Task<Turns.Turn> TakeTurnAsync(HeldWork held, string setup, CancellationToken cancellation)
     {
         var turns = held.Item.IsScoring ? _scoringTurns : _deviceTurns;
         await held.EarlierCopies.WaitAsync(cancellation);
-        await turns.WaitAsync(cancellation);
+        var turn = await turns.TakeAsync(setup, cancellation);
         lock (_lock)
         {
             if (!_isDraining)
@@ -63,11 +68,11 @@ internal sealed class WorkSlots : IDisposable
 
         if (!held.HasBegun)
         {
-            turns.Release();
+            turn.Dispose();
             await Task.Delay(Timeout.Infinite, cancellation);
         }
 
-        return new Turn(turns);
+        return turn;
     }
 
     /// <summary>Begins no more items, and waits for those that have begun. After the timeout they are abandoned.</summary>
@@ -80,7 +85,7 @@ internal sealed class WorkSlots : IDisposable
             finished = Task.WhenAll(_held.Where(held => held.HasBegun).Select(held => held.Released));
         }
 
-        await finished.WaitAsync(timeout, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await finished.WaitAsync(timeout, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _stop.CancelAsync();
         await finished.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -90,19 +95,5 @@ internal sealed class WorkSlots : IDisposable
         _deviceTurns.Dispose();
         _scoringTurns.Dispose();
         _stop.Dispose();
-    }
-
-    /// <summary>It may be disposed of twice, since a chunk ends its turn early to upload.</summary>
-    private sealed class Turn(SemaphoreSlim turns) : IDisposable
-    {
-        private bool _hasEnded;
-
-        public void Dispose()
-        {
-            if (!Interlocked.Exchange(ref _hasEnded, true))
-            {
-                turns.Release();
-            }
-        }
     }
 }

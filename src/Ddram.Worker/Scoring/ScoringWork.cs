@@ -20,7 +20,7 @@ internal sealed partial class ScoringWork(
     public async Task<WorkEnd?> TryCompleteAsync(Assignment assignment)
     {
         var (held, job, series) = assignment;
-        using var turn = await held.TakeTurnAsync();
+        using var turn = await held.TakeTurnAsync(series.Setup);
         await using var claim = claims.TryTake(job.Id, $"scoring-{series.Index}");
         if (claim is null)
         {

@@ -1,11 +1,18 @@
 using Ddram.Shared.Messaging;
+using Ddram.Worker.Lifetime;
 using MassTransit;
 
 namespace Ddram.Worker.Work;
 
 internal sealed class WorkConsumerDefinition : ConsumerDefinition<WorkConsumer>
 {
-    public WorkConsumerDefinition() => EndpointName = BusSetup.WorkQueue;
+    private readonly int _slots;
+
+    public WorkConsumerDefinition(WorkSlots slots)
+    {
+        _slots = slots.Count;
+        EndpointName = BusSetup.WorkQueue;
+    }
 
     protected override void ConfigureConsumer(
         IReceiveEndpointConfigurator endpointConfigurator,
@@ -14,8 +21,8 @@ internal sealed class WorkConsumerDefinition : ConsumerDefinition<WorkConsumer>
     )
     {
         // The default of 16 or more would let one worker hoard work while others stand idle.
-        endpointConfigurator.PrefetchCount = IWorkHandler.Slots;
-        endpointConfigurator.ConcurrentMessageLimit = IWorkHandler.Slots;
+        endpointConfigurator.PrefetchCount = _slots;
+        endpointConfigurator.ConcurrentMessageLimit = _slots;
         endpointConfigurator.ConfigureConsumeTopology = false;
         if (endpointConfigurator is IRabbitMqReceiveEndpointConfigurator queue)
         {

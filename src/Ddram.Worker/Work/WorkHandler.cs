@@ -20,6 +20,8 @@ internal sealed partial class WorkHandler(
     // Keeps a fault that is quick to meet, such as a full disk, from sending the item round in a tight loop.
     private static readonly TimeSpan PauseAfterTrouble = TimeSpan.FromSeconds(1);
 
+    public int Slots => slots.Count;
+
     public async Task HandleAsync(WorkItem item, CancellationToken delivery)
     {
         using var held = slots.Hold(item, delivery);
@@ -52,7 +54,8 @@ internal sealed partial class WorkHandler(
         }
     }
 
-    // After a CUDA error the process's context stays broken, and would spoil every later chunk.
+    // After a CUDA error the device's context stays broken, and would spoil every later chunk. Only the error of the
+    // last device in service comes this far.
     private void StopIfDeviceIsBroken(Exception error)
     {
         if (RuntimeErrors.IsOfDevice(error) && !RuntimeErrors.IsOutOfMemory(error))

@@ -10,6 +10,7 @@ using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cluster;
 using Ddram.Worker;
+using Ddram.Worker.Compute;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -20,16 +21,21 @@ internal sealed class InProcessHost : IAsyncDisposable
 {
     private readonly IHost _host;
 
-    private InProcessHost(string folder, bool hasWorker)
+    private InProcessHost(string folder, ChosenDevices? devices)
     {
         Store = new InterceptedStore(new FolderStore(folder).Prepare());
-        var settings = new HostSettings { Heartbeat = TimeSpan.FromMilliseconds(50), DrainTimeout = TimeSpan.Zero };
+        var settings = new HostSettings
+        {
+            Heartbeat = TimeSpan.FromMilliseconds(50),
+            DrainTimeout = TimeSpan.Zero,
+            CacheFolder = Path.Combine(folder, "cache"),
+        };
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>().AddSingleton(settings);
         builder.Services.AddStore(Store).AddInProcessBus().AddCoordinator(JobScope.WholeStore);
-        if (hasWorker)
+        if (devices is not null)
         {
-            builder.Services.AddWorker(Device.Cpu());
+            builder.Services.AddWorker(devices);
         }
 
         _host = builder.Build();
@@ -41,9 +47,12 @@ internal sealed class InProcessHost : IAsyncDisposable
 
     private static CancellationToken Cancellation => TestContext.Current.CancellationToken;
 
-    public static async Task<InProcessHost> StartAsync(string folder, bool hasWorker = true)
+    public static Task<InProcessHost> StartAsync(string folder, bool hasWorker = true) =>
+        StartAsync(folder, hasWorker ? new ChosenDevices([Device.Cpu()]) : null);
+
+    public static async Task<InProcessHost> StartAsync(string folder, ChosenDevices? devices)
     {
-        var host = new InProcessHost(folder, hasWorker);
+        var host = new InProcessHost(folder, devices);
         await host._host.StartAsync(Cancellation);
         return host;
     }

@@ -18,13 +18,18 @@ public sealed class DeviceTests
 
     [Theory]
     [InlineData(Precision.Float32, "0")]
+    [InlineData(Precision.Tf32, "1")]
     [InlineData(Precision.Float16, "1")]
-    public void A_checkpoint_gets_the_tensor_cores_only_in_float16(Precision precision, string useTf32) =>
+    public void A_checkpoint_gets_the_tensor_cores_only_in_tf32_and_float16(Precision precision, string useTf32) =>
         Assert.All(TestCheckpoints.Names, name =>
             Assert.Equal(
                 useTf32,
                 CudaDevice.ProviderOptions(
                     FusedGraph.Build(TestCheckpoints.Load(name, new ImportOptions(precision))),
+                    GraphSettings.Plain with
+                    {
+                        Precision = precision,
+                    },
                     gpu: 0
                 )["use_tf32"]
             )
@@ -32,7 +37,10 @@ public sealed class DeviceTests
 
     [Fact]
     public void A_graph_without_convolutions_keeps_full_float32() =>
-        Assert.Equal("0", CudaDevice.ProviderOptions(TestModels.Mixture.AsDenoiser().Model, gpu: 0)["use_tf32"]);
+        Assert.Equal(
+            "0",
+            CudaDevice.ProviderOptions(TestModels.Mixture.AsDenoiser().Model, GraphSettings.Plain, gpu: 0)["use_tf32"]
+        );
 
     [Theory]
     [InlineData("Failed to allocate memory for requested buffer of size 4096", true, true)]

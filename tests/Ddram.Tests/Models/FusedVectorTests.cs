@@ -1,6 +1,7 @@
 using System.Text;
 using Ddram.Models;
 using Ddram.Models.Fusion;
+using Ddram.Models.Tuning;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Steps;
@@ -64,7 +65,14 @@ public sealed class FusedVectorTests
     {
         var (seed, step, slot, _, _, normals) = Vectors.Noise.Cases[index];
         var denoiser = TestModels.Identity(normals.Length).AsDenoiser();
-        using var graph = new LoadedGraph(denoiser, guide: null, Device.Cpu(1), StageLayout.Basic, guides: false);
+        using var graph = new LoadedGraph(
+            denoiser,
+            guide: null,
+            Device.Cpu(1),
+            StageLayout.Basic,
+            guides: false,
+            GraphForm.Plain
+        );
         var noise = new NoiseMix(new Draw(step, (NoiseSlot)slot, 1));
         SamplingPlan[] plans =
         [
@@ -79,7 +87,7 @@ public sealed class FusedVectorTests
                 .Runner(0, 1)
                 .Sample(
                     new SamplingTask(plan, null, _ => 0),
-                    [seed],
+                    new[] { seed },
                     sample,
                     null,
                     TestContext.Current.CancellationToken

@@ -2,6 +2,7 @@ using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
+using Ddram.Models.Tuning;
 using Ddram.Sampling.Noise;
 using Ddram.Tests.Metrics;
 using static Ddram.Tests.Sampling.Plans;
@@ -164,7 +165,14 @@ public sealed class SamplingSessionTests
     {
         var sampler = SamplerOf("'solver': 'rmd-multistep', 'eta': 1");
         var layout = sampler.Plan.Layout.Union(SamplerOf("'solver': 'unipc', 'order': 3, 'clip': true").Plan.Layout);
-        using var graph = new LoadedGraph(TestModels.Mixture.AsDenoiser(), null, Device.Cpu(1), layout, guides: false);
+        using var graph = new LoadedGraph(
+            TestModels.Mixture.AsDenoiser(),
+            null,
+            Device.Cpu(1),
+            layout,
+            guides: false,
+            GraphForm.Plain
+        );
         var samples = new float[3 * Seeds.Length];
 
         graph.Runner(0, Seeds.Length).Sample(new(sampler.Plan, null, _ => 0), Seeds, samples, null, Cancellation);

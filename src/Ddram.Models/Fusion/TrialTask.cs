@@ -1,0 +1,42 @@
+using Ddram.Sampling;
+using Ddram.Sampling.Noise;
+
+namespace Ddram.Models.Fusion;
+
+/// <summary>A short run by which two forms of a graph, or two devices, are compared.</summary>
+internal static class TrialTask
+{
+    public const int Calls = 2;
+
+    // At a high level the state is nearly all noise, which would hide an error of the network.
+    private const double HighestLevel = 2;
+
+    /// <summary>Two Euler steps, which end close to the network's answer at the first level.</summary>
+    public static Sampler SamplerFor(Denoiser denoiser, bool guides)
+    {
+        var range = denoiser.NoiseRange;
+        var fitsRange = !(HighestLevel <= range.Min || HighestLevel > range.Max);
+        var options = new SamplerOptions
+        {
+            Solver = "euler",
+            Schedule = "edm",
+            Steps = Calls,
+            SigmaMax = fitsRange ? HighestLevel : null,
+            Guidance = guides ? new Guidance { Scale = 1.5 } : null,
+        };
+        return new Sampler(options, range);
+    }
+
+    public static SamplingTask For(Denoiser denoiser, bool guides)
+    {
+        var sampler = SamplerFor(denoiser, guides);
+
+        // Where the count of classes is only a bound, class 0 is the one that is sure to exist.
+        int ClassOf(ulong seed) => denoiser.StatesClasses ? SeedNoise.Class(seed, denoiser.Classes) : 0;
+        return new SamplingTask(sampler.Plan, sampler.Guidance, ClassOf);
+    }
+
+    /// <summary>The seeds of the batch of this number.</summary>
+    public static ulong[] Seeds(int number, int batch) =>
+        [.. Enumerable.Range(number * batch, batch).Select(seed => (ulong)seed)];
+}

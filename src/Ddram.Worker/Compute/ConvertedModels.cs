@@ -1,0 +1,69 @@
+using Ddram.Models;
+using Ddram.Shared.Jobs;
+using Ddram.Shared.Storage;
+using Ddram.Worker.Work;
+
+namespace Ddram.Worker.Compute;
+
+/// <summary>
+/// The graphs of the models that were used last. The devices share them, so that eight GPUs cost the host one
+/// conversion and one copy of the weights.
+/// </summary>
+internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDisposable
+{
+    private readonly SemaphoreSlim _oneAtATime = new(1);
+    private readonly RecentlyUsed<ConvertedModel> _models = new(Series.SetupsPerWorker);
+    private int _conversions;
+
+    public async Task<ConvertedModel> GetAsync(Job job, JobModel model, CancellationToken cancellation)
+    {
+        await _oneAtATime.WaitAsync(cancellation);
+        try
+        {
+            return await _models.GetAsync(model.Setup + job.Precision, () => ConvertAsync(job, model, cancellation));
+        }
+        finally
+        {
+            _oneAtATime.Release();
+        }
+    }
+
+    public void Dispose()
+    {
+        _models.Dispose();
+        _oneAtATime.Dispose();
+    }
+
+    private async Task<ConvertedModel> ConvertAsync(Job job, JobModel model, CancellationToken cancellation)
+    {
+        // A model has just been evicted. Left to itself, the collector would keep its weights while these are read.
+        if (++_conversions > Series.SetupsPerWorker)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
+        var options = ImportOptions.Named(job.Precision) with
+        {
+            Family = model.Family,
+            Predicts = model.Predicts,
+            Betas = model.Betas,
+        };
+        var network = await ReadAsync("model", model.File, stream => Denoiser.Load(stream, options));
+        var guide = model.Guide is null
+            ? null
+            : await ReadAsync("guide", model.Guide, stream => Denoiser.Load(stream, network.GuideOptions(options)));
+        var decoder = model.Decoder is null
+            ? null
+            : await ReadAsync("decoder", model.Decoder, stream => Decoder.Load(stream, network));
+        return new ConvertedModel(network, guide, decoder);
+
+        Task<T> ReadAsync<T>(string role, StoredFile file, Func<Stream, T> read) =>
+            RunFailedException.BlamingAsync(role, file, async () =>
+            {
+                await using var stream = await files.OpenAsync(file, cancellation);
+                return await thread.RunAsync(() => read(stream));
+            });
+    }
+}
+
+internal sealed record ConvertedModel(Denoiser Network, Denoiser? Guide, Decoder? Decoder);

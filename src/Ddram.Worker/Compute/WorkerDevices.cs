@@ -1,0 +1,87 @@
+using Ddram.Models;
+using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
+using Ddram.Shared.Hosting;
+using Ddram.Worker.Lifetime;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace Ddram.Worker.Compute;
+
+/// <summary>Each of the worker's devices, with what is loaded on it. One that fails is dropped, and the rest go on.</summary>
+internal sealed partial class WorkerDevices : IDisposable
+{
+    // Memory is often short only because another program has the GPU for now.
+    private static readonly TimeSpan RestWhenFull = TimeSpan.FromMinutes(10);
+
+    private readonly List<DeviceWork> _all;
+    private readonly Action<string> _note;
+
+    public WorkerDevices(
+        ChosenDevices devices,
+        HostSettings settings,
+        IServiceProvider services,
+        ILogger<WorkerDevices> logger
+    )
+    {
+        _note = devices.Note ?? (message => LogNote(logger, message));
+        var memory = TuningMemory.In(settings.CacheFolder);
+        foreach (var device in devices.All)
+        {
+            device.Tuner.Memory = memory;
+            device.Tuner.Report = _note;
+        }
+
+        _all = [.. devices.All.Select(device => Equip(device, services))];
+    }
+
+    public DeviceWork Of(Turns.Turn turn) => _all[turn.Place];
+
+    /// <summary>Drops the turn's device if the error is its fault, and if another is left to do its work.</summary>
+    public bool TryDrop(Turns.Turn turn, Exception error)
+    {
+        var isFull = RuntimeErrors.IsOutOfMemory(error);
+        if (!RuntimeErrors.IsOfDevice(error) || !turn.TryWithdraw(isFull ? RestWhenFull : Timeout.InfiniteTimeSpan))
+        {
+            return false;
+        }
+
+        var dropped = Of(turn);
+        if (isFull)
+        {
+            dropped.Sessions.Dispose();
+        }
+
+        var period = isFull ? $" for {RestWhenFull.TotalMinutes} minutes" : "";
+        var cause = error.Message.ReplaceLineEndings(" ").Trim();
+        _note($"Dropping {dropped.Device.Name}{period}, and the other devices go on. It failed with: {cause}");
+        return true;
+    }
+
+    public void Dispose()
+    {
+        foreach (var work in _all)
+        {
+            work.Sampler.Dispose();
+            work.Sessions.Dispose();
+        }
+    }
+
+    private static DeviceWork Equip(Device device, IServiceProvider services)
+    {
+        var sessions = ActivatorUtilities.CreateInstance<Sessions>(services, device);
+        var parts = new ChunkParts(device);
+        return new DeviceWork(
+            device,
+            sessions,
+            ActivatorUtilities.CreateInstance<ChunkSampler>(services, sessions, parts),
+            ActivatorUtilities.CreateInstance<ChunkExtractor>(services, sessions, parts)
+        );
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Note}")]
+    private static partial void LogNote(ILogger logger, string note);
+}
+
+/// <summary>What makes a chunk's parts on one device. Only the holder of that device's turn may use it.</summary>
+internal sealed record DeviceWork(Device Device, Sessions Sessions, ChunkSampler Sampler, ChunkExtractor Extractor);
