@@ -29,7 +29,7 @@ services:
     image: ddram-worker-cpu:0.1.0
     build: {context: .., dockerfile: docker/Dockerfile, target: worker-cpu}
     environment: *connections
-    stop_grace_period: 120s
+    stop_grace_period: 620s
     depends_on: [rabbitmq, azurite]
 
   rabbitmq:

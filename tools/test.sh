@@ -85,7 +85,7 @@ tools/install.sh || echo "Going on without them."
 
 check flake8 . --extend-exclude=artifacts,node_modules
 check mypy tools benchmarks/baselines
-check shellcheck .ci/run tools/*.sh
+check shellcheck .ci/run tools/*.sh examples/slurm/*.sh
 if check finish "the build"; then
   # The two slow checks take the time in which the tests wait for their servers.
   start format_and_install

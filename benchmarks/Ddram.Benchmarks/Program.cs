@@ -16,7 +16,15 @@ var benchmarks = new OrderedDictionary<string, Func<Task>>
     ["cluster"] = ClusterBenchmark.WorkerAsync,
     ["cluster-50000"] = ClusterBenchmark.FullSizeAsync,
     ["ceiling"] = ClusterBenchmark.CeilingAsync,
+    ["scale"] = ScaleBenchmark.RunAsync,
+    ["soak"] = Soak.RunAsync,
 };
+if (args is [StandInWorkers.Command, var count, var broker, var store])
+{
+    await StandInWorkers.RunAsync(count, broker, store);
+    return 0;
+}
+
 if (args.Except(benchmarks.Keys).Any())
 {
     Console.Error.WriteLine($"Name any of {string.Join(", ", benchmarks.Keys)}, or none to run them all.");

@@ -38,6 +38,14 @@ spec:
           annotations:
             summary: A run has failed.
             description: The command "ddram status" gives the cause.
+        - alert: DdramDeviceDropped
+          expr: ddram_worker_devices_dropped > 0
+          # A device that is only out of memory comes back after 10 minutes.
+          for: 15m
+          labels: {severity: warning}
+          annotations:
+            summary: The worker {{ $labels.instance }} has dropped a device.
+            description: Its log gives the cause. It goes on with its other devices, and a restart tries this one again.
         - alert: DdramNoCoordinator
           expr: absent(ddram_jobs_active)
           for: 5m

@@ -1,5 +1,7 @@
 using Ddram.Shared.Hosting;
 using Ddram.Worker.Compute;
+using Ddram.Worker.Lifetime;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 
 namespace Ddram.Worker;
@@ -20,6 +22,17 @@ internal static partial class Program
             List<string> notes = [];
             var devices = new ChosenDevices(DeviceChoice.Resolve(settings.Device, notes.Add));
             builder.Services.AddWorker(devices);
+            if (settings.PodUrl is { } pod)
+            {
+                builder.Services.AddHostedService(services =>
+                    ActivatorUtilities.CreateInstance<PodDeletionCost>(
+                        services,
+                        pod,
+                        PodDeletionCost.UsualAccountFolder
+                    )
+                );
+            }
+
             var app = builder.Build();
             notes.ForEach(note => LogNote(app.Logger, note));
             LogDevices(app.Logger, devices.Names);

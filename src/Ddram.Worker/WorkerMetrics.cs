@@ -55,7 +55,7 @@ internal sealed class WorkerMetrics
 
     public void Count(WorkEnded ended)
     {
-        if (ended.Item.IsScoring)
+        if (ended.Item.IsScoring || ended.End == WorkEnd.ClaimedElsewhere)
         {
             return;
         }

@@ -28,8 +28,9 @@ spec:
                 secretKeyRef: {name: ddram-token, key: token}
             - {name: Ddram__DrainTimeout, value: "00:00:10"}
           resources:
-            requests: {cpu: "1", memory: 2Gi}
-            limits: {memory: 8Gi}
+            requests: {cpu: "1", memory: 1Gi}
+            # Workers do the scoring. The room is for checking a submitted model or reference.
+            limits: {memory: 4Gi}
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:

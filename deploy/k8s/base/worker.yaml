@@ -13,8 +13,8 @@ spec:
       labels: {app.kubernetes.io/name: ddram-worker}
     spec:
       serviceAccountName: ddram
-      # A worker is gone at most 15 s after Ddram__DrainTimeout.
-      terminationGracePeriodSeconds: 120
+      # A worker is gone at most 15 s after Ddram__DrainTimeout, and at once if it is idle.
+      terminationGracePeriodSeconds: 620
       tolerations:
         - {key: nvidia.com/gpu, operator: Exists, effect: NoSchedule}
       securityContext:
@@ -30,7 +30,7 @@ spec:
           env:
             # With auto, a broken driver would leave a GPU node sampling on its CPU.
             - {name: Ddram__Device, value: cuda}
-            - {name: Ddram__DrainTimeout, value: "00:01:40"}
+            - {name: Ddram__DrainTimeout, value: "00:10:00"}
           resources:
             requests: {cpu: "2", memory: 8Gi, ephemeral-storage: 24Gi}
             limits: {memory: 16Gi, nvidia.com/gpu: 1}

@@ -12,7 +12,8 @@ internal static class RunCommand
         var job = new Argument<string>("job") { Description = "The job file, in YAML or JSON." };
         var output = new Option<string>("--out")
         {
-            Description = "The folder for the result. Only --dry-run does without it.",
+            Description =
+                "The folder for the result. With --store it may be left out, and then the scores are only printed.",
             HelpName = "DIR",
         };
         var store = new Option<string>("--store")
@@ -49,13 +50,9 @@ internal static class RunCommand
                     return ExitCode.Success;
                 }
 
-                if (outputPath is null)
-                {
-                    throw new InputException("--out is required: name a folder for the result.");
-                }
-
-                var folder = ResultFolder.Open(outputPath, file, storePath);
-                storePath ??= folder.DefaultStore;
+                var folder = outputPath is null ? null : ResultFolder.Open(outputPath, file, storePath);
+                storePath ??= folder?.DefaultStore
+                    ?? throw new InputException("--out is required: name a folder for the result.");
                 await using var host = await LocalHost.StartAsync(storePath, chosen, batch, cancellation);
                 var status = await JobWorkflow.SubmitAsync(host, file, cancellation);
                 return await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);

@@ -9,12 +9,15 @@ namespace Ddram.Coordinator.Api;
 /// Stands in for the token in a browser's download, which can carry no header. It is signed with the token, so every
 /// coordinator honours it.
 /// </summary>
-/// <param name="Query">To be put after the path of one job's result. Empty where there is no token.</param>
+/// <param name="Query">To be put after the one path that it was made for. Empty where there is no token.</param>
 internal sealed record ResultLink(string Query)
 {
     private static readonly TimeSpan Lifetime = TimeSpan.FromMinutes(1);
 
-    public static ResultLink For(string id, string? token, DateTimeOffset now)
+    public static ResultLink For(string id, string? token, DateTimeOffset now) =>
+        ToPath($"{Routes.Prefix}/jobs/{id}/result", token, now);
+
+    public static ResultLink ToPath(string path, string? token, DateTimeOffset now)
     {
         if (token is null)
         {
@@ -22,7 +25,7 @@ internal sealed record ResultLink(string Query)
         }
 
         var expires = (now + Lifetime).ToUnixTimeSeconds();
-        var signature = Sign($"{Routes.Prefix}/jobs/{id}/result", expires, token);
+        var signature = Sign(path, expires, token);
         return new ResultLink($"?expires={expires}&signature={signature}");
     }
 

@@ -39,8 +39,8 @@ internal sealed class ClusterEvents(
             metrics.Resent.Add("damaged");
         }
 
-        // A stored chunk only frees room. Any other end may have changed the job's outcomes or its state.
-        if (ended is { End: WorkEnd.Stored, Item.IsScoring: false })
+        // A stored or claimed chunk only frees room. Any other end may have changed the job's outcomes or its state.
+        if (ended is { End: WorkEnd.Stored or WorkEnd.ClaimedElsewhere, Item.IsScoring: false })
         {
             signal.Wake();
         }

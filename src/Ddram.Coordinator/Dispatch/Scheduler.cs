@@ -28,6 +28,10 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
 
     // Scoring that has ended since the last tick. It is not sent again before the store has been asked for its outcome.
     private readonly HashSet<WorkItem> _scoringJustEnded = [];
+
+    // Items that another process has claimed. They are asked for again at the next tick, and later ones go meanwhile.
+    private readonly List<WorkItem> _postponed = [];
+
     private int _lastJobServed;
     private long _batch;
 
@@ -105,6 +109,10 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
             {
                 tracker.MarkStored(ended.Item);
             }
+            else if (ended.End == WorkEnd.ClaimedElsewhere)
+            {
+                _postponed.Add(ended.Item);
+            }
             else
             {
                 tracker.SendAgain(ended.Item);
@@ -139,10 +147,12 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
             _inFlight.RemoveUnwanted(IsWanted);
 
             var lost = _inFlight.RemoveLost(deadline, _workers.QueueWasDrainedAt(settings.LostAfter));
-            foreach (var item in lost)
+            foreach (var item in lost.Concat(_postponed))
             {
-                _jobs[item.JobId].SendAgain(item);
+                _jobs.GetValueOrDefault(item.JobId)?.SendAgain(item);
             }
+
+            _postponed.Clear();
 
             foreach (var tracker in _jobs.Values)
             {

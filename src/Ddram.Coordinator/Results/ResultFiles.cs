@@ -21,6 +21,24 @@ internal sealed class ResultFiles(
     JobControl control
 )
 {
+    /// <summary>report.html alone, which needs only each run's first chunks.</summary>
+    /// <exception cref="ChunkLostException">Wait for the job, and ask again.</exception>
+    public async Task<string> ReportAsync(StoredJob job, CancellationToken cancellation)
+    {
+        var layout = job.Layout;
+        var strips = new SampleStrips(layout.Job);
+        var result = await results.ReadAsync(job, cancellation);
+        foreach (var run in FinishedRuns(layout, result))
+        {
+            if (layout.Job.ModelOf(run) is { MakesImages: true } model)
+            {
+                strips.Add(run.Directory, await FilesOf(layout, run).FirstPicturesAsync(model, cancellation));
+            }
+        }
+
+        return ReportFiles.PageOf(layout.Job, result, strips);
+    }
+
     /// <exception cref="ChunkLostException">Wait for the job, and ask again.</exception>
     public async IAsyncEnumerable<ResultFile> EnumerateAsync(
         StoredJob job,
@@ -30,10 +48,9 @@ internal sealed class ResultFiles(
         var layout = job.Layout;
         var strips = new SampleStrips(layout.Job);
         var result = await results.ReadAsync(job, cancellation);
-        var finishedRuns = layout.Job.Runs.Where((_, index) => result.Runs[index].Error is null);
-        foreach (var run in finishedRuns)
+        foreach (var run in FinishedRuns(layout, result))
         {
-            var files = new RunFiles(layout, layout.SeriesOf(run), chunks, statistics, control);
+            var files = FilesOf(layout, run);
             if (layout.Job.ModelOf(run) is { MakesImages: true } model)
             {
                 var tiles = await files.FirstPicturesAsync(model, cancellation);
@@ -58,4 +75,10 @@ internal sealed class ResultFiles(
         var json = JsonSerializer.SerializeToUtf8Bytes(result, Json.Readable);
         yield return ResultFile.Of(JobResult.FileName, [.. json, (byte)'\n']);
     }
+
+    private static IEnumerable<Run> FinishedRuns(JobLayout layout, JobResult result) =>
+        layout.Job.Runs.Where((_, index) => result.Runs[index].Error is null);
+
+    private RunFiles FilesOf(JobLayout layout, Run run) =>
+        new(layout, layout.SeriesOf(run), chunks, statistics, control);
 }

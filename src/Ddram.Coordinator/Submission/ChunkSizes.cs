@@ -9,7 +9,7 @@ internal static class ChunkSizes
 {
     public const int Usual = 256;
 
-    // Under a minute on a GPU, and some minutes on a large CPU.
+    // A GPU that sustains one TFLOPS does this within the ten minutes that a stopping worker has for its chunk.
     private const double FlopInChunk = 5e14;
 
     // The job's own samplers do not count, so that a job with one more sampler has the same chunks as before.

@@ -1,6 +1,7 @@
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Report;
+using Ddram.Report.Results;
 using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Web;
@@ -25,6 +26,23 @@ internal sealed record JobView(
 {
     private const int MostRunsNamed = 3;
     private const string Unknown = "–";
+
+    /// <summary>What the job samples, in a line. It is empty where the runs are given sets.</summary>
+    public string Models { get; init; } = "";
+
+    public static string ModelsOf(Job job)
+    {
+        var models = job.Runs.Select(job.ModelOf).OfType<JobModel>().Select(ModelResult.Of).Distinct().ToList();
+        return models switch
+        {
+            [] => "",
+            [var only] => string.Join(" · ", only.Files.Select(Named)),
+            _ => $"{models.Count} models, from {models[0].Label} to {models[^1].Label}",
+        };
+
+        static string Named((string Key, StoredFile File) part) =>
+            part.Key == "network" ? $"Model {part.File.Name}" : $"{part.Key} {part.File.Name}";
+    }
 
     public static JobView Of(JobStatus job)
     {

@@ -1,4 +1,5 @@
 using Ddram.Coordinator.Api;
+using Ddram.Shared.Jobs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
@@ -8,6 +9,8 @@ namespace Ddram.Coordinator.Web;
 /// <summary>Serves the web page: its files from this assembly, and the text that its scripts fill in.</summary>
 internal static class PageRoutes
 {
+    public const string ViewPrefix = $"{Routes.Prefix}/page";
+
     // Pictures are blobs, since an img element cannot send the token. Trusted types make the browser refuse any
     // assignment of markup.
     private const string Policy =
@@ -33,9 +36,12 @@ internal static class PageRoutes
         }
 
         // These lie under the API's prefix, so they need the token. They are not part of the API, and may change.
-        var views = app.MapGroup($"{Routes.Prefix}/page").ExcludeFromDescription();
+        var views = app.MapGroup(ViewPrefix).ExcludeFromDescription();
         views.MapGet("/overview", OverviewAsync);
         views.MapGet("/jobs/{id}", JobAsync);
+        views.MapGet("/jobs/{id}/charts", ReportRoutes.ChartsAsync);
+        views.MapGet("/jobs/{id}/report", ReportRoutes.ReportAsync);
+        views.MapPost("/jobs/{id}/report/link", ReportRoutes.LinkAsync);
         return app;
     }
 
@@ -54,9 +60,15 @@ internal static class PageRoutes
         return Overview.Of(jobs, cluster);
     }
 
-    private static async Task<JobView> JobAsync(string id, ICoordinator coordinator, CancellationToken cancellation)
+    private static async Task<JobView> JobAsync(
+        string id,
+        ICoordinator coordinator,
+        JobRecords jobs,
+        CancellationToken cancellation
+    )
     {
         var status = await coordinator.StatusAsync(id, cancellation);
-        return JobView.Of(status);
+        var layout = await jobs.LayoutAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        return JobView.Of(status) with { Models = JobView.ModelsOf(layout.Job) };
     }
 }

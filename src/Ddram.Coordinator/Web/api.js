@@ -42,6 +42,12 @@ export async function download(id) {
   link.click();
 }
 
+export async function openReport(id) {
+  const path = `page/jobs/${id}/report`;
+  const { query } = await post(`${path}/link`);
+  window.open(API + path + query, '_blank', 'noopener');
+}
+
 const parse = blob => blob.text().then(JSON.parse);
 
 // This uses XMLHttpRequest, since fetch does not report an upload's progress.

@@ -1,5 +1,6 @@
 // One job's page.
-import { download, get, post } from './api.js';
+import { download, get, openReport, post } from './api.js';
+import { charts } from './charts.js';
 import { announce, list, localTime, setBadge, setText } from './dom.js';
 import { gallery } from './gallery.js';
 import { poll } from './poll.js';
@@ -10,6 +11,7 @@ export function showJob(parts, signal, id) {
   const showFailures = list(parts.failures, 'failure', fillFact);
   const showRuns = runTable(parts);
   const showPictures = gallery(parts.gallery, signal);
+  const showCharts = charts(parts, signal);
   let isGone = false;
 
   /** Returns whether the job is still active. */
@@ -30,10 +32,12 @@ export function showJob(parts, signal, id) {
     document.title = view.title;
     announce(view.announcement);
     showState(parts, view.status);
+    setText(parts.models, view.models);
     showFacts(view.facts);
     showFailures(view.failures);
     showRuns(view);
     if (view.status.makesImages) showPictures(view);
+    await showCharts(view);
     return view.status.state === 'active';
   }
 
@@ -44,6 +48,7 @@ export function showJob(parts, signal, id) {
 
   parts.cancel.onclick = () => showingRefusal(() => post(`jobs/${id}/cancel`).then(refresh));
   parts.download.onclick = () => showingRefusal(() => download(id));
+  parts.report.onclick = () => showingRefusal(() => openReport(id));
   poll(signal, refresh);
 }
 
@@ -66,6 +71,7 @@ function showState(parts, job) {
   parts.bar.hidden = !isActive;
   parts.bar.value = job.progress;
   parts.download.hidden = !job.runs.some(run => run.isDone);
+  parts.report.hidden = parts.download.hidden;
   parts.resume.hidden = job.state !== 'cancelled';
   parts.pictures.hidden = !job.makesImages;
   parts.body.hidden = false;
@@ -74,5 +80,5 @@ function showState(parts, job) {
 function showGone(parts, id) {
   setText(parts.refusal, `There is no job ${id}. It may have been deleted.`);
   setBadge(parts.state, '');
-  for (const part of [parts.body, parts.cancel, parts.download]) part.hidden = true;
+  for (const part of [parts.body, parts.cancel, parts.report, parts.download]) part.hidden = true;
 }

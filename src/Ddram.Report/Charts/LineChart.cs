@@ -35,6 +35,8 @@ internal sealed record LineChart(string Title, string Subtitle, Axis X, Axis Y, 
     private double XTitleBaseline =>
         Bottom + 37 + (SlantsNames ? 0.8 * LetterWidth * Math.Min(LongestLabel(X), LongestName) : 0);
 
+    public string Description => $"{Y.Title} against {X.Title}: {Title}, {Subtitle}";
+
     public XElement Draw()
     {
         List<ChartLine> lines = [.. Lines.Select(OpenedIfItHidesAnother)];
@@ -52,7 +54,7 @@ internal sealed record LineChart(string Title, string Subtitle, Axis X, Axis Y, 
                 ("font-size", 12),
                 ("color", "#1a1a1a"),
             ],
-            Shape("title", [], $"{Y.Title} against {X.Title}: {Title}, {Subtitle}"),
+            Shape("title", [], Description),
             Shape("rect", [("class", "paper"), ("width", Width), ("height", height), ("fill", "#fff")]),
             Text(Margin, 19, Cut(Title, 48), ("font-size", 14), ("font-weight", "bold")),
             Text(Margin, 37, Cut(Subtitle, 64), ("opacity", 0.75)),

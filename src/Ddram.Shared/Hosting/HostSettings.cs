@@ -12,14 +12,17 @@ internal sealed class HostSettings
     /// <summary>The most samples in one call of a network. By default it suits the device.</summary>
     public int? Batch { get; set; }
 
-    /// <summary>How often a worker reports and looks whether its chunks are still wanted.</summary>
+    /// <summary>How often a worker reports. At every tenth, it looks whether its chunks are still wanted.</summary>
     public TimeSpan Heartbeat { get; set; } = TimeSpan.FromSeconds(1);
 
     /// <summary>How long a worker or a chunk may go unheard of before it counts as lost.</summary>
     public TimeSpan LostAfter { get; set; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>How long a stopping worker may take to finish its chunk.</summary>
-    public TimeSpan DrainTimeout { get; set; } = TimeSpan.FromSeconds(100);
+    /// <summary>How long a stopping worker may take to finish its chunk. The default chunk size is made to fit.</summary>
+    public TimeSpan DrainTimeout { get; set; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>A worker's own pod in the Kubernetes API, as a URL. With it, the worker says there when it is busy.</summary>
+    public Uri? PodUrl { get; set; }
 
     /// <summary>The blob container that holds the store.</summary>
     public string Container { get; set; } = "ddram";
@@ -50,6 +53,7 @@ internal sealed class HostSettings
             nameof(DrainTimeout),
             $"less than a day. {Time}"
         );
+        Require(PodUrl is null or { IsAbsoluteUri: true, Scheme: "https" }, nameof(PodUrl), "an https:// URL.");
         Require(CacheGigabytes >= 0, nameof(CacheGigabytes), "at least 0.");
         Require(
             IsContainerName(Container),

@@ -5,7 +5,7 @@ namespace Ddram.Shared.Messaging;
 /// <summary>
 /// Tells every coordinator of an event. It gives up soon and quietly, since they find out from the store in the end.
 /// </summary>
-internal sealed partial class Announcer(IMessageBus bus, ILogger<Announcer> logger)
+internal sealed partial class Announcer(IMessageBus bus, TimeProvider time, ILogger<Announcer> logger)
 {
     private static readonly TimeSpan PublishTimeout = TimeSpan.FromSeconds(3);
 
@@ -14,7 +14,7 @@ internal sealed partial class Announcer(IMessageBus bus, ILogger<Announcer> logg
     {
         try
         {
-            using var timeout = new CancellationTokenSource(PublishTimeout);
+            using var timeout = new CancellationTokenSource(PublishTimeout, time);
             await bus.PublishAsync(message, timeout.Token).WaitAsync(timeout.Token);
         }
         catch (Exception error)

@@ -36,6 +36,9 @@ internal enum WorkEnd
 
     /// <summary>Scoring met a missing or damaged chunk, which must be made again first.</summary>
     FoundDamage,
+
+    /// <summary>Another process that shares the store's folder is at work on it. This never crosses a broker.</summary>
+    ClaimedElsewhere,
 }
 
 /// <summary>To every coordinator, when a worker lets go of an item.</summary>

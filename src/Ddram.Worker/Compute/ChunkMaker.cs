@@ -3,6 +3,7 @@ using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Lifetime;
 using Ddram.Worker.Work;
+using Microsoft.Extensions.Logging;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Worker.Compute;
@@ -11,12 +12,13 @@ namespace Ddram.Worker.Compute;
 /// Makes whichever parts of a chunk the store lacks. It holds the device only to compute, so its uploads run beside
 /// the next chunk.
 /// </summary>
-internal sealed class ChunkMaker(
+internal sealed partial class ChunkMaker(
     ChunkStore chunks,
     WorkerDevices devices,
     Attempts attempts,
     WorkClaims claims,
-    WorkerMetrics metrics
+    WorkerMetrics metrics,
+    ILogger<ChunkMaker> logger
 ) : IWorkKind
 {
     public async Task<WorkEnd?> TryCompleteAsync(Assignment assignment)
@@ -27,7 +29,7 @@ internal sealed class ChunkMaker(
         await using var claim = claims.TryTake(series.Hash, chunk.Name);
         if (claim is null)
         {
-            return null;
+            return WorkEnd.ClaimedElsewhere;
         }
 
         // The store is looked at only now, since a copy of this item may have been done during the wait.
@@ -53,26 +55,31 @@ internal sealed class ChunkMaker(
 
     private async Task<MissingParts> FindMissingAsync(Series series, Chunk chunk, CancellationToken cancellation)
     {
-        ChunkPart? samples = null;
-        if (series.IsSampled)
+        var everything = new MissingParts(NeedsSamples: true, StoredSamples: null, series.Extractions);
+        if (series.IsSampled && !await HasAsync(ChunkStore.Samples))
         {
-            samples = await chunks.ReadSamplesAsync(series, chunk, cancellation);
-            if (samples is null)
-            {
-                return new MissingParts(NeedsSamples: true, StoredSamples: null, series.Extractions);
-            }
+            return everything;
         }
 
         var features = new List<Extraction>();
         foreach (var extraction in series.Extractions)
         {
-            if (!await chunks.HasAsync(ChunkStore.Key(series, chunk, extraction.PartName), cancellation))
+            if (!await HasAsync(extraction.PartName))
             {
                 features.Add(extraction);
             }
         }
 
-        return new MissingParts(NeedsSamples: false, samples, features);
+        // Samples are large, so they are read only to make features of them.
+        if (!series.IsSampled || features.Count == 0)
+        {
+            return new MissingParts(NeedsSamples: false, StoredSamples: null, features);
+        }
+
+        var samples = await chunks.ReadSamplesAsync(series, chunk, cancellation);
+        return samples is null ? everything : new MissingParts(NeedsSamples: false, samples, features);
+
+        Task<bool> HasAsync(string part) => chunks.HasAsync(ChunkStore.Key(series, chunk, part), cancellation);
     }
 
     /// <summary>Null if the device failed and was dropped. That is not counted against the chunk.</summary>
@@ -105,6 +112,7 @@ internal sealed class ChunkMaker(
         MissingParts missing
     )
     {
+        LogComputing(assignment.Held.Item, device.Device.Name);
         ChunkPart? newSamples = null;
         if (missing.NeedsSamples)
         {
@@ -140,6 +148,9 @@ internal sealed class ChunkMaker(
         await Task.WhenAll(made.Features.Select(part => chunks.AddAsync(part, cancellation)));
         return true;
     }
+
+    [LoggerMessage(LogLevel.Debug, "Computing {Work} on {Device}")]
+    private partial void LogComputing(WorkItem work, string device);
 
     private sealed record MissingParts(bool NeedsSamples, ChunkPart? StoredSamples, IReadOnlyList<Extraction> Features);
 

@@ -16,7 +16,7 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
     private bool _isDraining;
 
     /// <summary>The pod's name on Kubernetes. The process id tells apart workers that share a machine.</summary>
-    public string WorkerName { get; } = $"{Environment.MachineName}-{Environment.ProcessId}";
+    public string WorkerName { get; init; } = $"{Environment.MachineName}-{Environment.ProcessId}";
 
     /// <summary>How many items it holds at once.</summary>
     public int Count => IWorkHandler.SlotsPerDevice * devices;

@@ -24,7 +24,7 @@ internal sealed partial class ScoringWork(
         await using var claim = claims.TryTake(job.Id, $"scoring-{series.Index}");
         if (claim is null)
         {
-            return null;
+            return WorkEnd.ClaimedElsewhere;
         }
 
         if (await outcomes.HasResultAsync(job, series, held.Cancellation))

@@ -13,7 +13,7 @@ internal sealed record Assignment(HeldWork Held, StoredJob Job, Series Series)
 /// <summary>One kind of work. It may be given the same item twice, and then does only what the store still lacks.</summary>
 internal interface IWorkKind
 {
-    /// <summary>Null if the item must be tried again shortly, as when another process is at work on it.</summary>
+    /// <summary>Null if the item must be tried again at once, as after its device was dropped.</summary>
     /// <exception cref="RunFailedException">Trying again would not help.</exception>
     Task<WorkEnd?> TryCompleteAsync(Assignment assignment);
 }

@@ -20,7 +20,8 @@ internal sealed class WorkRunner(
     TimeProvider time
 )
 {
-    private static readonly TimeSpan BetweenTries = TimeSpan.FromMilliseconds(20);
+    // A thousand workers would otherwise read one object two thousand times a second.
+    private const int HeartbeatsBetweenLooks = 10;
 
     public async Task<WorkEnd> RunAsync(HeldWork held)
     {
@@ -88,8 +89,6 @@ internal sealed class WorkRunner(
             {
                 return end;
             }
-
-            await Task.Delay(BetweenTries, time, assignment.Cancellation);
         }
     }
 
@@ -108,14 +107,27 @@ internal sealed class WorkRunner(
 
     private async Task AbandonOnceUnwantedAsync(HeldWork held, CancellationToken cancellation)
     {
-        using var timer = new PeriodicTimer(settings.Heartbeat, time);
+        using var timer = new PeriodicTimer(HeartbeatsBetweenLooks * settings.Heartbeat, time);
         while (await timer.WaitForNextTickAsync(cancellation))
         {
-            var state = await jobs.StateAsync(held.Item.JobId, cancellation);
-            if (state?.Value.Phase != JobPhase.Active)
+            if (await IsUnwantedAsync(held.Item, cancellation))
             {
                 held.Abandon();
             }
+        }
+    }
+
+    private async Task<bool> IsUnwantedAsync(WorkItem item, CancellationToken cancellation)
+    {
+        try
+        {
+            var state = await jobs.StateAsync(item.JobId, cancellation);
+            return state?.Value.Phase != JobPhase.Active;
+        }
+        catch (IOException)
+        {
+            // The next look may succeed, and meanwhile the work is still worth doing.
+            return false;
         }
     }
 }

@@ -46,6 +46,6 @@ public sealed class BatchTests : IDisposable
     {
         var (_, error) = await _user.RunAsync("{model: mixture.json, seeds: 0-3, save: npz}", exitCode: 2);
 
-        Assert.Contains("'save: npz' need images", error);
+        Assert.Contains("'save: npz' needs images", error);
     }
 }

@@ -104,7 +104,13 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
             return Import;
         }),
         ["extractor file"] = ("the limit is [2 GB]", folder =>
-            Sparse(folder, "file", [], 1L << 31, [.. Score, "--extractor", "file"])
+            Sparse(
+                folder,
+                "file",
+                [],
+                1L << 31,
+                Job(folder, $"{Least}metrics: {{extractor: file, reference: 'builtin:fashion'}}")
+            )
         ),
         ["pickled statistics"] = ("the limit is [2 GB]", folder =>
             Sparse(folder, "file", [0x80, 4, 0x8E, .. BitConverter.GetBytes(1L << 31)], 1L << 32, Score)
@@ -157,7 +163,7 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
             File(folder, NarrowDino.Repeating(100), Import)
         ),
         ["statistics width"] = ("8,193 features, and the limit is [8,192]", folder =>
-            File(folder, TestZips.Deflated(Mean(8_193)), Score)
+            File(folder, TestZips.Deflated(Mean(8_193), ("sigma.npy", [])), Score)
         ),
         ["npz bomb"] = ("the limit for it is [33 MB]", folder => File(folder, Bomb("sigma.npy", Mean(2048)), Score)),
         ["zip entries"] = ("the limit is [5,000,000]", folder =>

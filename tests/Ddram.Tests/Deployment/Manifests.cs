@@ -46,6 +46,8 @@ internal sealed class Manifests(JsonArray objects)
         var container = Container(pod);
         var variables = container["env"]!
             .AsArray()
+            // The pod's own name and namespace only go into other variables.
+            .Where(entry => entry!["valueFrom"]?["fieldRef"] is null)
             .ToDictionary(entry => $"{entry!["name"]}", entry => (string?)entry!["value"] ?? "a secret");
         var names = container["envFrom"]?.AsArray().Select(source => $"{source!["secretRef"]!["name"]}") ?? [];
         var secrets = OfKind("Secret").Where(secret => names.Contains($"{secret["metadata"]!["name"]}"));

@@ -82,3 +82,17 @@ tests:
             exp_annotations:
               summary: No coordinator has been scraped for 5 minutes.
               description: Nothing is dispatched, and the alerts on jobs and workers are blind.
+
+  - name: A device that stays dropped is reported, and one that comes back is not
+    interval: 1m
+    input_series:
+      - {series: 'ddram_worker_devices_dropped{instance="broken"}', values: 1+0x20}
+      - {series: 'ddram_worker_devices_dropped{instance="full"}', values: 1+0x9 0+0x10}
+    alert_rule_test:
+      - eval_time: 16m
+        alertname: DdramDeviceDropped
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: broken}
+            exp_annotations:
+              summary: The worker broken has dropped a device.
+              description: Its log gives the cause. It goes on with its other devices, and a restart tries this one again.

@@ -4,6 +4,7 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: ddram
 resources: [../../base]
+components: [../../components/idle-first]
 images:
   - {name: ddram-coordinator, newName: REGISTRY/ddram-coordinator}
   - {name: ddram-worker-cuda, newName: REGISTRY/ddram-worker-cuda}
