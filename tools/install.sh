@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests and the local cluster need beside the .NET SDK, as far as it is missing.
+# Any arguments are further programs to install.
 # Debian's packages need root or sudo. What cannot be installed is named, and the exit code is then 1.
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit
@@ -37,7 +38,7 @@ command -v chromium >/dev/null || missing+=(chromium fonts-dejavu-core)
 # Chromium brings SwiftShader, on which the tests run WebGPU through this loader.
 compgen -G '/usr/lib/*/libvulkan.so.1' >/dev/null || missing+=(libvulkan1)
 "${PYTHON:-/usr/bin/python3}" -c 'import numpy' 2>/dev/null || missing+=(python3-numpy)
-for program in prometheus shellcheck flake8 mypy npm curl; do
+for program in prometheus shellcheck flake8 mypy npm curl "$@"; do
   command -v "$program" >/dev/null || missing+=("$program")
 done
 

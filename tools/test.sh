@@ -5,8 +5,8 @@ set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
 case "$*" in
-  '') filter=(-trait- Speed=Slow) ;;
-  --slow) filter=() ;;
+  '') filter=(-trait- Speed=Slow) programs=() ;;
+  --slow) filter=() programs=(buildah) ;;
   *) echo "Usage: tools/test.sh [--slow]" >&2 && exit 2 ;;
 esac
 
@@ -81,7 +81,7 @@ fi
 
 trap stop_compiler EXIT
 start dotnet build Ddram.sln -c Release
-tools/install.sh || echo "Going on without them."
+tools/install.sh "${programs[@]}" || echo "Going on without them."
 
 check flake8 . --extend-exclude=artifacts,node_modules
 check mypy tools benchmarks/baselines

@@ -1,19 +1,21 @@
 using System.Diagnostics;
+using System.Numerics.Tensors;
+using System.Text.Json;
+using Ddram.Formats.Numpy;
 using Ddram.Models;
-using Ddram.Sampling;
+using Ddram.Models.Tuning;
 
 namespace Ddram.Benchmarks;
 
-/// <summary>
-/// Sampling the paper's network through the fused graph, beside the machine's peak and the same graph without its
-/// rewrites; and importing it.
-/// </summary>
+/// <summary>EDM's 64×64 network on the CPU: importing it, loading it, and sampling it beside an earlier release.</summary>
 internal static class CheckpointBenchmark
 {
     /// <summary>In the direct convolutions of one call of EDM's 64×64 DDPM++ network, as of AFHQv2 and FFHQ.</summary>
     private const double GflopPerCall = 83.4;
 
     private const int Rounds = 3;
+    private const int Seeds = 8;
+    private const int Nfe = 4;
 
     public static async Task RunAsync()
     {
@@ -26,67 +28,86 @@ internal static class CheckpointBenchmark
             return;
         }
 
-        var output = Path.GetTempFileName();
-        var (seconds, peakBytes) = await Programs.DdramAsync("import", path, "--out", output);
-        File.Delete(output);
+        var folder = Directory.CreateTempSubdirectory("ddram-benchmark-");
+        var (seconds, peakBytes) = await Programs.DdramAsync(
+            "import",
+            path,
+            "--out",
+            Path.Combine(folder.FullName, "model.onnx")
+        );
+        var fileBytes = new FileInfo(path).Length;
         Report.AtMost(
-            $"ddram import in {seconds:0.0} s: peak memory / the file's {new FileInfo(path).Length / 1e6:0} MB",
-            (double)peakBytes / new FileInfo(path).Length,
+            $"ddram import in {seconds:0.0} s: peak memory / the file's {fileBytes / 1e6:0} MB",
+            (double)peakBytes / fileBytes,
             4
         );
 
-        using var ours = Open(path, rewrites: true);
-        using var plain = Open(path, rewrites: false);
-        List<double> peaks = [];
-        List<double> rates = [];
-        List<double> plainRates = [];
-        for (var round = 0; round < Rounds; round++)
+        Report.Figure("converting and loading it, with the trial of its tuned graph", LoadSeconds(path, folder), "s");
+        var later = Enumerable.Range(0, Rounds).Select(_ => LoadSeconds(path, folder)).ToList();
+        Report.Figure("converting and loading it again", Report.Median(later), "s");
+
+        await CompareAsync(path, folder);
+        folder.Delete(recursive: true);
+    }
+
+    private static double LoadSeconds(string path, DirectoryInfo cache)
+    {
+        GC.Collect();
+        var clock = Stopwatch.StartNew();
+        var device = Device.Cpu();
+        device.Tuner.Memory = TuningMemory.In(cache.FullName);
+        using var file = File.OpenRead(path);
+        using var session = new SamplingSession(Denoiser.Load(file), device);
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    private static async Task CompareAsync(string path, DirectoryInfo folder)
+    {
+        if (Environment.GetEnvironmentVariable("RELEASED") is not { } released)
         {
-            peaks.Add(MachinePeak.Gflops());
-            rates.Add(CallsPerSecond(ours, nfe: 8));
-            plainRates.Add(CallsPerSecond(plain, nfe: 4));
+            Console.WriteLine("To compare its speed, set RELEASED to a folder that tools/build-release.sh has made.");
+            return;
         }
 
-        var peak = peaks.Max();
-        var rate = Report.Median(rates);
-        var plainRate = Report.Median(plainRates);
-        Report.Figure("the machine's peak", peak, "GFLOPS");
-        Report.Figure($"Ddram, which is {rate * GflopPerCall:0} GFLOPS of direct convolution", rate, "calls/s");
-        Report.Figure(
-            $"with its rewrites off, which is {plainRate * GflopPerCall / peak:0%} of the peak",
-            plainRate,
-            "calls/s"
-        );
-        Report.AtLeast("Ddram / the peak", rate * GflopPerCall / peak, 0.9);
-    }
-
-    private static SamplingSession Open(string path, bool rewrites)
-    {
-        using var file = File.OpenRead(path);
-        var clock = Stopwatch.StartNew();
-        var session = new SamplingSession(Denoiser.Load(file, new ImportOptions(Rewrites: rewrites)), Device.Cpu());
-        Report.Figure(
-            $"converting and loading it, rewrites {(rewrites ? "on" : "off")}",
-            clock.Elapsed.TotalSeconds,
-            "s"
-        );
-
-        // The first calls plan and allocate memory.
-        CallsPerSecond(session, nfe: 2);
-        return session;
-    }
-
-    private static double CallsPerSecond(SamplingSession session, int nfe)
-    {
-        ulong[] seeds = [.. Enumerable.Range(0, 2 * Environment.ProcessorCount).Select(seed => (ulong)seed)];
-        var options = new SamplerOptions
+        // The first run makes the trial of the tuned graph, which the cache then remembers.
+        await SampleAsync(AppContext.BaseDirectory, path, folder, seeds: 2);
+        List<Sampled> ours = [];
+        List<Sampled> theirs = [];
+        for (var round = 0; round < Rounds; round++)
         {
-            Process = "ou",
-            Eta = 1,
-            Nfe = nfe,
-        };
-        var clock = Stopwatch.StartNew();
-        session.Sample(new Sampler(options), seeds);
-        return seeds.Length * nfe / clock.Elapsed.TotalSeconds;
+            ours.Add(await SampleAsync(AppContext.BaseDirectory, path, folder, Seeds));
+            theirs.Add(await SampleAsync(released, path, folder, Seeds));
+        }
+
+        var rate = Report.Median(ours.ConvertAll(run => run.Rate));
+        var releasedRate = Report.Median(theirs.ConvertAll(run => run.Rate));
+        var error =
+            TensorPrimitives.Distance<double>(ours[0].Values, theirs[0].Values)
+            / TensorPrimitives.Norm<double>(theirs[0].Values);
+        Report.Figure("the machine's peak", MachinePeak.Gflops(), "GFLOPS");
+        Report.Figure($"Ddram, which is {rate * GflopPerCall:0} GFLOPS of direct convolution", rate, "calls/s");
+        Report.Figure("the earlier release", releasedRate, "calls/s");
+        Report.Figure("the relative difference of their samples", 1e6 * error, "millionths");
+        Report.AtLeast("Ddram / the earlier release", rate / releasedRate, 1.25);
     }
+
+    /// <summary>The rate is from the time in the result, which leaves out loading.</summary>
+    private static async Task<Sampled> SampleAsync(string program, string path, DirectoryInfo folder, int seeds)
+    {
+        var output = Path.Combine(folder.FullName, $"{Guid.NewGuid():N}");
+        var job = $"{output}.yaml";
+        await File.WriteAllTextAsync(
+            job,
+            $"{{model: '{path}', seeds: 1-{seeds}, save: npy, sampler: {{process: ou, eta: 1, nfe: {Nfe}}}}}"
+        );
+        await Programs.DdramInAsync(program, "run", job, "--out", output, "--device", "cpu");
+
+        var result = JsonElement.Parse(await File.ReadAllTextAsync(Path.Combine(output, "result.json")));
+        var run = result.GetProperty("runs")[0];
+        using var samples = File.OpenRead(Path.Combine(output, $"{run.GetProperty("directory")}", "samples.npy"));
+        return new Sampled(seeds * Nfe / run.GetProperty("samplingSeconds").GetDouble(), Npy.Read(samples).ToDoubles());
+    }
+
+    /// <param name="Rate">Calls a second.</param>
+    private sealed record Sampled(double Rate, double[] Values);
 }

@@ -27,12 +27,14 @@ internal static class Programs
         }
     }
 
-    public static async Task<(double Seconds, long PeakBytes)> DdramAsync(params string[] arguments)
+    public static Task<(double Seconds, long PeakBytes)> DdramAsync(params string[] arguments) =>
+        DdramInAsync(AppContext.BaseDirectory, arguments);
+
+    /// <param name="folder">Holds the build of Ddram to run.</param>
+    public static async Task<(double Seconds, long PeakBytes)> DdramInAsync(string folder, params string[] arguments)
     {
         var clock = Stopwatch.StartNew();
-        var (_, peak) = await RunAsync(
-            new("dotnet", [Path.Combine(AppContext.BaseDirectory, "ddram.dll"), .. arguments])
-        );
+        var (_, peak) = await RunAsync(new("dotnet", [Path.Combine(folder, "ddram.dll"), .. arguments]));
         return (clock.Elapsed.TotalSeconds, peak);
     }
 

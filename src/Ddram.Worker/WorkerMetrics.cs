@@ -53,6 +53,9 @@ internal sealed class WorkerMetrics
     public Histogram<double> Scoring { get; } =
         Instruments.Seconds("ddram.reduction", "The time to read and score one run.");
 
+    /// <summary>What this process has done itself, as against what it found in the store.</summary>
+    public OwnWork Own { get; } = new();
+
     public void Count(WorkEnded ended)
     {
         if (ended.Item.IsScoring || ended.End == WorkEnd.ClaimedElsewhere)

@@ -101,7 +101,8 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
             cluster.Blobs.Put(Keys.File(job.ModelHash), job.Model, world.Now - (2 * Reservations.Grace));
         }
 
-        Repeat(1 + world.Below(2), cluster.AddCoordinator);
+        // Of two coordinators that start at the same moment, a random id would decide which leads.
+        Repeat(1 + world.Below(2), () => world.After(world.UpTo(1), cluster.AddCoordinator));
         Repeat(1 + world.Below(3), cluster.AddWorker);
         Repeat(Mishaps, () => world.After(world.UpTo(Storm.TotalSeconds), () => Harm(cluster)));
         Repeat(Actions / 2, () =>

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
+using Ddram.Cli.Terminal;
+using Ddram.Report;
 using Ddram.Shared;
 
 namespace Ddram.Cli.Commands;
@@ -55,7 +57,16 @@ internal static class RunCommand
                     ?? throw new InputException("--out is required: name a folder for the result.");
                 await using var host = await LocalHost.StartAsync(storePath, chosen, batch, cancellation);
                 var status = await JobWorkflow.SubmitAsync(host, file, cancellation);
-                return await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);
+                var exitCode = await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);
+
+                // With no folder of its own, it is one of several tasks, and its log should show its share.
+                if (folder is null && host.OwnWork is { } own)
+                {
+                    var chunks = Amounts.Count(own.Chunks, "chunk");
+                    UserMessages.Note($"This process made {chunks} and scored {Amounts.Count(own.Runs, "run")}.");
+                }
+
+                return exitCode;
             }
         );
         return command;

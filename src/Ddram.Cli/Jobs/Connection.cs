@@ -1,5 +1,6 @@
 using Ddram.Coordinator;
 using Ddram.Shared.Storage;
+using Ddram.Worker;
 
 namespace Ddram.Cli.Jobs;
 
@@ -12,4 +13,7 @@ internal sealed record Connection(ICoordinator Coordinator, Func<Task> CloseAsyn
     public bool IsLocal => Borrowed is not null;
 
     public async ValueTask DisposeAsync() => await CloseAsync();
+
+    /// <summary>Null unless this process has a worker.</summary>
+    public OwnWork? OwnWork { get; init; }
 }

@@ -50,6 +50,7 @@ internal static class LocalHost
         return new Connection(host.Services.GetRequiredService<ICoordinator>(), () => StopAsync(host))
         {
             Borrowed = host.Services.GetRequiredService<BorrowedFiles>(),
+            OwnWork = host.Services.GetService<WorkerMetrics>()?.Own,
         };
     }
 

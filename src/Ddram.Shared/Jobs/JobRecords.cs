@@ -97,11 +97,14 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
     public Task<bool> TryWriteStateAsync(string id, JobState state, string? version, CancellationToken cancellation) =>
         store.TryWriteAsync(Keys.State(id), Json.Write(state), version, cancellation);
 
-    /// <summary>The state goes first, since a job without one does not exist.</summary>
+    /// <summary>
+    /// The state goes first, since a job without one does not exist. The job's own record and its notes are left to the
+    /// garbage collector: someone may be sending the job again just now, and have found them there.
+    /// </summary>
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
         await store.DeleteAsync(Keys.State(id), cancellation);
-        await store.DeleteFolderAsync(Keys.JobFolder(id), cancellation);
+        await store.DeleteFolderAsync(Keys.JobFolder(id), cancellation, Keys.Job(id), Keys.Notes(id));
     }
 
     private async Task WriteUnlessSoundAsync(JobLayout layout, CancellationToken cancellation)

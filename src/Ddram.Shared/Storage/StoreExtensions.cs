@@ -49,9 +49,14 @@ internal static class StoreExtensions
         }
     }
 
-    public static Task DeleteFolderAsync(this IStore store, string folder, CancellationToken cancellation) =>
+    public static Task DeleteFolderAsync(
+        this IStore store,
+        string folder,
+        CancellationToken cancellation,
+        params string[] keptKeys
+    ) =>
         Parallel.ForEachAsync(
-            store.ListAsync(folder, cancellation),
+            store.ListAsync(folder, cancellation).Where(entry => !keptKeys.Contains(entry.Key)),
             new ParallelOptions { MaxDegreeOfParallelism = ParallelCalls, CancellationToken = cancellation },
             async (entry, token) => await store.DeleteAsync(entry.Key, token)
         );

@@ -130,6 +130,7 @@ internal sealed partial class ChunkMaker(
             features.Add(part);
         }
 
+        metrics.Own.AddChunk();
         return new MadeParts(newSamples, features);
     }
 

@@ -64,6 +64,11 @@ internal sealed partial class ScoringWork(
         {
             var outcome = await scorer.ScoreAsync(assignment.Job.Layout, assignment.Series, assignment.Cancellation);
             metrics.Scoring.Record(time.GetElapsedTime(start).TotalSeconds);
+            if (assignment.Series.Run is not null)
+            {
+                metrics.Own.AddRun();
+            }
+
             return outcome;
         }
         catch (Exception error) when (error is InvalidDataException or ArithmeticException)

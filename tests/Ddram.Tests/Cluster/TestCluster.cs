@@ -112,6 +112,9 @@ internal sealed class TestCluster : IDisposable
         return relay;
     }
 
+    /// <summary>Where the programs of the hosts that start from now on are. By default they are this build's.</summary>
+    public string? Programs { get; set; }
+
     public Task<HostProcess> WorkerAsync() => StartAsync("Worker", url: null);
 
     public async Task<(HostProcess Coordinator, HostProcess Worker)> BothAsync()
@@ -260,7 +263,11 @@ internal sealed class TestCluster : IDisposable
 
     private async Task<HostProcess> StartAsync(string role, string? url)
     {
-        var host = new HostProcess(role, url is null ? Settings : new(Settings) { ["ASPNETCORE_URLS"] = url });
+        var host = new HostProcess(
+            role,
+            url is null ? Settings : new(Settings) { ["ASPNETCORE_URLS"] = url },
+            Programs
+        );
         _hosts.Add(host);
         await host.Process.UntilAsync($"{role} is ready", () => Loopback.AnswersOkAsync($"{host.Url}/health/ready"));
         return host;

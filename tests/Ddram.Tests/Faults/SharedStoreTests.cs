@@ -90,4 +90,30 @@ public sealed class SharedStoreTests : IDisposable
         await second.ExitsWithAsync(0);
         Assert.Equal(undisturbed.Exported(), _user.Exported());
     }
+
+    [Fact]
+    public async Task A_run_goes_on_to_later_chunks_however_many_are_claimed()
+    {
+        const string Job = "{model: mixture.json, seeds: 0-119, chunkSize: 10}";
+        using var undisturbed = new RunFixture();
+        await undisturbed.RunAsync(Job);
+        var claims = new WorkClaims(
+            Directory.CreateDirectory(_user.Folder["store/ddram-scratch"]).FullName,
+            new HostSettings(),
+            TimeProvider.System
+        );
+        var held = undisturbed
+            .ChunkFiles()[..9]
+            .Select(file => new FileInfo(file))
+            .Select(chunk => claims.TryTake(chunk.Directory!.Name, Path.GetFileNameWithoutExtension(chunk.Name))!)
+            .ToList();
+        _user.Folder.Write("job.yaml", Job);
+
+        using var run = _user.Start();
+        await run.UntilAsync(() => _user.ChunkFiles().Length == 3);
+        await Task.WhenAll(held.Select(claim => claim.DisposeAsync().AsTask()));
+
+        await run.ExitsWithAsync(0);
+        Assert.Equal(undisturbed.Exported(), _user.Exported());
+    }
 }

@@ -52,6 +52,36 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
     }
 
     [Fact]
+    public async Task A_job_names_its_model_charts_its_runs_as_they_finish_and_opens_its_report()
+    {
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+
+        // The last run takes so long that the job is still active when the others are done.
+        await visit.SubmitAsync(
+            """
+            name: charted
+            model: builtin:fashion
+            seeds: 0-63
+            chunkSize: 32
+            sampler: {solver: euler, nfe: [2, 4, 9000]}
+            metrics: {extractor: 'builtin:fashion', reference: 'builtin:fashion'}
+            """
+        );
+
+        await Expect(visit.Page.GetByText("Model builtin:fashion")).ToBeVisibleAsync();
+        var chart = visit.Page.GetByAltText("against");
+        await Expect(chart).ToBeVisibleAsync();
+        await Expect(chart).Not.ToHaveJSPropertyAsync("naturalWidth", 0);
+        await Expect(visit.State).ToHaveTextAsync("active");
+        var report = await visit.Page.Context.RunAndWaitForPageAsync(() => visit.Button("Open report").ClickAsync());
+        await Expect(report).ToHaveTitleAsync("charted · Ddram report");
+        await Expect(report.Locator("#samples img").First).ToBeVisibleAsync();
+        await report.CloseAsync();
+        await visit.Button("Cancel job").ClickAsync();
+        await Expect(visit.State).ToHaveTextAsync("cancelled");
+    }
+
+    [Fact]
     public async Task A_job_with_an_uploaded_model_is_watched_and_then_cancelled_by_keyboard()
     {
         await using var visit = await Visit.StartAsync(browser, server.Url);
@@ -137,10 +167,16 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await using var visit = await Visit.StartAsync(browser, server.Url);
         await visit.Link("Submit a job").ClickAsync();
         await visit.Page.GetByLabel("A folder that the job names").SetInputFilesAsync(Repository.Data("diffusers/vae"));
-        string[] networks = [Repository.Data("families/edm2-latent.pkl"), Repository.Data("families/edm2-latent-guide.pkl")];
+        string[] networks =
+        [
+            Repository.Data("families/edm2-latent.pkl"),
+            Repository.Data("families/edm2-latent-guide.pkl"),
+        ];
         await visit.Page.GetByLabel("Files that the job names").SetInputFilesAsync(networks);
 
-        await visit.Text.FillAsync("{model: {network: runs/*.pkl, decoder: models/vae}, seeds: 0, sampler: {steps: 2}}");
+        await visit.Text.FillAsync(
+            "{model: {network: runs/*.pkl, decoder: models/vae}, seeds: 0, sampler: {steps: 2}}"
+        );
         await visit.Button("Submit").ClickAsync();
 
         await Expect(visit.State).ToHaveTextAsync("done");
