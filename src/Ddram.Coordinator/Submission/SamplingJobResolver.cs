@@ -17,7 +17,8 @@ internal static class SamplingJobResolver
             model.Network.Target,
             request.Seeds.Count
         ));
-        var metrics = new MetricResolver([.. samples], new SetInspector(sources, chunkSize), sources);
+        var sets = new SetInspector(sources, chunkSize);
+        var metrics = new MetricResolver([.. samples], sets, sources);
         var allMakeImages = models.All(model => model.Resolved.MakesImages);
         var save = request.Save ?? (allMakeImages ? SaveFormat.Png : SaveFormat.Npy);
         var resolvedMetrics = await metrics.ResolveAsync(request.Metrics);
@@ -45,10 +46,9 @@ internal static class SamplingJobResolver
             runs.AddRange(await runResolver.ResolveAsync(model, sampler => SeriesHash(job, model.Resolved, sampler)));
         }
 
-        return job with
-        {
-            Runs = runs,
-        };
+        job = job with { Runs = runs };
+        var hasLaterFiles = sets.HasMetLaterForm || models.Exists(model => !model.IsOfFirstRelease);
+        return job with { NeedsRelease = NeededRelease.Of(job, hasLaterFiles) };
     }
 
     private static async Task<List<InspectedModel>> InspectModelsAsync(SamplingRequest request, SourceFiles sources)

@@ -25,6 +25,12 @@ internal sealed record Job(
     /// <summary>Null for float32.</summary>
     public string? Precision { get; init; }
 
+    /// <summary>
+    /// The oldest release whose workers can make this job's chunks, unless that is 0.1.0. An older worker then gives the
+    /// work back, where it would otherwise fail the run on a solver or a file that it does not know.
+    /// </summary>
+    public Version? NeedsRelease { get; init; }
+
     public int FormatVersion { get; init; } = Versions.Records;
 
     public int NumericsVersion { get; init; } = Versions.Numerics;

@@ -143,8 +143,13 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
     }
 
     // A job's id is its hash, so any damage to its record shows.
-    private Task<Versioned<Job>?> ReadJobAsync(string id, CancellationToken cancellation) =>
-        store.ReadRecordAsync<Job>(Keys.Job(id), job => Json.Hash(job, Job.IdLength) == id, cancellation);
+    private async Task<Versioned<Job>?> ReadJobAsync(string id, CancellationToken cancellation)
+    {
+        var key = Keys.Job(id);
+        var stored = await store.ReadRecordAsync<Job>(key, job => Json.Hash(job, Job.IdLength) == id, cancellation);
+        var isTooNew = stored?.Value.NeedsRelease > Version.Parse(Versions.Product);
+        return isTooNew ? throw new LaterVersionException($"The store's object {key}") : stored;
+    }
 }
 
 internal sealed record StoredJob(JobLayout Layout, Versioned<JobState> State)

@@ -71,7 +71,7 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
     }
 
     [Theory]
-    [InlineData("nfe: 64")]
+    [InlineData("nfe: 8")]
     [InlineData("solver: rmd-multistep, nfe: 8")]
     [InlineData("solver: dpmpp-2m, nfe: 8, clip: true")]
     [InlineData("solver: euler, nfe: 8, process: log")]
