@@ -34,12 +34,13 @@ public sealed class Images : IDisposable
     internal async Task<ChildProcess> RunInAsync(string target, IEnumerable<string> options, params string[] command)
     {
         await _bases.Value;
-        if (!_built.ContainsKey(target))
+        if (!_built.TryGetValue(target, out var building))
         {
-            _built[target] = BuildAsync(target);
+            building = BuildAsync(target);
+            _built[target] = building;
         }
 
-        await _built[target];
+        await building;
         var container = await RunAsync("buildah", "from", "--pull-never", Dockerfile.Image(target));
         return new ChildProcess(
             "buildah",
