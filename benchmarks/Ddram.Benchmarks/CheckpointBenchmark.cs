@@ -15,7 +15,7 @@ internal static class CheckpointBenchmark
 
     private const int Rounds = 3;
     private const int Seeds = 8;
-    private const int Nfe = 4;
+    private const int Nfe = 8;
 
     public static async Task RunAsync()
     {

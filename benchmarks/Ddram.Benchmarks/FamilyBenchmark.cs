@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Ddram.Models;
+using Ddram.Models.Devices;
 using Ddram.Models.Folders;
 using Ddram.Sampling;
 using Microsoft.ML.OnnxRuntime;
@@ -106,7 +107,7 @@ internal static class FamilyBenchmark
             inputs.Add(Input("labels", [1, .. new float[denoiser.Classes - 1]], [1, denoiser.Classes]));
         }
 
-        using var session = Device.Cpu(1).Open(denoiser.Model);
+        using var session = Device.Cpu(1).Open(denoiser.Model, new GraphSettings(CpuDevice.Tuned, Precision.Float32));
         using var outputs = session.Run(inputs, ["denoised"]);
         var expected = Values("denoised");
         return expected.Zip(outputs[0].AsEnumerable<float>(), (a, b) => Math.Abs(a - b)).Max() / expected.Max(Math.Abs);

@@ -8,6 +8,8 @@ var benchmarks = new OrderedDictionary<string, Func<Task>>
     ["uncertainty"] = ScoresBenchmark.UncertaintyAsync,
     ["neighbours"] = ScoresBenchmark.NeighboursAsync,
     ["inception"] = InceptionBenchmark.RunAsync,
+    ["fid"] = FidBenchmark.SpeedAsync,
+    ["batch"] = FidBenchmark.MemoryAsync,
     ["memory"] = MemoryBenchmark.RunAsync,
     ["checkpoint"] = CheckpointBenchmark.RunAsync,
     ["dit"] = () => FamilyBenchmark.SpeedAsync("dit-b"),

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using static Ddram.Models.CpuKernels.WinogradKernel;
 
 namespace Ddram.Models.CpuKernels;
@@ -154,6 +155,9 @@ internal readonly unsafe struct WinogradConvolution<T>
 
             for (var place = 0; place < Places; place++)
             {
+                // The next block's weights come from memory while this block's products run.
+                const int PerPlace = ChannelBlock * PerInput / Places;
+                Prefetch(taps + (place * PerPlace), PerPlace);
                 var patches = _patches + (((block * Places) + place) * PatchRun);
                 WinogradProducts<T>.Add(
                     patches,
@@ -162,6 +166,16 @@ internal readonly unsafe struct WinogradConvolution<T>
                     tiles
                 );
             }
+        }
+    }
+
+    /// <summary>Only a hint, so an address past the weights' end does no harm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(float* start, int floats)
+    {
+        for (var offset = 0; Sse.IsSupported && offset < floats; offset += Gap)
+        {
+            Sse.Prefetch1(start + offset);
         }
     }
 

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Ddram.Models.Onnx;
+
 namespace Ddram.Models.Layers;
 
 /// <summary>Doubling and halving the size of a map.</summary>
@@ -66,6 +69,8 @@ internal static class Resampling
             }
         }
 
+        // Given the shape, a CPU can take the two steps apart again, for Winograd's method.
+        layers.Graph.Describe(x.Value, layers.Type, GraphBuilder.Batch, x.Channels, x.Height, x.Width);
         var value = layers.Graph.Node(
             "ConvTranspose",
             [x.Value, layers.Weights(merged, kernel.Inputs, kernel.Outputs, 4, 4), layers.Bias(kernel.Bias)],
@@ -73,6 +78,24 @@ internal static class Resampling
         );
         layers.CountMultiplyAdds((double)merged.Length * x.Pixels);
         return new Map(value, kernel.Outputs, 2 * x.Height, 2 * x.Width);
+    }
+
+    /// <summary>The 3×3 weights from which <see cref="UpsampleAndConvolve"/> made these 4×4 ones.</summary>
+    public static float[] KernelBeforeMerging(ReadOnlySpan<float> merged, int inputs, int outputs)
+    {
+        var weights = new float[outputs * inputs * 9];
+        for (var output = 0; output < outputs; output++)
+        {
+            for (var input = 0; input < inputs; input++)
+            {
+                GatherTaps(
+                    merged.Slice(((input * outputs) + output) * 16, 16),
+                    weights.AsSpan(((output * inputs) + input) * 9, 9)
+                );
+            }
+        }
+
+        return weights;
     }
 
     public static int SideOf(float[] squareFilter) => (int)Math.Sqrt(squareFilter.Length);
@@ -89,6 +112,27 @@ internal static class Resampling
             large[corner + 1] += small[tap];
             large[corner + 4] += small[tap];
             large[corner + 5] += small[tap];
+        }
+    }
+
+    /// <summary>Undoes <see cref="SpreadTaps"/>. Along each axis, the taps a, b, c have become c, c + b, b + a, a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void GatherTaps(ReadOnlySpan<float> large, Span<float> small)
+    {
+        Span<float> rows = stackalloc float[3 * 4];
+        for (var column = 0; column < 4; column++)
+        {
+            rows[column] = large[12 + column];
+            rows[4 + column] = large[4 + column] - large[column];
+            rows[8 + column] = large[column];
+        }
+
+        for (var row = 0; row < 3; row++)
+        {
+            var four = rows.Slice(4 * row, 4);
+            small[3 * row] = four[3];
+            small[(3 * row) + 1] = four[1] - four[0];
+            small[(3 * row) + 2] = four[0];
         }
     }
 

@@ -20,6 +20,12 @@ internal static class CpuConvolutions
             return;
         }
 
+        if (node.OpType == "ConvTranspose")
+        {
+            RewriteUpsampling(editor, node);
+            return;
+        }
+
         if (
             node is not { OpType: "Conv", Input: [var x, var weights, ..] }
             || editor.ConstantOf(weights)
@@ -33,20 +39,11 @@ internal static class CpuConvolutions
             return;
         }
 
-        var bias = node.Input is [_, _, { Length: > 0 } name] ? editor.ValueOf(name) : null;
+        var bias = BiasOf(editor, node);
         Value Product(Value pixels)
         {
             var product = pixels.MatMul(editor.ValueOf(weights).Reshape(outputs, inputs).Transpose(1, 0));
             return bias is null ? product : product + bias;
-        }
-
-        Value Winograd(Value pixels)
-        {
-            var graph = editor.Builder;
-            var packed = WinogradKernel.Pack(editor.ValuesOf<float>(weights), (int)outputs);
-            var kernel = graph.Weights(ElementType.Float32, packed, WinogradKernel.PackedShape(outputs, inputs));
-            Value[] operands = [pixels, kernel, bias ?? graph.Constant(new float[outputs], outputs)];
-            return editor.AddNode(CustomOperators.Domain, WinogradKernel.Name, operands);
         }
 
         var isWholeBlocks = inputs % WinogradKernel.ChannelBlock == 0 && outputs % WinogradKernel.ChannelBlock == 0;
@@ -55,9 +52,70 @@ internal static class CpuConvolutions
         {
             long[] shape = [outputs, height, width];
             editor.Replace([node], () =>
-                editor.WithChannelsLast(x, ElementType.Float32, shape, size == 1 ? Product : Winograd)
+                editor.WithChannelsLast(
+                    x,
+                    ElementType.Float32,
+                    shape,
+                    size == 1
+                        ? Product
+                        : pixels => Winograd(editor, node, pixels, editor.ValuesOf<float>(weights), outputs)
+                )
             );
         }
+    }
+
+    /// <param name="weights">Outputs × inputs × 3 × 3.</param>
+    private static Value Winograd(
+        GraphEditor editor,
+        NodeProto node,
+        Value pixels,
+        ReadOnlySpan<float> weights,
+        long outputs
+    )
+    {
+        var graph = editor.Builder;
+        var inputs = weights.Length / outputs / WinogradKernel.Taps;
+        var packed = WinogradKernel.Pack(weights, (int)outputs);
+        var kernel = graph.Weights(ElementType.Float32, packed, WinogradKernel.PackedShape(outputs, inputs));
+        var bias = BiasOf(editor, node) ?? graph.Constant(new float[outputs], outputs);
+        return editor.AddNode(CustomOperators.Domain, WinogradKernel.Name, [pixels, kernel, bias]);
+    }
+
+    private static Value? BiasOf(GraphEditor editor, NodeProto convolution) =>
+        convolution.Input is [_, _, { Length: > 0 } name] ? editor.ValueOf(name) : null;
+
+    /// <summary>
+    /// <see cref="Layers.Resampling.UpsampleAndConvolve"/> takes 4 products for each pixel. Repeating the pixels and then
+    /// using Winograd's method takes 2.25, and keeps the channels last.
+    /// </summary>
+    private static void RewriteUpsampling(GraphEditor editor, NodeProto node)
+    {
+        // A filter that resamples each channel apart has one output for each input, so it never has whole blocks.
+        if (
+            editor.ConstantOf(node.Input[1])
+                is not { DataType: (int)ElementType.Float32, Dims: [var inputs, var outputs, 4, 4] }
+            || editor.ShapeOf(node.Input[0]) is not [_, _, long height, long width]
+            || inputs % WinogradKernel.ChannelBlock != 0
+            || outputs % WinogradKernel.ChannelBlock != 0
+        )
+        {
+            return;
+        }
+
+        Value Convolve(Value pixels)
+        {
+            var spread = pixels.Reshape(0, height, 1, width, 1, inputs);
+            var repeated = editor.Builder.Node("Expand", [spread, editor.Builder.Integers(1, 1, 2, 1, 2, 1)]);
+            var weights = Layers.Resampling.KernelBeforeMerging(
+                editor.ValuesOf<float>(node.Input[1]),
+                (int)inputs,
+                (int)outputs
+            );
+            return Winograd(editor, node, repeated.Reshape(0, 2 * height, 2 * width, inputs), weights, outputs);
+        }
+
+        long[] shape = [outputs, 2 * height, 2 * width];
+        editor.Replace([node], () => editor.WithChannelsLast(node.Input[0], ElementType.Float32, shape, Convolve));
     }
 
     private static bool KeepsSize(NodeProto convolution, long size)

@@ -65,6 +65,7 @@ public sealed class CpuKernelTests
 
         Assert.Contains(WinogradKernel.Name, OperatorsOf(denoiser.Model));
         Assert.Contains(GroupNormKernel.Name, OperatorsOf(denoiser.Model));
+        Assert.DoesNotContain("ConvTranspose", OperatorsOf(denoiser.Model));
         Assert.All(SingleCalls.Errors(denoiser, $"edm/{name}.expected.npz", session), error =>
             Assert.InRange(error, 0, 1e-4)
         );
