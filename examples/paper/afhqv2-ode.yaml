@@ -2,6 +2,7 @@
 # It has not been run on the published weights. See README.md.
 model: https://nvlabs-fi-cdn.nvidia.com/edm/pretrained/edm-afhqv2-64x64-uncond-vp.pkl
 seeds: 0-49999
+precision: tf32
 sampler:
   process: [vp, ve, edm]
   solver: [rmd, euler, heun]

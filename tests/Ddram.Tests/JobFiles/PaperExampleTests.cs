@@ -16,6 +16,23 @@ public sealed class PaperExampleTests
         Assert.Equal((50_000L, runs, metrics), ((long)job.Seeds.Count, job.Samplers.Count, job.Metrics.Count));
     }
 
+    [Theory]
+    [InlineData("edm2-s-64.yaml", "float16")]
+    [InlineData("edm2-s-512.yaml", "float16")]
+    [InlineData("edm2-s-512-cfg.yaml", "float16")]
+    [InlineData("edm2-s-512-autoguidance.yaml", "float16")]
+    [InlineData("dit-xl-256.yaml", "tf32")]
+    [InlineData("sit-xl-256.yaml", "tf32")]
+    public void A_published_result_has_its_publishers_precision_and_names_only_downloads(string name, string precision)
+    {
+        var job = Read(name);
+
+        Assert.Equal((50_000, precision), (job.Seeds.Count, job.Precision));
+        Assert.All(job.Sources.Where(source => source.Key != "extractor"), source =>
+            Assert.StartsWith("https://", source.Text)
+        );
+    }
+
     [Fact]
     public void The_check_makes_the_calls_of_the_published_figure_and_needs_no_file_of_the_users()
     {

@@ -1,0 +1,19 @@
+# SiT-XL/2 on ImageNet at 256×256, by Euler steps on its ODE. The published FIDs are of other samplers:
+# 2.15 by Heun's method and 2.06 by its SDE. Expect 2.05 to 2.40.
+# It has not been run on the published weights. See README.md.
+model:
+  network: https://www.dl.dropboxusercontent.com/scl/fi/as9oeomcbub47de5g4be0/SiT-XL-2-256.pt?rlkey=uxzxmpicu46coq3msb17b9ofa&dl=0
+  family: sit
+  decoder: https://huggingface.co/stabilityai/sd-vae-ft-ema
+seeds: 0-49999
+precision: tf32
+sampler:
+  solver: ddim
+  schedule: flow
+  steps: 250
+  guidance: {scale: 1.5, channels: 3}
+metrics:
+  - extractor: inception
+    protocol: adm
+    reference: https://openaipublic.blob.core.windows.net/diffusion/jul-2021/ref_batches/imagenet/256/VIRTUAL_imagenet256_labeled.npz
+save: none
