@@ -5,6 +5,7 @@ model:
   family: dit
   decoder: https://huggingface.co/stabilityai/sd-vae-ft-ema
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: tf32
 sampler:
   solver: ddpm

@@ -5,6 +5,7 @@ model:
   guide: https://nvlabs-fi-cdn.nvidia.com/edm2/posthoc-reconstructions/edm2-img512-xs-0134217-0.125.pkl
   decoder: https://huggingface.co/stabilityai/sd-vae-ft-mse
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: float16
 sampler:
   solver: heun

@@ -5,6 +5,7 @@ model:
   guide: https://nvlabs-fi-cdn.nvidia.com/edm2/posthoc-reconstructions/edm2-img512-xs-uncond-2147483-0.025.pkl
   decoder: https://huggingface.co/stabilityai/sd-vae-ft-mse
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: float16
 sampler:
   solver: heun

@@ -4,6 +4,7 @@ model:
   network: https://nvlabs-fi-cdn.nvidia.com/edm2/posthoc-reconstructions/edm2-img512-s-2147483-0.130.pkl
   decoder: https://huggingface.co/stabilityai/sd-vae-ft-mse
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: float16
 sampler:
   solver: heun

@@ -3,6 +3,7 @@
 model:
   network: https://nvlabs-fi-cdn.nvidia.com/edm2/posthoc-reconstructions/edm2-img64-s-1073741-0.075.pkl
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: float16
 sampler:
   solver: heun

@@ -6,6 +6,7 @@ model:
   family: sit
   decoder: https://huggingface.co/stabilityai/sd-vae-ft-ema
 seeds: 0-49999
+chunkSize: 64   # a batch is never larger than its chunk
 precision: tf32
 sampler:
   solver: ddim

@@ -11,6 +11,6 @@ fi
 here=$(dirname "$0")
 array=$(sbatch --parsable --array="1-${4:-8}" "$here/sample.sh" "$1" "$2")
 
-# Every task ends only when the whole job has, so saving the result needs no GPU.
+# A task that is not killed ends only when the whole job has, so saving the result needs no GPU.
 # With several clusters, sbatch prints the cluster's name after the id.
-sbatch --dependency="afterok:${array%%;*}" "$here/save.sh" "$1" "$2" "$3"
+sbatch --dependency="afterany:${array%%;*}" "$here/save.sh" "$1" "$2" "$3"

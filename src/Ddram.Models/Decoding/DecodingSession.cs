@@ -19,7 +19,12 @@ internal sealed class DecodingSession : IDisposable
 
     /// <param name="allowsTf32">Its graph is in float32 either way.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    public DecodingSession(Decoder decoder, Device device, bool allowsTf32 = false)
+    public DecodingSession(
+        Decoder decoder,
+        Device device,
+        bool allowsTf32 = false,
+        CancellationToken cancellation = default
+    )
     {
         _stateShape = decoder.StateShape;
         ImageShape = decoder.ImageShape;
@@ -27,16 +32,19 @@ internal sealed class DecodingSession : IDisposable
         _imageSize = ImageShape.Aggregate((size, length) => size * length);
         _batcher = new Batcher(device, batch: null);
         var precision = allowsTf32 ? Precision.Tf32 : Precision.Float32;
+        var rows = _batcher.BatchFor(_imageSize);
         var subject = new TuningSubject<InferenceSession>
         {
             Title = "the decoder",
             Networks = [decoder.Model],
             Flop = decoder.Flop,
             Precision = precision,
-            Batch = _batcher.BatchFor(_imageSize),
+            Batch = rows,
+            Cancellation = cancellation,
             CanBeCaptured = false,
             Load = form => device.Open(decoder.Model, new GraphSettings(form, precision)),
-            RunBatch = (session, number) => Decode(session, TrialStates(number), CancellationToken.None),
+            RunBatch = (session, number) =>
+                Decode(session, new Batcher(device, rows), TrialStates(number, rows), cancellation),
         };
         _session = device.Tuner.Load(subject).Graph;
     }
@@ -49,18 +57,23 @@ internal sealed class DecodingSession : IDisposable
     /// </summary>
     /// <param name="cancellation">It is looked at before each batch.</param>
     public float[] Decode(ReadOnlyMemory<float> states, CancellationToken cancellation = default) =>
-        Decode(_session, states, cancellation);
+        Decode(_session, _batcher, states, cancellation);
 
     public void Dispose() => _session.Dispose();
 
-    private float[] TrialStates(int number)
+    private float[] TrialStates(int number, int rows)
     {
         var random = new Random(number);
-        var values = _batcher.BatchFor(_imageSize) * _stateSize;
+        var values = rows * _stateSize;
         return [.. Enumerable.Range(0, values).Select(_ => (2 * random.NextSingle()) - 1)];
     }
 
-    private float[] Decode(InferenceSession session, ReadOnlyMemory<float> states, CancellationToken cancellation)
+    private float[] Decode(
+        InferenceSession session,
+        Batcher batcher,
+        ReadOnlyMemory<float> states,
+        CancellationToken cancellation
+    )
     {
         var rows = states.Length / _stateSize;
         var images = new float[checked(rows * _imageSize)];
@@ -73,7 +86,7 @@ internal sealed class DecodingSession : IDisposable
             outputs[0].GetTensorDataAsSpan<float>().CopyTo(images.AsSpan(first * _imageSize));
         }
 
-        _batcher.Run(rows, _imageSize, (_, first, count) => DecodeBatch(first, count), cancellation);
+        batcher.Run(rows, _imageSize, (_, first, count) => DecodeBatch(first, count), cancellation);
         return images;
     }
 }

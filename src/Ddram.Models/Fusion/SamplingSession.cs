@@ -29,7 +29,8 @@ public sealed class SamplingSession : IDisposable
     /// <param name="batch">The most samples in one call of the model. The default suits the device.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
     public SamplingSession(Denoiser denoiser, Device device, int? batch = null)
-        : this(denoiser, guide: null, device, batch) => Load(StageLayout.Basic, guides: false);
+        : this(denoiser, guide: null, device, batch) =>
+        Load(StageLayout.Basic, guides: false, Batch, CancellationToken.None);
 
     /// <summary>
     /// A session that loads no graph until <see cref="Prepare"/> or the first sample says which it needs.
@@ -90,19 +91,21 @@ public sealed class SamplingSession : IDisposable
     )
     {
         var task = new SamplingTask(sampler.Plan, sampler.Guidance, classOf);
-        return Run(Prepare(sampler), task, seeds, onCalls, cancellation);
+        return Run(Prepare(sampler, seeds.Length, cancellation), _batcher, task, seeds, onCalls, cancellation);
     }
 
     /// <summary>Loads the graph that a sampler needs, unless it is loaded already.</summary>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    internal LoadedGraph Prepare(Sampler sampler)
+    /// <param name="seeds">How many seeds a call usually has. No batch is larger, so tuned graphs are tried at that size.</param>
+    internal LoadedGraph Prepare(Sampler sampler, int seeds, CancellationToken cancellation)
     {
         GuidanceChecks.Check(sampler, _denoiser, _guide);
         var layout = sampler.Plan.Layout;
         var guides = sampler.Guidance is not null;
+        var rows = Math.Clamp(seeds, 1, Batch);
         if (_graph is null)
         {
-            return Load(layout, guides);
+            return Load(layout, guides, rows, cancellation);
         }
 
         // A large network's graph only grows, so that samplers which take turns do not reload it each time.
@@ -113,11 +116,12 @@ public sealed class SamplingSession : IDisposable
         }
 
         var isLoaded = guides == _graph.Guides && layout.Pairs.SequenceEqual(_graph.Layout.Pairs);
-        return isLoaded ? _graph : Load(layout, guides);
+        return isLoaded ? _graph : Load(layout, guides, rows, cancellation);
     }
 
     private float[] Run(
         LoadedGraph graph,
+        Batcher batcher,
         SamplingTask task,
         ReadOnlyMemory<ulong> seeds,
         Action<int>? onCalls,
@@ -132,11 +136,11 @@ public sealed class SamplingSession : IDisposable
             runner.Sample(task, seeds.Slice(first, count), samples.AsSpan(first * size), onCalls, cancellation);
         }
 
-        _batcher.Run(seeds.Length, size, SampleBatch, cancellation);
+        batcher.Run(seeds.Length, size, SampleBatch, cancellation);
         return samples;
     }
 
-    private LoadedGraph Load(StageLayout layout, bool guides)
+    private LoadedGraph Load(StageLayout layout, bool guides, int trialRows, CancellationToken cancellation)
     {
         // Another solver's coefficients do not change which form is best, but guidance may.
         var keepsForm = _graph?.Guides == guides;
@@ -153,27 +157,37 @@ public sealed class SamplingSession : IDisposable
             return graph;
         }
 
-        (_graph, _form) = keepsForm ? (LoadAs(_form), _form) : _device.Tuner.Load(SubjectOf(LoadAs, guides));
+        (_graph, _form) = keepsForm
+            ? (LoadAs(_form), _form)
+            : _device.Tuner.Load(SubjectOf(LoadAs, guides, trialRows, cancellation));
         return _graph;
     }
 
-    private TuningSubject<LoadedGraph> SubjectOf(Func<GraphForm, LoadedGraph> load, bool guides) =>
+    private TuningSubject<LoadedGraph> SubjectOf(
+        Func<GraphForm, LoadedGraph> load,
+        bool guides,
+        int rows,
+        CancellationToken cancellation
+    ) =>
         new()
         {
             Title = guides ? "the guided model" : "the model",
             Networks = guides && _guide is not null ? [_denoiser.Model, _guide.Model] : [_denoiser.Model],
             Flop = _denoiser.Flop,
             Precision = _denoiser.Precision,
-            Batch = Batch,
+            Batch = rows,
+            Cancellation = cancellation,
             CanBeCaptured = !guides,
             Load = load,
+            // Each trial has a batcher of its own, so that a form which runs out of memory halves no other's batch.
             RunBatch = (graph, number) =>
                 Run(
                     graph,
+                    new Batcher(_device, rows),
                     TrialTask.For(_denoiser, guides),
-                    TrialTask.Seeds(number, Batch),
+                    TrialTask.Seeds(number, rows),
                     onCalls: null,
-                    CancellationToken.None
+                    cancellation
                 ),
         };
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Ddram.Models.Runtime;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Tuning;
@@ -43,18 +44,39 @@ internal sealed class GraphTuner(Device device)
             return (subject.Load(GraphForm.Plain), GraphForm.Plain);
         }
 
-        var key = subject.KeyOn(device);
-        var choice = Memory.Recall(key) ?? ChooseAndRemember(subject, forms, key);
-        if (choice is null)
+        var key = subject.KeyOn(device, forms);
+        if ((Recall(key) ?? ChooseAndRemember(subject, forms, key)) is not { } choice)
         {
             return (subject.Load(GraphForm.Plain), GraphForm.Plain);
         }
 
-        var chosen = forms.Find(form => form.Title == choice.Form) ?? GraphForm.Plain;
-        var graph = chosen == GraphForm.Plain ? "its plain graph" : $"a tuned graph ({chosen.Title})";
-        Report?.Invoke($"On {device.Name}, {subject.Title} runs as {graph}, {choice.Reason}.");
-        return (subject.Load(chosen), chosen);
+        if (forms.Find(form => form.Title == choice.Form) is { } tuned)
+        {
+            try
+            {
+                var graph = subject.Load(tuned);
+                Tell(subject.Title, $"a tuned graph ({tuned.Title})", choice);
+                return (graph, tuned);
+            }
+            catch (Exception error) when (error is InvalidDataException or OnnxRuntimeException)
+            {
+                // A driver or a library may have changed since the trial.
+                Memory.Forget(key);
+                choice = new TuningChoice(GraphForm.Plain.Title, $"since the tuned one {Failure(error)}");
+            }
+        }
+
+        Tell(subject.Title, "its plain graph", choice);
+        return (subject.Load(GraphForm.Plain), GraphForm.Plain);
     }
+
+    private static string Failure(Exception error) =>
+        $"fails: {error.Message.ReplaceLineEndings(" ").TrimEnd('.', ' ')}";
+
+    private void Tell(string subject, string graph, TuningChoice choice) =>
+        Report?.Invoke($"On {device.Name}, {subject} runs as {graph}, {choice.Reason}.");
+
+    private TuningChoice? Recall(string key) => Memory.Recall(key) ?? (Memory.HasDeadTrial(key) ? Unfinished : null);
 
     private static bool Differs(GraphForm form, IEnumerable<Onnx.ModelProto> networks) =>
         form.Captures
@@ -73,29 +95,22 @@ internal sealed class GraphTuner(Device device)
 
         var plain = Measure(subject, GraphForm.Plain);
 
-        // A bad kernel can take a GPU's whole process down. This record then stands, and the next start keeps away.
-        if (device.HasOwnMemory)
+        // A bad kernel can take a GPU's whole process down. This mark then stays, and the next start keeps away.
+        using var mark = device.HasOwnMemory ? Memory.MarkTrial(key) : null;
+        var verdicts = different.ConvertAll(form => Judge(subject, form, plain));
+        var choice = ChoiceAmong(verdicts);
+
+        // Memory may be short only for now.
+        if (!verdicts.Exists(verdict => verdict.RanOutOfMemory))
         {
-            Memory.Remember(key, Unfinished);
+            Memory.Remember(key, choice);
         }
 
-        try
-        {
-            var choice = Choose(subject, different, plain);
-            Memory.Remember(key, choice);
-            return choice;
-        }
-        catch (OperationCanceledException)
-        {
-            Memory.Forget(key);
-            throw;
-        }
+        return choice;
     }
 
-    private TuningChoice Choose<T>(TuningSubject<T> subject, List<GraphForm> forms, Trial plain)
-        where T : IDisposable
+    private static TuningChoice ChoiceAmong(List<Verdict> verdicts)
     {
-        var verdicts = forms.ConvertAll(form => Judge(subject, form, plain));
         var best = verdicts.MaxBy(verdict => verdict.Gain)!;
         if (best.Gain >= LeastGain)
         {
@@ -123,7 +138,7 @@ internal sealed class GraphTuner(Device device)
         }
         catch (Exception error) when (error is InvalidDataException or OnnxRuntimeException)
         {
-            return new Verdict(form, Gain: 0, $"fails: {error.Message.ReplaceLineEndings(" ").TrimEnd('.', ' ')}");
+            return new Verdict(form, Gain: 0, Failure(error), RuntimeErrors.IsOutOfMemory(error));
         }
     }
 
@@ -131,6 +146,7 @@ internal sealed class GraphTuner(Device device)
     private Trial Measure<T>(TuningSubject<T> subject, GraphForm form)
         where T : IDisposable
     {
+        subject.Cancellation.ThrowIfCancellationRequested();
         using var graph = subject.Load(form);
 
         // A GPU's first call compiles and records kernels. It gets other inputs, which shows up a replay of stale ones.
@@ -154,5 +170,5 @@ internal sealed class GraphTuner(Device device)
     private sealed record Trial(float[] Result, TimeSpan Time);
 
     /// <param name="Gain">How many times as fast as the plain form it is, or 0 if it cannot be used.</param>
-    private sealed record Verdict(GraphForm Form, double Gain, string? Flaw);
+    private sealed record Verdict(GraphForm Form, double Gain, string? Flaw, bool RanOutOfMemory = false);
 }

@@ -47,6 +47,33 @@ internal sealed class TuningMemory(string? folder)
         WithFile(key, File.Delete);
     }
 
+    /// <summary>
+    /// Leaves a file for as long as a trial runs, and keeps it locked. Null if that cannot be done, as when another
+    /// process is at the same trial.
+    /// </summary>
+    public IDisposable? MarkTrial(string key)
+    {
+        TrialMark? mark = null;
+        WithFile($"{key}.trial", path =>
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            mark = new TrialMark(File.Open(path, FileMode.CreateNew, FileAccess.Write, FileShare.None));
+        });
+        return mark;
+    }
+
+    /// <summary>Whether a trial's mark is there with no lock on it, which means that its process died.</summary>
+    public bool HasDeadTrial(string key)
+    {
+        var isDead = false;
+        WithFile($"{key}.trial", path =>
+        {
+            using var mark = File.OpenRead(path);
+            isDead = true;
+        });
+        return isDead;
+    }
+
     private void WithFile(string key, Action<string> use)
     {
         if (folder is null)
@@ -62,6 +89,16 @@ internal sealed class TuningMemory(string? folder)
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or JsonException)
         {
             // The choice is simply not on disk.
+        }
+    }
+
+    // Windows would honour DeleteOnClose after a crash too, and so leave no mark.
+    private sealed class TrialMark(FileStream file) : IDisposable
+    {
+        public void Dispose()
+        {
+            file.Dispose();
+            File.Delete(file.Name);
         }
     }
 }

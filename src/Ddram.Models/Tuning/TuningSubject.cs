@@ -20,7 +20,10 @@ internal sealed record TuningSubject<T>
 
     public required Precision Precision { get; init; }
 
+    /// <summary>The rows of a trial, which should be those of the real work.</summary>
     public required int Batch { get; init; }
+
+    public required CancellationToken Cancellation { get; init; }
 
     /// <summary>Whether every call has tensors of the same shapes, in the same places.</summary>
     public required bool CanBeCaptured { get; init; }
@@ -34,10 +37,11 @@ internal sealed record TuningSubject<T>
     public double Tolerance => Precision == Precision.Float32 ? 1e-4 : 1e-2;
 
     /// <summary>A hash of all that a choice rests on. The weights count, since they decide what overflows.</summary>
-    public string KeyOn(Device device)
+    public string KeyOn(Device device, IEnumerable<GraphForm> forms)
     {
         var ownBuild = typeof(Device).Assembly.ManifestModule.ModuleVersionId;
-        var setting = $"{ownBuild} {Device.RuntimeVersion} {device.Name} {Precision} {Batch} {CanBeCaptured}";
+        var offered = string.Join(';', forms.Select(form => form.Title));
+        var setting = $"{ownBuild} {Device.RuntimeVersion} {device.Name} {Precision} {Batch} {offered}";
         var hash = new XxHash128();
         hash.Append(Encoding.UTF8.GetBytes(setting));
         foreach (var graph in Networks.Select(network => network.Graph))

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ddram.Formats.Archives;
 
 namespace Ddram.Shared.Storage;
@@ -8,6 +9,7 @@ namespace Ddram.Shared.Storage;
 internal sealed class FileCache(string cacheFolder, long capacity)
 {
     private readonly string _folder = Path.Combine(cacheFolder, "files");
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
 
     /// <summary>
     /// A file that deletes itself when it is closed. It has no buffer, so a full disk fails a write and never the
@@ -28,6 +30,21 @@ internal sealed class FileCache(string cacheFolder, long capacity)
 
     /// <param name="download">Writes the object to a path, or returns false if there is none.</param>
     public async Task<Stream?> OpenAsync(string key, bool fresh, Func<string, Task<bool>> download)
+    {
+        // A worker's devices all want the same file at once. The first fetches it, and the rest find it here.
+        var turn = _turns.GetOrAdd(key, _ => new SemaphoreSlim(1));
+        await turn.WaitAsync();
+        try
+        {
+            return await OpenInTurnAsync(key, fresh, download);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    private async Task<Stream?> OpenInTurnAsync(string key, bool fresh, Func<string, Task<bool>> download)
     {
         var path = Path.Combine(_folder, Keys.Checked(key).Replace('/', '_'));
         if (!fresh && TryOpen(path) is { } cached)

@@ -82,7 +82,7 @@ internal sealed partial class ChunkMaker(
         Task<bool> HasAsync(string part) => chunks.HasAsync(ChunkStore.Key(series, chunk, part), cancellation);
     }
 
-    /// <summary>Null if the device failed and was dropped. That is not counted against the chunk.</summary>
+    /// <summary>Null if the device failed and the chunk can be tried again. That is not counted against it.</summary>
     private async Task<MadeParts?> TryComputeAsync(
         Turns.Turn turn,
         Assignment assignment,
@@ -96,7 +96,7 @@ internal sealed partial class ChunkMaker(
         }
         catch (OnnxRuntimeException error)
         {
-            if (!devices.TryDrop(turn, error))
+            if (!devices.TryRecover(turn, error))
             {
                 throw;
             }

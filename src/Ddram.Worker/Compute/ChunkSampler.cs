@@ -52,7 +52,7 @@ internal sealed class ChunkSampler(
         var job = assignment.Job.Layout.Job;
         var cancellation = assignment.Cancellation;
         var loaded = await metrics.StageAsync("load", () => sessions.ModelAsync(job, model, cancellation));
-        await thread.RunAsync(() => loaded.Sampling.Prepare(sampler));
+        await thread.RunAsync(() => loaded.Sampling.Prepare(sampler, job.ChunkSize, cancellation));
 
         var clock = Stopwatch.StartNew();
         var samples = await metrics.StageAsync("sample", () =>

@@ -1,4 +1,5 @@
 using Ddram.Models;
+using Ddram.Models.Extractors;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
@@ -6,21 +7,41 @@ using Ddram.Worker.Work;
 namespace Ddram.Worker.Compute;
 
 /// <summary>
-/// The graphs of the models that were used last. The devices share them, so that eight GPUs cost the host one
+/// The graphs of the models and extractors that were used last. The devices share them, so that eight GPUs cost the host one
 /// conversion and one copy of the weights.
 /// </summary>
 internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDisposable
 {
     private readonly SemaphoreSlim _oneAtATime = new(1);
     private readonly RecentlyUsed<ConvertedModel> _models = new(Series.SetupsPerWorker);
+    private readonly RecentlyUsed<Extractor> _extractors = new(Series.SetupsPerWorker);
     private int _conversions;
 
-    public async Task<ConvertedModel> GetAsync(Job job, JobModel model, CancellationToken cancellation)
+    public Task<ConvertedModel> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
+        InTurnAsync(
+            () => _models.GetAsync(model.Setup + job.Precision, () => ConvertAsync(job, model, cancellation)),
+            cancellation
+        );
+
+    public Task<Extractor> ExtractorAsync(Extraction extraction, CancellationToken cancellation) =>
+        InTurnAsync(
+            () => _extractors.GetAsync(extraction.PartName, () => ConvertAsync(extraction, cancellation)),
+            cancellation
+        );
+
+    public void Dispose()
+    {
+        _models.Dispose();
+        _extractors.Dispose();
+        _oneAtATime.Dispose();
+    }
+
+    private async Task<T> InTurnAsync<T>(Func<Task<T>> get, CancellationToken cancellation)
     {
         await _oneAtATime.WaitAsync(cancellation);
         try
         {
-            return await _models.GetAsync(model.Setup + job.Precision, () => ConvertAsync(job, model, cancellation));
+            return await get();
         }
         finally
         {
@@ -28,10 +49,15 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
         }
     }
 
-    public void Dispose()
+    private async Task<Extractor> ConvertAsync(Extraction extraction, CancellationToken cancellation)
     {
-        _models.Dispose();
-        _oneAtATime.Dispose();
+        var file = extraction.Extractor ?? throw new ArgumentException("It has no network.", nameof(extraction));
+        var options = new InceptionOptions(
+            extraction.Resize ?? InceptionOptions.Default.Resize,
+            WithSpatial: extraction.SpatialWidth is not null
+        );
+        await using var stream = await files.OpenAsync(file, cancellation);
+        return await thread.RunAsync(() => Extractor.Load(stream, options));
     }
 
     private async Task<ConvertedModel> ConvertAsync(Job job, JobModel model, CancellationToken cancellation)

@@ -7,6 +7,8 @@ internal sealed class RecentlyUsed<T>(int capacity) : IDisposable
     private readonly OrderedDictionary<string, T> _values = [];
     private int _capacity = capacity;
 
+    public int Count => _values.Count;
+
     /// <summary>For a caller that goes round so many values, and would otherwise evict each just before it needs it.</summary>
     public void EnsureCapacity(int count) => _capacity = Math.Max(_capacity, count);
 

@@ -1,7 +1,6 @@
 using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Models;
-using Ddram.Models.Extractors;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
@@ -26,6 +25,8 @@ internal sealed class Sessions(
     private readonly RecentlyUsed<FeatureSession> _extractors = new(Series.SetupsPerWorker);
     private readonly RecentlyUsed<OpenImages> _images = new(Series.SetupsPerWorker);
 
+    public bool HoldsSeveralModels => _models.Count > 1;
+
     public Task<LoadedModel> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
         _models.GetAsync(model.Setup + job.Precision, () => LoadModelAsync(job, model, cancellation));
 
@@ -47,14 +48,14 @@ internal sealed class Sessions(
 
     private async Task<LoadedModel> LoadModelAsync(Job job, JobModel model, CancellationToken cancellation)
     {
-        var (network, guide, decoder) = await converted.GetAsync(job, model, cancellation);
+        var (network, guide, decoder) = await converted.ModelAsync(job, model, cancellation);
         DecodingSession? decoding = null;
         if (decoder is not null && model.Decoder is { } file)
         {
             // PyTorch's own default lets a decoder's convolutions use TF32, whatever the network's type.
             var allowsTf32 = network.Precision != Precision.Float32;
             decoding = await RunFailedException.BlamingAsync("decoder", file, () =>
-                thread.RunAsync(() => new DecodingSession(decoder, device, allowsTf32))
+                thread.RunAsync(() => new DecodingSession(decoder, device, allowsTf32, cancellation))
             );
         }
 
@@ -64,14 +65,9 @@ internal sealed class Sessions(
 
     private async Task<FeatureSession> LoadExtractorAsync(Extraction extraction, CancellationToken cancellation)
     {
-        var file = extraction.Extractor ?? throw new ArgumentException("It has no network.", nameof(extraction));
-        var options = new InceptionOptions(
-            extraction.Resize ?? InceptionOptions.Default.Resize,
-            WithSpatial: extraction.SpatialWidth is not null
-        );
-        var extractor = await files.ReadAsync(file, stream => Extractor.Load(stream, options), cancellation);
+        var extractor = await converted.ExtractorAsync(extraction, cancellation);
         metrics.Loads.Add(1);
-        return new FeatureSession(extractor, device, settings.Batch) { WithLogits = true };
+        return await thread.RunAsync(() => new FeatureSession(extractor, device, settings.Batch) { WithLogits = true });
     }
 
     private async Task<OpenImages> OpenImagesAsync(GivenSet set, CancellationToken cancellation)

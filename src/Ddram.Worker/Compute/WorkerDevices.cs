@@ -37,25 +37,26 @@ internal sealed partial class WorkerDevices : IDisposable
 
     public DeviceWork Of(Turns.Turn turn) => _all[turn.Place];
 
-    /// <summary>Drops the turn's device if the error is its fault, and if another is left to do its work.</summary>
-    public bool TryDrop(Turns.Turn turn, Exception error)
+    /// <summary>Deals with an error that is the device's and not the chunk's.</summary>
+    /// <returns>Whether the chunk should simply be tried again.</returns>
+    public bool TryRecover(Turns.Turn turn, Exception error)
     {
-        var isFull = RuntimeErrors.IsOutOfMemory(error);
-        if (!RuntimeErrors.IsOfDevice(error) || !turn.TryWithdraw(isFull ? RestWhenFull : Timeout.InfiniteTimeSpan))
+        if (!RuntimeErrors.IsOutOfMemory(error))
         {
-            return false;
+            return RuntimeErrors.IsOfDevice(error) && TryDrop(turn, Timeout.InfiniteTimeSpan, error);
         }
 
-        var dropped = Of(turn);
-        if (isFull)
+        var sessions = Of(turn).Sessions;
+        var mayFitAlone = sessions.HoldsSeveralModels;
+        sessions.Dispose();
+        if (mayFitAlone || TryDrop(turn, RestWhenFull, error))
         {
-            dropped.Sessions.Dispose();
+            return true;
         }
 
-        var period = isFull ? $" for {RestWhenFull.TotalMinutes} minutes" : "";
-        var cause = error.Message.ReplaceLineEndings(" ").Trim();
-        _note($"Dropping {dropped.Device.Name}{period}, and the other devices go on. It failed with: {cause}");
-        return true;
+        // It fits on no device, so the model is too large, and the devices can go on with other jobs.
+        turn.Source.EndRests();
+        return false;
     }
 
     public void Dispose()
@@ -65,6 +66,20 @@ internal sealed partial class WorkerDevices : IDisposable
             work.Sampler.Dispose();
             work.Sessions.Dispose();
         }
+    }
+
+    /// <summary>False for the last device, which is never dropped.</summary>
+    private bool TryDrop(Turns.Turn turn, TimeSpan period, Exception error)
+    {
+        if (!turn.TryWithdraw(period))
+        {
+            return false;
+        }
+
+        var howLong = period == Timeout.InfiniteTimeSpan ? "" : $" for {period.TotalMinutes} minutes";
+        var cause = error.Message.ReplaceLineEndings(" ").Trim();
+        _note($"Dropping {Of(turn).Device.Name}{howLong}, and the other devices go on. It failed with: {cause}");
+        return true;
     }
 
     private static DeviceWork Equip(Device device, IServiceProvider services)

@@ -7,7 +7,9 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
     private readonly Lock _lock = new();
     private readonly List<int> _free = [.. Enumerable.Range(0, places)];
     private readonly string?[] _lastPurposes = new string?[places];
-    private readonly List<ITimer> _timers = [];
+
+    // The places that are withdrawn for a time, each with the timer that brings it back.
+    private readonly Dictionary<int, ITimer> _resting = [];
     private int _withdrawn;
 
     /// <summary>The places that have not been withdrawn. There is always one.</summary>
@@ -26,9 +28,18 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
         }
     }
 
+    /// <summary>Brings back at once the places that were withdrawn for a time.</summary>
+    public void EndRests()
+    {
+        lock (_lock)
+        {
+            _resting.Keys.ToList().ForEach(Restore);
+        }
+    }
+
     public void Dispose()
     {
-        _timers.ForEach(timer => timer.Dispose());
+        EndRests();
         _available.Dispose();
     }
 
@@ -52,7 +63,10 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
             }
 
             _withdrawn++;
-            _timers.Add(time.CreateTimer(_ => Restore(place), state: null, period, Timeout.InfiniteTimeSpan));
+            if (period != Timeout.InfiniteTimeSpan)
+            {
+                _resting[place] = time.CreateTimer(_ => Restore(place), state: null, period, Timeout.InfiniteTimeSpan);
+            }
             return true;
         }
     }
@@ -61,10 +75,13 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
     {
         lock (_lock)
         {
-            _withdrawn--;
+            if (_resting.Remove(place, out var timer))
+            {
+                timer.Dispose();
+                _withdrawn--;
+                Free(place);
+            }
         }
-
-        Free(place);
     }
 
     /// <summary>The use of one place. It may be disposed of twice, since a chunk ends its turn early to upload.</summary>
@@ -73,6 +90,8 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
         private bool _hasEnded;
 
         public int Place => place;
+
+        public Turns Source => turns;
 
         /// <summary>Ends the turn, and keeps others from its place for a time. It refuses to take the last place.</summary>
         public bool TryWithdraw(TimeSpan period)

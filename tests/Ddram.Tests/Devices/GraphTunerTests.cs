@@ -58,6 +58,38 @@ public sealed class GraphTunerTests : IDisposable
         Assert.Contains("no faster", Choose([Right], 4, 4));
     }
 
+    [Fact]
+    public void A_remembered_graph_that_no_longer_loads_gives_way_to_the_plain_one()
+    {
+        Choose([Right], 4, 2);
+
+        Assert.Contains("plain graph, since the tuned one fails", Choose([Unloadable with { Title = Right.Title }]));
+    }
+
+    [Fact]
+    public void A_choice_among_other_forms_is_made_afresh()
+    {
+        Choose([Right], 4, 2);
+
+        Assert.Contains("tuned graph (other)", Choose([Right with { Title = "other" }], 4, 2));
+    }
+
+    [Fact]
+    public void A_trial_counts_as_dead_only_if_its_mark_has_lost_its_lock()
+    {
+        var memory = TuningMemory.In(_folder.Root);
+        string mark;
+        using (memory.MarkTrial("key"))
+        {
+            mark = Assert.Single(_folder.Files("tuning"));
+            Assert.False(memory.HasDeadTrial("key"));
+        }
+
+        Assert.False(memory.HasDeadTrial("key"));
+        _folder.Write($"tuning/{mark}", "");
+        Assert.True(memory.HasDeadTrial("key"));
+    }
+
     private static GraphForm ReplacingDivision(string title, Func<Value, Value, Value> replacement)
     {
         return new GraphForm(title, Rewrite);

@@ -5,6 +5,7 @@ using Ddram.Shared.Jobs;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Faults;
 using Ddram.Worker.Compute;
+using Ddram.Worker.Lifetime;
 
 namespace Ddram.Tests.Devices;
 
@@ -56,14 +57,18 @@ public sealed class SeveralDevicesTests : IDisposable
     }
 
     [Fact]
-    public async Task Where_every_device_is_full_the_run_fails_with_the_cause()
+    public async Task Where_every_device_is_full_the_run_fails_with_the_cause_and_no_device_stays_dropped()
     {
         const string Error = "CUDA failure 2: out of memory";
 
-        var status = await RunAsync("full", Failing("gpu 0", Error), Failing("gpu 1", Error));
+        var devices = new ChosenDevices([Failing("gpu 0", Error), Failing("gpu 1", Error)], _notes.Enqueue);
+        await using var host = await InProcessHost.StartAsync(_folder["full"], devices);
+
+        var status = await host.UntilEndedAsync(await host.SubmitAsync(Job.Replace("0-255", "0-15")));
 
         Assert.Equal(JobPhase.Failed, status.State);
         Assert.Contains(Error, status.Runs[0].Error);
+        Assert.Equal(2, host.Get<WorkSlots>().DevicesInService);
     }
 
     private static TestDevice Failing(string name, string error) =>

@@ -113,7 +113,11 @@ public sealed class DecoderTests
 
     private float[] Decode(float[] states, int cores = 1)
     {
-        using var session = new DecodingSession(Decoder.Load(_vae.Zipped(), _network), Device.Cpu(cores));
+        using var session = new DecodingSession(
+            Decoder.Load(_vae.Zipped(), _network),
+            Device.Cpu(cores),
+            cancellation: TestContext.Current.CancellationToken
+        );
         return session.Decode(states, TestContext.Current.CancellationToken);
     }
 }

@@ -98,7 +98,9 @@ public sealed class GuidanceTests
         var guide = opsetOfGuide is { } opset ? model.Edited(file => file.OpsetImport[0].Version = opset) : null;
         using var session = new SamplingSession(model.AsDenoiser(), guide?.AsDenoiser(), Device.Cpu(1), null);
 
-        var error = Assert.Throws<SamplerException>(() => session.Prepare(SamplerOf($"'guidance': {{{keys}}}")));
+        var error = Assert.Throws<SamplerException>(() =>
+            session.Prepare(SamplerOf($"'guidance': {{{keys}}}"), seeds: 1, TestContext.Current.CancellationToken)
+        );
 
         Assert.Contains(message, error.Message, StringComparison.Ordinal);
     }
