@@ -18,7 +18,10 @@ internal sealed class DataSet : IDisposable
     private INamedArrays? _named;
     private Lazy<StoredArray>? _rows;
 
-    private DataSet() => _arrayImages = new(() => _rows is null || HasFeatures ? null : ImageArray.Of(_rows.Value));
+    // For messages, where the rows are one of several named arrays.
+    private string _whichArray = "";
+
+    private DataSet() => _arrayImages = new(() => _rows is null || HasFeatures ? null : ImagesIn(_rows.Value));
 
     public bool HasStatistics => _named is not null && StatisticsFile.IsIn(_named);
 
@@ -86,6 +89,18 @@ internal sealed class DataSet : IDisposable
         }
     }
 
+    private ImageArray ImagesIn(StoredArray array)
+    {
+        try
+        {
+            return ImageArray.Of(array);
+        }
+        catch (InvalidDataException error)
+        {
+            throw new InvalidDataException(error.Message + _whichArray, error);
+        }
+    }
+
     private T Own<T>(T resource)
         where T : IDisposable
     {
@@ -140,9 +155,7 @@ internal sealed class DataSet : IDisposable
         stream.Position += array.Bytes;
         if (stream.ReadUpTo(Npy.Magic.Length).AsSpan().SequenceEqual(Npy.Magic))
         {
-            throw new InvalidDataException(
-                "it holds several arrays, saved one after another. Join them with numpy.concatenate, and save that."
-            );
+            throw StreamReading.SeveralInOne("arrays");
         }
 
         _rows = new(array);
@@ -151,6 +164,11 @@ internal sealed class DataSet : IDisposable
     private void LoadZip(Stream stream, Scratch scratch)
     {
         var start = stream.Position;
+        if (Zip.FollowsAnother(stream))
+        {
+            throw StreamReading.SeveralInOne("zip, .npz or PyTorch files");
+        }
+
         var zip = Own(Zip.Open(stream, leaveOpen: true));
         if (TorchFile.FindPickle(zip) is not null)
         {
@@ -169,7 +187,7 @@ internal sealed class DataSet : IDisposable
 
     private void LoadPickled(Stream stream)
     {
-        var value = PickledArrays.Unwrap(TorchFile.Read(stream));
+        var value = PickledArrays.Unwrap(TorchFile.Read(stream, refusesFurtherPickles: true));
         if (PickledArrays.ArrayOf(value, stream) is { } array)
         {
             _rows = new(array);
@@ -206,5 +224,6 @@ internal sealed class DataSet : IDisposable
         key ??= RowKeys.OnlyTable(arrays);
         Notes = [.. RowKeys.NotesOn(arrays, key)];
         _rows = new(() => arrays.Open(key));
+        _whichArray = $" That is its array '{key}'. {RowKeys.HowToName(arrays)}";
     }
 }

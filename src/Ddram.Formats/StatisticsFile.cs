@@ -120,7 +120,10 @@ internal sealed record StatisticsFile(
         ];
 
     private static long? CountIn(INamedArrays arrays, string name) =>
-        arrays.Find(name, SmallArrayBytes)?.ToDoubles() is [var count] ? (long)count : null;
+        arrays.Find(name, SmallArrayBytes) is { Type: [_, 'i' or 'u' or 'f', ..] } number
+        && number.ToDoubles() is [var count]
+            ? (long)count
+            : null;
 
     /// <summary>Null also where another tool keeps a number under the same key.</summary>
     private static string? TextIn(INamedArrays arrays, string name) =>

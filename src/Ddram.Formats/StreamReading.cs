@@ -73,4 +73,8 @@ internal static class StreamReading
 
     public static InvalidDataException CutOff() =>
         new("it ends too soon, like a download that was cut off. Get the file again.");
+
+    /// <summary>For a file that was appended to, of which only one part would be read.</summary>
+    public static InvalidDataException SeveralInOne(string parts) =>
+        new($"it holds several {parts}, saved one after another. Join their contents, and save those once.");
 }

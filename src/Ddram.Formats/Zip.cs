@@ -38,6 +38,34 @@ internal static class Zip
         }
     }
 
+    /// <summary>
+    /// Whether the file is two or more zips, end to end. The last one's offsets count from its own start, so its directory
+    /// seems to end early, by the length of all before it. This leaves the stream where it was.
+    /// </summary>
+    public static bool FollowsAnother(Stream stream)
+    {
+        const int PlainEndBytes = 22;
+        const int Zip64EndBytes = 56 + 20;
+        var position = stream.Position;
+        var endAt = stream.Length - PlainEndBytes;
+        ReadOnlySpan<byte> end = endAt < 0 ? [] : stream.ReadAt(endAt, PlainEndBytes);
+        var follows = false;
+        if (end.StartsWith("PK\x05\x06"u8))
+        {
+            var directoryEnd =
+                (long)BinaryPrimitives.ReadUInt32LittleEndian(end[12..])
+                + BinaryPrimitives.ReadUInt32LittleEndian(end[16..]);
+            follows = StartsEntry(endAt - directoryEnd) || StartsEntry(endAt - Zip64EndBytes - directoryEnd);
+        }
+
+        stream.Position = position;
+        return follows;
+
+        // A Zip64 file alone also ends its directory early, by its own records.
+        bool StartsEntry(long offset) =>
+            offset > Zip64EndBytes && stream.ReadAt(offset, 4).AsSpan().SequenceEqual("PK\x03\x04"u8);
+    }
+
     /// <param name="mayLackChecksum">Whether a checksum of 0 means that the writer left it out.</param>
     /// <exception cref="InvalidDataException">The entry is cut off or damaged.</exception>
     public static byte[] ReadChecked(this ZipArchiveEntry entry, bool mayLackChecksum = false)

@@ -21,5 +21,5 @@ metrics:
     reference: builtin:fashion   # statistics (.npz), or a folder or zip of real images
     # scores: [frechet]          # also inception-score; kid and prdc need images as the reference
 
-# save: png        # png, npy or none
+# save: png        # png, npy, npz or none
 # chunkSize: 256   # the most seeds that an interruption can lose

@@ -46,6 +46,7 @@ internal sealed class ExtractorChooser(SourceFiles sources)
             if (side is InspectedSet given)
             {
                 sources.Note(given.Source, FitChecks.NotesOnResize(given, extractor));
+                sources.Note(given.Source, FitChecks.NotesOnFlattened(given, extractor));
             }
         }
 

@@ -1,6 +1,7 @@
 using Ddram.Formats.Images;
 using Ddram.Models.Extractors;
 using Ddram.Shared;
+using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -40,6 +41,16 @@ internal static class FitChecks
             yield return $"it does not say how its images were resized, and is taken to be '{resize.Name()}'. Match "
                 + "the tool that made it with --resize ('resize' in a job): tensorflow for ADM, EDM and "
                 + "torch-fidelity, pytorch for pytorch-fid, or clean for clean-fid.";
+        }
+    }
+
+    /// <summary>Flattened images pass for features, and are then compared as they are with the other side's bytes.</summary>
+    public static IEnumerable<string> NotesOnFlattened(InspectedSet set, ChosenExtractor extractor)
+    {
+        if (set.Set.Kind == SetKind.Features && extractor.Pixels is not null)
+        {
+            yield return "its rows are taken as features, and compared with the images' bytes, from 0 to 255 in "
+                + "C x H x W order. If they are flattened images, reshape them.";
         }
     }
 

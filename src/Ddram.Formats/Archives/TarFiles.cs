@@ -38,6 +38,13 @@ internal static class TarFiles
             throw Damaged();
         }
 
+        // A tar is padded with zeros to a whole record, which is seldom as long as this.
+        const int AfterEndBytes = 1 << 20;
+        if (stream.ReadAt(end, Math.Min(AfterEndBytes, stream.Length - end)).AsSpan().IndexOf("ustar"u8) >= 0)
+        {
+            throw StreamReading.SeveralInOne("tars");
+        }
+
         return places.Select(pair => new Member(pair.Key, stream, FollowLinks(pair.Value, places)));
     }
 

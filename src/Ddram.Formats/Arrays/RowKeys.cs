@@ -21,10 +21,14 @@ internal static class RowKeys
         }
 
         throw new InvalidDataException(
-            $"its keys do not tell what to score. It holds: {Listed(arrays.Names)}. "
-                + "Save statistics as 'mu' and 'sigma', features as 'features', or images as 'images'."
+            $"its keys do not tell what to score. {HowToName(arrays)} "
+                + "If it is a zip with an .npy file for each image, unpack it and name the folder."
         );
     }
+
+    public static string HowToName(INamedArrays arrays) =>
+        $"It holds: {Listed(arrays.Names)}. "
+        + "Save statistics as 'mu' and 'sigma', features as 'features', or images as 'images'.";
 
     /// <summary>Warns of arrays that look like more of the same, as when batches were saved side by side.</summary>
     public static IEnumerable<string> NotesOn(INamedArrays arrays, string chosen)

@@ -39,6 +39,7 @@ internal sealed class ImageArray : ImageSet
                 + "features, save them as floats.",
             [_, _, 3 or 4] =>
                 "this may be one colour image. Name a set of images, or save grey images of this width as files.",
+            [_, 1, >= 64] when array.Type.IsFloat => "these may be features. Save them as N x d.",
             { Length: 3 or 4 } => null,
             _ => "images need N x H x W, N x C x H x W or N x H x W x C, and features N x d.",
         };

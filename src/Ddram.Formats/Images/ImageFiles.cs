@@ -41,6 +41,14 @@ internal sealed class ImageFiles : ImageSet
             );
         }
 
+        const long InceptionWidth = 2048;
+        if (array is { Type.IsFloat: true, Shape: [not InceptionWidth, InceptionWidth] })
+        {
+            throw new InvalidDataException(
+                $"it is {array}, which may be a part of Inception's features. Join such parts into one .npy, and name that."
+            );
+        }
+
         var layout = ImageArray.LayoutOf(array, array.Shape);
         return new RawImage(layout, array.ReadRows(0, (int)array.Shape[0]));
     }

@@ -4,6 +4,9 @@ namespace Ddram.Formats.Images;
 /// <param name="White">The value of white, where the file states one other than the type's greatest.</param>
 internal sealed record RawImage(ImageLayout Layout, byte[] Data, int? White = null)
 {
+    /// <summary>Whether its file holds further pictures, which are not read.</summary>
+    public bool HasFurtherPages { get; init; }
+
     private int Colours => Layout.Channels < 3 ? 1 : 3;
 
     /// <summary>

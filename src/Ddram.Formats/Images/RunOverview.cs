@@ -8,18 +8,18 @@ internal static partial class RunOverview
     public const string FileName = "grid.png";
 
     /// <summary>
-    /// Its path, if there is one among these images: a grid.png in a folder of "runs", or beside numbered pictures.
+    /// Its path, if there is one among these images: a grid.png in a folder of "runs", or beside its saved samples.
     /// </summary>
     /// <exception cref="InvalidDataException">
     /// They are a result with several runs, or with an earlier job's.
     /// </exception>
     public static string? Among(IReadOnlyList<string> names)
     {
-        var besideNumberedPictures = names
-            .Where(name => NumberedPicture().IsMatch(name))
-            .Select(name => NumberedPicture().Replace(name, FileName))
+        var besideSamples = names
+            .Where(name => SavedSamples().IsMatch(name))
+            .Select(name => SavedSamples().Replace(name, FileName))
             .ToHashSet();
-        var grids = names.Where(name => besideNumberedPictures.Contains(name) || InRuns().IsMatch(name)).ToList();
+        var grids = names.Where(name => besideSamples.Contains(name) || InRuns().IsMatch(name)).ToList();
         if (grids.Count > 1)
         {
             throw new InvalidDataException(
@@ -31,8 +31,8 @@ internal static partial class RunOverview
         return grids.SingleOrDefault();
     }
 
-    [GeneratedRegex(@"(?<=^|/)[0-9]{6,}/[0-9]{6,}\.png$")]
-    private static partial Regex NumberedPicture();
+    [GeneratedRegex(@"(?<=^|/)([0-9]{6,}/[0-9]{6,}\.png|samples\.np[yz])$")]
+    private static partial Regex SavedSamples();
 
     [GeneratedRegex(@"(^|/)runs/[^/]+/grid\.png$")]
     private static partial Regex InRuns();

@@ -7,9 +7,6 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
 {
     private const string HowToSettle = "--range LOW,HIGH ('range' in a job)";
 
-    // Real 16-bit images pass a quarter of white somewhere.
-    private const int Dim16BitBelow = 1 << 14;
-
     // So many of the first images are decoded, to see whether they are all but black.
     private const int ImagesSampled = 16;
 
@@ -22,7 +19,7 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
     public static ValueSurvey Of(ImageSet images, ValueRange? given, CancellationToken cancellation)
     {
         images.Verify();
-        var tally = new ValueTally(given is null ? UsualRanges : [given]);
+        var tally = new ValueTally(given is null ? UsualRanges : [.. UsualRanges, given]);
         for (var index = 0; index < images.Count; index++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -30,7 +27,7 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
         }
 
         var survey = tally.Count == 0 ? new ValueSurvey(null, [.. NotesOnBytes(images)]) : Judge(tally, given);
-        return survey with { Notes = [.. survey.Notes, .. NotesOnEmptyEnd(images)] };
+        return survey with { Notes = [.. survey.Notes, .. NotesOnEmptyEnd(images), .. NotesOnPages(tally)] };
     }
 
     /// <summary>For a set that has values of more than 8 bits.</summary>
@@ -38,10 +35,7 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
     {
         if (given is not null)
         {
-            var clipped =
-                $"its values run {Extremes(tally)}, and many lie far outside the range {given}, so they are "
-                + $"clipped. Check {HowToSettle}.";
-            return new ValueSurvey(given, tally.OvershootsOften(given) ? [clipped] : []);
+            return new ValueSurvey(given, [.. NotesOnGiven(tally, given)]);
         }
 
         if (tally.HasUnscaled)
@@ -50,9 +44,31 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
         }
 
         var dim =
-            $"its 16-bit values reach only {tally.Greatest16Bit}, and white is 65535, so the images are read as "
+            $"most of its 16-bit images reach only {tally.GreatestOfDim}, and white is 65535, so they are read as "
             + $"very dark. If they hold fewer bits, give {HowToSettle}, such as 0,255 or 0,4095.";
-        return new ValueSurvey(null, tally.Greatest16Bit < Dim16BitBelow ? [dim] : []);
+        return new ValueSurvey(null, tally.IsMostlyDim16Bit ? [dim] : []);
+    }
+
+    private static IEnumerable<string> NotesOnGiven(ValueTally tally, ValueRange given)
+    {
+        if (tally.OvershootsOften(given))
+        {
+            yield return $"its values run {Extremes(tally)}, and many lie far outside the range {given}, so they are "
+                + $"clipped. Check {HowToSettle}.";
+        }
+        else if (!tally.Fits(given) && Array.Find(UsualRanges, tally.Fits) is { } likelier)
+        {
+            yield return $"its values run {Extremes(tally)}, which looks like {likelier}, and are read as {given}. "
+                + $"{HowToSettle} covers both sides: if they differ, leave it out or rescale one.";
+        }
+    }
+
+    private static IEnumerable<string> NotesOnPages(ValueTally tally)
+    {
+        if (tally.FilesWithFurtherPages > 0)
+        {
+            yield return $"only the first page of a TIFF file is scored, and {tally.FilesWithFurtherPages:N0} have more.";
+        }
     }
 
     private static ValueSurvey Infer(ValueTally tally)
@@ -71,6 +87,14 @@ internal sealed record ValueSurvey(ValueRange? Range, IReadOnlyList<string> Note
             throw new InvalidDataException(
                 $"its values run {Extremes(tally)}, which does not tell what is black and what is white. Give "
                     + $"those with {HowToSettle}, such as -1,1."
+            );
+        }
+
+        if (fitting[0].High > 1 && tally.IsMostlyNearlyBlack)
+        {
+            throw new InvalidDataException(
+                $"its values run {Extremes(tally)}, but most of its images stay below 2, so a few may have diverged. "
+                    + $"Give black and white with {HowToSettle}, such as -1,1."
             );
         }
 

@@ -8,6 +8,16 @@ internal sealed class ValueTally(ValueRange[] ranges)
     // Samplers overshoot, so a few values may lie well outside.
     private const double MaxShareFarOutside = 0.01;
 
+    // Real 16-bit images pass a quarter of white somewhere.
+    private const int Dim16BitBelow = 1 << 14;
+
+    // An image that stays below this is meant for 0..1 or −1..1, and on 0..255 it would be black.
+    private const double NearlyBlackBelow = 2;
+
+    private int _images;
+    private int _nearlyBlackImages;
+    private int _images16Bit;
+    private int _dim16BitImages;
     private readonly long[] _farOutside = new long[ranges.Length];
 
     /// <summary>The number of values so far.</summary>
@@ -22,12 +32,22 @@ internal sealed class ValueTally(ValueRange[] ranges)
     /// <summary>Whether some values are floats, or integers whose type does not tell what is white.</summary>
     public bool HasUnscaled { get; private set; }
 
-    /// <summary>Over the 16-bit images whose white is 65,535. Null if there are none.</summary>
-    public double? Greatest16Bit { get; private set; }
+    /// <summary>Whether most 16-bit images are so dark that they probably hold fewer bits.</summary>
+    public bool IsMostlyDim16Bit => 2 * _dim16BitImages > _images16Bit;
+
+    /// <summary>The greatest value in those dark images.</summary>
+    public double GreatestOfDim { get; private set; }
+
+    /// <summary>Whether most images would be black on 0..255, though a few stray ones may reach its white.</summary>
+    public bool IsMostlyNearlyBlack => 2 * _nearlyBlackImages > _images;
+
+    /// <summary>The files that hold more pictures than their first.</summary>
+    public int FilesWithFurtherPages { get; private set; }
 
     /// <exception cref="InvalidDataException">It holds a NaN or an infinity.</exception>
     public void Add(RawImage image)
     {
+        FilesWithFurtherPages += image.HasFurtherPages ? 1 : 0;
         var type = image.Layout.Type;
         if (type.IsUInt8)
         {
@@ -36,13 +56,12 @@ internal sealed class ValueTally(ValueRange[] ranges)
 
         HasUInt16 |= type.IsUInt16;
         HasUnscaled |= !type.IsUInt16;
-        foreach (var row in image.Rows())
+        var greatest = image.Rows().Max(Add);
+        _images++;
+        _nearlyBlackImages += greatest < NearlyBlackBelow ? 1 : 0;
+        if (type.IsUInt16 && image.White is null)
         {
-            var greatest = Add(row);
-            if (type.IsUInt16 && image.White is null)
-            {
-                Greatest16Bit = Math.Max(Greatest16Bit ?? 0, greatest);
-            }
+            Add16Bit(greatest);
         }
     }
 
@@ -55,6 +74,16 @@ internal sealed class ValueTally(ValueRange[] ranges)
         _farOutside[Array.IndexOf(ranges, range)] >= MaxShareFarOutside * Count;
 
     private static double Quarter(ValueRange range) => (range.High - range.Low) / 4;
+
+    private void Add16Bit(double greatest)
+    {
+        _images16Bit++;
+        if (greatest < Dim16BitBelow)
+        {
+            _dim16BitImages++;
+            GreatestOfDim = Math.Max(GreatestOfDim, greatest);
+        }
+    }
 
     /// <returns>The row's greatest value.</returns>
     private double Add(double[] row)

@@ -11,7 +11,8 @@ internal static class TorchFile
     /// <exception cref="InvalidDataException">
     /// The file is cut off, damaged, past a limit or of another kind.
     /// </exception>
-    public static object? Read(Stream stream)
+    /// <param name="refusesFurtherPickles">For a set of samples, where they would be further batches.</param>
+    public static object? Read(Stream stream, bool refusesFurtherPickles = false)
     {
         var meaning = new PickleMeaning();
         switch (FileKinds.Of(stream))
@@ -19,9 +20,12 @@ internal static class TorchFile
             case FileKind.Zip:
                 return ReadZip(stream, meaning);
             case FileKind.Pickle:
-                var pickles = new Unpickler(StreamSlice.RestOf(stream), meaning);
+                var file = StreamSlice.RestOf(stream);
+                var pickles = new Unpickler(file, meaning);
                 var first = pickles.Load();
-                return PickleMeaning.IsLegacyMagic(first) ? meaning.ReadLegacy(pickles) : first;
+                var value = PickleMeaning.IsLegacyMagic(first) ? meaning.ReadLegacy(pickles) : first;
+                var anotherFollows = refusesFurtherPickles && file.ReadUpTo(2) is [0x80, >= 2 and <= 5];
+                return anotherFollows ? throw StreamReading.SeveralInOne("pickles") : value;
             default:
                 throw new InvalidDataException("it is not a PyTorch or pickle file.");
         }

@@ -14,6 +14,7 @@ internal sealed partial class JsonConfig
     private const int MaxCount = 1 << 16;
 
     private readonly JsonElement _root;
+    private readonly HashSet<string> _asked = [];
 
     private JsonConfig(string name, JsonElement root)
     {
@@ -27,6 +28,10 @@ internal sealed partial class JsonConfig
     /// <summary>The keys whose values are not null.</summary>
     public IEnumerable<string> Keys =>
         _root.EnumerateObject().Where(item => item.Value.ValueKind != JsonValueKind.Null).Select(item => item.Name);
+
+    /// <summary>Those of <see cref="Keys"/> that nothing has asked for, but for diffusers' own notes, such as its version.</summary>
+    public IEnumerable<string> UnreadKeys =>
+        Keys.Where(key => !key.StartsWith('_') && !_asked.Contains(key)).Select(Shortened);
 
     public static JsonConfig Read(ModelFolder folder, string name)
     {
@@ -196,7 +201,11 @@ internal sealed partial class JsonConfig
     [GeneratedRegex(@"\s+")]
     private static partial Regex Spaces();
 
-    private JsonElement? Find(string key) => _root.TryGetProperty(key, out var value) ? value : null;
+    private JsonElement? Find(string key)
+    {
+        _asked.Add(key);
+        return _root.TryGetProperty(key, out var value) ? value : null;
+    }
 
     private JsonElement Required(string key) => Find(key) ?? throw Refusal(key, "It is required.");
 

@@ -13,24 +13,35 @@ internal sealed class Attempts(IStore store, WorkSlots slots)
     public const int Limit = 4;
 
     /// <exception cref="RunFailedException">The item has had all its attempts.</exception>
+    /// <param name="attempt">Gives null if it does not count, since its device was at fault.</param>
     public async Task<T> RunCountedAsync<T>(Assignment assignment, Func<Task<T>> attempt)
     {
         var key = KeyOf(assignment);
         var record = await BeginAsync(key, assignment);
-        var hasCrashed = false;
+        var keepsRecord = false;
         try
         {
-            return await attempt();
+            var result = await attempt();
+
+            // Earlier attempts must still count, or work that fits on no device would go round for ever.
+            keepsRecord = result is null && record.Count > 1;
+            if (keepsRecord)
+            {
+                var earlier = record with { Count = record.Count - 1 };
+                await store.OverwriteAsync(key, Json.Write(earlier), assignment.Cancellation);
+            }
+
+            return result;
         }
         catch (Exception error) when (!IsOrderly(error))
         {
-            hasCrashed = true;
+            keepsRecord = true;
             await store.OverwriteAsync(key, Json.Write(record with { Error = error.Message }), assignment.Cancellation);
             throw;
         }
         finally
         {
-            if (!hasCrashed)
+            if (!keepsRecord)
             {
                 await store.DeleteAsync(key, CancellationToken.None);
             }

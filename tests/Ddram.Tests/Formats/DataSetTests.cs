@@ -174,6 +174,31 @@ public sealed class DataSetTests
     }
 
     /// <summary>Image i has the value i in its first pixel, and a few bits of noise elsewhere.</summary>
+    [Theory]
+    [InlineData("array.pkl")]
+    [InlineData("legacy.pt")]
+    [InlineData("permuted-view.pt")]
+    [InlineData("fortran-deflated.npz")]
+    [InlineData("gnu.tar.gz")]
+    public void Batches_that_were_appended_to_one_file_are_refused(string name)
+    {
+        var batch = File.ReadAllBytes(Repository.Data($"forms/{name}"));
+
+        AssertRefused([.. batch, .. batch], "one after another");
+    }
+
+    [Fact]
+    public void A_refused_array_is_named_beside_the_other_keys()
+    {
+        var labels = TestImages.NpyOf<long>("<i8", [1, 2], 2);
+        var images = TestImages.NpyOf("|u1", new byte[50], 2, 5, 5);
+
+        AssertRefused(
+            TestZips.Deflated(("arr_0.npy", labels), ("arr_1.npy", images)),
+            "'arr_0'. It holds: arr_0, arr_1"
+        );
+    }
+
     private static byte[] DeflatedBatch()
     {
         var pixels = new byte[BatchImages * BatchImageBytes];

@@ -119,6 +119,31 @@ public sealed class ValueSurveyTests
     public void A_range_is_two_finite_numbers_in_order(string text, bool isValid) =>
         Assert.Equal(isValid ? new ValueRange(-1, 1) : null, ValueRange.Parse(text));
 
+    [Fact]
+    public void A_few_diverged_images_do_not_make_the_range_0_to_255()
+    {
+        double[] good = [.. Enumerable.Repeat(Ramp(-1, 1), 49).SelectMany(image => image)];
+        using var set = TestImages.NpyOf<double>("<f8", [.. good, .. Ramp(-200, 200)], 50, 10, 20).AsDataSet();
+
+        Assert.Contains("diverged", Assert.Throws<InvalidDataException>(() => set.Survey()).Message);
+    }
+
+    [Fact]
+    public void A_range_that_is_wider_than_the_one_that_fits_gets_a_warning()
+    {
+        using var set = Floats(Ramp(0, 1));
+
+        Assert.Contains("looks like 0 to 1", Assert.Single(set.Survey(new ValueRange(-1, 1)).Notes));
+    }
+
+    [Fact]
+    public void One_bright_image_does_not_hide_dim_16_bit_values()
+    {
+        using var set = TestImages.NpyOf<ushort>("<u2", [65_535, 9, 255, 1, 200, 7], 3, 1, 2).AsDataSet();
+
+        Assert.Contains("reach only 255", Assert.Single(set.Survey().Notes));
+    }
+
     /// <summary>200 values, evenly spaced.</summary>
     private static double[] Ramp(double least, double greatest) =>
         [.. Enumerable.Range(0, 200).Select(i => double.Lerp(least, greatest, i / 199.0))];

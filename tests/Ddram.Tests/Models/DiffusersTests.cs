@@ -12,6 +12,16 @@ public sealed class DiffusersTests
 
     private readonly MemoryFolder _folder = new("diffusers/latent");
 
+    [Fact]
+    public void A_setting_that_the_network_does_not_have_is_warned_of_by_name()
+    {
+        Assert.Empty(new MemoryFolder("diffusers/pipeline").Load().Warnings);
+
+        var warnings = new MemoryFolder("diffusers/pipeline").Set(UNet, "'use_rope': true").Load().Warnings;
+
+        Assert.Contains("use_rope", Assert.Single(warnings));
+    }
+
     [Theory]
     [InlineData(UNet, "'_class_name': 'UNet2DConditionModel'", "text-conditioned")]
     [InlineData(UNet, "'_class_name': 'UNet1DModel'", "'_class_name' is \"UNet1DModel\"")]

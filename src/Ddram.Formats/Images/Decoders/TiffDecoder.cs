@@ -37,7 +37,7 @@ internal sealed class TiffDecoder
             // "c" keeps the library from cutting one long strip into many.
             using var tiff = Tiff.ClientOpen("image", "rc", new MemoryStream(file, writable: false), new TiffStream())
                 ?? throw ImageFormats.Damaged();
-            return new TiffDecoder(tiff).Decode(file.Length);
+            return new TiffDecoder(tiff).Decode(file.Length) with { HasFurtherPages = !tiff.LastDirectory() };
         }
         catch (Exception error) when (error is not InvalidDataException)
         {

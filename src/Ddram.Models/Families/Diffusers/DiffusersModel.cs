@@ -38,6 +38,7 @@ internal sealed class DiffusersModel : Family
             new ModelFacts
             {
                 Table = scheduler.Table,
+                Warnings = config.Warnings,
                 Scheduler = scheduler.Defaults,
                 Latents = isLatent ? new LatentSpace("the folder of its AutoencoderKL") : null,
             }

@@ -5,6 +5,11 @@ namespace Ddram.Models.Families.Diffusers;
 /// <summary>The settings of a UNet2DModel, checked. A value that is not implemented is refused by name.</summary>
 internal sealed class UNetConfig
 {
+    private const int MostKeysNamed = 10;
+
+    // Dropout is for training, and the weights' shapes tell the other two.
+    private static readonly string[] KeysWithNoEffect = ["dropout", "time_embedding_dim", "num_train_timesteps"];
+
     public UNetConfig(JsonConfig config)
     {
         config.Choice("time_embedding_type", "positional");
@@ -54,7 +59,18 @@ internal sealed class UNetConfig
             MidAttentionGroups = config.OptionalCount("attn_norm_num_groups"),
             MidDivisor = config.Positive("mid_block_scale_factor", 1),
         };
+
+        if (config.UnreadKeys.Except(KeysWithNoEffect).Take(MostKeysNamed).ToList() is [_, ..] unknown)
+        {
+            Warnings =
+            [
+                $"'{config.Name}' has settings that a UNet2DModel does not: {string.Join(", ", unknown)}. "
+                    + "It is sampled without them, as diffusers would, which is wrong if a fork of diffusers made it.",
+            ];
+        }
     }
+
+    public string[] Warnings { get; } = [];
 
     public int Channels { get; }
 
