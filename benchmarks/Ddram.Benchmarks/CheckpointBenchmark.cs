@@ -7,7 +7,9 @@ using Ddram.Models.Tuning;
 
 namespace Ddram.Benchmarks;
 
-/// <summary>EDM's 64×64 network on the CPU: importing it, loading it, and sampling it beside an earlier release.</summary>
+/// <summary>
+/// EDM's 64×64 network on the CPU: importing it, loading it, and sampling it beside an earlier release.
+/// </summary>
 internal static class CheckpointBenchmark
 {
     /// <summary>In the direct convolutions of one call of EDM's 64×64 DDPM++ network, as of AFHQv2 and FFHQ.</summary>

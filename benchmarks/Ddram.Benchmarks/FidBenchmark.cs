@@ -4,7 +4,9 @@ using Ddram.Tests.Models;
 
 namespace Ddram.Benchmarks;
 
-/// <summary><c>ddram fid calc</c> from start to end: its speed beside a torchvision pipeline, and its memory on an ADM batch.</summary>
+/// <summary>
+/// <c>ddram fid calc</c> from start to end: its speed beside a torchvision pipeline, and its memory on an ADM batch.
+/// </summary>
 internal static class FidBenchmark
 {
     private const int Side = 256;
@@ -56,7 +58,9 @@ internal static class FidBenchmark
         folder.Delete(recursive: true);
     }
 
-    /// <summary>The model and the extractor are trivial, since only the batch's way through memory is at issue.</summary>
+    /// <summary>
+    /// The model and the extractor are trivial, since only the batch's way through memory is at issue.
+    /// </summary>
     public static async Task MemoryAsync()
     {
         var small = await PeaksAsync(images: 1_000);

@@ -9,8 +9,8 @@ using Ddram.Tests.Services;
 namespace Ddram.Benchmarks;
 
 /// <summary>
-/// One real coordinator and RabbitMQ, with 100 and then 1,000 <see cref="StandInWorkers"/>. The store is a folder, since
-/// Azurite alone would take all the cores.
+/// One real coordinator and RabbitMQ, with 100 and then 1,000 <see cref="StandInWorkers"/>. The store is a folder,
+/// since Azurite alone would take all the cores.
 /// </summary>
 internal sealed class ScaleBenchmark : IDisposable
 {

@@ -7,7 +7,10 @@ using Ddram.Shared;
 
 namespace Ddram.Coordinator;
 
-/// <summary>What a client can ask of a coordinator, in this process or over HTTP. A mistake is an <see cref="InputException"/>, and a fault an <see cref="IOException"/>.</summary>
+/// <summary>
+/// What a client can ask of a coordinator, in this process or over HTTP. A mistake is an <see cref="InputException"/>,
+/// and a fault an <see cref="IOException"/>.
+/// </summary>
 internal interface ICoordinator
 {
     /// <summary>Stores a file unless the store has it, and returns its SHA-256.</summary>

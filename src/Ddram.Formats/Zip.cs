@@ -39,8 +39,8 @@ internal static class Zip
     }
 
     /// <summary>
-    /// Whether the file is two or more zips, end to end. The last one's offsets count from its own start, so its directory
-    /// seems to end early, by the length of all before it. This leaves the stream where it was.
+    /// Whether the file is two or more zips, end to end. The last one's offsets count from its own start, so its
+    /// directory seems to end early, by the length of all before it. This leaves the stream where it was.
     /// </summary>
     public static bool FollowsAnother(Stream stream)
     {

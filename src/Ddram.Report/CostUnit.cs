@@ -2,7 +2,9 @@ using Ddram.Report.Results;
 
 namespace Ddram.Report;
 
-/// <summary>The words for what a sample costs. That is its NFE, unless guidance makes some calls take two networks.</summary>
+/// <summary>
+/// The words for what a sample costs. That is its NFE, unless guidance makes some calls take two networks.
+/// </summary>
 /// <param name="Noun">As in "at every NFE".</param>
 /// <param name="Prefix">With <paramref name="Suffix"/>, what stands around a number of calls.</param>
 internal sealed record CostUnit(string Noun, string AxisTitle, string Prefix = "", string Suffix = "")

@@ -75,7 +75,9 @@ internal static class RepeatJob
         }
     }
 
-    /// <summary>Null also where the sets have different ranges. Those were told from their values, and will be again.</summary>
+    /// <summary>
+    /// Null also where the sets have different ranges. Those were told from their values, and will be again.
+    /// </summary>
     private static ValueRange? SharedRange(Job job, GivenSet? reference)
     {
         var sets = job.Runs.Select(run => run.Images).Append(reference);

@@ -16,7 +16,9 @@ internal static class Limits
     public const long ChunkBytes = 1L << 30;
     public const int FeatureWidth = StatisticsFile.MaxWidth;
 
-    /// <summary>ImageNet at 256 × 256 takes 235 GB uncompressed. A blob of 50,000 blocks of 8 MB ends at 390 GB.</summary>
+    /// <summary>
+    /// ImageNet at 256 × 256 takes 235 GB uncompressed. A blob of 50,000 blocks of 8 MB ends at 390 GB.
+    /// </summary>
     public const long UploadBytes = 256L << 30;
 
     /// <summary>Rows times width, on each side of kid and prdc: 2 GB of float32.</summary>

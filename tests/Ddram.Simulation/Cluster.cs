@@ -12,7 +12,9 @@ using Microsoft.Extensions.Hosting.Internal;
 
 namespace Ddram.Simulation;
 
-/// <summary>Real coordinators and workers, on the simulated clock, store and broker. One that dies is replaced.</summary>
+/// <summary>
+/// Real coordinators and workers, on the simulated clock, store and broker. One that dies is replaced.
+/// </summary>
 internal sealed class Cluster(World world) : IDisposable
 {
     private static readonly HostSettings Settings = new()

@@ -1,6 +1,8 @@
 namespace Ddram.Simulation;
 
-/// <summary>What a host runs on, and its view of the clock. Once the machine is dead, nothing on it wakes again.</summary>
+/// <summary>
+/// What a host runs on, and its view of the clock. Once the machine is dead, nothing on it wakes again.
+/// </summary>
 internal sealed class Machine(World world, string name) : TimeProvider
 {
     private DateTimeOffset _frozenUntil;

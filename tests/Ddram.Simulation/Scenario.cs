@@ -7,8 +7,8 @@ using Microsoft.Extensions.Hosting;
 namespace Ddram.Simulation;
 
 /// <summary>
-/// One seed's story. For three minutes users act at random while faults strike. Then the faults stop, and every job must
-/// end by itself and give the faultless result.
+/// One seed's story. For three minutes users act at random while faults strike. Then the faults stop, and every job
+/// must end by itself and give the faultless result.
 /// </summary>
 internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expected)
 {
@@ -67,7 +67,9 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
         );
     }
 
-    /// <summary>Sends a job and waits for its result. It is sent again if it was cancelled, or lost its attempts to deaths.</summary>
+    /// <summary>
+    /// Sends a job and waits for its result. It is sent again if it was cancelled, or lost its attempts to deaths.
+    /// </summary>
     private static async Task<(string Id, string Digest)> FinishAsync(World world, Host host, TestJob job)
     {
         var coordinator = host.Coordinator!;
@@ -155,7 +157,9 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
         }
     }
 
-    /// <summary>A sound coordinator must take over from one that keeps the broker and never gets the store back.</summary>
+    /// <summary>
+    /// A sound coordinator must take over from one that keeps the broker and never gets the store back.
+    /// </summary>
     private void CutOffTheLeaderForGood(Cluster cluster)
     {
         var coordinators = cluster.LiveHosts.FindAll(host => host.Coordinator is not null);

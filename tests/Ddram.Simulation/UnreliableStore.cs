@@ -3,7 +3,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Simulation;
 
-/// <summary>One machine's way to the store. It delays, repeats and fails calls, and may kill its machine at a write.</summary>
+/// <summary>
+/// One machine's way to the store. It delays, repeats and fails calls, and may kill its machine at a write.
+/// </summary>
 internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs) : IStore
 {
     // As long as the store's own client goes on trying.

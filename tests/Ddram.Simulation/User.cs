@@ -20,7 +20,9 @@ internal sealed class User(World world, ICoordinator coordinator)
         return status.Id;
     }
 
-    /// <summary>A digest of the job's samples and scores. Null unless it was done, before and after they were read.</summary>
+    /// <summary>
+    /// A digest of the job's samples and scores. Null unless it was done, before and after they were read.
+    /// </summary>
     public async Task<string?> DownloadAsync(string id)
     {
         var status = await coordinator.StatusAsync(id, CancellationToken.None);

@@ -13,7 +13,9 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Cli.Bench;
 
-/// <summary><c>ddram bench</c>: a model's speed and error on each device and in each precision, as a Markdown table.</summary>
+/// <summary>
+/// <c>ddram bench</c>: a model's speed and error on each device and in each precision, as a Markdown table.
+/// </summary>
 internal sealed class BenchCommand : Command
 {
     private readonly Argument<string?> _model = new("model")

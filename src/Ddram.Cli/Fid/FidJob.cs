@@ -65,7 +65,9 @@ internal sealed class FidJob
         return status;
     }
 
-    /// <summary>Comparing two files of numbers is not worth resuming, and so needs no cache that can be written.</summary>
+    /// <summary>
+    /// Comparing two files of numbers is not worth resuming, and so needs no cache that can be written.
+    /// </summary>
     private async Task<JobStatus> RunInTemporaryStoreAsync(CancellationToken cancellation)
     {
         var store = Directory.CreateTempSubdirectory("ddram-");

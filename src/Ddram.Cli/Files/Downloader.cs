@@ -87,7 +87,9 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         }
     }
 
-    /// <summary>For use in the <c>make</c> of <c>GetAsync</c>. It goes on from what <paramref name="part"/> holds.</summary>
+    /// <summary>
+    /// For use in the <c>make</c> of <c>GetAsync</c>. It goes on from what <paramref name="part"/> holds.
+    /// </summary>
     public async Task FetchAsync(Download download, string part, CancellationToken cancellation)
     {
         if (!await TryFetchAsync(download, part, cancellation))

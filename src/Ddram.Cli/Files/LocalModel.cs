@@ -9,7 +9,9 @@ internal static class LocalModel
     public static FileStream PackFolder(string path, bool isDecoder) =>
         Pack(ModelPackage.Of(new LocalFolder(path), isDecoder));
 
-    /// <summary>Gives back a file that is a whole model by itself. Any other it closes, and gives its package.</summary>
+    /// <summary>
+    /// Gives back a file that is a whole model by itself. Any other it closes, and gives its package.
+    /// </summary>
     public static FileStream PackIfSeveral(FileStream file, bool isDecoder)
     {
         FileStream? result = null;

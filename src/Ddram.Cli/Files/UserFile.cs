@@ -20,7 +20,9 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private string? _downloaded;
 
-    /// <summary>Where downloads and work in progress are kept: <c>Ddram__CacheFolder</c>, or the user's own cache.</summary>
+    /// <summary>
+    /// Where downloads and work in progress are kept: <c>Ddram__CacheFolder</c>, or the user's own cache.
+    /// </summary>
     public static string CacheFolder => HostSetup.ReadSettings().CacheFolder;
 
     public bool IsFolder => Directory.Exists(Path);

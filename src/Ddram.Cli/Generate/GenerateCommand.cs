@@ -7,7 +7,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Generate;
 
-/// <summary><c>ddram generate</c>: runs the job that EDM's or EDM2's flags describe, and saves only its pictures.</summary>
+/// <summary>
+/// <c>ddram generate</c>: runs the job that EDM's or EDM2's flags describe, and saves only its pictures.
+/// </summary>
 internal sealed class GenerateCommand : Command
 {
     private readonly Option<string> _outdir = new("--outdir")

@@ -6,7 +6,9 @@ using Ddram.Shared;
 
 namespace Ddram.Cli.Generate;
 
-/// <summary>The flags of EDM and EDM2, as a thin way to write a job. The job's own reader checks their values.</summary>
+/// <summary>
+/// The flags of EDM and EDM2, as a thin way to write a job. The job's own reader checks their values.
+/// </summary>
 internal sealed class GenerateFlags(ParseResult parsed)
 {
     private static readonly (string Flag, string Hint, string Help)[] All =

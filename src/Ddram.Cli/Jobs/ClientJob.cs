@@ -23,7 +23,9 @@ internal sealed partial record ClientJob(
     /// <summary>The paths that each pattern of models has found.</summary>
     public IReadOnlyDictionary<string, IReadOnlyList<string>>? Matches { get; private init; }
 
-    /// <summary>Whether a run on this machine reads its files where they lie, since data sets are too large to copy.</summary>
+    /// <summary>
+    /// Whether a run on this machine reads its files where they lie, since data sets are too large to copy.
+    /// </summary>
     public bool IsReadInPlace => Request is ImagesRequest;
 
     public static ClientJob Read(string path)

@@ -5,7 +5,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Jobs;
 
-/// <summary>Makes the checks of a submission, and prints what the job would take and what the store has of it.</summary>
+/// <summary>
+/// Makes the checks of a submission, and prints what the job would take and what the store has of it.
+/// </summary>
 internal static class DryRun
 {
     /// <param name="folder">The store. It need not exist, and is not made.</param>
@@ -154,7 +156,9 @@ internal static class DryRun
 
     private sealed record Cost(long Calls, int Chunks, long Bytes)
     {
-        /// <param name="unsampled">Those of the chunks that lack samples. The others lack only features, and cost no call.</param>
+        /// <param name="unsampled">
+        /// Those of the chunks that lack samples. The others lack only features, and cost no call.
+        /// </param>
         public static Cost Of(
             JobLayout layout,
             Series series,

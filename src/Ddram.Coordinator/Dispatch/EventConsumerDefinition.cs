@@ -2,7 +2,9 @@ using MassTransit;
 
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>Each coordinator has a queue of its own that expires after it. One that starts later reads the store instead.</summary>
+/// <summary>
+/// Each coordinator has a queue of its own that expires after it. One that starts later reads the store instead.
+/// </summary>
 internal sealed class EventConsumerDefinition : ConsumerDefinition<EventConsumer>
 {
     public EventConsumerDefinition() => EndpointName = $"ddram-events-{Guid.NewGuid():N}";

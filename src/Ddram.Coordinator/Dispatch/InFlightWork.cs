@@ -16,7 +16,9 @@ internal sealed class InFlightWork
 
     public bool Contains(WorkItem item) => _entries.ContainsKey(item);
 
-    /// <param name="batch">Rises with each batch that is sent. Items of one batch may reach the queue in any order.</param>
+    /// <param name="batch">
+    /// Rises with each batch that is sent. Items of one batch may reach the queue in any order.
+    /// </param>
     /// <param name="isRepeat">Whether the item has been sent before.</param>
     public void Add(WorkItem item, long batch, bool isRepeat, DateTimeOffset now) =>
         _entries[item] = new Entry(batch, isRepeat, now);

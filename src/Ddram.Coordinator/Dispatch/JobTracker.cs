@@ -93,7 +93,9 @@ internal sealed class JobTracker
         _storedSamples[item.Series] += Layout.Series[item.Series].Chunks[item.Index].Seeds.Count;
     }
 
-    /// <summary>For an item that was lost or given back. Scoring needs no note: it stays ready until it is done.</summary>
+    /// <summary>
+    /// For an item that was lost or given back. Scoring needs no note: it stays ready until it is done.
+    /// </summary>
     public void SendAgain(WorkItem item)
     {
         if (!item.IsScoring)

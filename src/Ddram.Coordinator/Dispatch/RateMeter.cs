@@ -1,6 +1,8 @@
 namespace Ddram.Coordinator.Dispatch;
 
-/// <summary>How fast a count has grown lately. The wait before it first moves, while workers start, is left out.</summary>
+/// <summary>
+/// How fast a count has grown lately. The wait before it first moves, while workers start, is left out.
+/// </summary>
 internal sealed class RateMeter
 {
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(60);

@@ -22,7 +22,9 @@ internal sealed partial class Reconciler(
     private readonly HashSet<string> _unreadableJobs = [];
     private Dictionary<string, string> _stateVersions = [];
 
-    /// <summary>The jobs to refresh: those that are active, and those whose state changed since the last scan.</summary>
+    /// <summary>
+    /// The jobs to refresh: those that are active, and those whose state changed since the last scan.
+    /// </summary>
     public async Task<List<string>> ScanAsync(CancellationToken cancellation)
     {
         var due = scheduler.With((trackers, _) => trackers.Keys.ToHashSet());

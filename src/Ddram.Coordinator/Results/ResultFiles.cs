@@ -10,7 +10,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;
 
-/// <summary>A chunk went missing or was damaged after its run was scored. The job is active again, and will make it anew.</summary>
+/// <summary>
+/// A chunk went missing or was damaged after its run was scored. The job is active again, and will make it anew.
+/// </summary>
 internal sealed class ChunkLostException() : Exception("A stored chunk is missing or damaged. It is being made again.");
 
 /// <summary>The files of a job's result. result.json comes last, so it marks a whole result.</summary>

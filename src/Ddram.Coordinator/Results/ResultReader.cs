@@ -112,7 +112,9 @@ internal sealed class ResultReader(
         }
     }
 
-    /// <summary>Null unless the distance was also extrapolated, since an interval would otherwise keep its bias.</summary>
+    /// <summary>
+    /// Null unless the distance was also extrapolated, since an interval would otherwise keep its bias.
+    /// </summary>
     private static double? ErrorOf(RunResult run, int metric) =>
         run.Metrics[metric] is { Extrapolated: not null } scores ? scores.StandardError : null;
 

@@ -3,7 +3,9 @@ using Ddram.Coordinator.Dispatch;
 namespace Ddram.Coordinator.Status;
 
 /// <summary>The work in hand and the workers on it. The scoring of a run counts as one chunk.</summary>
-/// <param name="ChunksUnfinished">Waiting or in flight. An autoscaler follows this, since the queue is kept short.</param>
+/// <param name="ChunksUnfinished">
+/// Waiting or in flight. An autoscaler follows this, since the queue is kept short.
+/// </param>
 internal sealed record ClusterStatus(
     int JobsActive,
     int ChunksUnfinished,

@@ -44,7 +44,9 @@ internal static class FitChecks
         }
     }
 
-    /// <summary>Flattened images pass for features, and are then compared as they are with the other side's bytes.</summary>
+    /// <summary>
+    /// Flattened images pass for features, and are then compared as they are with the other side's bytes.
+    /// </summary>
     public static IEnumerable<string> NotesOnFlattened(InspectedSet set, ChosenExtractor extractor)
     {
         if (set.Set.Kind == SetKind.Features && extractor.Pixels is not null)

@@ -61,7 +61,9 @@ internal sealed class JobControl(
         await AnnounceAsync(id);
     }
 
-    /// <summary>For a job that has ended although a series has no outcome. It does nothing if the state has changed.</summary>
+    /// <summary>
+    /// For a job that has ended although a series has no outcome. It does nothing if the state has changed.
+    /// </summary>
     public async Task ReactivateAsync(StoredJob job, CancellationToken cancellation)
     {
         await jobs.TryWriteStateAsync(job.Id, job.State.Value.Reactivated(), job.State.Version, cancellation);

@@ -17,7 +17,9 @@ internal static class ModelChecks
         }
     }
 
-    /// <summary>What does not stop the job, and its user should know. Each begins with the files that it is about.</summary>
+    /// <summary>
+    /// What does not stop the job, and its user should know. Each begins with the files that it is about.
+    /// </summary>
     public static List<string> Warnings(SamplingRequest request, IReadOnlyList<InspectedModel> models)
     {
         var findings = models.SelectMany(model => FindingsOn(request, model)).Distinct();

@@ -2,7 +2,9 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>Works out <see cref="Job.NeedsRelease"/>. A new key needs no entry here, since older hosts refuse it anyway.</summary>
+/// <summary>
+/// Works out <see cref="Job.NeedsRelease"/>. A new key needs no entry here, since older hosts refuse it anyway.
+/// </summary>
 internal static class NeededRelease
 {
     private static readonly Version Second = new(0, 2, 0);
@@ -10,7 +12,9 @@ internal static class NeededRelease
     private static readonly string?[] FirstProcesses = ["edm", "ve", "vp", "ou"];
     private static readonly string?[] FirstSchedules = ["edm", "ve", "vp", "iddpm", "decaying"];
 
-    /// <param name="hasLaterFiles">Whether a model or a set of images is in a form that release 0.1.0 cannot read.</param>
+    /// <param name="hasLaterFiles">
+    /// Whether a model or a set of images is in a form that release 0.1.0 cannot read.
+    /// </param>
     public static Version? Of(Job job, bool hasLaterFiles)
     {
         var isOfFirstRelease = !hasLaterFiles && job.Precision != "tf32" && job.Runs.All(IsOfFirstRelease);

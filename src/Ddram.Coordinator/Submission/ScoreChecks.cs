@@ -46,7 +46,9 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
         }
     }
 
-    /// <summary>Names all that a side lacks at once, so that its user need not find it out one score at a time.</summary>
+    /// <summary>
+    /// Names all that a side lacks at once, so that its user need not find it out one score at a time.
+    /// </summary>
     private static void RequireAllOfAdm(ScoredSamples side, bool isRun)
     {
         if (side is not InspectedSet { First: null } set)

@@ -13,7 +13,9 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
     // Several metrics may name one reference, and reading a large one takes minutes.
     private readonly Dictionary<(string Text, SetNeeds Needs), InspectedSet> _inspected = [];
 
-    /// <summary>Whether it has met a file of images other than a zip of pictures, the only kind in release 0.1.0.</summary>
+    /// <summary>
+    /// Whether it has met a file of images other than a zip of pictures, the only kind in release 0.1.0.
+    /// </summary>
     public bool HasMetLaterForm { get; private set; }
 
     /// <exception cref="InputException">The set cannot be read, or what it holds is not clear.</exception>

@@ -9,7 +9,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>The files behind the names in one job: in the store for a submission, or where they lie on this machine.</summary>
+/// <summary>
+/// The files behind the names in one job: in the store for a submission, or where they lie on this machine.
+/// </summary>
 /// <param name="cacheFolder">Where a compressed set may be unpacked.</param>
 internal abstract class SourceFiles(string cacheFolder, CancellationToken cancellation)
 {
@@ -53,7 +55,9 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
     /// <summary>Is told of each set of images that is opened.</summary>
     public virtual void AnnounceImages(Source source, ImageSet images) { }
 
-    /// <summary>The number of features that an extractor gives for a picture. A coordinator runs no graph, and gives null.</summary>
+    /// <summary>
+    /// The number of features that an extractor gives for a picture. A coordinator runs no graph, and gives null.
+    /// </summary>
     public virtual Task<int?> MeasureWidthAsync(Source extractor, Picture picture) => Task.FromResult<int?>(null);
 
     /// <summary>A file that the client brought.</summary>

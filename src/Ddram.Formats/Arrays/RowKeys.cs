@@ -11,7 +11,9 @@ internal static class RowKeys
     public static string? FindKnown(INamedArrays arrays) => Array.Find(Known, name => arrays.ShapeOf(name) is not null);
 
     /// <summary>The key of the only array with two axes or more.</summary>
-    /// <exception cref="InvalidDataException">There is none, or there are several. The message lists the keys.</exception>
+    /// <exception cref="InvalidDataException">
+    /// There is none, or there are several. The message lists the keys.
+    /// </exception>
     public static string OnlyTable(INamedArrays arrays)
     {
         var tables = arrays.Names.Where(name => arrays.ShapeOf(name)?.Length >= 2).Take(2).ToList();

@@ -8,7 +8,9 @@ namespace Ddram.Models.CpuKernels;
 internal interface IKernel
 {
     /// <param name="context">ONNX Runtime's handle to the node's inputs and output.</param>
-    /// <exception cref="InvalidDataException">The inputs' shapes do not fit, as may be so in a user's graph.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The inputs' shapes do not fit, as may be so in a user's graph.
+    /// </exception>
     void Compute(nint context);
 }
 

@@ -56,7 +56,9 @@ internal sealed unsafe class GroupNormKernel(nint info) : IKernel
     private static ReadOnlySpan<Vector<float>> VectorsOf(ReadOnlySpan<float> values) =>
         MemoryMarshal.Cast<float, Vector<float>>(values);
 
-    /// <summary>For each channel, the sums of its values' distances from <paramref name="origin"/>, and of their squares.</summary>
+    /// <summary>
+    /// For each channel, the sums of its values' distances from <paramref name="origin"/>, and of their squares.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double[] Sums, double[] Squares) Sum(
         ReadOnlySpan<Vector<float>> x,
@@ -98,7 +100,9 @@ internal sealed unsafe class GroupNormKernel(nint info) : IKernel
         halves[1] += Vector.WidenUpper(values);
     }
 
-    /// <summary>x/(1 + e^−x). <see cref="Vector.Exp(Vector{float})"/> goes through float64, at several times the cost.</summary>
+    /// <summary>
+    /// x/(1 + e^−x). <see cref="Vector.Exp(Vector{float})"/> goes through float64, at several times the cost.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Silu(Vector<float> x)
     {

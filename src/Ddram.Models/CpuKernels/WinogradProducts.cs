@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ddram.Models.CpuKernels;
 
-/// <summary>The matrix product at one of Winograd's 36 places: tiles × inputs, times inputs × two vectors of outputs.</summary>
+/// <summary>
+/// The matrix product at one of Winograd's 36 places: tiles × inputs, times inputs × two vectors of outputs.
+/// </summary>
 internal static unsafe class WinogradProducts<T>
     where T : unmanaged, ILanes<T>
 {

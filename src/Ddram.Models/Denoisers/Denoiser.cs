@@ -101,7 +101,9 @@ public sealed class Denoiser
     /// <summary>Whether the model's own file holds its decoder too, as a pipeline's folder may.</summary>
     internal bool HasOwnDecoder { get; private init; }
 
-    /// <summary>Whether release 0.1.0 could read its file: a target, an EDM checkpoint or a user's ONNX denoiser.</summary>
+    /// <summary>
+    /// Whether release 0.1.0 could read its file: a target, an EDM checkpoint or a user's ONNX denoiser.
+    /// </summary>
     internal bool IsOfFirstRelease { get; private init; } = true;
 
     /// <summary>Floating-point operations in one call, for one sample. For a user's ONNX graph it is a guess.</summary>

@@ -33,7 +33,9 @@ public abstract class Device
     /// <summary>Chooses among the forms in which this device can run a graph.</summary>
     internal GraphTuner Tuner { get; }
 
-    /// <summary>If set, ONNX Runtime records where each node of each later session runs, in files of this prefix.</summary>
+    /// <summary>
+    /// If set, ONNX Runtime records where each node of each later session runs, in files of this prefix.
+    /// </summary>
     internal string? ProfilePrefix { get; set; }
 
     /// <summary>How many batches run at once.</summary>

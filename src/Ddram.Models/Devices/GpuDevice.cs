@@ -25,7 +25,9 @@ internal abstract class GpuDevice : Device
 
     internal override bool HasOwnMemory => true;
 
-    /// <summary>ONNX Runtime copies to a chosen place on every kind of GPU only as part of a run, so this is one.</summary>
+    /// <summary>
+    /// ONNX Runtime copies to a chosen place on every kind of GPU only as part of a run, so this is one.
+    /// </summary>
     internal override void Copy(OrtValue from, OrtValue to)
     {
         using var options = new RunOptions();
@@ -37,7 +39,9 @@ internal abstract class GpuDevice : Device
         binding.SynchronizeBoundOutputs();
     }
 
-    /// <summary>CUDA keeps its handles and captured graphs for each thread, so a device's calls all come from one.</summary>
+    /// <summary>
+    /// CUDA keeps its handles and captured graphs for each thread, so a device's calls all come from one.
+    /// </summary>
     internal override void Drive(Action work)
     {
         var task = new Task(work);

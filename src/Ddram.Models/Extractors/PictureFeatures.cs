@@ -61,7 +61,9 @@ internal static class PictureFeatures
     }
 
     /// <summary>The same for the extractor <c>identity</c>, whose features are the pictures' bytes.</summary>
-    /// <exception cref="InvalidDataException">An image is unreadable, or of another size. The message names it.</exception>
+    /// <exception cref="InvalidDataException">
+    /// An image is unreadable, or of another size. The message names it.
+    /// </exception>
     public static float[] Extract(
         this PixelShape shape,
         ImageSet images,

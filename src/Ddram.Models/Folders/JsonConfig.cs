@@ -29,7 +29,9 @@ internal sealed partial class JsonConfig
     public IEnumerable<string> Keys =>
         _root.EnumerateObject().Where(item => item.Value.ValueKind != JsonValueKind.Null).Select(item => item.Name);
 
-    /// <summary>Those of <see cref="Keys"/> that nothing has asked for, but for diffusers' own notes, such as its version.</summary>
+    /// <summary>
+    /// Those of <see cref="Keys"/> that nothing has asked for, but for diffusers' own notes, such as its version.
+    /// </summary>
     public IEnumerable<string> UnreadKeys =>
         Keys.Where(key => !key.StartsWith('_') && !_asked.Contains(key)).Select(Shortened);
 

@@ -48,7 +48,9 @@ public sealed class SamplingSession : IDisposable
     /// <summary>The batch in use, which is halved whenever memory runs out.</summary>
     internal int Batch => _batcher.BatchFor(_denoiser.SampleSize);
 
-    /// <summary>The most that its tensors have taken of the device's memory. Null where the device does not count.</summary>
+    /// <summary>
+    /// The most that its tensors have taken of the device's memory. Null where the device does not count.
+    /// </summary>
     internal long? PeakBytes => _graph?.PeakBytes();
 
     /// <summary>
@@ -96,7 +98,9 @@ public sealed class SamplingSession : IDisposable
 
     /// <summary>Loads the graph that a sampler needs, unless it is loaded already.</summary>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
-    /// <param name="seeds">How many seeds a call usually has. No batch is larger, so tuned graphs are tried at that size.</param>
+    /// <param name="seeds">
+    /// How many seeds a call usually has. No batch is larger, so tuned graphs are tried at that size.
+    /// </param>
     internal LoadedGraph Prepare(Sampler sampler, int seeds, CancellationToken cancellation)
     {
         GuidanceChecks.Check(sampler, _denoiser, _guide);

@@ -7,7 +7,9 @@ internal sealed class StagePlanner(int count)
 {
     private readonly Stage[][] _scratch = [.. Enumerable.Range(0, count).Select(_ => SolverStep.NewScratch())];
 
-    /// <summary>For each call in turn, every sample's stage. An array is valid only until the next is asked for.</summary>
+    /// <summary>
+    /// For each call in turn, every sample's stage. An array is valid only until the next is asked for.
+    /// </summary>
     public IEnumerable<Stage[]> Plan(SamplingPlan plan, ReadOnlyMemory<ulong> seeds)
     {
         var ofStep = new Stage[count][];

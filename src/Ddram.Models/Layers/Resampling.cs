@@ -115,7 +115,9 @@ internal static class Resampling
         }
     }
 
-    /// <summary>Undoes <see cref="SpreadTaps"/>. Along each axis, the taps a, b, c have become c, c + b, b + a, a.</summary>
+    /// <summary>
+    /// Undoes <see cref="SpreadTaps"/>. Along each axis, the taps a, b, c have become c, c + b, b + a, a.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void GatherTaps(ReadOnlySpan<float> large, Span<float> small)
     {

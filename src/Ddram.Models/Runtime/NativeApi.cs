@@ -41,7 +41,9 @@ internal static unsafe partial class NativeApi
         AllocatorGetStats = 319,
     }
 
-    /// <summary>Has a session read the external data of this name from memory, which must outlive the session.</summary>
+    /// <summary>
+    /// Has a session read the external data of this name from memory, which must outlive the session.
+    /// </summary>
     public static void AddFileInMemory(SessionOptions options, string name, MemoryHandle content, int bytes)
     {
         var add = (delegate* unmanaged<nint, nint*, void**, nuint*, nuint, nint>)At(
@@ -123,7 +125,9 @@ internal static unsafe partial class NativeApi
         return ValuesOf(value);
     }
 
-    /// <summary>The status that a kernel returns when it fails. The caller's run then throws with this message.</summary>
+    /// <summary>
+    /// The status that a kernel returns when it fails. The caller's run then throws with this message.
+    /// </summary>
     public static nint Failure(string message)
     {
         var text = Marshal.StringToCoTaskMemUTF8(message);

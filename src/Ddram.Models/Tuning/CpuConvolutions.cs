@@ -85,8 +85,8 @@ internal static class CpuConvolutions
         convolution.Input is [_, _, { Length: > 0 } name] ? editor.ValueOf(name) : null;
 
     /// <summary>
-    /// <see cref="Layers.Resampling.UpsampleAndConvolve"/> takes 4 products for each pixel. Repeating the pixels and then
-    /// using Winograd's method takes 2.25, and keeps the channels last.
+    /// <see cref="Layers.Resampling.UpsampleAndConvolve"/> takes 4 products for each pixel. Repeating the pixels and
+    /// then using Winograd's method takes 2.25, and keeps the channels last.
     /// </summary>
     private static void RewriteUpsampling(GraphEditor editor, NodeProto node)
     {

@@ -2,7 +2,9 @@ using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Tuning;
 
-/// <summary>Rewrites to the fused attention and layer norm that ONNX Runtime has beside the standard's operators.</summary>
+/// <summary>
+/// Rewrites to the fused attention and layer norm that ONNX Runtime has beside the standard's operators.
+/// </summary>
 internal static class FusedOperators
 {
     public const string Domain = "com.microsoft";

@@ -4,7 +4,8 @@ using Ddram.Models.Onnx;
 namespace Ddram.Models.Tuning;
 
 /// <summary>
-/// Makes one node, with its channels last, of the six that <see cref="Layers.Norms"/> builds for a group norm and its SiLU.
+/// Makes one node, with its channels last, of the six that <see cref="Layers.Norms"/> builds for a group norm and its
+/// SiLU.
 /// </summary>
 /// <param name="Domain">That of the GroupNorm operator.</param>
 /// <param name="Takes">Whether its kernel takes so many channels in so many groups.</param>

@@ -75,7 +75,9 @@ internal sealed record Sweep(
         return new Sweep("guidance", "Guidance", runs, axis, ScaleOf, lineOf);
     }
 
-    /// <summary>A chart for each process, all on one axis. A solver of one's own has no process, and is in all.</summary>
+    /// <summary>
+    /// A chart for each process, all on one axis. A solver of one's own has no process, and is in all.
+    /// </summary>
     private static IEnumerable<Sweep> OverCost(List<RunResult> runs, RunLabels labels, CostUnit unit)
     {
         var axis = Axis.Through(unit.AxisTitle, [.. runs.Select(CostOf)]);

@@ -4,7 +4,9 @@ using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;
 
-/// <summary>Every score of every run. Each metric has its own table, since one for all would not fit on paper.</summary>
+/// <summary>
+/// Every score of every run. Each metric has its own table, since one for all would not fit on paper.
+/// </summary>
 internal static class ScoresSection
 {
     public static IEnumerable<XElement> Of(JobResult result, RunLabels labels)

@@ -3,7 +3,9 @@ using Ddram.Shared.Jobs;
 
 namespace Ddram.Report.Results;
 
-/// <summary>A run's model in result.json, under the keys of <c>model</c> in a job file. One that is not given is null.</summary>
+/// <summary>
+/// A run's model in result.json, under the keys of <c>model</c> in a job file. One that is not given is null.
+/// </summary>
 /// <param name="Label">What the report calls it. No two models of a job share one.</param>
 internal sealed record ModelResult(
     string Label,

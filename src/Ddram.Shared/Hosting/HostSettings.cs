@@ -18,10 +18,14 @@ internal sealed class HostSettings
     /// <summary>How long a worker or a chunk may go unheard of before it counts as lost.</summary>
     public TimeSpan LostAfter { get; set; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>How long a stopping worker may take to finish its chunk. The default chunk size is made to fit.</summary>
+    /// <summary>
+    /// How long a stopping worker may take to finish its chunk. The default chunk size is made to fit.
+    /// </summary>
     public TimeSpan DrainTimeout { get; set; } = TimeSpan.FromMinutes(10);
 
-    /// <summary>A worker's own pod in the Kubernetes API, as a URL. With it, the worker says there when it is busy.</summary>
+    /// <summary>
+    /// A worker's own pod in the Kubernetes API, as a URL. With it, the worker says there when it is busy.
+    /// </summary>
     public Uri? PodUrl { get; set; }
 
     /// <summary>The blob container that holds the store.</summary>

@@ -21,7 +21,9 @@ internal static partial class FilePattern
         return !isHidden && FileSystemName.MatchesSimpleExpression(pattern, name, ignoreCase: false);
     }
 
-    /// <summary>Numbers count by their value, so that step-2 comes before step-10, and ema-0.075 before ema-0.1.</summary>
+    /// <summary>
+    /// Numbers count by their value, so that step-2 comes before step-10, and ema-0.075 before ema-0.1.
+    /// </summary>
     public static IEnumerable<string> InNaturalOrder(IEnumerable<string> paths) =>
         paths.OrderBy(SortKey, StringComparer.Ordinal).ThenBy(path => path, StringComparer.Ordinal);
 

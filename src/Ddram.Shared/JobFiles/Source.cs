@@ -30,7 +30,9 @@ internal sealed partial record Source(string Key, string Text, long Line)
     /// </summary>
     public string Name => Parts[^1];
 
-    /// <summary>The folder that holds it, as far as its path says. A URL gives none, since that may be secret.</summary>
+    /// <summary>
+    /// The folder that holds it, as far as its path says. A URL gives none, since that may be secret.
+    /// </summary>
     public string FolderName => IsUrl || Parts.Length < 2 ? "" : Parts[^2];
 
     private string[] Parts => (IsUrl ? PublicPartOfUrl() : Text).TrimEnd(Slashes).Split(Slashes);

@@ -26,8 +26,8 @@ internal sealed record Job(
     public string? Precision { get; init; }
 
     /// <summary>
-    /// The oldest release whose workers can make this job's chunks, unless that is 0.1.0. An older worker then gives the
-    /// work back, where it would otherwise fail the run on a solver or a file that it does not know.
+    /// The oldest release whose workers can make this job's chunks, unless that is 0.1.0. An older worker then gives
+    /// the work back, where it would otherwise fail the run on a solver or a file that it does not know.
     /// </summary>
     public Version? NeedsRelease { get; init; }
 
@@ -114,7 +114,9 @@ internal sealed record Run(SamplerOptions Sampler, int Nfe, string Directory, st
     [JsonIgnore]
     public string Name => Path.GetFileName(Directory);
 
-    /// <summary>The mean calls of any network for one sample. Null without guidance, where it is <see cref="Nfe"/>.</summary>
+    /// <summary>
+    /// The mean calls of any network for one sample. Null without guidance, where it is <see cref="Nfe"/>.
+    /// </summary>
     public double? NetworkCalls { get; init; }
 
     /// <summary>The keys that the job gave and this run does not use. <see cref="JobNotes"/> stores them.</summary>

@@ -25,7 +25,9 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
 
     public string? Betas { get; init; }
 
-    /// <summary>Under <c>class: balanced</c>, the number of its classes. A seed's class is the seed modulo this.</summary>
+    /// <summary>
+    /// Under <c>class: balanced</c>, the number of its classes. A seed's class is the seed modulo this.
+    /// </summary>
     public int? BalancedClasses { get; init; }
 
     /// <summary>True for a latent model that has no decoder.</summary>

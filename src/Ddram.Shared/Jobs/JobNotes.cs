@@ -48,7 +48,9 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
         }
     }
 
-    /// <summary>Release 0.1.0 wrote no such record. Without a sound one, this gives the keys that are evident.</summary>
+    /// <summary>
+    /// Release 0.1.0 wrote no such record. Without a sound one, this gives the keys that are evident.
+    /// </summary>
     public static async Task<JobNotes> ReadAsync(IStore store, JobLayout layout, CancellationToken cancellation)
     {
         var stored = await store.ReadAsync(Keys.Notes(layout.Id), cancellation);

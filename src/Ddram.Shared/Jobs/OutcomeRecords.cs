@@ -18,7 +18,9 @@ internal sealed class OutcomeRecords(IStore store, JobRecords jobs)
     public async Task<bool> HasResultAsync(StoredJob job, Series series, CancellationToken cancellation) =>
         await store.FindAsync(Keys.Results(job.Id) + series.Index, cancellation) is not null;
 
-    /// <summary>The outcomes by series. A damaged one is deleted and left out, so that it is worked out again.</summary>
+    /// <summary>
+    /// The outcomes by series. A damaged one is deleted and left out, so that it is worked out again.
+    /// </summary>
     /// <param name="known">The series whose outcomes the caller has, and need not be read.</param>
     public async Task<Dictionary<int, Outcome>> ReadAsync(
         StoredJob job,

@@ -50,8 +50,8 @@ internal sealed partial class SeedSet
     }
 
     /// <summary>
-    /// The seeds within each interval [k·size, (k + 1)·size) that holds any. The intervals are fixed, so a job with more
-    /// seeds has the same chunks as before.
+    /// The seeds within each interval [k·size, (k + 1)·size) that holds any. The intervals are fixed, so a job with
+    /// more seeds has the same chunks as before.
     /// </summary>
     public IEnumerable<SeedSet> Chunks(int size)
     {

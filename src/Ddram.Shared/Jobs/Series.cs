@@ -1,8 +1,12 @@
 namespace Ddram.Shared.Jobs;
 
-/// <summary>The chunks of a run, and of any other run with the same samples, or those of a reference's images.</summary>
+/// <summary>
+/// The chunks of a run, and of any other run with the same samples, or those of a reference's images.
+/// </summary>
 /// <param name="Index">Its place in the job's layout.</param>
-/// <param name="Hash">Of all that decides its chunks, apart from their own names. It is their folder in the store.</param>
+/// <param name="Hash">
+/// Of all that decides its chunks, apart from their own names. It is their folder in the store.
+/// </param>
 /// <param name="Count">Its samples.</param>
 /// <param name="Chunks">A set that is given as features or statistics has none.</param>
 /// <param name="Run">Null for a reference.</param>
@@ -36,8 +40,8 @@ internal sealed record Series(
     public int Calls => Math.Max(1, Run?.Nfe ?? 0);
 
     /// <summary>
-    /// Each sample's class where the classes are balanced, and otherwise nothing. Other seeds would have the same mix of
-    /// classes, which an error bar must allow for.
+    /// Each sample's class where the classes are balanced, and otherwise nothing. Other seeds would have the same mix
+    /// of classes, which an error bar must allow for.
     /// </summary>
     public int[] Strata()
     {

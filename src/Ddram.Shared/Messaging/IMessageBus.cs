@@ -1,6 +1,8 @@
 namespace Ddram.Shared.Messaging;
 
-/// <summary>Carries work to the workers and events to the coordinators, through a broker or within one process.</summary>
+/// <summary>
+/// Carries work to the workers and events to the coordinators, through a broker or within one process.
+/// </summary>
 internal interface IMessageBus
 {
     /// <summary>Queues an item for whichever worker has room first.</summary>

@@ -25,7 +25,9 @@ internal sealed class FileCache(string cacheFolder, long capacity)
             FileOptions.DeleteOnClose
         );
 
-    /// <summary>Has compressed sets unpacked in the cache, since the system's temporary folder may lie in memory.</summary>
+    /// <summary>
+    /// Has compressed sets unpacked in the cache, since the system's temporary folder may lie in memory.
+    /// </summary>
     public static Scratch ScratchIn(string cacheFolder) => new(() => CreateScratch(cacheFolder));
 
     /// <param name="download">Writes the object to a path, or returns false if there is none.</param>

@@ -24,7 +24,9 @@ internal sealed class Influences(IStore store)
         return store.OverwriteAsync(Keys.Influence(layout.Id, series.Index, metric), content, cancellation);
     }
 
-    /// <exception cref="SeriesDamagedException">They are missing or damaged, and the run must be scored again.</exception>
+    /// <exception cref="SeriesDamagedException">
+    /// They are missing or damaged, and the run must be scored again.
+    /// </exception>
     public async Task<double[]> ReadAsync(JobLayout layout, Series series, int metric, CancellationToken cancellation)
     {
         var stored = await store.ReadAsync(Keys.Influence(layout.Id, series.Index, metric), cancellation);

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Ddram.Shared.Storage;
 
-/// <summary>Where each thing lies in the store. This layout is a stored format, and its version is the first folder.</summary>
+/// <summary>
+/// Where each thing lies in the store. This layout is a stored format, and its version is the first folder.
+/// </summary>
 internal static partial class Keys
 {
     public const string Root = "v1/";

@@ -9,7 +9,9 @@ internal sealed class SavedStatistics(IStore store)
     public Task WriteAsync(JobLayout layout, Series series, byte[] npz, CancellationToken cancellation) =>
         store.OverwriteAsync(Keys.Statistics(layout.Id, series.Index), npz, cancellation);
 
-    /// <exception cref="SeriesDamagedException">They are missing or damaged, and the run must be scored again.</exception>
+    /// <exception cref="SeriesDamagedException">
+    /// They are missing or damaged, and the run must be scored again.
+    /// </exception>
     public async Task<byte[]> ReadAsync(JobLayout layout, Series series, CancellationToken cancellation)
     {
         var stored = await store.ReadAsync(Keys.Statistics(layout.Id, series.Index), cancellation)

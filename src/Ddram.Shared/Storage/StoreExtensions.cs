@@ -20,7 +20,9 @@ internal static class StoreExtensions
         CancellationToken cancellation
     ) => store.CreateAsync(key, new MemoryStream(content, writable: false), cancellation);
 
-    /// <summary>Creates the object if <paramref name="version"/> is null, and otherwise replaces that version.</summary>
+    /// <summary>
+    /// Creates the object if <paramref name="version"/> is null, and otherwise replaces that version.
+    /// </summary>
     /// <returns>False if someone else changed the object first.</returns>
     public static Task<bool> TryWriteAsync(
         this IStore store,

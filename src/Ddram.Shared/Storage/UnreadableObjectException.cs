@@ -8,7 +8,9 @@ internal sealed class LaterVersionException(string what)
     : UnreadableObjectException($"{what} was written by a later Ddram than this one, {Versions.Product}. Upgrade it.");
 
 /// <summary>A record that no version of Ddram wrote as it stands.</summary>
-/// <param name="version">The damaged object's version in the store, by which it can be replaced. Null if it is gone.</param>
+/// <param name="version">
+/// The damaged object's version in the store, by which it can be replaced. Null if it is gone.
+/// </param>
 internal sealed class DamagedRecordException(string key, string? version)
     : UnreadableObjectException(
         $"The store's object {key} is damaged. Send its job again, which mends it, or remove the job with 'ddram delete'."

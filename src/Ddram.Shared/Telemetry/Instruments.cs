@@ -25,7 +25,9 @@ internal static class Instruments
         Meter.CreateHistogram(name, "s", description, tags: null, SecondsBuckets);
 
     /// <summary>Starts a span outside the current one.</summary>
-    /// <param name="traceParent">That of the job's submission, which its state keeps, so that a job is one trace.</param>
+    /// <param name="traceParent">
+    /// That of the job's submission, which its state keeps, so that a job is one trace.
+    /// </param>
     public static Activity? Trace(string name, string? traceParent, WorkItem? item = null)
     {
         Activity.Current = null;

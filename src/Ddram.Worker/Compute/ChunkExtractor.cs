@@ -16,7 +16,9 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
     // Extractors that have worked, each with the shape of the images and the width that the job expects.
     private readonly HashSet<string> _proven = [];
 
-    /// <summary>Runs each extractor on blank images, so that one that cannot work is found before any sampling.</summary>
+    /// <summary>
+    /// Runs each extractor on blank images, so that one that cannot work is found before any sampling.
+    /// </summary>
     public async Task TryExtractorsAsync(Assignment assignment)
     {
         if (assignment.Series.Model is not { } model)

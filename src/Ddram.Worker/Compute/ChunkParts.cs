@@ -6,7 +6,9 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Compute;
 
-/// <summary>Turns what the device computed into the parts of a chunk, each with a header that says who made it.</summary>
+/// <summary>
+/// Turns what the device computed into the parts of a chunk, each with a header that says who made it.
+/// </summary>
 internal sealed class ChunkParts(Device device)
 {
     public static byte[] BytesOf(float[] values) => MemoryMarshal.AsBytes(values.AsSpan()).ToArray();

@@ -7,8 +7,8 @@ using Ddram.Worker.Work;
 namespace Ddram.Worker.Compute;
 
 /// <summary>
-/// The graphs of the models and extractors that were used last. The devices share them, so that eight GPUs cost the host one
-/// conversion and one copy of the weights.
+/// The graphs of the models and extractors that were used last. The devices share them, so that eight GPUs cost the
+/// host one conversion and one copy of the weights.
 /// </summary>
 internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDisposable
 {

@@ -9,7 +9,9 @@ internal sealed class RecentlyUsed<T>(int capacity) : IDisposable
 
     public int Count => _values.Count;
 
-    /// <summary>For a caller that goes round so many values, and would otherwise evict each just before it needs it.</summary>
+    /// <summary>
+    /// For a caller that goes round so many values, and would otherwise evict each just before it needs it.
+    /// </summary>
     public void EnsureCapacity(int count) => _capacity = Math.Max(_capacity, count);
 
     public async Task<T> GetAsync(string key, Func<Task<T>> create)

@@ -8,7 +8,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Ddram.Worker.Compute;
 
-/// <summary>Each of the worker's devices, with what is loaded on it. One that fails is dropped, and the rest go on.</summary>
+/// <summary>
+/// Each of the worker's devices, with what is loaded on it. One that fails is dropped, and the rest go on.
+/// </summary>
 internal sealed partial class WorkerDevices : IDisposable
 {
     // Memory is often short only because another program has the GPU for now.

@@ -15,7 +15,9 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
     /// <summary>The places that have not been withdrawn. There is always one.</summary>
     public int InService => places - Volatile.Read(ref _withdrawn);
 
-    /// <param name="purpose">A free place that last served the same is preferred, since it has its model loaded.</param>
+    /// <param name="purpose">
+    /// A free place that last served the same is preferred, since it has its model loaded.
+    /// </param>
     public async Task<Turn> TakeAsync(string purpose, CancellationToken cancellation)
     {
         await _available.WaitAsync(cancellation);
@@ -84,7 +86,9 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
         }
     }
 
-    /// <summary>The use of one place. It may be disposed of twice, since a chunk ends its turn early to upload.</summary>
+    /// <summary>
+    /// The use of one place. It may be disposed of twice, since a chunk ends its turn early to upload.
+    /// </summary>
     internal sealed class Turn(Turns turns, int place) : IDisposable
     {
         private bool _hasEnded;
@@ -93,7 +97,9 @@ internal sealed class Turns(int places, TimeProvider time) : IDisposable
 
         public Turns Source => turns;
 
-        /// <summary>Ends the turn, and keeps others from its place for a time. It refuses to take the last place.</summary>
+        /// <summary>
+        /// Ends the turn, and keeps others from its place for a time. It refuses to take the last place.
+        /// </summary>
         public bool TryWithdraw(TimeSpan period)
         {
             _hasEnded = turns.TryWithdraw(place, period);

@@ -75,7 +75,9 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
         return turn;
     }
 
-    /// <summary>Begins no more items, and waits for those that have begun. After the timeout they are abandoned.</summary>
+    /// <summary>
+    /// Begins no more items, and waits for those that have begun. After the timeout they are abandoned.
+    /// </summary>
     public async Task DrainAsync(TimeSpan timeout, CancellationToken cancellation)
     {
         Task finished;

@@ -46,7 +46,9 @@ internal sealed partial class ScoringWork(
         }
     }
 
-    /// <summary>Whether the error lies neither in the store nor in this worker, and so would be met at every try.</summary>
+    /// <summary>
+    /// Whether the error lies neither in the store nor in this worker, and so would be met at every try.
+    /// </summary>
     private static bool IsLasting(Exception error) =>
         error
             is not (

@@ -10,7 +10,9 @@ internal sealed record Assignment(HeldWork Held, StoredJob Job, Series Series)
     public CancellationToken Cancellation => Held.Cancellation;
 }
 
-/// <summary>One kind of work. It may be given the same item twice, and then does only what the store still lacks.</summary>
+/// <summary>
+/// One kind of work. It may be given the same item twice, and then does only what the store still lacks.
+/// </summary>
 internal interface IWorkKind
 {
     /// <summary>Null if the item must be tried again at once, as after its device was dropped.</summary>

@@ -10,7 +10,9 @@ using Ddram.Worker.Scoring;
 
 namespace Ddram.Worker.Work;
 
-/// <summary>What all kinds of work share: finding the job, stopping when it is no longer wanted, and failing a run.</summary>
+/// <summary>
+/// What all kinds of work share: finding the job, stopping when it is no longer wanted, and failing a run.
+/// </summary>
 internal sealed class WorkRunner(
     JobRecords jobs,
     OutcomeRecords outcomes,

@@ -12,7 +12,9 @@ using Google.Protobuf;
 
 namespace Ddram.Tests.Cli;
 
-/// <summary>No command here may need the default extractor without a file in the cache, since it would be downloaded.</summary>
+/// <summary>
+/// No command here may need the default extractor without a file in the cache, since it would be downloaded.
+/// </summary>
 public sealed class FidTests : IDisposable
 {
     private readonly TempFolder _folder = new();

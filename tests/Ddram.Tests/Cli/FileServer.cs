@@ -7,7 +7,10 @@ using System.Text;
 
 namespace Ddram.Tests.Cli;
 
-/// <summary>Serves one file on loopback, with ranges and entity tags. It is a bare socket, so that a transfer breaks at an exact byte.</summary>
+/// <summary>
+/// Serves one file on loopback, with ranges and entity tags. It is a bare socket, so that a transfer breaks at an exact
+/// byte.
+/// </summary>
 internal sealed class FileServer : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);

@@ -1,6 +1,8 @@
 namespace Ddram.Tests.Cli;
 
-/// <summary>.NET can be told to leave a processor's vector instructions unused, which stands in for a processor that lacks them.</summary>
+/// <summary>
+/// .NET can be told to leave a processor's vector instructions unused, which stands in for a processor that lacks them.
+/// </summary>
 public sealed class ProcessorTests : IDisposable
 {
     // Odd sizes, so that no vector width divides them.

@@ -5,7 +5,9 @@ using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Cli;
 
-/// <summary>A user's folder with a few small models, in which <c>ddram run</c> keeps its chunks in <c>store</c>.</summary>
+/// <summary>
+/// A user's folder with a few small models, in which <c>ddram run</c> keeps its chunks in <c>store</c>.
+/// </summary>
 internal sealed class RunFixture : IDisposable
 {
     private const string ChunkFolder = "store/v1/chunks";
@@ -46,7 +48,9 @@ internal sealed class RunFixture : IDisposable
     public NumpyArray Array(string file, string output = "out", int run = 0) =>
         Npy.Read(new MemoryStream(Folder.Read($"{output}/{Runs(output)[run].GetProperty("directory")}/{file}")));
 
-    /// <summary>Each exported file with the hash of its bytes. result.json is left out, since it holds timings.</summary>
+    /// <summary>
+    /// Each exported file with the hash of its bytes. result.json is left out, since it holds timings.
+    /// </summary>
     public string[] Exported(string output = "out") =>
         [
             .. Folder

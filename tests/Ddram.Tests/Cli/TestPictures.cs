@@ -4,7 +4,10 @@ using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Cli;
 
-/// <summary>Pictures of noise in the shape of <see cref="RunFixture.ImageModel"/>, and an extractor whose features are their pixels.</summary>
+/// <summary>
+/// Pictures of noise in the shape of <see cref="RunFixture.ImageModel"/>, and an extractor whose features are their
+/// pixels.
+/// </summary>
 internal static class TestPictures
 {
     public const int Width = 3 * 2 * 4;

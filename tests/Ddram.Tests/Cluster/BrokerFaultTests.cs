@@ -23,7 +23,8 @@ public sealed class BrokerFaultTests(SharedServers servers)
         );
     }
 
-    // RabbitMQ 4.3 refuses transient queues, and cancels a consumer at its timeout as every release does when the queue is deleted.
+    // RabbitMQ 4.3 refuses transient queues, and cancels a consumer at its timeout as every release does when the queue
+    // is deleted.
     [Fact]
     public async Task A_job_goes_on_after_its_queue_is_deleted_and_stray_messages_leave_only_the_two_durable_queues()
     {

@@ -5,7 +5,10 @@ using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Cluster;
 
-/// <summary>Stands between the hosts and a server on loopback, so that a test can cut the way or hold a request, and leave the server unharmed.</summary>
+/// <summary>
+/// Stands between the hosts and a server on loopback, so that a test can cut the way or hold a request, and leave the
+/// server unharmed.
+/// </summary>
 internal sealed class Relay : IDisposable
 {
     private readonly TcpListener _listener = new(IPAddress.Loopback, Loopback.FreePort());
@@ -27,7 +30,9 @@ internal sealed class Relay : IDisposable
 
     public void Mend() => _open = new CancellationTokenSource();
 
-    /// <summary>The next HTTP request whose first line matches gets no answer. The task ends when it has come.</summary>
+    /// <summary>
+    /// The next HTTP request whose first line matches gets no answer. The task ends when it has come.
+    /// </summary>
     public Task HoldAsync(Func<string, bool> matches) =>
         (_trap = new Trap(matches, new(TaskCreationOptions.RunContinuationsAsynchronously))).Sprung.Task;
 

@@ -7,7 +7,9 @@ using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Cluster;
 
-/// <summary>One broker and one Azurite for all the tests that do them no harm. Each starts when it is first asked for.</summary>
+/// <summary>
+/// One broker and one Azurite for all the tests that do them no harm. Each starts when it is first asked for.
+/// </summary>
 public sealed class SharedServers : IDisposable
 {
     private readonly Lazy<Task<Broker>> _broker = new(() => Broker.StartAsync());

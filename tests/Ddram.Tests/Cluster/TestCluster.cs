@@ -12,7 +12,10 @@ using RabbitMQ.Client;
 
 namespace Ddram.Tests.Cluster;
 
-/// <summary>One test's hosts and user, with a virtual host and a container of their own. Every host has a token, and reaches each server through a relay.</summary>
+/// <summary>
+/// One test's hosts and user, with a virtual host and a container of their own. Every host has a token, and reaches
+/// each server through a relay.
+/// </summary>
 internal sealed class TestCluster : IDisposable
 {
     private const string Token = "token-5f1c9a",
@@ -66,7 +69,8 @@ internal sealed class TestCluster : IDisposable
         var azurite = servers.AzuriteAsync();
         var cluster = new TestCluster(servers, ownBroker ?? await servers.BrokerAsync(), await azurite);
 
-        // The account has the rights that docs/cluster.md asks for, and the default exchange for the tests' own messages.
+        // The account has the rights that docs/cluster.md asks for, and the default exchange for the tests' own
+        // messages.
         await cluster._broker.ControlAsync(
             "eval",
             $"""
@@ -99,7 +103,9 @@ internal sealed class TestCluster : IDisposable
     /// <param name="url">The address of a coordinator that it takes over from.</param>
     public Task<HostProcess> CoordinatorAsync(string? url = null) => StartAsync("Coordinator", url);
 
-    /// <summary>Hosts that start from now on reach the store through a relay of their own, which this returns.</summary>
+    /// <summary>
+    /// Hosts that start from now on reach the store through a relay of their own, which this returns.
+    /// </summary>
     public Relay RerouteStore()
     {
         const string Setting = "ConnectionStrings__Store";
@@ -145,7 +151,10 @@ internal sealed class TestCluster : IDisposable
         return new Submission(job, client.Output.Split('\n')[0], folder, client);
     }
 
-    /// <summary>The client succeeds, with the samples, seeds, counts and scores of <c>ddram run</c>. Every log line is JSON, and no secret has come out.</summary>
+    /// <summary>
+    /// The client succeeds, with the samples, seeds, counts and scores of <c>ddram run</c>. Every log line is JSON, and
+    /// no secret has come out.
+    /// </summary>
     public async Task EndsAsRunDoesAsync(Submission submission)
     {
         await submission.Client.ExitsWithAsync(0);
@@ -199,7 +208,10 @@ internal sealed class TestCluster : IDisposable
             return false;
         });
 
-    /// <summary>Without a worker, this waits until the coordinator has sent all that it will, and returns how many chunks that is.</summary>
+    /// <summary>
+    /// Without a worker, this waits until the coordinator has sent all that it will, and returns how many chunks that
+    /// is.
+    /// </summary>
     public async Task<uint> UntilQueuedAsync(HostProcess coordinator)
     {
         uint queued = 0;
@@ -235,7 +247,9 @@ internal sealed class TestCluster : IDisposable
         return await use(channel);
     }
 
-    /// <summary>A line for each of this cluster's queues, with these columns of <c>rabbitmqctl list_queues</c>.</summary>
+    /// <summary>
+    /// A line for each of this cluster's queues, with these columns of <c>rabbitmqctl list_queues</c>.
+    /// </summary>
     public async Task<string[]> QueuesAsync(params string[] columns) =>
         (await _broker.ControlAsync(["list_queues", "--silent", "--vhost", _name, .. columns])).Split('\n');
 

@@ -46,7 +46,8 @@ internal sealed class TraceCollector : IDisposable
             var context = await _listener.GetContextAsync();
             var request = await ByteString.FromStreamAsync(context.Request.InputStream);
 
-            // The request's resource_spans = 1, their scope_spans = 2, and those ones' spans = 2. In a span, trace_id = 1 and name = 5.
+            // The request's resource_spans = 1, their scope_spans = 2, and those ones' spans = 2. In a span, trace_id =
+            // 1 and name = 5.
             foreach (
                 var span in Field(request, 1)
                     .SelectMany(resource => Field(resource, 2))

@@ -3,7 +3,9 @@ using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Deployment;
 
-/// <summary>Builds docker/Dockerfile with buildah, over stand-ins for its bases, in a store of images of its own.</summary>
+/// <summary>
+/// Builds docker/Dockerfile with buildah, over stand-ins for its bases, in a store of images of its own.
+/// </summary>
 public sealed class Images : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(20);

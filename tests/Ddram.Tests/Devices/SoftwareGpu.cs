@@ -4,7 +4,9 @@ using Ddram.Models;
 
 namespace Ddram.Tests.Devices;
 
-/// <summary>WebGPU on SwiftShader, the software adapter that comes with Chromium. Its tests share one device, in turn.</summary>
+/// <summary>
+/// WebGPU on SwiftShader, the software adapter that comes with Chromium. Its tests share one device, in turn.
+/// </summary>
 [CollectionDefinition]
 public sealed class SoftwareGpu
 {

@@ -21,7 +21,9 @@ internal sealed class TestDevice(string name) : Device(name, streams: 1)
 
     internal override bool HasOwnMemory => false;
 
-    /// <summary>Throws an exception of ONNX Runtime's own, which quotes the name of an output that it does not know.</summary>
+    /// <summary>
+    /// Throws an exception of ONNX Runtime's own, which quotes the name of an output that it does not know.
+    /// </summary>
     public static void Fail(string message)
     {
         using var session = Cpu(1).Open(TestModels.Identity(1).AsDenoiser().Model);

@@ -7,7 +7,8 @@ namespace Ddram.Tests.Faults;
 
 public sealed class FullDiskTests : IDisposable
 {
-    // Two chunks, each with 120 kB of samples and as much of features. Scoring stores 160 kB, and the result has files of 240 and 160 kB.
+    // Two chunks, each with 120 kB of samples and as much of features. Scoring stores 160 kB, and the result has files
+    // of 240 and 160 kB.
     private const string Job =
         "{model: mixture.json, seeds: 0-19999, sampler: {nfe: 2}, metrics: {extractor: identity, reference: exact}, chunkSize: 10000}";
 
@@ -90,7 +91,8 @@ public sealed class FullDiskTests : IDisposable
         _user.Folder.Write("pixels.onnx", TestPictures.Extractor);
         _user.Folder.WritePictures("images", 8);
 
-        // The covariance of 4.6 kB does not fit. A limit on every file's size already stops it on its way through the cache.
+        // The covariance of 4.6 kB does not fit. A limit on every file's size already stops it on its way through the
+        // cache.
         disk.CacheFolder = "cache";
         disk.Resize(4, 4);
         var place = disk.IsMounted ? "--dest 'disk/to/ref.npz' " : "";

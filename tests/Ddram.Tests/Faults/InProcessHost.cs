@@ -16,7 +16,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace Ddram.Tests.Faults;
 
-/// <summary>The real coordinator, with or without a worker, in the test's own process, on a store that it can intercept.</summary>
+/// <summary>
+/// The real coordinator, with or without a worker, in the test's own process, on a store that it can intercept.
+/// </summary>
 internal sealed class InProcessHost : IAsyncDisposable
 {
     private readonly IHost _host;

@@ -4,8 +4,9 @@ using Ddram.Tests.Services;
 namespace Ddram.Tests.Faults;
 
 /// <summary>
-/// A folder called <c>disk</c> that really runs out of room. It is a tmpfs in a mount namespace of its own, reached through the /proc entry of the process
-/// that holds it, so nobody else sees it and it goes with that process. Where that is not permitted, a limit on the size of each file stands in.
+/// A folder called <c>disk</c> that really runs out of room. It is a tmpfs in a mount namespace of its own, reached
+/// through the /proc entry of the process that holds it, so nobody else sees it and it goes with that process. Where
+/// that is not permitted, a limit on the size of each file stands in.
 /// </summary>
 internal sealed class SmallDisk : IDisposable
 {
@@ -68,7 +69,8 @@ internal sealed class SmallDisk : IDisposable
     /// <summary>Runs a command to its end, checks its exit code, and returns its standard error.</summary>
     public async Task<string> DdramAsync(int exitCode, params string[] arguments)
     {
-        // sh counts in blocks of 512 bytes. The runtime's double mapping of code is a large file too, so it is turned off.
+        // sh counts in blocks of 512 bytes. The runtime's double mapping of code is a large file too, so it is turned
+        // off.
         string[] launcher = _holder is null
             ?
             [

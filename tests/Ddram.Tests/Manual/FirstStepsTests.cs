@@ -3,7 +3,9 @@ using Ddram.Tests.JobFiles;
 
 namespace Ddram.Tests.Manual;
 
-/// <summary>The pages that a new user reads first say what the product does. tools/check-install.sh runs the README.</summary>
+/// <summary>
+/// The pages that a new user reads first say what the product does. tools/check-install.sh runs the README.
+/// </summary>
 public sealed class FirstStepsTests
 {
     private const string Fashion = "model: builtin:fashion\nseeds: 0-9\n";
