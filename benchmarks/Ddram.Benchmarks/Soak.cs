@@ -16,6 +16,7 @@ internal sealed class Soak(SoakCluster cluster, string folder)
     private const int ChunksInSweep = 4 * SeedsInSweep / 128;
 
     private static readonly TimeSpan TimeLimit = TimeSpan.FromMinutes(40);
+    private static readonly TimeSpan SweepLimit = TimeSpan.FromMinutes(3);
     private static readonly TimeSpan BetweenFaults = TimeSpan.FromSeconds(0.35);
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
@@ -28,7 +29,16 @@ internal sealed class Soak(SoakCluster cluster, string folder)
         using var broker = await Broker.StartAsync();
         using var store = await Azurite.StartAsync();
         using var cluster = new SoakCluster(broker, store);
-        await new Soak(cluster, folder.FullName).RunAsync(faults);
+        try
+        {
+            await new Soak(cluster, folder.FullName).RunAsync(faults);
+        }
+        catch
+        {
+            Console.WriteLine($"The jobs, their results and the hosts' logs are kept in {folder}.");
+            cluster.SaveLogs(folder.FullName);
+            throw;
+        }
         folder.Delete(recursive: true);
     }
 
@@ -59,7 +69,11 @@ internal sealed class Soak(SoakCluster cluster, string folder)
         var sweeps = 0;
         while (!striking.IsCompleted)
         {
-            await FinishAsync(sweeps++);
+            var finishing = FinishAsync(sweeps++);
+
+            // If a fault could not be undone, the sweep would wait in vain.
+            await await Task.WhenAny(finishing, striking);
+            await finishing;
         }
 
         foreach (var (kind, times) in (await striking).CountBy(kind => kind).OrderBy(pair => pair.Key))
@@ -114,7 +128,7 @@ internal sealed class Soak(SoakCluster cluster, string folder)
         {
             Assert.True(_clock.Elapsed < 1.25 * TimeLimit, $"The sweep {sweep} never ended.");
             using var client = new ChildProcess("dotnet", command);
-            if (await client.ExitAsync(patience: TimeLimit / 4) == 0)
+            if (await client.ExitAsync(patience: SweepLimit) == 0)
             {
                 return;
             }

@@ -65,6 +65,14 @@ internal sealed partial class SoakCluster : IDisposable
         return fault.Kind;
     }
 
+    public void SaveLogs(string folder)
+    {
+        foreach (var (place, host) in _hosts.Index())
+        {
+            File.WriteAllText(Path.Combine(folder, $"{host.Role}-{place}.log"), host.Process.Log);
+        }
+    }
+
     public void Dispose()
     {
         Array.ForEach(_hosts, host => host.Dispose());

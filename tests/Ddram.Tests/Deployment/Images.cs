@@ -10,6 +10,9 @@ public sealed class Images : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(20);
 
+    // By default buildah asks for more files and processes than a machine may allow.
+    private static readonly string[] Limits = ["--ulimit=nofile=4096", "--ulimit=nproc=4096"];
+
     private readonly TempFolder _folder = new();
     private readonly Lazy<Task> _bases;
     private readonly Dictionary<string, Task> _built = [];
@@ -43,20 +46,8 @@ public sealed class Images : IDisposable
         }
 
         await building;
-        var container = await RunAsync("buildah", "from", "--pull-never", Dockerfile.Image(target));
-        return new ChildProcess(
-            "buildah",
-            ["run", .. await LimitsAsync(), .. options, container, "--", .. command],
-            Variables
-        );
-    }
-
-    /// <summary>By default buildah asks for more files and processes than a machine may allow.</summary>
-    private static async Task<string[]> LimitsAsync()
-    {
-        var files = await ChildProcess.RunAsync("bash", "-c", "ulimit -Hn");
-        var processes = await ChildProcess.RunAsync("bash", "-c", "ulimit -Hu");
-        return [$"--ulimit=nofile={files}", $"--ulimit=nproc={processes.Replace("unlimited", "-1")}"];
+        var container = await RunAsync("buildah", ["from", "--pull-never", .. Limits, Dockerfile.Image(target)]);
+        return new ChildProcess("buildah", ["run", .. options, container, "--", .. command], Variables);
     }
 
     private async Task MakeBasesAsync()
@@ -98,7 +89,7 @@ public sealed class Images : IDisposable
             $"--target={target}",
             $"--tag={Dockerfile.Image(target)}",
         ];
-        await RunAsync("buildah", [.. build, .. await LimitsAsync(), $"--volume={packages}:/packages", "."]);
+        await RunAsync("buildah", [.. build, .. Limits, $"--volume={packages}:/packages", "."]);
     }
 
     private async Task<string> RunAsync(string program, params string[] arguments)
