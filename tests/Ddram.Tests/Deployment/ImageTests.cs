@@ -48,7 +48,12 @@ public sealed class ImageTests(Images images) : IClassFixture<Images>, IDisposab
             "out"
         );
 
-        Assert.True(await client.ExitAsync() == 0, $"{client.Log}\n{worker.Log}");
+        var exitCode = await client.ExitAsync();
+
+        // Killed, buildah may leave its container's program running. Told to stop, it passes that on.
+        await Task.WhenAll(coordinator.SignalAsync("TERM"), worker.SignalAsync("TERM"));
+        await Task.WhenAll(coordinator.ExitAsync(), worker.ExitAsync());
+        Assert.True(exitCode == 0, $"{client.Log}\n{worker.Log}");
         Assert.Equal(4, _folder.Files("out/runs", "0*.png").Length);
         Assert.Equal("1654", await ChildProcess.RunAsync("stat", "--format=%u", _folder["out/result.json"]));
     }
