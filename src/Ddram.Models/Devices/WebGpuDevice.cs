@@ -18,13 +18,17 @@ internal sealed class WebGpuDevice : GpuDevice
         : base(Describe(adapter.HardwareDevice))
     {
         _adapter = adapter;
-        Tuner.Forms = [Fused, Captured];
+        Tuner.Forms = TunedForms;
     }
 
     public static GraphForm Fused { get; } =
         new("fused attention and layer norms", FusedOperators.FuseAttention, FusedOperators.FuseLayerNorm);
 
-    public static GraphForm Captured { get; } = Fused with { Title = $"{Fused.Title}, captured", Captures = true };
+    public static GraphForm Captured { get; } = new("captured") { Captures = true };
+
+    // Capture is offered by itself too, since on some adapters the provider's fused attention gives wrong values.
+    public static IReadOnlyList<GraphForm> TunedForms { get; } =
+    [Captured, Fused, Fused with { Title = $"{Fused.Title}, captured", Captures = true }];
 
     /// <summary>The device, once a small graph has run on it.</summary>
     /// <exception cref="NotSupportedException">WebGPU cannot be used here. The message gives the cause.</exception>

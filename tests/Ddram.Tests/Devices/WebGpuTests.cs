@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ddram.Cli.Bench;
 using Ddram.Models;
 using Ddram.Models.Devices;
 using Ddram.Models.Fusion;
@@ -135,6 +136,23 @@ public sealed class WebGpuTests : IDisposable
         Assert.All([GraphForm.Plain, WebGpuDevice.Captured], form =>
             AssertAgrees(denoiser, guide: null, sampler, form, [0, 1], batch: 1)
         );
+    }
+
+    [Theory]
+    [Trait("Speed", "Slow")]
+    [InlineData("diffusers/conditional")]
+    [InlineData("families/sit.pt")]
+    public void Whichever_of_its_real_forms_the_device_takes_gives_the_samples_of_the_CPU(string name)
+    {
+        List<string> reports = [];
+        _gpu.Tuner.Forms = WebGpuDevice.TunedForms;
+        _gpu.Tuner.Report = reports.Add;
+        var denoiser = TestFamilies.Load(name);
+
+        using var session = new SamplingSession(denoiser, _gpu, batch: 1);
+
+        Assert.Contains("the model runs as", Assert.Single(reports));
+        Assert.InRange(new CpuAnswer(denoiser).ErrorOf(session), 0, CpuAnswer.Float32Tolerance);
     }
 
     private static void AssertEveryNodeRanOnTheDevice(LoadedGraph graph)
