@@ -52,7 +52,7 @@ internal sealed partial class SoakCluster : IDisposable
         var period = TimeSpan.FromSeconds(random.Next(10) == 0 ? 3 : 0.5 * random.NextDouble());
         (string Kind, Func<Task> Strike) fault = random.Next(100) switch
         {
-            < 1 => ("the broker restarts", RestartBrokerAsync),
+            < 1 => ("the broker is killed and restarts", _broker.CrashAsync),
             < 4 => ("the coordinator is killed", () => ReplaceAsync(0)),
             < 18 => ("a worker is killed", () => ReplaceAsync(worker)),
             < 32 => ("the coordinator freezes", () => FreezeAsync(_hosts[0].Process, period)),
@@ -104,12 +104,6 @@ internal sealed partial class SoakCluster : IDisposable
         place == 0
             ? new HostProcess("Coordinator", new Dictionary<string, string?>(_settings) { ["ASPNETCORE_URLS"] = Url })
             : new HostProcess("Worker", _settings);
-
-    private Task RestartBrokerAsync()
-    {
-        _broker.Kill();
-        return _broker.RestartAsync();
-    }
 
     private Task ReplaceAsync(int place)
     {

@@ -31,6 +31,18 @@ internal sealed class Broker() : Service("rabbitmq")
         await LaunchAsync();
     }
 
+    /// <summary>Kills the node, which saves nothing, and starts it with the same ports and files.</summary>
+    public async Task CrashAsync()
+    {
+        var node = await File.ReadAllTextAsync(Path.Combine(Folder, "pid"));
+        await ChildProcess.RunAsync("sh", "-c", $"kill -s KILL {node.Trim()}");
+
+        // The script ends once the node has gone, and with it the node's ports.
+        await Process.ExitAsync();
+        Kill();
+        await LaunchAsync();
+    }
+
     public Task PurgeAsync(string queue) => ControlAsync("purge_queue", queue);
 
     /// <summary>Runs <c>rabbitmqctl</c> against this node, and returns what it printed.</summary>
