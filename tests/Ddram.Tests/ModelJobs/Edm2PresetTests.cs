@@ -26,6 +26,9 @@ public sealed class Edm2PresetTests
         var request = Assert.IsType<SamplingRequest>(job.Request);
         var sampler = request.Samplers.Single().Options;
         Assert.Equal(files, string.Join(' ', job.Files.Select(file => file.Source.Name)));
-        Assert.Equal(("16-19", "heun", 32, scale), ($"{request.Seeds}", sampler.Solver, sampler.Steps, sampler.Guidance?.Scale));
+        Assert.Equal(
+            ("16-19", "heun", 32, scale),
+            ($"{request.Seeds}", sampler.Solver, sampler.Steps, sampler.Guidance?.Scale)
+        );
     }
 }
