@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Ddram.Models;
 using Ddram.Models.Fusion;
 using Ddram.Sampling;
@@ -8,9 +7,6 @@ namespace Ddram.Cli.Bench;
 /// <summary>A few short samples from the CPU in float32, against which any device or precision is checked.</summary>
 internal sealed class CpuAnswer
 {
-    /// <summary>In float32, a larger error than this is not rounding.</summary>
-    public const double Float32Tolerance = 1e-4;
-
     private static readonly ulong[] Seeds = [0, 1];
 
     private readonly float[] _samples;
@@ -33,6 +29,6 @@ internal sealed class CpuAnswer
     public double ErrorOf(SamplingSession session)
     {
         var samples = Sample(session, Seeds);
-        return TensorPrimitives.Distance<float>(samples, _samples) / TensorPrimitives.Norm<float>(_samples);
+        return TrialTask.RelativeError(samples, _samples);
     }
 }

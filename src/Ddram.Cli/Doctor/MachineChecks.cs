@@ -4,6 +4,7 @@ using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Devices;
 using Ddram.Models.Extractors;
+using Ddram.Models.Fusion;
 using Ddram.Report;
 using Ddram.Shared;
 using Ddram.Worker.Compute;
@@ -49,7 +50,7 @@ internal static class MachineChecks
         var error = new CpuAnswer(denoiser).ErrorOf(session);
 
         // Written so that NaN fails.
-        if (error is not <= CpuAnswer.Float32Tolerance)
+        if (error is not <= TrialTask.Float32Tolerance)
         {
             throw new InvalidDataException(
                 $"{device.Name} gives other samples than the CPU, with a relative error of {error:0.0e+0}. "

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 
@@ -7,6 +8,9 @@ namespace Ddram.Models.Fusion;
 internal static class TrialTask
 {
     public const int Calls = 2;
+
+    /// <summary>In float32, a larger error than this is not rounding.</summary>
+    public const double Float32Tolerance = 1e-4;
 
     // At a high level the state is nearly all noise, which would hide an error of the network.
     private const double HighestLevel = 2;
@@ -39,4 +43,8 @@ internal static class TrialTask
     /// <summary>The seeds of the batch of this number.</summary>
     public static ulong[] Seeds(int number, int batch) =>
         [.. Enumerable.Range(number * batch, batch).Select(seed => (ulong)seed)];
+
+    /// <summary>The distance between two results, relative to the expected one's size.</summary>
+    public static float RelativeError(float[] actual, float[] expected) =>
+        TensorPrimitives.Distance<float>(actual, expected) / TensorPrimitives.Norm<float>(expected);
 }

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;
 using Microsoft.ML.OnnxRuntime;
 
@@ -126,9 +126,7 @@ internal sealed class GraphTuner(Device device)
         try
         {
             var tuned = Measure(subject, form);
-            var error =
-                TensorPrimitives.Distance<float>(tuned.Result, plain.Result)
-                / TensorPrimitives.Norm<float>(plain.Result);
+            var error = TrialTask.RelativeError(tuned.Result, plain.Result);
 
             // Written so that NaN does not agree.
             var agrees = error <= subject.Tolerance;

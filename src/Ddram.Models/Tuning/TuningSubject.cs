@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Text;
+using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Tuning;
@@ -34,7 +35,7 @@ internal sealed record TuningSubject<T>
     public required Func<T, int, float[]> RunBatch { get; init; }
 
     /// <summary>How far a tuned form's result may lie from the plain one's, relative to its size.</summary>
-    public double Tolerance => Precision == Precision.Float32 ? 1e-4 : 1e-2;
+    public double Tolerance => Precision == Precision.Float32 ? TrialTask.Float32Tolerance : 1e-2;
 
     /// <summary>A hash of all that a choice rests on. The weights count, since they decide what overflows.</summary>
     public string KeyOn(Device device, IEnumerable<GraphForm> forms)

@@ -56,8 +56,13 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
             extraction.Resize ?? InceptionOptions.Default.Resize,
             WithSpatial: extraction.SpatialWidth is not null
         );
-        await using var stream = await files.OpenAsync(file, cancellation);
-        return await thread.RunAsync(() => Extractor.Load(stream, options));
+        return await ReadOnOwnThreadAsync(file, stream => Extractor.Load(stream, options), cancellation);
+    }
+
+    private async Task<T> ReadOnOwnThreadAsync<T>(StoredFile file, Func<Stream, T> read, CancellationToken cancellation)
+    {
+        await using var content = await files.OpenAsync(file, cancellation);
+        return await thread.RunAsync(() => read(content));
     }
 
     private async Task<ConvertedModel> ConvertAsync(Job job, JobModel model, CancellationToken cancellation)
@@ -84,11 +89,7 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
         return new ConvertedModel(network, guide, decoder);
 
         Task<T> ReadAsync<T>(string role, StoredFile file, Func<Stream, T> read) =>
-            RunFailedException.BlamingAsync(role, file, async () =>
-            {
-                await using var stream = await files.OpenAsync(file, cancellation);
-                return await thread.RunAsync(() => read(stream));
-            });
+            RunFailedException.BlamingAsync(role, file, () => ReadOnOwnThreadAsync(file, read, cancellation));
     }
 }
 

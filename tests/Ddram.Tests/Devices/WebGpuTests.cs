@@ -152,7 +152,7 @@ public sealed class WebGpuTests : IDisposable
         using var session = new SamplingSession(denoiser, _gpu, batch: 1);
 
         Assert.Contains("the model runs as", Assert.Single(reports));
-        Assert.InRange(new CpuAnswer(denoiser).ErrorOf(session), 0, CpuAnswer.Float32Tolerance);
+        Assert.InRange(new CpuAnswer(denoiser).ErrorOf(session), 0, TrialTask.Float32Tolerance);
     }
 
     private static void AssertEveryNodeRanOnTheDevice(LoadedGraph graph)
