@@ -58,14 +58,19 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
         }
     }
 
-    protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source)
+    protected override async Task<OpenedFile> OpenAsync(Source source)
     {
         var file = job.FileOf(source) ?? throw source.Error("this file was not given with the job.");
         var content = await file.OpenAsync(Cancellation);
         var stamp = StampOf(content);
-        var hash = await HashAsync(content);
-        borrowed.Files[hash] = ReopenAsync;
-        return (hash, content);
+        return new OpenedFile(content, HashAndLendAsync);
+
+        async Task<string> HashAndLendAsync()
+        {
+            var hash = await HashAsync(content);
+            borrowed.Files[hash] = ReopenAsync;
+            return hash;
+        }
 
         // Hashing a large file again would take as long as reading it, so a change is told by its size and time.
         async Task<Stream> ReopenAsync()

@@ -31,11 +31,13 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
     {
         try
         {
-            var (hash, content) = source.IsBuiltin ? await OpenBuiltinAsync(source) : await OpenAsync(source);
-            await using (content)
-            {
-                return (new StoredFile(source.Name, hash), read(content));
-            }
+            var opened = source.IsBuiltin ? OpenBuiltin(source) : await OpenAsync(source);
+            await using var stream = opened.Content;
+
+            // Reading comes first. A header may be enough to refuse a file that would take minutes to hash.
+            var content = read(StreamSlice.RestOf(stream));
+            stream.Position = 0;
+            return (new StoredFile(source.Name, await opened.HashAsync()), content);
         }
         catch (InvalidDataException error)
         {
@@ -61,13 +63,14 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
     public virtual Task<int?> MeasureWidthAsync(Source extractor, Picture picture) => Task.FromResult<int?>(null);
 
     /// <summary>A file that the client brought.</summary>
-    protected abstract Task<(string Sha256, Stream Content)> OpenAsync(Source source);
+    protected abstract Task<OpenedFile> OpenAsync(Source source);
 
-    private async Task<(string Sha256, Stream Content)> OpenBuiltinAsync(Source source)
+    private OpenedFile OpenBuiltin(Source source)
     {
         var content = Builtins.Open(source.Text, source.Key);
-        var hash = await AddAsync(content);
-        content.Position = 0;
-        return (hash, content);
+        return new OpenedFile(content, () => AddAsync(content));
     }
+
+    /// <param name="HashAsync">Is called only if the content is accepted. It may read the content.</param>
+    protected sealed record OpenedFile(Stream Content, Func<Task<string>> HashAsync);
 }

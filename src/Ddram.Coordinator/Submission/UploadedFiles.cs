@@ -16,7 +16,7 @@ internal sealed class UploadedFiles(
 {
     public override Task<string> AddAsync(Stream content) => files.AddAsync(content, Cancellation);
 
-    protected override async Task<(string Sha256, Stream Content)> OpenAsync(Source source)
+    protected override async Task<OpenedFile> OpenAsync(Source source)
     {
         // Published weights need no upload if an earlier job has put them in the store.
         var hash = uploads?.GetValueOrDefault(source.Text)
@@ -27,6 +27,6 @@ internal sealed class UploadedFiles(
         }
 
         var content = await files.OpenAsync(new StoredFile(source.Name, hash), Cancellation);
-        return (hash, content);
+        return new OpenedFile(content, () => Task.FromResult(hash));
     }
 }

@@ -115,8 +115,9 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
         ["pickled statistics"] = ("the limit is [2 GB]", folder =>
             Sparse(folder, "file", [0x80, 4, 0x8E, .. BitConverter.GetBytes(1L << 31)], 1L << 32, Score)
         ),
+        // No machine reads a terabyte within the time cap, so the header alone must do.
         ["features file"] = ("more than [2 GB], the limit", folder =>
-            Sparse(folder, "file", Npy.Header("<f4", 1_281_167, 2048), 11L << 30, Score)
+            Sparse(folder, "file", Npy.Header("<f4", 1 << 27, 2048), (1L << 40) + 128, Score)
         ),
         ["upload"] = ("larger than [256 GB]", folder =>
         {
