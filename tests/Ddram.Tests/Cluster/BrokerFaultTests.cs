@@ -49,9 +49,8 @@ public sealed class BrokerFaultTests(SharedServers servers)
             );
             return true;
         });
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         await cluster.OnBrokerAsync(channel => channel.QueueDeleteAsync(BusSetup.WorkQueue));
         await worker.Process.SignalAsync("CONT");
 
@@ -110,9 +109,8 @@ public sealed class BrokerFaultTests(SharedServers servers)
         using var broker = await Broker.StartAsync();
         using var cluster = await TestCluster.CreateAsync(servers, broker);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         broker.Kill();
         await worker.Process.SignalAsync("CONT");
         await TestCluster.UntilAsync("the worker misses the broker", async () =>

@@ -9,9 +9,8 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick, stored: 0);
 
-        await cluster.FreezeInMidChunkAsync(worker, job, stored: 0);
         await coordinator.Process.SignalAsync("KILL");
         await worker.Process.SignalAsync("CONT");
         await job.Client.UntilAsync(() =>
@@ -73,8 +72,8 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
         var junior = await cluster.CoordinatorAsync();
         Submission[] jobs =
         [
-            await cluster.SubmitAsync(junior, TestJobs.Steady),
-            await cluster.SubmitAsync(elder, TestJobs.Steady),
+            await cluster.SubmitAsync(junior, TestJobs.Quick),
+            await cluster.SubmitAsync(elder, TestJobs.Quick),
         ];
         await TestCluster.UntilMetricAsync(elder, "ddram_chunks_in_flight", "", sent => sent > 0);
 

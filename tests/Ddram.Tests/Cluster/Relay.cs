@@ -30,11 +30,14 @@ internal sealed class Relay : IDisposable
 
     public void Mend() => _open = new CancellationTokenSource();
 
-    /// <summary>
-    /// The next HTTP request whose first line matches gets no answer. The task ends when it has come.
-    /// </summary>
-    public Task HoldAsync(Func<string, bool> matches) =>
-        (_trap = new Trap(matches, new(TaskCreationOptions.RunContinuationsAsynchronously))).Sprung.Task;
+    /// <summary>Holds back the next HTTP request whose first line matches. The task ends when it has come.</summary>
+    /// <param name="until">When the request may go on. By default it never does.</param>
+    public Task HoldAsync(Func<string, bool> matches, Task? until = null)
+    {
+        var trap = new Trap(matches, Release: until ?? Task.Delay(Timeout.Infinite));
+        _trap = trap;
+        return trap.Sprung.Task;
+    }
 
     public void Dispose()
     {
@@ -75,12 +78,15 @@ internal sealed class Relay : IDisposable
                 && trap.Sprung.TrySetResult()
             )
             {
-                continue;
+                await trap.Release.WaitAsync(cut);
             }
 
             await server.WriteAsync(buffer.AsMemory(0, length), cut);
         }
     }
 
-    private sealed record Trap(Func<string, bool> Matches, TaskCompletionSource Sprung);
+    private sealed record Trap(Func<string, bool> Matches, Task Release)
+    {
+        public TaskCompletionSource Sprung { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
 }

@@ -5,25 +5,37 @@ namespace Ddram.Tests.Cluster;
 public sealed class SchedulingTests(SharedServers servers)
 {
     [Fact]
-    public async Task A_cancelled_job_stops_in_mid_chunk_and_resumes_when_it_is_sent_again()
+    public async Task A_cancelled_job_stops_in_mid_chunk()
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Lengthy);
+        var job = await cluster.SubmitAsync(coordinator, TestJobs.Endless);
+        await TestCluster.UntilMetricAsync(worker, "ddram_denoiser_calls_total", "", calls => calls > 0);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         await cluster.Ddram(coordinator, "cancel", job.Id).ExitsWithAsync(0);
-        await worker.Process.SignalAsync("CONT");
 
         await job.Client.ExitsWithAsync(1);
         Assert.Contains("cancelled", job.Client.Error);
         await TestCluster.UntilMetricAsync(worker, "ddram_worker_chunks_held", "", held => held == 0);
-        Assert.Equal(TestJobs.ChunkSize, await TestCluster.MetricAsync(worker, "ddram_samples_total"));
+        Assert.Equal(0, await TestCluster.MetricAsync(worker, "ddram_samples_total"));
+    }
 
-        var again = await cluster.SubmitAsync(coordinator, TestJobs.Lengthy);
+    [Fact]
+    public async Task A_cancelled_job_resumes_when_it_is_sent_again()
+    {
+        using var cluster = await TestCluster.CreateAsync(servers);
+        var (coordinator, worker) = await cluster.BothAsync();
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
+        await cluster.Ddram(coordinator, "cancel", job.Id).ExitsWithAsync(0);
+        await job.Client.ExitsWithAsync(1);
+
+        // The worker is still frozen, so the store has just the one chunk.
+        var again = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
+        await worker.Process.SignalAsync("CONT");
+
         await cluster.EndsAsRunDoesAsync(again);
         Assert.Equal(job.Id, again.Id);
-        Assert.Contains("1 to make", again.Client.Error);
+        Assert.Contains($"{TestJobs.Chunks - 1} to make", again.Client.Error);
     }
 
     [Fact]

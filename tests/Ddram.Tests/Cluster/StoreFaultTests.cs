@@ -8,9 +8,8 @@ public sealed class StoreFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         cluster.ToStore.Cut();
         await worker.Process.SignalAsync("CONT");
         await Task.Delay(TimeSpan.FromSeconds(30), TestContext.Current.CancellationToken);
@@ -26,9 +25,8 @@ public sealed class StoreFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         await FlipBitAsync(cluster);
         await worker.Process.SignalAsync("CONT");
 
@@ -36,7 +34,7 @@ public sealed class StoreFaultTests(SharedServers servers)
         await TestCluster.UntilMetricAsync(coordinator, "ddram_chunks_resent_total", "damaged", runs => runs > 0);
 
         await FlipBitAsync(cluster);
-        var again = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var again = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
 
         await cluster.EndsAsRunDoesAsync(again);
         Assert.Contains("It is being made again", again.Client.Error);

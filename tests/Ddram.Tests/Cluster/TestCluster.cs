@@ -189,24 +189,31 @@ internal sealed class TestCluster : IDisposable
     public Task<string[]> AttemptsAsync(Submission submission) =>
         KeysAsync($"{Keys.JobFolder(submission.Id)}attempts/");
 
-    /// <summary>Stops the job's only worker while it computes, once it has stored so many chunks.</summary>
-    public Task FreezeInMidChunkAsync(HostProcess worker, Submission submission, int stored = 1) =>
-        UntilAsync("the worker is in mid-chunk", async () =>
-        {
-            if ((await StoredAsync()).Length < stored || await AttemptsAsync(submission) is not [var attempt])
-            {
-                return false;
-            }
+    /// <summary>Submits a job, and stops its only worker as that begins a chunk, with so many others stored.</summary>
+    public async Task<Submission> SubmitAndFreezeAsync(
+        HostProcess coordinator,
+        HostProcess worker,
+        string job,
+        int stored = 1
+    )
+    {
+        // A worker records its attempt at a chunk before it computes. While that write is held back it can get no
+        // further, so it does not matter how fast it is, or how late the signal comes.
+        var attempts = 0;
+        bool BeginsTheChunk(string request) =>
+            request.StartsWith("PUT", StringComparison.Ordinal)
+            && request.Contains("attempts", StringComparison.Ordinal)
+            && Interlocked.Increment(ref attempts) == stored + 1;
 
-            await worker.Process.SignalAsync("STOP");
-            if ((await AttemptsAsync(submission)).Contains(attempt))
-            {
-                return true;
-            }
-
-            await worker.Process.SignalAsync("CONT");
-            return false;
-        });
+        var frozen = new TaskCompletionSource();
+        var begun = ToStore.HoldAsync(BeginsTheChunk, until: frozen.Task);
+        var submission = await SubmitAsync(coordinator, job);
+        await submission.Client.UntilAsync(() => begun.IsCompleted);
+        await UntilMetricAsync(worker, "ddram_chunks_ended_total", "stored", ended => ended >= stored);
+        await worker.Process.SignalAsync("STOP");
+        frozen.SetResult();
+        return submission;
+    }
 
     /// <summary>
     /// Without a worker, this waits until the coordinator has sent all that it will, and returns how many chunks that

@@ -7,14 +7,15 @@ internal static class TestJobs
         Chunks = 6,
         Seeds = Chunks * ChunkSize;
 
-    /// <summary>More chunks than one worker is sent at once, each long enough to be caught in the middle.</summary>
-    public static string Steady { get; } = Of(Chunks, steps: 12_000);
-
+    /// <summary>More chunks than one worker is sent at once.</summary>
     public static string Quick { get; } = Of(Chunks, steps: 8);
 
     /// <summary>Two chunks that take seconds.</summary>
     public static string Lengthy { get; } = Of(chunks: 2, steps: 60_000);
 
-    public static string Of(int chunks, int steps) =>
-        $$$"""{model: mixture.json, seeds: 0-{{{(chunks * ChunkSize) - 1}}}, chunkSize: {{{ChunkSize}}}, sampler: {solver: euler, steps: {{{steps}}}}, metrics: {extractor: identity, reference: exact}}""";
+    /// <summary>One chunk that would take far longer than any test waits.</summary>
+    public static string Endless { get; } = Of(chunks: 1, steps: 100_000, chunkSize: 500_000);
+
+    public static string Of(int chunks, int steps, int chunkSize = ChunkSize) =>
+        $$$"""{model: mixture.json, seeds: 0-{{{(chunks * chunkSize) - 1}}}, chunkSize: {{{chunkSize}}}, sampler: {solver: euler, steps: {{{steps}}}}, metrics: {extractor: identity, reference: exact}}""";
 }

@@ -10,9 +10,8 @@ public sealed class WorkerFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(worker, job);
         await worker.Process.SignalAsync("KILL");
         await worker.Process.ExitAsync();
         Assert.InRange((await cluster.StoredAsync()).Length, 1, TestJobs.Chunks - 1);
@@ -26,16 +25,15 @@ public sealed class WorkerFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, frozen) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, frozen, TestJobs.Quick);
 
-        await cluster.FreezeInMidChunkAsync(frozen, job);
         var other = await cluster.WorkerAsync();
         await cluster.EndsAsRunDoesAsync(job);
         await other.Process.SignalAsync("KILL");
         await frozen.Process.SignalAsync("CONT");
 
+        await cluster.EndsAsRunDoesAsync(await cluster.SubmitAsync(coordinator, TestJobs.Of(chunks: 2, steps: 4)));
         await cluster.EndsAsRunDoesAsync(await cluster.SubmitAsync(coordinator, TestJobs.Quick));
-        await cluster.EndsAsRunDoesAsync(await cluster.SubmitAsync(coordinator, TestJobs.Steady));
     }
 
     [Fact]
@@ -43,9 +41,8 @@ public sealed class WorkerFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAsync(coordinator, TestJobs.Lengthy);
+        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Lengthy, stored: 0);
 
-        await cluster.FreezeInMidChunkAsync(worker, job, stored: 0);
         Assert.Empty(await cluster.StoredAsync());
         await worker.Process.SignalAsync("TERM");
         await worker.Process.SignalAsync("CONT");
@@ -64,7 +61,7 @@ public sealed class WorkerFaultTests(SharedServers servers)
         using var cluster = await TestCluster.CreateAsync(servers);
         var coordinator = await cluster.CoordinatorAsync();
         var fatal = await cluster.SubmitAsync(coordinator, TestJobs.Of(chunks: 1, steps: 100_000));
-        var other = await cluster.SubmitAsync(coordinator, TestJobs.Steady);
+        var other = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
 
         // The test does what the kernel does to a worker that runs out of memory on this chunk.
         for (var attempt = 1; attempt <= Attempts.Limit; attempt++)
