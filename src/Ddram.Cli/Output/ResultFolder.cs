@@ -65,12 +65,14 @@ internal sealed class ResultFolder : OutputFolder
     {
         // A user's own result.json may have an id too, but only Ddram's has a numericsVersion.
         var result = Inside(JobResult.FileName);
+        var wasThere = System.IO.Path.Exists(result);
         var id = FolderChecks.ReadText(result, json =>
             json.TryGetProperty("numericsVersion", out _) ? json.GetProperty("id") : default
         );
 
-        // Test for the file only after reading it, since another ddram may have just moved it away.
-        return id is not null || System.IO.Path.Exists(result) ? id : base.ReadOwner();
+        // Another ddram may put its file there, or move one away, while this reads. A user's file is there throughout.
+        var isUsers = id is null && wasThere && System.IO.Path.Exists(result);
+        return isUsers ? null : id ?? base.ReadOwner();
     }
 
     private static void RequireNoFile(string flag, string? path)
