@@ -11,7 +11,7 @@ public sealed class CoordinatorFaultTests(SharedServers servers)
         var (coordinator, worker) = await cluster.BothAsync();
         var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick, stored: 0);
 
-        await coordinator.Process.SignalAsync("KILL");
+        coordinator.Process.Kill();
         await worker.Process.SignalAsync("CONT");
         await job.Client.UntilAsync(() =>
             job.Client.Error.Contains("Waiting for the coordinator", StringComparison.Ordinal)

@@ -16,6 +16,9 @@ public sealed class ScoringTests(SharedServers servers)
         var real = TestPictures.StatisticsOf(folder.WritePictures("real", 40, seed: 3));
         float[][] sets = [folder.WritePictures("a", 60), folder.WritePictures("b", 70, seed: 2)];
 
+        // No fault is meant here. A host that merely stalls must not have its scoring sent to another.
+        cluster.Settings["Ddram__LostAfter"] = "01:00:00";
+
         // Only the coordinator reaches the store through this relay.
         var chunksRead = cluster.ToStore.HoldAsync(request =>
             request.StartsWith("GET", StringComparison.Ordinal)

@@ -19,8 +19,9 @@ public sealed class TelemetryTests(SharedServers servers)
 
         int Count(string name) => collector.Spans.Count(span => span.Name == name);
         string[] ofChunk = ["queue chunk", "make chunk", "sample", "features", "upload"];
+        string[] ofJob = ["submit job", "reduce run"];
         await TestCluster.UntilAsync("all spans have come", () =>
-            Task.FromResult(Count("reduce run") > 0 && ofChunk.All(name => Count(name) >= TestJobs.Chunks))
+            Task.FromResult(ofJob.All(name => Count(name) > 0) && ofChunk.All(name => Count(name) >= TestJobs.Chunks))
         );
         var submission = Assert.Single(collector.Spans, span => span.Name == "submit job");
         Assert.All(collector.Spans, span => Assert.Equal(submission.TraceId, span.TraceId));

@@ -189,6 +189,23 @@ internal sealed class TestCluster : IDisposable
     public Task<string[]> AttemptsAsync(Submission submission) =>
         KeysAsync($"{Keys.JobFolder(submission.Id)}attempts/");
 
+    /// <summary>
+    /// Holds a worker back as it begins a chunk, so that it does not matter how fast it is or how late a test acts. The
+    /// task ends when the worker has got there.
+    /// </summary>
+    /// <param name="earlier">How many chunks are let through first.</param>
+    public Task HoldChunkAsync(int earlier, Task until)
+    {
+        // A worker records its attempt at a chunk before it computes, and keeps its device meanwhile.
+        var attempts = 0;
+        bool BeginsTheChunk(string request) =>
+            request.StartsWith("PUT", StringComparison.Ordinal)
+            && request.Contains("attempts", StringComparison.Ordinal)
+            && Interlocked.Increment(ref attempts) == earlier + 1;
+
+        return ToStore.HoldAsync(BeginsTheChunk, until);
+    }
+
     /// <summary>Submits a job, and stops its only worker as that begins a chunk, with so many others stored.</summary>
     public async Task<Submission> SubmitAndFreezeAsync(
         HostProcess coordinator,
@@ -197,16 +214,8 @@ internal sealed class TestCluster : IDisposable
         int stored = 1
     )
     {
-        // A worker records its attempt at a chunk before it computes. While that write is held back it can get no
-        // further, so it does not matter how fast it is, or how late the signal comes.
-        var attempts = 0;
-        bool BeginsTheChunk(string request) =>
-            request.StartsWith("PUT", StringComparison.Ordinal)
-            && request.Contains("attempts", StringComparison.Ordinal)
-            && Interlocked.Increment(ref attempts) == stored + 1;
-
         var frozen = new TaskCompletionSource();
-        var begun = ToStore.HoldAsync(BeginsTheChunk, until: frozen.Task);
+        var begun = HoldChunkAsync(earlier: stored, until: frozen.Task);
         var submission = await SubmitAsync(coordinator, job);
         await submission.Client.UntilAsync(() => begun.IsCompleted);
         await UntilMetricAsync(worker, "ddram_chunks_ended_total", "stored", ended => ended >= stored);

@@ -14,7 +14,7 @@ public sealed class WorkerFaultTests(SharedServers servers)
 
         await worker.Process.SignalAsync("KILL");
         await worker.Process.ExitAsync();
-        Assert.InRange((await cluster.StoredAsync()).Length, 1, TestJobs.Chunks - 1);
+        Assert.Single(await cluster.StoredAsync());
         await cluster.WorkerAsync();
 
         await cluster.EndsAsRunDoesAsync(job);
@@ -41,11 +41,15 @@ public sealed class WorkerFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, worker) = await cluster.BothAsync();
-        var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Lengthy, stored: 0);
+        var draining = new TaskCompletionSource();
+        var begun = cluster.HoldChunkAsync(earlier: 0, until: draining.Task);
+        var job = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
+        await job.Client.UntilAsync(() => begun.IsCompleted);
 
-        Assert.Empty(await cluster.StoredAsync());
         await worker.Process.SignalAsync("TERM");
-        await worker.Process.SignalAsync("CONT");
+        await worker.Process.UntilLoggedAsync("Beginning no more work");
+        Assert.Empty(await cluster.StoredAsync());
+        draining.SetResult();
 
         Assert.Equal(0, await worker.Process.ExitAsync());
         Assert.Single(await cluster.StoredAsync());

@@ -74,8 +74,11 @@ public sealed partial class MonitoringTests
             });
         }
 
-        Assert.Equal(2, Assert.Single(await prometheus.QueryAsync("sum(up)")));
-        Assert.InRange(Assert.Single(await prometheus.QueryAsync("ddram_samples_total")), 64, 50_064);
+        // A busy host may miss one scrape, which has only a second.
+        await coordinator.Process.UntilAsync("both hosts are up, and the samples are counted", async () =>
+            await prometheus.QueryAsync("sum(up)") is [2]
+            && await prometheus.QueryAsync("ddram_samples_total") is [>= 64 and <= 50_064]
+        );
 
         var scaler = Scaler().Match(File.ReadAllText(Repository.File("deploy/k8s/base/scaling.yaml")));
         var cluster = await Loopback.Http.GetStringAsync(

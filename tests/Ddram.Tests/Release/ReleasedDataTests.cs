@@ -64,8 +64,9 @@ public sealed class ReleasedDataTests : IDisposable
     {
         Unpack(release);
         var chunks = _user.Stamps();
+        var sampled = _user.Stamps("*.samples").Count;
 
-        var (_, progress) = await DdramProcess.RunAsync(
+        await DdramProcess.RunAsync(
             _user.Folder.Root,
             0,
             "run",
@@ -79,7 +80,7 @@ public sealed class ReleasedDataTests : IDisposable
         );
         await DdramAsync("run", "active.yaml", "--out", "fresh", "--device", "cpu");
 
-        Assert.Contains("2 to make", progress);
+        Assert.Equal(sampled + 2, _user.Stamps("*.samples").Count);
         Assert.Subset(_user.Stamps(), chunks);
 
         // On another processor, rounding may move a pixel by one level.

@@ -21,8 +21,9 @@ internal static class Loopback
             var port = FirstPort + (Interlocked.Increment(ref _taken) % Ports);
             try
             {
-                using var listener = new TcpListener(IPAddress.Loopback, port);
-                listener.Start();
+                // It must not listen. A child that another test starts just now would hold the port for a moment.
+                using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+                probe.Bind(new IPEndPoint(IPAddress.Loopback, port));
                 return port;
             }
             catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)

@@ -56,13 +56,14 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
     {
         await using var visit = await Visit.StartAsync(browser, server.Url);
 
-        // The last run takes so long that the job is still active when the others are done.
+        // The last run takes so long that the job is still active when the others are done. It is one chunk, which
+        // leaves the worker room to score them.
         await visit.SubmitAsync(
             """
             name: charted
             model: builtin:fashion
             seeds: 0-63
-            chunkSize: 32
+            chunkSize: 64
             sampler: {solver: euler, nfe: [2, 4, 9000]}
             metrics: {extractor: 'builtin:fashion', reference: 'builtin:fashion'}
             """
@@ -102,18 +103,15 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         Assert.DoesNotContain(visit.Requests, url => url.EndsWith("/runs/1/grid", StringComparison.Ordinal));
 
         // A real passing fault takes a store that fails, so one is written into the real status.
-        await visit.Page.RouteAsync(
-            "**/api/v1/page/jobs/*",
-            async route =>
-            {
-                var json = await Loopback.Http.GetStringAsync(route.Request.Url);
-                var view = JsonNode.Parse(json)!;
-                view["status"]!["trouble"] = "<b>The store is slow.";
-                await route.FulfillAsync(new() { Body = view.ToJsonString() });
-            },
-            new() { Times = 2 }
-        );
+        await visit.Page.RouteAsync("**/api/v1/page/jobs/*", async route =>
+        {
+            var json = await Loopback.Http.GetStringAsync(route.Request.Url);
+            var view = JsonNode.Parse(json)!;
+            view["status"]!["trouble"] = "<b>The store is slow.";
+            await route.FulfillAsync(new() { Body = view.ToJsonString() });
+        });
         await Expect(visit.Page.Locator(".passing")).ToContainTextAsync("<b>The store is slow.");
+        await visit.Page.UnrouteAllAsync(new() { Behavior = UnrouteBehavior.Wait });
         await Expect(visit.Page.Locator(".passing")).ToBeEmptyAsync();
 
         await visit.Link("Jobs").PressAsync("Enter");
