@@ -18,10 +18,15 @@ internal sealed class SavedStatistics(IStore store)
             ?? throw new SeriesDamagedException(series);
         try
         {
-            // Reading the arrays checks their checksums.
+            // Checksums show any damage. Reading the arrays would take a coordinator several times their size.
+            using var zip = Zip.Open(new MemoryStream(stored.Value), leaveOpen: false);
+            foreach (var entry in zip.Entries)
+            {
+                entry.Verify();
+            }
+
             using var file = DataSet.Open(new MemoryStream(stored.Value));
-            file.ReadSpatialStatistics();
-            return file.ReadStatistics() is null ? throw new SeriesDamagedException(series) : stored.Value;
+            return file.HasStatistics ? stored.Value : throw new SeriesDamagedException(series);
         }
         catch (InvalidDataException)
         {

@@ -47,6 +47,23 @@ public sealed class ImagesJobTests : IDisposable
         Assert.Empty(_user.Folder.Files("store/v1/files"));
     }
 
+    [Fact]
+    public async Task Stored_statistics_that_are_damaged_are_made_again()
+    {
+        const string Job = "{images: a, statistics: {extractor: pixels.onnx}}";
+        _user.Folder.WritePictures("a", 20);
+        await _user.RunAsync(Job);
+        var stored = $"store/v1/jobs/{_user.Result().GetProperty("id")}/statistics/0";
+        var bytes = _user.Folder.Read(stored);
+        bytes[bytes.Length / 2] ^= 1;
+        _user.Folder.Write(stored, bytes);
+
+        var (_, error) = await _user.RunAsync(Job, output: "again");
+
+        Assert.Contains("made again", error);
+        Assert.Equal(_user.Exported(), _user.Exported("again"));
+    }
+
     [Theory]
     [InlineData("{images: a, seeds: 0-3, statistics: {extractor: e}}", "seeds: a job with 'images' samples nothing")]
     [InlineData("{images: a, model: m, statistics: {extractor: e}}", "model: a job with 'images' samples nothing")]
