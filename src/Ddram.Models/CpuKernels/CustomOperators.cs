@@ -26,7 +26,7 @@ internal static unsafe class CustomOperators
 
     private static readonly (string Name, Func<nint, IKernel> Create)[] Operators =
     [
-        (WinogradKernel.Name, _ => new WinogradKernel()),
+        (WinogradKernel.Name, info => new WinogradKernel(info)),
         (GroupNormKernel.Name, info => new GroupNormKernel(info)),
     ];
 

@@ -45,8 +45,8 @@ internal readonly unsafe struct WinogradConvolution<T>
     private WinogradConvolution(ConvolutionShape shape, float* scratch)
     {
         _shape = shape;
-        _tilesAcross = (shape.Width + TileSide - 1) / TileSide;
-        _tilesDown = (shape.Height + TileSide - 1) / TileSide;
+        _tilesAcross = (shape.OutputWidth + TileSide - 1) / TileSide;
+        _tilesDown = (shape.OutputHeight + TileSide - 1) / TileSide;
         _weights = scratch;
         _sums = _weights + (Places * WeightRun);
         _zeros = _sums + (Places * SumRun);
@@ -108,10 +108,10 @@ internal readonly unsafe struct WinogradConvolution<T>
 
     /// <summary>Its index among all the batch's pixels, or −1 if it lies outside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long PixelAt(int sample, int row, int column)
+    private long PixelAt(int sample, int row, int column, int height, int width)
     {
-        var isInside = sample < _shape.Batch && (uint)row < _shape.Height && (uint)column < _shape.Width;
-        return isInside ? ((((long)sample * _shape.Height) + row) * _shape.Width) + column : -1;
+        var isInside = sample < _shape.Batch && (uint)row < height && (uint)column < width;
+        return isInside ? ((((long)sample * height) + row) * width) + column : -1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -121,7 +121,9 @@ internal readonly unsafe struct WinogradConvolution<T>
         var pixels = stackalloc T*[Places];
         for (var place = 0; place < Places; place++)
         {
-            var pixel = PixelAt(sample, top + (place / PatchSide) - 1, left + (place % PatchSide) - 1);
+            var row = top + (place / PatchSide) - _shape.Padding;
+            var column = left + (place % PatchSide) - _shape.Padding;
+            var pixel = PixelAt(sample, row, column, _shape.Height, _shape.Width);
             pixels[place] = (T*)(pixel < 0 ? _zeros : x + (pixel * _shape.Inputs));
         }
 
@@ -192,7 +194,9 @@ internal readonly unsafe struct WinogradConvolution<T>
         var (sample, top, left) = Locate(tile);
         for (var place = 0; place < Pixels; place++)
         {
-            var pixel = PixelAt(sample, top + (place / TileSide), left + (place % TileSide));
+            var row = top + (place / TileSide);
+            var column = left + (place % TileSide);
+            var pixel = PixelAt(sample, row, column, _shape.OutputHeight, _shape.OutputWidth);
             if (pixel >= 0)
             {
                 var to = (T*)(y + (pixel * _shape.Outputs));

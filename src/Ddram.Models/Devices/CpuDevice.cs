@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using Ddram.Models.CpuKernels;
 using Ddram.Models.Onnx;
@@ -20,6 +21,9 @@ internal sealed class CpuDevice : Device
 
     public static GraphForm Tuned { get; } =
         new("Winograd convolutions and fused group norms", GroupNormFusion.Cpu.Rewrite, CpuConvolutions.Rewrite);
+
+    // With no vector instructions, our kernels are far slower than ONNX Runtime's.
+    internal override GraphForm InceptionForm => Vector.IsHardwareAccelerated ? Tuned : GraphForm.Plain;
 
     // Small, so that no core waits long for another's last batch.
     internal override int DefaultBatchValues => 1 << 12;

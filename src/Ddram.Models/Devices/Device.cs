@@ -34,6 +34,12 @@ public abstract class Device
     internal GraphTuner Tuner { get; }
 
     /// <summary>
+    /// The form in which it runs Inception. No trial chooses it, since the forms are so close in speed that chance
+    /// would decide a score's last digits.
+    /// </summary>
+    internal virtual GraphForm InceptionForm => GraphForm.Plain;
+
+    /// <summary>
     /// If set, ONNX Runtime records where each node of each later session runs, in files of this prefix.
     /// </summary>
     internal string? ProfilePrefix { get; set; }

@@ -1,4 +1,6 @@
+using Ddram.Models.Devices;
 using Ddram.Models.Runtime;
+using Ddram.Models.Tuning;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models;
@@ -24,7 +26,8 @@ public sealed class FeatureSession : IDisposable
     public FeatureSession(Extractor extractor, Device device, int? batch = null)
     {
         _extractor = extractor;
-        _session = device.Open(extractor.Model);
+        var form = extractor.IsInception ? device.InceptionForm : GraphForm.Plain;
+        _session = device.Open(extractor.Model, new GraphSettings(form, Precision.Float32));
         _batcher = new Batcher(device, batch);
     }
 
@@ -58,6 +61,17 @@ public sealed class FeatureSession : IDisposable
         ReadOnlyMemory<byte> images,
         IReadOnlyList<int> shape,
         CancellationToken cancellation = default
+    ) => Extract(images, shape, onDone: null, cancellation);
+
+    /// <inheritdoc/>
+    public void Dispose() => _session.Dispose();
+
+    /// <param name="onDone">Is told how many images each batch had, on any thread.</param>
+    internal float[] Extract(
+        ReadOnlyMemory<byte> images,
+        IReadOnlyList<int> shape,
+        Action<int>? onDone,
+        CancellationToken cancellation
     )
     {
         if (shape is not [> 0, > 0, > 0] || images.Length % ((long)shape[0] * shape[1] * shape[2]) != 0)
@@ -85,6 +99,7 @@ public sealed class FeatureSession : IDisposable
             }
 
             Run(batch, [count, channels, shape[1], shape[2]]).CopyTo(rows, first);
+            onDone?.Invoke(count);
         }
 
         _batcher.Run(
@@ -102,9 +117,6 @@ public sealed class FeatureSession : IDisposable
 
         return features;
     }
-
-    /// <inheritdoc/>
-    public void Dispose() => _session.Dispose();
 
     private float[][] Run(byte[] images, long[] shape)
     {

@@ -13,6 +13,7 @@ internal sealed class InceptionGraph
 
     private const int SpatialChannels = 7;
     private const int Side = 299;
+    private const int LastSide = 8;
     private const int Width = 2048;
     private const int Classes = 1008;
     private const double BatchNormEpsilon = 0.001;
@@ -27,21 +28,26 @@ internal sealed class InceptionGraph
     public static ModelProto Build(StateDict weights, InceptionOptions options) =>
         new InceptionGraph(weights).Build(options);
 
-    private static Map MaxPool(Map x, long stride, long pad) =>
-        x with
-        {
-            Value = x.Value.Apply(
-                "MaxPool",
-                ("kernel_shape", new long[] { 3, 3 }),
-                ("strides", new[] { stride, stride }),
-                ("pads", new[] { pad, pad, pad, pad })
-            ),
-        };
+    private static Map MaxPool(Map x, long stride, long pad)
+    {
+        var pooled = x.Value.Apply(
+            "MaxPool",
+            ("kernel_shape", new long[] { 3, 3 }),
+            ("strides", new[] { stride, stride }),
+            ("pads", new[] { pad, pad, pad, pad })
+        );
+        return new Map(pooled, x.Channels, SideAfter(x.Side, kernel: 3, stride, pad));
+    }
+
+    private static long SideAfter(long side, long kernel, long stride, long pad) =>
+        ((side + (2 * pad) - kernel) / stride) + 1;
+
+    private static Map Relu(Map x) => x with { Value = x.Value.Apply("Relu") };
 
     private ModelProto Build(InceptionOptions options)
     {
         var images = _graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2);
-        var x = Stem(new Map(Prepare(images.Cast(ElementType.Float32), options.Resize), 3));
+        var x = Stem(new Map(Prepare(images.Cast(ElementType.Float32), options.Resize), Channels: 3, Side));
         x = Block35(x, "Mixed_5b", 32);
         x = Block35(x, "Mixed_5c", 64);
         x = Block35(x, "Mixed_5d", 64);
@@ -151,7 +157,8 @@ internal sealed class InceptionGraph
     private Map Join(params Map[] branches) =>
         new(
             _graph.Node("Concat", [.. branches.Select(branch => branch.Value)], ("axis", 1)),
-            branches.Sum(branch => branch.Channels)
+            branches.Sum(branch => branch.Channels),
+            branches[0].Side
         );
 
     /// <summary>Convolutions one after another, whose names end in _1, _2 and so on.</summary>
@@ -170,27 +177,32 @@ internal sealed class InceptionGraph
     private Map Averaged(Map x, string block, int channels)
     {
         var convolved = Affine(x, $"{block}.branch_pool", channels, 1, 1, 1, padded: false);
-        var averaged = convolved.Apply(
+        var averaged = convolved.Value.Apply(
             "AveragePool",
             ("kernel_shape", new long[] { 3, 3 }),
             ("pads", new long[] { 1, 1, 1, 1 }),
             ("count_include_pad", 0)
         );
-        return new Map(averaged.Apply("Relu"), channels);
+        return Relu(convolved with { Value = averaged });
     }
 
-    private Map Halve(Map x, string name, int channels) =>
-        new(Affine(x, name, channels, 3, 3, 2, padded: false).Apply("Relu"), channels);
+    private Map Halve(Map x, string name, int channels) => Relu(Affine(x, name, channels, 3, 3, 2, padded: false));
 
     private Map Conv(Map x, string name, int channels, int height = 1, int width = 1, bool padded = true) =>
-        new(Affine(x, name, channels, height, width, 1, padded).Apply("Relu"), channels);
+        Relu(Affine(x, name, channels, height, width, 1, padded));
 
     /// <summary>A convolution with its batch norm folded in.</summary>
-    private Value Affine(Map x, string name, int channels, long height, long width, long stride, bool padded) =>
+    private Map Affine(Map x, string name, int channels, long height, long width, long stride, bool padded) =>
         _graph.In(name, () =>
         {
+            // Given the shape, a CPU can choose Winograd's method. On the last maps that was measured to be slower.
+            if ((height, width, stride) == (3, 3, 1) && x.Side > LastSide)
+            {
+                _graph.Describe(x.Value, ElementType.Float32, GraphBuilder.Batch, x.Channels, x.Side, x.Side);
+            }
+
             var (scales, bias) = BatchNorm($"{name}.bn", channels);
-            return _graph.Node(
+            var convolved = _graph.Node(
                 "Conv",
                 [
                     x.Value,
@@ -200,6 +212,7 @@ internal sealed class InceptionGraph
                 ("strides", new[] { stride, stride }),
                 ("pads", padded ? [height / 2, width / 2, height / 2, width / 2] : new long[4])
             );
+            return new Map(convolved, channels, SideAfter(x.Side, height, stride, pad: padded ? height / 2 : 0));
         });
 
     /// <summary>A batch norm as x·scale + bias, for each channel.</summary>
@@ -218,6 +231,6 @@ internal sealed class InceptionGraph
         return (scales, bias);
     }
 
-    /// <summary>A feature map, N×C×H×W.</summary>
-    private sealed record Map(Value Value, int Channels);
+    /// <summary>A square feature map, N×C×H×W.</summary>
+    private sealed record Map(Value Value, int Channels, long Side);
 }

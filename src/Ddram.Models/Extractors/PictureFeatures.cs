@@ -24,6 +24,7 @@ internal static class PictureFeatures
     /// together. The next pictures are decoded while the extractor runs.
     /// </summary>
     /// <param name="range">Black and white, from <see cref="ValueSurvey"/>.</param>
+    /// <param name="onDone">Is told how many pictures each batch had, on any thread.</param>
     /// <exception cref="InvalidDataException">
     /// An image is unreadable, or does not suit the extractor. The message names it.
     /// </exception>
@@ -32,6 +33,7 @@ internal static class PictureFeatures
         ImageSet images,
         IEnumerable<int> indices,
         ValueRange? range,
+        Action<int>? onDone,
         CancellationToken cancellation
     )
     {
@@ -43,7 +45,7 @@ internal static class PictureFeatures
                 session.Extractor.CheckTakes(picture, images.NameOf(index));
             }
 
-            var rows = ExtractByShape(session, group.ConvertAll(item => item.Picture), cancellation);
+            var rows = ExtractByShape(session, group.ConvertAll(item => item.Picture), onDone, cancellation);
             foreach (var (row, (index, _)) in rows.Zip(group))
             {
                 if (!Array.TrueForAll(row, float.IsFinite))
@@ -86,6 +88,7 @@ internal static class PictureFeatures
     private static float[][] ExtractByShape(
         FeatureSession session,
         List<Picture> pictures,
+        Action<int>? onDone,
         CancellationToken cancellation
     )
     {
@@ -104,7 +107,7 @@ internal static class PictureFeatures
                 pictures[places[i]].Pixels.CopyTo(pixels.AsMemory(i * imageBytes));
             }
 
-            var features = session.Extract(pixels, [channels, height, width], cancellation);
+            var features = session.Extract(pixels, [channels, height, width], onDone, cancellation);
             foreach (var (place, row) in places.Zip(features.Chunk(features.Length / places.Length)))
             {
                 rows[place] = row;

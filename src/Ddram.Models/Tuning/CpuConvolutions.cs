@@ -33,36 +33,39 @@ internal static class CpuConvolutions
             || editor.ShapeOf(x) is not [_, long channels, long height, long width]
             || channels != inputs
             || otherSide != size
-            || !KeepsSize(node, size)
+            || outputs % WinogradKernel.ChannelBlock != 0
+            || PaddingOf(node) is not { } padding
         )
         {
             return;
         }
 
-        var bias = BiasOf(editor, node);
+        void ReplaceBy(Func<Value, Value> build)
+        {
+            var lost = size - 1 - (2 * padding);
+            long[] shape = [outputs, height - lost, width - lost];
+            editor.Replace([node], () => editor.WithChannelsLast(x, ElementType.Float32, shape, build));
+        }
+
         Value Product(Value pixels)
         {
             var product = pixels.MatMul(editor.ValueOf(weights).Reshape(outputs, inputs).Transpose(1, 0));
-            return bias is null ? product : product + bias;
+            return BiasOf(editor, node) is { } bias ? product + bias : product;
         }
 
-        var isWholeBlocks = inputs % WinogradKernel.ChannelBlock == 0 && outputs % WinogradKernel.ChannelBlock == 0;
-        var suitsWinograd = size == 3 && Math.Min(height, width) >= LeastSide;
-        if (isWholeBlocks && (size == 1 || suitsWinograd))
+        var missing = ChannelsMissing(inputs);
+        if (size == 1 && padding == 0 && missing == 0)
         {
-            long[] shape = [outputs, height, width];
-            editor.Replace([node], () =>
-                editor.WithChannelsLast(
-                    x,
-                    ElementType.Float32,
-                    shape,
-                    size == 1
-                        ? Product
-                        : pixels => Winograd(editor, node, pixels, editor.ValuesOf<float>(weights), outputs)
-                )
-            );
+            ReplaceBy(Product);
+        }
+        else if (size == 3 && padding <= 1 && Math.Min(height, width) >= LeastSide && missing <= inputs / 4)
+        {
+            ReplaceBy(pixels => Winograd(editor, node, pixels, editor.ValuesOf<float>(weights), outputs, padding));
         }
     }
+
+    /// <summary>How many channels of zeros would make whole blocks of these.</summary>
+    private static long ChannelsMissing(long channels) => -channels & (WinogradKernel.ChannelBlock - 1);
 
     /// <param name="weights">Outputs × inputs × 3 × 3.</param>
     private static Value Winograd(
@@ -70,15 +73,24 @@ internal static class CpuConvolutions
         NodeProto node,
         Value pixels,
         ReadOnlySpan<float> weights,
-        long outputs
+        long outputs,
+        long padding
     )
     {
         var graph = editor.Builder;
         var inputs = weights.Length / outputs / WinogradKernel.Taps;
-        var packed = WinogradKernel.Pack(weights, (int)outputs);
-        var kernel = graph.Weights(ElementType.Float32, packed, WinogradKernel.PackedShape(outputs, inputs));
+        var missing = ChannelsMissing(inputs);
+        var filled = missing == 0 ? pixels : graph.Node("Pad", [pixels, graph.Integers(0, 0, 0, 0, 0, 0, 0, missing)]);
+        var shape = WinogradKernel.PackedShape(outputs, inputs + missing);
+        var packed = WinogradKernel.Pack(weights, (int)outputs, (int)(inputs + missing));
+        var kernel = graph.Weights(ElementType.Float32, packed, shape);
         var bias = BiasOf(editor, node) ?? graph.Constant(new float[outputs], outputs);
-        return editor.AddNode(CustomOperators.Domain, WinogradKernel.Name, [pixels, kernel, bias]);
+        return editor.AddNode(
+            CustomOperators.Domain,
+            WinogradKernel.Name,
+            [filled, kernel, bias],
+            (WinogradKernel.Padding, (int)padding)
+        );
     }
 
     private static Value? BiasOf(GraphEditor editor, NodeProto convolution) =>
@@ -111,21 +123,23 @@ internal static class CpuConvolutions
                 (int)inputs,
                 (int)outputs
             );
-            return Winograd(editor, node, repeated.Reshape(0, 2 * height, 2 * width, inputs), weights, outputs);
+            var upsampled = repeated.Reshape(0, 2 * height, 2 * width, inputs);
+            return Winograd(editor, node, upsampled, weights, outputs, padding: 1);
         }
 
         long[] shape = [outputs, 2 * height, 2 * width];
         editor.Replace([node], () => editor.WithChannelsLast(node.Input[0], ElementType.Float32, shape, Convolve));
     }
 
-    private static bool KeepsSize(NodeProto convolution, long size)
+    /// <summary>Null unless it is the same on all sides, and the convolution has no stride or dilation.</summary>
+    private static long? PaddingOf(NodeProto convolution)
     {
         IEnumerable<long> Numbers(string name) =>
             convolution.Attribute.Where(attribute => attribute.Name == name).SelectMany(attribute => attribute.Ints);
 
-        var pads = Numbers("pads").DefaultIfEmpty(0);
+        var pads = Numbers("pads").DefaultIfEmpty(0).Distinct().ToList();
         var steps = Numbers("strides").Concat(Numbers("dilations"));
-        return pads.All(pad => pad == size / 2) && steps.All(step => step == 1);
+        return pads is [>= 0 and var pad] && steps.All(step => step == 1) ? pad : null;
     }
 
     /// <summary>

@@ -123,7 +123,14 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
         float[] Extract(ImageSet images, int[] indices)
         {
             var range = set.Traits?.Range;
-            return session?.Extract(images, indices, range, cancellation)
+            var passes = (double)indices.Length * series.Extractions.Count;
+            return session?.Extract(
+                images,
+                indices,
+                range,
+                done => assignment.Held.Advance(done / passes),
+                cancellation
+            )
                 ?? extraction.Pixels?.Extract(images, indices, range, cancellation)
                 ?? throw new InvalidDataException("its images need an extractor.");
         }

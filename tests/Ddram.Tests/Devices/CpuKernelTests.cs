@@ -16,35 +16,43 @@ public sealed class CpuKernelTests
     private readonly Random _random = new(7);
 
     [Theory]
-    [InlineData(1, 64, 64, 16, 16, true)]
-    [InlineData(3, 96, 32, 20, 8, false)]
-    [InlineData(2, 32, 96, 9, 30, true)]
-    [InlineData(1, 256, 64, 64, 67, true)]
+    [InlineData(1, 64, 64, 16, 16, 1, true)]
+    [InlineData(3, 96, 32, 20, 8, 1, false)]
+    [InlineData(2, 32, 96, 9, 30, 1, true)]
+    [InlineData(1, 256, 64, 64, 67, 1, true)]
+    [InlineData(2, 32, 32, 10, 21, 0, true)]
+    [InlineData(3, 80, 64, 19, 8, 0, false)]
     public void Winograd_replaces_a_convolution_and_gives_the_same_values(
         int batch,
         int inputs,
         int outputs,
         int height,
         int width,
+        long pad,
         bool bias
     )
     {
-        var model = Convolution(inputs, outputs, height, width, bias: bias);
+        var model = Convolution(inputs, outputs, height, width, pad: pad, bias: bias);
         var x = new DenseTensor<float>(Noise(batch * inputs * height * width, 1), [batch, inputs, height, width]);
+        var input = NamedOnnxValue.CreateFromTensor("x", x);
 
-        var plain = Run(model, x, GraphSettings.Plain);
+        var plain = Run(model, input, GraphSettings.Plain);
 
         Assert.Contains(WinogradKernel.Name, OperatorsOf(model));
-        Close.Equal(plain, Run(model, x, Tuned), 2e-5 * plain.Max(Math.Abs));
+        Close.Equal(plain, Run(model, input, Tuned), 2e-5 * plain.Max(Math.Abs));
     }
 
     [Theory]
     [InlineData(24, 16, 1, 1)]
     [InlineData(64, 4, 1, 1)]
     [InlineData(64, 16, 2, 1)]
-    [InlineData(64, 16, 1, 0)]
-    public void An_uneven_small_strided_or_unpadded_convolution_stays(int channels, int size, long stride, long pad) =>
-        Assert.Contains("Conv", OperatorsOf(Convolution(channels, channels, size, size, stride, pad)));
+    [InlineData(64, 16, 1, 2)]
+    public void An_uneven_small_strided_or_widely_padded_convolution_stays(
+        int channels,
+        int size,
+        long stride,
+        long pad
+    ) => Assert.Contains("Conv", OperatorsOf(Convolution(channels, channels, size, size, stride, pad)));
 
     [Fact]
     public void A_graph_of_a_user_stays()
@@ -85,13 +93,27 @@ public sealed class CpuKernelTests
         );
     }
 
+    [Fact]
+    public void Inception_has_ten_convolutions_that_suit_Winograd_and_its_features_move_only_by_rounding()
+    {
+        var model = TestWeights.Bytes("inception").AsExtractor().Model;
+        var images = new byte[3 * 64 * 64];
+        _random.NextBytes(images);
+        var input = NamedOnnxValue.CreateFromTensor("images", new DenseTensor<byte>(images, [1, 3, 64, 64]));
+
+        var plain = Run(model, input, GraphSettings.Plain);
+
+        Assert.Equal(10, OperatorsOf(model).Count(name => name == WinogradKernel.Name));
+        Close.Equal(plain, Run(model, input, Tuned), 1e-5 * plain.Max(Math.Abs));
+    }
+
     private static List<string> OperatorsOf(ModelProto model) =>
         [.. CpuDevice.Tuned.Rewrite(model).Graph.Node.Select(node => node.OpType)];
 
-    private static float[] Run(ModelProto model, DenseTensor<float> x, GraphSettings settings)
+    private static float[] Run(ModelProto model, NamedOnnxValue input, GraphSettings settings)
     {
         using var session = Device.Cpu(1).Open(model, settings);
-        using var outputs = session.Run([NamedOnnxValue.CreateFromTensor("x", x)]);
+        using var outputs = session.Run([input]);
         return [.. outputs[0].AsEnumerable<float>()];
     }
 

@@ -28,10 +28,18 @@ public sealed class InceptionOptionsTests
 
         // One is enlarged, one is shrunk, and one is enlarged across and shrunk down.
         int[] chosen = [0, 5, 6];
-        var features = session.Extract(photos.Images!, chosen, range: null, Token);
+        var done = 0;
+        var features = session.Extract(
+            photos.Images!,
+            chosen,
+            range: null,
+            count => Interlocked.Add(ref done, count),
+            Token
+        );
 
         var expected = Step($"photos-{resize}.npy").Chunk(Width).ToArray();
         Close.Equal(chosen.SelectMany(index => expected[index]), features, Tolerance);
+        Assert.Equal(chosen.Length, done);
     }
 
     [Fact]
@@ -40,7 +48,7 @@ public sealed class InceptionOptionsTests
         using var batch = TestImages.OpenData("scoring/adm-samples.npz");
         using var session = Open(new InceptionOptions(WithSpatial: true));
 
-        var row = session.Extract(batch.Images!, [0], range: null, Token);
+        var row = session.Extract(batch.Images!, [0], range: null, onDone: null, Token);
 
         Close.Equal(Step("adm-samples-features.npy")[..Width], row[..Width], Tolerance);
         Close.Equal(Step("adm-samples-spatial.npy")[..InceptionGraph.SpatialWidth], row[Width..], Tolerance);
