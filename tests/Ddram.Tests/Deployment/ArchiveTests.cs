@@ -39,5 +39,6 @@ public sealed class ArchiveTests : IDisposable
         Assert.Contains(whyNotCuda, ddram.Error);
         Assert.Contains($"{name}/libcoreclr.so", ddram.Error);
         Assert.DoesNotContain("libicu", ddram.Error);
+        Assert.Empty(_folder.Files(name, "onnxruntime*.dll"));
     }
 }
