@@ -15,6 +15,8 @@ export DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE=1 MSBUILDDISABLENODEREUSE=1
 
 # Hundreds of short .NET processes follow. Profiling their code, and mapping it twice, would cost each a tenth to a third of its time.
 export DOTNET_TieredPGO=0 DOTNET_EnableWriteXorExecute=0
+# They optimise a method only after 1,024 calls, and open no debugger's socket, which a killed one would leave behind.
+export DOTNET_TC_CallCountThreshold=0x400 DOTNET_EnableDiagnostics=0
 
 # A compiler server halves the builds' time. This one is ours alone, so that it can be stopped at the end.
 export SharedCompilationId=ddram-test-$$
