@@ -55,7 +55,7 @@ internal sealed class LocalCoordinator(
 
     public async Task<JobStatus> CancelAsync(string id, CancellationToken cancellation)
     {
-        var job = await FindAsync(id, cancellation);
+        var job = await jobs.RequireAsync(id, cancellation);
         await control.CancelAsync(job.Id, cancellation);
         return await StatusAsync(id, cancellation);
     }
@@ -65,7 +65,7 @@ internal sealed class LocalCoordinator(
         [EnumeratorCancellation] CancellationToken cancellation
     )
     {
-        var job = await FindAsync(id, cancellation);
+        var job = await jobs.RequireAsync(id, cancellation);
         await foreach (var file in results.EnumerateAsync(job, cancellation))
         {
             yield return file;
@@ -83,7 +83,4 @@ internal sealed class LocalCoordinator(
     }
 
     public Task<Freed> CollectGarbageAsync(CancellationToken cancellation) => garbage.CollectAsync(cancellation);
-
-    private async Task<StoredJob> FindAsync(string id, CancellationToken cancellation) =>
-        await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
 }

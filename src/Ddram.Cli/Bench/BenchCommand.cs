@@ -103,8 +103,7 @@ internal sealed class BenchCommand : Command
                 }
                 catch (Exception error) when (error is InvalidDataException or OnnxRuntimeException)
                 {
-                    var cause = error.Message.Replace(" Remove 'precision'.", "", StringComparison.Ordinal);
-                    UserMessages.Note($"No figure for {label} on {device.Name}: {cause}");
+                    UserMessages.Note($"No figure for {label} on {device.Name}: {error.Message}");
                 }
             }
         }

@@ -22,7 +22,7 @@ internal static class RunGrid
         CancellationToken cancellation
     )
     {
-        var stored = await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        var stored = await jobs.RequireAsync(id, cancellation);
         var job = stored.Layout.Job;
         if (run < 0 || run >= job.Runs.Count)
         {

@@ -19,7 +19,7 @@ internal static class ReportRoutes
         CancellationToken cancellation
     )
     {
-        var job = await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        var job = await jobs.RequireAsync(id, cancellation);
         var found = await outcomes.ReadAsync(job, known: null, cancellation);
         return [.. ReportFiles.ChartsOf(JobResult.Of(job.Layout, found))];
     }
@@ -32,7 +32,7 @@ internal static class ReportRoutes
         CancellationToken cancellation
     )
     {
-        var job = await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        var job = await jobs.RequireAsync(id, cancellation);
         return ResultLink.ToPath(
             $"{PageRoutes.ViewPrefix}/jobs/{job.Id}/report",
             settings.Token,
@@ -48,7 +48,7 @@ internal static class ReportRoutes
         CancellationToken cancellation
     )
     {
-        var job = await jobs.FindAsync(id, cancellation) ?? throw new UnknownJobException(id);
+        var job = await jobs.RequireAsync(id, cancellation);
         var report = await files.ReportAsync(job, cancellation);
 
         // The report states the rest of its policy itself.

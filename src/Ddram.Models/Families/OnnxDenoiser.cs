@@ -14,7 +14,7 @@ internal sealed class OnnxDenoiser : Family
         if (options.Precision == Precision.Float16)
         {
             throw new InvalidDataException(
-                $"it is {kind}, which keeps its own types and cannot be converted to float16. Remove 'precision'."
+                $"it is {kind}, which keeps its own types and cannot be converted to float16. Use float32."
             );
         }
     }

@@ -40,7 +40,7 @@ public sealed class CheckpointTests
     [Fact]
     public void Only_a_checkpoint_converts_to_float16() =>
         Assert.Contains(
-            "Remove 'precision'",
+            "Use float32",
             Assert
                 .Throws<InvalidDataException>(() =>
                     Denoiser.Load(new MemoryStream(TestModels.Mixture), Precision.Float16)
