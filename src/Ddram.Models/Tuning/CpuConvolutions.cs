@@ -29,10 +29,14 @@ internal static class CpuConvolutions
         if (
             node is not { OpType: "Conv", Input: [var x, var weights, ..] }
             || editor.ConstantOf(weights)
-                is not { DataType: (int)ElementType.Float32, Dims: [var outputs, var inputs, var size, var otherSide] }
+                is not {
+                    DataType: (int)ElementType.Float32,
+                    Dims: [> 0 and var outputs, > 0 and var inputs, var size, var otherSide]
+                }
             || editor.ShapeOf(x) is not [_, long channels, long height, long width]
             || channels != inputs
             || otherSide != size
+            || editor.ValuesOf<float>(weights).Length != outputs * inputs * size * size
             || outputs % WinogradKernel.ChannelBlock != 0
             || PaddingOf(node) is not { } padding
         )
@@ -139,7 +143,8 @@ internal static class CpuConvolutions
 
         var pads = Numbers("pads").DefaultIfEmpty(0).Distinct().ToList();
         var steps = Numbers("strides").Concat(Numbers("dilations"));
-        return pads is [>= 0 and var pad] && steps.All(step => step == 1) ? pad : null;
+        var isStated = convolution.Attribute.All(attribute => attribute.Name != "auto_pad");
+        return isStated && pads is [>= 0 and var pad] && steps.All(step => step == 1) ? pad : null;
     }
 
     /// <summary>

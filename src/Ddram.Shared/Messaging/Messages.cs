@@ -64,7 +64,7 @@ internal sealed record WorkerAlive(
     int Devices = 1
 );
 
-/// <param name="Share">How much of the sampling is done, from 0 to 1.</param>
+/// <param name="Share">How much of the computing is done, from 0 to 1.</param>
 internal sealed record WorkProgress([property: JsonPropertyName("chunk")] WorkItem Item, double Share);
 
 /// <summary>To every coordinator: the job's state or outcomes have changed.</summary>

@@ -18,7 +18,7 @@ internal sealed class SavedStatistics(IStore store)
             ?? throw new SeriesDamagedException(series);
         try
         {
-            // Checksums show any damage. Reading the arrays would take a coordinator several times their size.
+            // Checksums show damage to the arrays. Reading those would take a coordinator several times their size.
             using var zip = Zip.Open(new MemoryStream(stored.Value), leaveOpen: false);
             foreach (var entry in zip.Entries)
             {

@@ -1,10 +1,15 @@
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Web;
+using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Shared;
 using Ddram.Shared.JobFiles;
+using Ddram.Shared.Storage;
+using Ddram.Tests.Cluster;
+using Ddram.Tests.Faults;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;
+using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Cli;
 
@@ -45,6 +50,32 @@ public sealed class ImagesJobTests : IDisposable
         Close.Equal(second, _user.Array("features.npy", run: 1).ToDoubles(), 0);
         Assert.Equal(60, _user.Folder.Read("out/runs/a-samples/statistics.npz").AsStatistics().Count);
         Assert.Empty(_user.Folder.Files("store/v1/files"));
+    }
+
+    [Fact]
+    public async Task Images_count_towards_the_progress_before_their_chunk_is_stored()
+    {
+        var cancellation = TestContext.Current.CancellationToken;
+        await using var host = await InProcessHost.StartAsync(_user.Folder["store"]);
+        var mayStore = new TaskCompletionSource();
+        host.Store.Before = (operation, key) =>
+            operation == "write" && key.StartsWith(Keys.Chunks, StringComparison.Ordinal)
+                ? mayStore.Task
+                : Task.CompletedTask;
+        byte[] images = [.. Npy.Header("|u1", 6, 3, 5, 5), .. new byte[6 * 3 * 5 * 5]];
+        var extractor = TestModels.PixelExtractor(3, 5, 5);
+        var files = new Dictionary<string, string>
+        {
+            ["a.npy"] = await host.Coordinator.UploadAsync(new MemoryStream(images), cancellation),
+            ["e.onnx"] = await host.Coordinator.UploadAsync(new MemoryStream(extractor), cancellation),
+        };
+
+        var id = await host.SubmitAsync("{images: a.npy, statistics: {extractor: e.onnx}}", files);
+        await TestCluster.UntilAsync("there is progress", async () => (await host.StatusAsync(id)).Progress > 0);
+        var chunksLeft = (await host.StatusAsync(id)).ChunksLeft;
+        mayStore.SetResult();
+
+        Assert.Equal(1, chunksLeft);
     }
 
     [Fact]

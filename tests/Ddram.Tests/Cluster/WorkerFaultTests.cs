@@ -64,7 +64,7 @@ public sealed class WorkerFaultTests(SharedServers servers)
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var coordinator = await cluster.CoordinatorAsync();
-        var fatal = await cluster.SubmitAsync(coordinator, TestJobs.Of(chunks: 1, steps: 100_000));
+        var fatal = await cluster.SubmitAsync(coordinator, TestJobs.Endless);
         var other = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
 
         // The test does what the kernel does to a worker that runs out of memory on this chunk.
@@ -84,7 +84,7 @@ public sealed class WorkerFaultTests(SharedServers servers)
         await cluster.WorkerAsync();
 
         await fatal.Client.ExitsWithAsync(1);
-        Assert.Contains("seeds 0-7 was begun 4 times and never finished", fatal.Client.Error);
+        Assert.Contains("seeds 0-499999 was begun 4 times and never finished", fatal.Client.Error);
         Assert.Contains("chunkSize", fatal.Client.Error);
         await cluster.EndsAsRunDoesAsync(other);
     }

@@ -55,6 +55,25 @@ public sealed class CpuKernelTests
     ) => Assert.Contains("Conv", OperatorsOf(Convolution(channels, channels, size, size, stride, pad)));
 
     [Fact]
+    public void A_convolution_that_was_edited_to_pad_by_itself_stays()
+    {
+        var model = Convolution(64, 64, 16, 16);
+        var padding = model.Graph.Node.SelectMany(node => node.Attribute).Single(each => each.Name == "pads");
+        padding.Name = "auto_pad";
+
+        Assert.Contains("Conv", OperatorsOf(model));
+    }
+
+    [Fact]
+    public void A_convolution_whose_weights_are_not_raw_bytes_stays()
+    {
+        var model = Convolution(64, 64, 16, 16);
+        model.Graph.Initializer[0].RawData = Google.Protobuf.ByteString.Empty;
+
+        Assert.Contains("Conv", OperatorsOf(model));
+    }
+
+    [Fact]
     public void A_graph_of_a_user_stays()
     {
         var model = Convolution(64, 64, 16, 16);
