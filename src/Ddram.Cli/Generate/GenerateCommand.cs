@@ -24,6 +24,7 @@ internal sealed class GenerateCommand : Command
         Description = "Put each thousand seeds in a folder of their own.",
     };
 
+    private readonly ModelOptions _model;
     private readonly DeviceOptions _devices;
 
     public GenerateCommand()
@@ -36,13 +37,14 @@ internal sealed class GenerateCommand : Command
         Add(_outdir);
         Add(_subdirs);
         GenerateFlags.AddTo(this);
+        _model = new ModelOptions(this);
         _devices = new DeviceOptions(this);
         SetAction(RunAsync);
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var job = new GenerateFlags(parsed).ToJob();
+        var job = new GenerateFlags(parsed).ToJob(_model.Read(parsed));
         var resolved = await job.ResolveAsync(new FilesInPlace(job, new BorrowedFiles(), cancellation));
 
         // Pictures of one series may share a folder, whatever their seeds.

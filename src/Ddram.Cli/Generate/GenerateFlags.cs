@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
+using Ddram.Models;
 using Ddram.Shared;
 
 namespace Ddram.Cli.Generate;
@@ -43,7 +44,7 @@ internal sealed class GenerateFlags(ParseResult parsed)
         ),
     ];
 
-    private bool HasEdm2Defaults => (Flag("--net") ?? Flag("--preset")) is not null;
+    private bool HasEdm2Defaults => HasAny("--net", "--preset");
 
     public static void AddTo(Command command)
     {
@@ -53,8 +54,9 @@ internal sealed class GenerateFlags(ParseResult parsed)
         }
     }
 
+    /// <param name="model">What the flags say of the model's file.</param>
     /// <exception cref="InputException">A flag has a mistake.</exception>
-    public ClientJob ToJob()
+    public ClientJob ToJob(ImportOptions model)
     {
         // As in EDM2, a flag overrides the preset.
         var preset = Flag("--preset") is { } name ? Edm2Preset.Named(name) : null;
@@ -70,6 +72,9 @@ internal sealed class GenerateFlags(ParseResult parsed)
                 Network = network.Source.Text,
                 Guide = guide?.Source.Text,
                 Decoder = decoder?.Source.Text,
+                model.Family,
+                model.Predicts,
+                model.Betas,
             },
             Seeds = Flag("--seeds") ?? (HasEdm2Defaults ? "16-19" : "0-63"),
             Class = Flag("--class"),
@@ -82,6 +87,8 @@ internal sealed class GenerateFlags(ParseResult parsed)
     private static UserFile? FileOf(string role, string? text) => text is null ? null : UserFile.Of(role, text);
 
     private string? Flag(string name) => parsed.GetValue<string>(name);
+
+    private bool HasAny(params string[] flags) => flags.Any(flag => Flag(flag) is not null);
 
     private string Network(Edm2Preset? preset)
     {
@@ -105,20 +112,24 @@ internal sealed class GenerateFlags(ParseResult parsed)
                 "midpoint" => "rmd",
                 var other => other,
             },
-            Process = Process(),
+            // A key that is written with no flag given would be reported as ignored.
+            Process = HasAny("--schedule", "--scaling") ? Process() : null,
             Schedule = Flag("--disc") ?? "edm",
             Steps = Flag("--steps") ?? (HasEdm2Defaults ? "32" : null),
             SigmaMin = Flag("--sigma_min"),
             SigmaMax = Flag("--sigma_max"),
             Rho = Flag("--rho"),
-            Churn = new
-            {
-                Amount = Flag("--S_churn"),
-                Min = Flag("--S_min"),
-                Max = Flag("--S_max"),
-                Noise = Flag("--S_noise"),
-            },
+            Churn = HasAny("--S_churn", "--S_min", "--S_max", "--S_noise") ? Churn() : null,
             Guidance = guidanceScale is null ? null : new { Scale = guidanceScale },
+        };
+
+    private object Churn() =>
+        new
+        {
+            Amount = Flag("--S_churn"),
+            Min = Flag("--S_min"),
+            Max = Flag("--S_max"),
+            Noise = Flag("--S_noise"),
         };
 
     private string Process() =>

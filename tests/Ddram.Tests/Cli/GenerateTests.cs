@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Cli;
@@ -49,6 +50,20 @@ public sealed class GenerateTests : IDisposable
         await GenerateAsync("--network images.onnx --subdirs --seeds 1234");
 
         Assert.Equal(["000000/000998.png", "000000/000999.png", "001000/001234.png"], Pictures);
+    }
+
+    [Fact]
+    public async Task A_bare_transformer_takes_its_family_and_no_flag_that_was_left_out_is_called_ignored()
+    {
+        File.Copy(Repository.Data("families/dit.pt"), _user.Folder["dit.pt"]);
+        ZipFile.CreateFromDirectory(Repository.Data("diffusers/vae"), _user.Folder["vae.zip"]);
+
+        var error = await GenerateAsync(
+            "--network dit.pt --family dit --decoder vae.zip --solver ddim --steps 2 --seeds 0"
+        );
+
+        Assert.Equal(["000000.png"], Pictures);
+        Assert.DoesNotContain("ignored", error);
     }
 
     [Fact]

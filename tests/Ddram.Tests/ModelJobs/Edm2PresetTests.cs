@@ -1,4 +1,5 @@
 using Ddram.Cli.Generate;
+using Ddram.Models;
 using Ddram.Shared.JobFiles;
 
 namespace Ddram.Tests.ModelJobs;
@@ -21,7 +22,9 @@ public sealed class Edm2PresetTests
     [InlineData("edm2-img512-s-autog-fid --guidance 1", "edm2-img512-s-2147483-0.070.pkl sd-vae-ft-mse", null)]
     public void A_preset_names_its_files_and_scale_and_a_flag_overrides_it(string flags, string files, double? scale)
     {
-        var job = new GenerateFlags(new GenerateCommand().Parse($"--outdir out --preset {flags}")).ToJob();
+        var job = new GenerateFlags(new GenerateCommand().Parse($"--outdir out --preset {flags}")).ToJob(
+            new ImportOptions()
+        );
 
         var request = Assert.IsType<SamplingRequest>(job.Request);
         var sampler = request.Samplers.Single().Options;
