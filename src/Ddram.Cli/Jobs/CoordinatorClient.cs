@@ -200,7 +200,9 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
         }
         catch (Exception error) when (NetworkFault.IsTransient(error) && !cancellation.IsCancellationRequested)
         {
-            throw new IOException($"The coordinator at {_server} does not answer: {error.Message}");
+            throw new IOException(
+                $"The coordinator at {_server} does not answer: {error.Message.TrimEnd('.')}. Start 'ddram serve', or check --to"
+            );
         }
         catch (JsonException)
         {

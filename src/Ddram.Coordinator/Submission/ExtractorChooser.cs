@@ -45,7 +45,6 @@ internal sealed class ExtractorChooser(SourceFiles sources)
             FitChecks.RequireFit(side, extractor);
             if (side is InspectedSet given)
             {
-                sources.Note(given.Source, FitChecks.NotesOnResize(given, extractor));
                 sources.Note(given.Source, FitChecks.NotesOnFlattened(given, extractor));
             }
         }

@@ -36,9 +36,15 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
         var candidates = all.Where(file => !IsSkippedSilently(file.Name))
             .OrderBy(file => file.Name, StringComparer.Ordinal)
             .ToList();
-        var overview = RunOverview.Among(candidates.ConvertAll(file => file.Name));
+        var names = candidates.ConvertAll(file => file.Name);
+        var overview = RunOverview.Among(names);
         var byContent = candidates.Where(file => file.Name != overview).ToLookup(file => ContentOf(file.Name));
         var content = byContent.Min(group => group.Key);
+        if (overview is not null && content != FolderContent.Pictures)
+        {
+            RunOverview.RefuseSavedArray(names, overview);
+        }
+
         var leftOut = byContent
             .Where(group => group.Key != content || content is null)
             .SelectMany(group => group)

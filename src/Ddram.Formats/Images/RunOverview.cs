@@ -31,6 +31,18 @@ internal static partial class RunOverview
         return grids.SingleOrDefault();
     }
 
+    /// <summary>Refuses the folder of a run that saved one array. Its other arrays would pass for images.</summary>
+    /// <param name="overview">What <see cref="Among"/> gave.</param>
+    /// <exception cref="InvalidDataException">The message names the array.</exception>
+    public static void RefuseSavedArray(IReadOnlyList<string> names, string overview)
+    {
+        var folder = overview[..^FileName.Length];
+        if (names.FirstOrDefault(name => name == $"{folder}samples.npy" || name == $"{folder}samples.npz") is { } array)
+        {
+            throw new InvalidDataException($"it holds a run whose samples are in one file. Name its '{array}'.");
+        }
+    }
+
     [GeneratedRegex(@"(?<=^|/)([0-9]{6,}/[0-9]{6,}\.png|samples\.np[yz])$")]
     private static partial Regex SavedSamples();
 

@@ -155,7 +155,7 @@ internal sealed class Findings
         var beaten = contest.Rivals.Count(rival => rival.IsClear);
         if (beaten > 0 && !lead.IsClear)
         {
-            sentences.Add($"Clearly ahead of {beaten} of {contest.Rivals.Count}.");
+            sentences.Add($"Clearly ahead of {beaten} of the {contest.Rivals.Count} other runs.");
         }
 
         return string.Join(' ', sentences);

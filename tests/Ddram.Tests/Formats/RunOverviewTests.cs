@@ -32,6 +32,12 @@ public sealed class RunOverviewTests
                 .Message
         );
 
+    [Theory]
+    [InlineData("grid.png samples.npy seeds.npy", "'samples.npy'")]
+    [InlineData("runs/a/features.npy runs/a/grid.png runs/a/samples.npz", "'runs/a/samples.npz'")]
+    public void A_run_that_saved_one_array_is_refused_with_its_name(string files, string name) =>
+        Assert.Contains(name, Assert.Throws<InvalidDataException>(() => Names(files, zipped: false)).Message);
+
     private static string Names(string files, bool zipped)
     {
         using var folder = new TempFolder();

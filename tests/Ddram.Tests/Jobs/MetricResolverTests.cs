@@ -54,6 +54,18 @@ public sealed class MetricResolverTests(ScoringCaseTests.Weights weights)
     public async Task A_key_that_cannot_apply_is_refused(string keys, string cause) =>
         Assert.Contains(cause, await RefusalAsync($$"""{images: DATA/a, metrics: {reference: DATA/b, {{keys}} } }"""));
 
+    [Theory]
+    [InlineData("", true)]
+    [InlineData(", protocol: adm", false)]
+    public async Task Another_resizing_is_suggested_only_where_it_can_be_chosen(string protocol, bool isSuggested)
+    {
+        var job = await ResolveAsync(
+            $$"""{images: DATA/photos, metrics: {extractor: INCEPTION, reference: DATA/adm-reference.npz{{protocol}} } }"""
+        );
+
+        Assert.Equal(isSuggested, job.Warnings.Any(warning => warning.Contains("--resize", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public async Task The_protocol_names_all_that_a_side_lacks()
     {

@@ -32,7 +32,7 @@ public sealed class FindingsTests
 
         Assert.Equal("No sampler is clearly better than all the others.", headline);
         Assert.StartsWith("rmd is below heun by 12.0 (60%), which may be chance.", findings.Single());
-        Assert.EndsWith("-1.00 to 25.0. Clearly ahead of 1 of 2.", findings.Single());
+        Assert.EndsWith("-1.00 to 25.0. Clearly ahead of 1 of the 2 other runs.", findings.Single());
     }
 
     [Fact]
