@@ -11,7 +11,7 @@ namespace Ddram.Benchmarks;
 internal static class InceptionBenchmark
 {
     private const int Images = 48;
-    private const int Rounds = 3;
+    private const int Rounds = 5;
 
     public static async Task RunAsync()
     {
@@ -30,21 +30,29 @@ internal static class InceptionBenchmark
 
         // The first round warms up.
         Rate();
-        var ours = Report.Median([.. Enumerable.Range(0, Rounds).Select(_ => Rate())]);
-        var baseline = await Programs.BaselineAsync("torch_inception.py", $"{Images}");
-        var theirs = baseline.EnumerateObject().ToList();
+        await CompareAsync(Rate, channels: "first");
+        await CompareAsync(Rate, channels: "last");
+    }
 
-        Report.Figure("Ddram", ours, "images/s");
-        theirs.ForEach(way => Report.Figure($"torchvision, {way.Name}", way.Value.GetDouble(), "images/s"));
-        double Best(string layout) =>
-            theirs
-                .Where(way => way.Name.StartsWith(layout, StringComparison.Ordinal))
-                .Max(way => way.Value.GetDouble());
-        Report.AtLeast(
-            "Ddram / torchvision in its default layout, at its best batch",
-            ours / Best("channels first"),
-            1.5
-        );
-        Report.AtLeast("Ddram / torchvision with channels last, at its best batch", ours / Best("channels last"), 1.5);
+    private static async Task CompareAsync(Func<double> ourRate, string channels)
+    {
+        List<double> ratios = [];
+        foreach (var batch in new[] { 1, 4, 16 })
+        {
+            List<double> ours = [];
+            List<double> theirs = [];
+            for (var round = 0; round < Rounds; round++)
+            {
+                var baseline = await Programs.BaselineAsync("torch_inception.py", $"{Images}", channels, $"{batch}");
+                theirs.Add(baseline.GetProperty("rate").GetDouble());
+                ours.Add(ourRate());
+            }
+
+            Report.Figure($"torchvision, channels {channels}, batch {batch}", Report.Median(theirs), "images/s");
+            Report.Figure("Ddram, in turn with it", Report.Median(ours), "images/s");
+            ratios.Add(Report.Median(ours) / Report.Median(theirs));
+        }
+
+        Report.AtLeast($"Ddram / torchvision with channels {channels}, at its best batch", ratios.Min(), 1.5);
     }
 }
