@@ -74,6 +74,7 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
         ScoredSamples[] sides = [.. runs, reference];
         var withSpatial = request.Computes(Score.Sfid);
         var extractor = await _extractors.ChooseAsync(request.Extractor, request.Resize, withSpatial, sides);
+
         // A protocol fixes the resizing, so the user could not follow the advice to change it.
         if (request.Protocol is null)
         {

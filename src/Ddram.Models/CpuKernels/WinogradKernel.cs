@@ -18,7 +18,7 @@ internal sealed unsafe class WinogradKernel(nint info) : IKernel
 
     public const int Taps = 3 * 3;
 
-    /// <summary>The attribute for the zeros round the image: 1 keeps its size, and 0 takes 2 off each side's length.</summary>
+    /// <summary>The attribute for the border of zeros. With 1 the image keeps its size, and with 0 it loses 2.</summary>
     public const string Padding = "padding";
 
     private readonly long _padding = NativeApi.IntegerAttribute(info, Padding);
