@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Net.Http.Json;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Tests.Services;
 
 namespace Ddram.Benchmarks;

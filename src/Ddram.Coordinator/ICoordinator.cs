@@ -2,8 +2,8 @@ using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
-using Ddram.Report.Results;
-using Ddram.Shared;
+using Ddram.Jobs;
+using Ddram.Report;
 
 namespace Ddram.Coordinator;
 

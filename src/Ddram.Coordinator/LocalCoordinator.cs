@@ -4,10 +4,10 @@ using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Upkeep;
-using Ddram.Report.Results;
+using Ddram.Jobs.JobFiles;
+using Ddram.Report;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Ddram.Shared.Telemetry;
 

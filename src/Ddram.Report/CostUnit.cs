@@ -1,4 +1,5 @@
-using Ddram.Report.Results;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Report;
 

@@ -1,3 +1,5 @@
+using Ddram.Jobs;
+
 namespace Ddram.Report;
 
 /// <summary>The sentences that tell a user of keys which had no effect, for the terminal and the report.</summary>

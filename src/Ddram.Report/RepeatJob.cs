@@ -1,9 +1,9 @@
 using System.Text;
 using System.Text.Json;
 using Ddram.Formats.Images;
-using Ddram.Report.Results;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Report;
 

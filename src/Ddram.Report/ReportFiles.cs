@@ -1,8 +1,8 @@
 using System.Text;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Report.Charts;
 using Ddram.Report.Page;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Report;
 

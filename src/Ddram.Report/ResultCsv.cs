@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text;
 using Ddram.Formats.Images;
-using Ddram.Report.Results;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 

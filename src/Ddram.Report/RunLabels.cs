@@ -1,4 +1,6 @@
-using Ddram.Report.Results;
+using Ddram.Jobs;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 using Ddram.Sampling.Keys;
 
 namespace Ddram.Report;
@@ -52,6 +54,14 @@ internal sealed class RunLabels
     /// <summary>As in "rmd at NFE 16".</summary>
     public string WithCost(RunResult run) =>
         Unit is null ? Of(run) : $"{Of(run)} at {Unit.Name(Amounts.Calls(run.Cost))}";
+
+    /// <summary>A run's label, with its steps where the label alone could mean two of a budget's runs.</summary>
+    public string Within(Budget budget, RunResult run)
+    {
+        var label = Of(run);
+        var isAmbiguous = budget.Runs.Any(other => other.Sampler.Steps != run.Sampler.Steps && Of(other) == label);
+        return isAmbiguous ? $"{label} · steps={run.Sampler.Steps}" : label;
+    }
 
     /// <summary>For a place that already states the model.</summary>
     public string OfSampler(RunResult run) => _samplers.Of(run);

@@ -1,5 +1,5 @@
 using Ddram.Formats.Images;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Report;
 

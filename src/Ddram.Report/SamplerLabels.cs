@@ -1,4 +1,4 @@
-using Ddram.Report.Results;
+using Ddram.Jobs.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 

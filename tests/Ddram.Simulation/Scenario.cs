@@ -1,5 +1,5 @@
 using Ddram.Coordinator;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;

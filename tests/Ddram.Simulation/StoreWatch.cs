@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Simulation;

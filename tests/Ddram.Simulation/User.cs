@@ -3,9 +3,9 @@ using System.Text;
 using Ddram.Coordinator;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
-using Ddram.Report.Results;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Report;
+using Ddram.Shared.Records;
 
 namespace Ddram.Simulation;
 

@@ -3,12 +3,11 @@ using System.Runtime.InteropServices;
 using Ddram.Cli.Commands;
 using Ddram.Cli.Files;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Devices;
 using Ddram.Models.Tuning;
-using Ddram.Report;
-using Ddram.Shared;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Cli.Bench;

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text;
 using Ddram.Cli.Terminal;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Commands;
 

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Coordinator;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Commands;

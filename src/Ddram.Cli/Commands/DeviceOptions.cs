@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Devices;
-using Ddram.Shared;
 using Ddram.Worker.Compute;
 
 namespace Ddram.Cli.Commands;

@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using Ddram.Cli.Doctor;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Models.Extractors;
-using Ddram.Shared;
 using Ddram.Shared.Hosting;
 
 namespace Ddram.Cli.Commands;

@@ -2,10 +2,10 @@ using System.CommandLine;
 using Ddram.Cli.Files;
 using Ddram.Cli.Terminal;
 using Ddram.Formats;
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Families;
 using Ddram.Models.Onnx;
-using Ddram.Shared;
 using Google.Protobuf;
 
 namespace Ddram.Cli.Commands;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Ddram.Cli.Files;
 using Ddram.Cli.Terminal;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Commands;
 

@@ -4,9 +4,8 @@ using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator;
-using Ddram.Report;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Cli.Commands;
 

@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Text.Json;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 using Ddram.Sampling.Theory;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Commands;
 

@@ -2,8 +2,8 @@ using System.CommandLine;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Report;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Commands;
 

@@ -3,9 +3,9 @@ using System.Text.Json;
 using Ddram.Cli.Output;
 using Ddram.Cli.Study;
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Sampling.Targets;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
 
 namespace Ddram.Cli.Commands;
 

@@ -2,12 +2,12 @@ using System.CommandLine;
 using System.Text;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Tables;
 using Ddram.Sampling;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
-using Ddram.Shared.Tables;
 
 namespace Ddram.Cli.Commands;
 

@@ -1,12 +1,11 @@
 using Ddram.Cli.Bench;
 using Ddram.Cli.Files;
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Devices;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
-using Ddram.Report;
-using Ddram.Shared;
 using Ddram.Worker.Compute;
 
 namespace Ddram.Cli.Doctor;

@@ -1,5 +1,5 @@
 using Ddram.Cli.Jobs;
-using Ddram.Report;
+using Ddram.Jobs;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;

@@ -2,8 +2,8 @@ using System.CommandLine;
 using Ddram.Cli.Files;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Fid;

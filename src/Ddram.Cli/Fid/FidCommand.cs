@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Cli.Fid;
 

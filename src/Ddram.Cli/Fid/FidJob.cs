@@ -4,10 +4,10 @@ using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator.Status;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Models;
-using Ddram.Report.Results;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
+using Ddram.Report;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Compute;
 

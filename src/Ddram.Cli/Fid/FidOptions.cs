@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Ddram.Cli.Commands;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Fid;
 

@@ -2,9 +2,9 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator.Status;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Fid;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Ddram.Cli.Files;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Cli.Fid;
 

@@ -1,7 +1,6 @@
 using Ddram.Cli.Terminal;
+using Ddram.Jobs;
 using Ddram.Models.Extractors;
-using Ddram.Report;
-using Ddram.Shared;
 using Ddram.Shared.Storage;
 using Polly;
 using Polly.Retry;

@@ -1,6 +1,6 @@
 using Ddram.Cli.Terminal;
 using Ddram.Formats.Images;
-using Ddram.Report;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Files;
 

@@ -1,5 +1,5 @@
+using Ddram.Jobs;
 using Ddram.Models.Folders;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Files;
 

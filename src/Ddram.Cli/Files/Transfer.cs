@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
 using Ddram.Cli.Terminal;
-using Ddram.Report;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Files;
 

@@ -2,10 +2,10 @@ using Ddram.Cli.Terminal;
 using Ddram.Formats;
 using Ddram.Formats.Archives;
 using Ddram.Formats.Images;
+using Ddram.Jobs.JobFiles;
 using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.JobFiles;
 
 namespace Ddram.Cli.Files;
 

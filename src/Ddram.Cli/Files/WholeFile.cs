@@ -1,5 +1,5 @@
 using Ddram.Formats.Archives;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;

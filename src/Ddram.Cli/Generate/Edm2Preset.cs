@@ -1,6 +1,6 @@
 using Ddram.Cli.Files;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Cli.Generate;
 

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Ddram.Cli.Commands;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Generate;

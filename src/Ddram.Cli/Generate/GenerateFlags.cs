@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Globalization;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
+using Ddram.Jobs;
 using Ddram.Models;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Generate;
 

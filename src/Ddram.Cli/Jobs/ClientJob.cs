@@ -3,9 +3,9 @@ using System.Text.RegularExpressions;
 using Ddram.Cli.Files;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Cli.Jobs;
 

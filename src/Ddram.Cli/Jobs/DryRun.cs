@@ -1,6 +1,6 @@
 using Ddram.Cli.Terminal;
-using Ddram.Report;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Jobs;

@@ -2,8 +2,8 @@ using Ddram.Cli.Files;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Formats.Images;
+using Ddram.Jobs.JobFiles;
 using Ddram.Models;
-using Ddram.Shared.JobFiles;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Jobs;

@@ -5,10 +5,9 @@ using Ddram.Coordinator;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
+using Ddram.Jobs;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Cli.Jobs;
 

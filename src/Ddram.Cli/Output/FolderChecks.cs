@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Output;

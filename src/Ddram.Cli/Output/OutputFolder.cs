@@ -1,7 +1,7 @@
 using Ddram.Cli.Terminal;
-using Ddram.Report.Results;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Report;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Output;

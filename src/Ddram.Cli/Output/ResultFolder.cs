@@ -1,9 +1,9 @@
 using Ddram.Cli.Jobs;
 using Ddram.Formats.Archives;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 using Ddram.Report;
 using Ddram.Report.Charts;
-using Ddram.Report.Results;
-using Ddram.Shared;
 
 namespace Ddram.Cli.Output;
 

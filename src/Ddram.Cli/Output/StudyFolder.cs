@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Ddram.Cli.Files;
 using Ddram.Cli.Study;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Output;
 

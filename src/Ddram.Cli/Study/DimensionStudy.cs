@@ -1,4 +1,4 @@
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Cli.Study;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Ddram.Coordinator.Status;
-using Ddram.Report;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Shared.Records;
 using Spectre.Console;
 
 namespace Ddram.Cli.Terminal;

@@ -1,6 +1,6 @@
 using Ddram.Coordinator.Status;
-using Ddram.Report;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Cli.Terminal;
 

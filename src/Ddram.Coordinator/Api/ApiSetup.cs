@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.Json;
 using Ddram.Coordinator.Results;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
 using Microsoft.AspNetCore.Builder;

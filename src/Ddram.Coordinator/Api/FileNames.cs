@@ -1,5 +1,6 @@
 using Ddram.Coordinator.Submission;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Coordinator.Api;
 
@@ -9,7 +10,7 @@ namespace Ddram.Coordinator.Api;
 /// </summary>
 internal static class FileNames
 {
-    /// <exception cref="Shared.InputException">The job has a mistake, or a name could stand for two paths.</exception>
+    /// <exception cref="InputException">The job has a mistake, or a name could stand for two paths.</exception>
     public static JobSubmission Match(JobSubmission submission)
     {
         if (submission.Files is not { Count: > 0 } given)

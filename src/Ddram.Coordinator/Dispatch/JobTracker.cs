@@ -1,5 +1,7 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 
 namespace Ddram.Coordinator.Dispatch;
 

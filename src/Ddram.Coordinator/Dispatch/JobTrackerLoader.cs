@@ -1,4 +1,5 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Dispatch;

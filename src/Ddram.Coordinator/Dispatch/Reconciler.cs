@@ -1,4 +1,5 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Results;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Microsoft.Extensions.Logging;
 

@@ -1,5 +1,5 @@
+using Ddram.Jobs.Results;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
 
 namespace Ddram.Coordinator.Dispatch;

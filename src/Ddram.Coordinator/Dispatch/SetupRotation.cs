@@ -1,4 +1,4 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Coordinator.Dispatch;
 

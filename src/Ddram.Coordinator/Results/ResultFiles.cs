@@ -2,10 +2,11 @@ using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats.Images;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;

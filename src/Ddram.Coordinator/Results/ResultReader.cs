@@ -1,7 +1,9 @@
 using Ddram.Coordinator.Submission;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Metrics;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Report;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Results;

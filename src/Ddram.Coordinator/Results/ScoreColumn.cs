@@ -1,7 +1,9 @@
 using Ddram.Coordinator.Status;
+using Ddram.Jobs;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Coordinator.Results;
 

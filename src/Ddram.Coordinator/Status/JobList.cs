@@ -1,4 +1,4 @@
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Coordinator.Status;
 

@@ -1,6 +1,7 @@
 using Ddram.Coordinator.Dispatch;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
+using Ddram.Shared.Records;
 
 namespace Ddram.Coordinator.Status;
 

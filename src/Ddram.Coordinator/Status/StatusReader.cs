@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Dispatch;
 using Ddram.Coordinator.Submission;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Results;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Status;

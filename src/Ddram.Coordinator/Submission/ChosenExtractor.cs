@@ -1,8 +1,8 @@
 using Ddram.Formats.Images;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Extractors;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,6 +1,6 @@
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,7 +1,7 @@
 using Ddram.Formats.Images;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Models.Extractors;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,6 +1,7 @@
 using Ddram.Coordinator.Dispatch;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;

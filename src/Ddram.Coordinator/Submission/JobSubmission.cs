@@ -1,4 +1,5 @@
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -16,7 +17,7 @@ internal sealed record JobSubmission(
     IReadOnlyDictionary<string, IReadOnlyList<string>>? Matches = null
 )
 {
-    /// <exception cref="Shared.InputException">The job has a mistake.</exception>
+    /// <exception cref="InputException">The job has a mistake.</exception>
     public JobRequest Parse() => JobFile.Parse(Text, FileName ?? "job", FindMatches);
 
     // A pattern with no matches given is taken for a file's own name, which may hold a * too.

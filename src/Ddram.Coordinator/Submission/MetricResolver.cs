@@ -1,7 +1,7 @@
 using Ddram.Formats;
 using Ddram.Formats.Images;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,13 +1,14 @@
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>Holds a job's keys against one of its models.</summary>
 internal static class ModelChecks
 {
-    /// <exception cref="Shared.InputException">The job asks for what the model cannot give.</exception>
+    /// <exception cref="InputException">The job asks for what the model cannot give.</exception>
     public static void Check(SamplingRequest request, InspectedModel model)
     {
         var problem = ClassProblem(request, model.Network) ?? ImageProblem(request, model);

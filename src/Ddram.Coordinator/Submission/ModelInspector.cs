@@ -1,6 +1,7 @@
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -25,7 +26,7 @@ internal sealed class ModelInspector(SourceFiles sources, string? precision)
     private readonly Dictionary<(string Text, ImportOptions Options), (StoredFile, Denoiser)> _networks = [];
     private readonly Dictionary<(string Text, string Shape, bool IsInPixels), (StoredFile, Decoder)> _decoders = [];
 
-    /// <exception cref="Shared.InputException">A file is refused, or does not fit the network.</exception>
+    /// <exception cref="InputException">A file is refused, or does not fit the network.</exception>
     public async Task<InspectedModel> InspectAsync(ModelRequest request)
     {
         var options = ImportOptions.Named(precision) with

@@ -1,10 +1,10 @@
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Tables;
 using Ddram.Models.Fusion;
 using Ddram.Sampling;
 using Ddram.Sampling.Steps;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
-using Ddram.Shared.Tables;
 
 namespace Ddram.Coordinator.Submission;
 

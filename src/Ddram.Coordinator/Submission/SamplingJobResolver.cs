@@ -1,7 +1,7 @@
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Sampling;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 

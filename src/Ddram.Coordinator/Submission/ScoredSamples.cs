@@ -1,7 +1,7 @@
 using Ddram.Formats.Images;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Sampling.Targets;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,10 +1,10 @@
 using Ddram.Formats;
 using Ddram.Formats.Archives;
 using Ddram.Formats.Images;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models.Builtin;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;

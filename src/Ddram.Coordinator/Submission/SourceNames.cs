@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Coordinator.Submission;
 

@@ -1,6 +1,6 @@
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models.Extractors;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;

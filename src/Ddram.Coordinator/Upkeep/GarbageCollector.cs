@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Upkeep;

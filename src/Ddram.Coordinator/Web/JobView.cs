@@ -1,8 +1,10 @@
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 
 namespace Ddram.Coordinator.Web;
 

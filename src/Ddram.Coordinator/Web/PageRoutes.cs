@@ -1,5 +1,5 @@
 using Ddram.Coordinator.Api;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;

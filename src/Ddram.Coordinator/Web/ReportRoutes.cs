@@ -1,9 +1,9 @@
 using Ddram.Coordinator.Api;
 using Ddram.Coordinator.Results;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 

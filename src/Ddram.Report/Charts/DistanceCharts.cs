@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
-using Ddram.Report.Results;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Report.Charts;
 

@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using Ddram.Jobs;
 using static Ddram.Report.Charts.Svg;
 
 namespace Ddram.Report.Charts;

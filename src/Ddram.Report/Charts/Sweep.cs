@@ -1,4 +1,4 @@
-using Ddram.Report.Results;
+using Ddram.Jobs.Results;
 using Ddram.Sampling.Keys;
 
 namespace Ddram.Report.Charts;

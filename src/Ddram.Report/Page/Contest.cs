@@ -1,4 +1,6 @@
-using Ddram.Report.Results;
+using Ddram.Jobs;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Report.Page;
 
@@ -94,5 +96,5 @@ internal sealed class Contest
 
     /// <summary>A run's label, with its cost if it comes from a cheaper budget.</summary>
     public string Name(RunResult run) =>
-        Budget.Holds(run) ? Budget.Label(run, _labels) : $"{_labels.Of(run)} (only {Amounts.Calls(run.Cost)} calls)";
+        Budget.Holds(run) ? _labels.Within(Budget, run) : $"{_labels.Of(run)} (only {Amounts.Calls(run.Cost)} calls)";
 }

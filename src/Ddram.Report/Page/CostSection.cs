@@ -1,5 +1,6 @@
 using System.Xml.Linq;
-using Ddram.Report.Results;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

@@ -1,6 +1,7 @@
 using System.Xml.Linq;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 using Ddram.Report.Charts;
-using Ddram.Report.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

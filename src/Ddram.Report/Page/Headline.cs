@@ -1,4 +1,4 @@
-using Ddram.Report.Results;
+using Ddram.Jobs.Comparisons;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

@@ -1,6 +1,6 @@
 using System.Xml.Linq;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

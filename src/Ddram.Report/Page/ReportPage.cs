@@ -1,9 +1,9 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Xml.Linq;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Report.Charts;
-using Ddram.Report.Results;
-using Ddram.Shared.Jobs;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

@@ -1,4 +1,5 @@
-using Ddram.Report.Results;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

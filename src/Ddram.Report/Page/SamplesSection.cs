@@ -1,5 +1,6 @@
 using System.Xml.Linq;
-using Ddram.Report.Results;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;
@@ -37,7 +38,7 @@ internal static class SamplesSection
         {
             if (strips.ByDirectory.TryGetValue(run.Directory, out var strip))
             {
-                rows.Add(Tag("span", budget.Label(run, labels)));
+                rows.Add(Tag("span", labels.Within(budget, run)));
                 rows.Add(Image(strip, $"The first samples of {labels.WithCost(run)}"));
             }
         }

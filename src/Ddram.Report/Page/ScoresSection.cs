@@ -1,5 +1,5 @@
 using System.Xml.Linq;
-using Ddram.Report.Results;
+using Ddram.Jobs.Results;
 using static Ddram.Report.Markup;
 
 namespace Ddram.Report.Page;

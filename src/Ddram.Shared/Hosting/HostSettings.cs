@@ -1,3 +1,5 @@
+using Ddram.Jobs;
+
 namespace Ddram.Shared.Hosting;
 
 /// <summary>The settings of both hosts, under <c>Ddram__</c>.</summary>

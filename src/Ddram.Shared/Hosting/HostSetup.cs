@@ -1,3 +1,4 @@
+using Ddram.Jobs;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Telemetry;
 using MassTransit;

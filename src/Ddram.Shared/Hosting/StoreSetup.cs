@@ -1,6 +1,7 @@
 using Azure.Identity;
 using Azure.Storage.Blobs;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Microsoft.Extensions.DependencyInjection;
 

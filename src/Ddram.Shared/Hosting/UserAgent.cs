@@ -1,5 +1,6 @@
 using Azure.Core;
 using Azure.Core.Pipeline;
+using Ddram.Jobs;
 
 namespace Ddram.Shared.Hosting;
 

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Ddram.Formats.Images;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Shared.Storage;
 

@@ -1,3 +1,5 @@
+using Ddram.Jobs;
+
 namespace Ddram.Shared.Storage;
 
 /// <summary>

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Shared.Storage;
 

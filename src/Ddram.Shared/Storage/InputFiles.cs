@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Ddram.Formats;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Shared.Storage;
 

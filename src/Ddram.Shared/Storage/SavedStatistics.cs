@@ -1,5 +1,5 @@
 using Ddram.Formats;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Shared.Storage;
 

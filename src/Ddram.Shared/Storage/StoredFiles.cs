@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Shared.Storage;
 

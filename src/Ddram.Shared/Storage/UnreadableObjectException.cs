@@ -1,3 +1,5 @@
+using Ddram.Jobs;
+
 namespace Ddram.Shared.Storage;
 
 /// <summary>The store answered, but with an object that cannot be used. Asking again will not help.</summary>

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using Ddram.Jobs;
 using Ddram.Shared.Messaging;
 
 namespace Ddram.Shared.Telemetry;

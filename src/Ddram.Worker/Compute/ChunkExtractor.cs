@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Extractors;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 

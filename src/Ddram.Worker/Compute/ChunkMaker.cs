@@ -1,4 +1,4 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Lifetime;

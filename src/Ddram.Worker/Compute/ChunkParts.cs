@@ -1,7 +1,8 @@
 using System.Runtime.InteropServices;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Models;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Compute;

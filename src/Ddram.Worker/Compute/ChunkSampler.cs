@@ -1,11 +1,10 @@
 using System.Diagnostics;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
-using Ddram.Shared.Tables;
 using Ddram.Worker.Work;
 
 namespace Ddram.Worker.Compute;

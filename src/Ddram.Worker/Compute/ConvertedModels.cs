@@ -1,6 +1,6 @@
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Extractors;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 

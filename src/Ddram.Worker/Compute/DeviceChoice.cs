@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Devices;
-using Ddram.Shared;
 
 namespace Ddram.Worker.Compute;
 

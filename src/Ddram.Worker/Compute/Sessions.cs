@@ -1,8 +1,8 @@
 using Ddram.Formats;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 

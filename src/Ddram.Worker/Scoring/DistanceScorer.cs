@@ -1,5 +1,5 @@
+using Ddram.Jobs.Resolved;
 using Ddram.Metrics;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Worker.Scoring;
 

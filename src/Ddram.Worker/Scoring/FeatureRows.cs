@@ -1,5 +1,6 @@
 using Ddram.Formats;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 
 namespace Ddram.Worker.Scoring;
 

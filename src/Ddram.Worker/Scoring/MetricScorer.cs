@@ -1,5 +1,6 @@
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Metrics;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Worker.Scoring;
 

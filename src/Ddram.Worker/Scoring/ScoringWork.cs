@@ -1,5 +1,6 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Results;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 using Microsoft.Extensions.Logging;

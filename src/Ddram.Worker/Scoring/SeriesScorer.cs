@@ -1,4 +1,5 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Scoring;

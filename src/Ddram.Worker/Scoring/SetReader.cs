@@ -1,6 +1,6 @@
 using Ddram.Formats;
+using Ddram.Jobs.Resolved;
 using Ddram.Metrics;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Compute;
 using Ddram.Worker.Work;

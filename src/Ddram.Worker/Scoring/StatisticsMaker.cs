@@ -1,7 +1,7 @@
 using Ddram.Formats;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Resolved;
 using Ddram.Metrics;
-using Ddram.Shared.Jobs;
 
 namespace Ddram.Worker.Scoring;
 

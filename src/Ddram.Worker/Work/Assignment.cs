@@ -1,5 +1,6 @@
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 using Ddram.Worker.Lifetime;
 
 namespace Ddram.Worker.Work;

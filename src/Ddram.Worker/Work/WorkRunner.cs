@@ -1,8 +1,9 @@
 using System.Diagnostics;
-using Ddram.Shared;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 using Ddram.Shared.Telemetry;
 using Ddram.Worker.Compute;
 using Ddram.Worker.Lifetime;

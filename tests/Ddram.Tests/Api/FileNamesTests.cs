@@ -1,5 +1,5 @@
 using Ddram.Coordinator.Api;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Tests.Api;
 

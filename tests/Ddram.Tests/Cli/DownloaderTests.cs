@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
-using Ddram.Shared;
+using Ddram.Jobs;
 
 namespace Ddram.Tests.Cli;
 

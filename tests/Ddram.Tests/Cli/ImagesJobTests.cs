@@ -1,9 +1,9 @@
 using Ddram.Coordinator.Submission;
 using Ddram.Coordinator.Web;
 using Ddram.Formats.Numpy;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Metrics;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cluster;
 using Ddram.Tests.Faults;

@@ -4,7 +4,7 @@ using System.Net.Http.Json;
 using System.Text.Json;
 using Azure.Storage.Blobs;
 using Ddram.Coordinator.Status;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Services;

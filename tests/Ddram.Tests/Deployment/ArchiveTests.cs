@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Services;
 

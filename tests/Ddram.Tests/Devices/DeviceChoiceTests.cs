@@ -1,6 +1,6 @@
+using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Devices;
-using Ddram.Shared;
 using Ddram.Worker.Compute;
 
 namespace Ddram.Tests.Devices;

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Status;
 using Ddram.Models;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Faults;
 using Ddram.Worker.Compute;

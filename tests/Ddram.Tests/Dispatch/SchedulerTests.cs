@@ -1,10 +1,11 @@
 using Ddram.Coordinator.Dispatch;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Web;
+using Ddram.Jobs.Resolved;
 using Ddram.Sampling;
 using Ddram.Shared.Hosting;
-using Ddram.Shared.Jobs;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Compute;
 

@@ -1,6 +1,7 @@
 using Ddram.Coordinator.Web;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Results;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;

@@ -2,8 +2,8 @@ using System.Text;
 using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
-using Ddram.Report.Results;
-using Ddram.Shared;
+using Ddram.Jobs;
+using Ddram.Report;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.Faults;

@@ -1,8 +1,8 @@
 using System.Text;
 using Ddram.Cli.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Sampling;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.JobFiles;

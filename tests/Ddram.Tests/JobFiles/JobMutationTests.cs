@@ -1,5 +1,5 @@
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Tests.Fuzzing;
 
 namespace Ddram.Tests.JobFiles;

@@ -1,5 +1,5 @@
 using Ddram.Cli.Jobs;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Tests.JobFiles;
 

@@ -1,4 +1,4 @@
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Tests.JobFiles;
 

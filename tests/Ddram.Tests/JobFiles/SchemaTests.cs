@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using NJsonSchema;
 using YamlDotNet.Serialization;
 

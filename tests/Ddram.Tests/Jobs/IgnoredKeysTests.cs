@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Ddram.Shared.Jobs;
+using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;
 

@@ -1,6 +1,6 @@
 using Ddram.Cli.Jobs;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Tests.Jobs;

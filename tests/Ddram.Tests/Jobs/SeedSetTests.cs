@@ -1,6 +1,6 @@
 using System.Globalization;
 using CsCheck;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Tests.Fuzzing;
 
 namespace Ddram.Tests.Jobs;

@@ -1,5 +1,5 @@
 using Ddram.Coordinator.Web;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs.Resolved;
 
 namespace Ddram.Tests.Jobs;
 

@@ -1,4 +1,4 @@
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Messaging;
 
 namespace Ddram.Tests.Messaging;

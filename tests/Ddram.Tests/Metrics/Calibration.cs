@@ -1,3 +1,4 @@
+using Ddram.Jobs.Results;
 using Ddram.Metrics;
 
 namespace Ddram.Tests.Metrics;

@@ -1,6 +1,6 @@
 using Ddram.Cli.Generate;
+using Ddram.Jobs.JobFiles;
 using Ddram.Models;
-using Ddram.Shared.JobFiles;
 
 namespace Ddram.Tests.ModelJobs;
 

@@ -1,7 +1,7 @@
 using Ddram.Cli.Files;
+using Ddram.Jobs.JobFiles;
 using Ddram.Models.Folders;
 using Ddram.Models.Onnx;
-using Ddram.Shared.JobFiles;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
 using Google.Protobuf;

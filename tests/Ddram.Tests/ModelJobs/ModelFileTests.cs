@@ -1,8 +1,8 @@
 using System.IO.Compression;
+using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Onnx;
-using Ddram.Shared.JobFiles;
-using Ddram.Shared.Jobs;
 using Ddram.Tests.Models;
 using Google.Protobuf;
 

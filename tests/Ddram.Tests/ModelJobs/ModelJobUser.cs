@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Ddram.Cli.Jobs;
 using Ddram.Formats.Numpy;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Faults;
 using Ddram.Tests.Jobs;

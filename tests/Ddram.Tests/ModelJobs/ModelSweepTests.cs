@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Api;
 using Ddram.Coordinator.Submission;
-using Ddram.Shared;
-using Ddram.Shared.JobFiles;
+using Ddram.Jobs;
+using Ddram.Jobs.JobFiles;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Tests.ModelJobs;

@@ -30,15 +30,14 @@ public sealed class ProjectTests
         );
     }
 
-    [Fact]
-    public void The_report_knows_no_store_host_or_bus()
+    [Theory]
+    [InlineData("Ddram.Jobs")]
+    [InlineData("Ddram.Report")]
+    public void Jobs_and_reports_know_no_store_host_or_bus(string project)
     {
         string[] forbidden =
         [
-            "Ddram.Shared.Storage",
-            "Ddram.Shared.Hosting",
-            "Ddram.Shared.Messaging",
-            "Ddram.Shared.Telemetry",
+            "Ddram.Shared",
             "Microsoft.AspNetCore",
             "Microsoft.Extensions",
             "MassTransit",
@@ -47,7 +46,7 @@ public sealed class ProjectTests
             "System.IO.File",
             "System.IO.Directory",
         ];
-        using var assembly = new PEReader(File.OpenRead(Assembly.Load("Ddram.Report").Location));
+        using var assembly = new PEReader(File.OpenRead(Assembly.Load(project).Location));
         var metadata = assembly.GetMetadataReader();
 
         var used = metadata
@@ -55,7 +54,7 @@ public sealed class ProjectTests
             .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}")
             .ToList();
 
-        Assert.Contains("Ddram.Shared.Jobs.Job", used);
+        Assert.Contains("Ddram.Sampling.SamplerOptions", used);
         Assert.All(forbidden, prefix =>
             Assert.DoesNotContain(used, type => type.StartsWith(prefix, StringComparison.Ordinal))
         );

@@ -1,4 +1,4 @@
-using Ddram.Report;
+using Ddram.Jobs;
 
 namespace Ddram.Tests.Report;
 

@@ -1,7 +1,7 @@
 using System.Xml.XPath;
+using Ddram.Jobs.Comparisons;
 using Ddram.Report;
 using Ddram.Report.Charts;
-using Ddram.Report.Results;
 using static Ddram.Tests.Report.MadeUpResult;
 
 namespace Ddram.Tests.Report;

@@ -2,10 +2,11 @@ using System.Text;
 using System.Xml.Linq;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Report.Results;
 using Ddram.Sampling;
-using Ddram.Shared.Jobs;
 using Ddram.Tests.JobFiles;
 
 namespace Ddram.Tests.Report;

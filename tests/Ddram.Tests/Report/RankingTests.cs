@@ -1,5 +1,6 @@
 using System.Xml.XPath;
-using Ddram.Report.Results;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Results;
 using Ddram.Tests.Cli;
 using static Ddram.Tests.Report.MadeUpResult;
 

@@ -1,9 +1,9 @@
 using System.Text.Json;
+using Ddram.Jobs;
+using Ddram.Jobs.Resolved;
 using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
-using Ddram.Shared;
-using Ddram.Shared.Jobs;
 using Ddram.Tests.JobFiles;
 using static Ddram.Tests.Report.MadeUpResult;
 

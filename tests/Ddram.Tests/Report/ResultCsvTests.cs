@@ -1,5 +1,5 @@
+using Ddram.Jobs.Results;
 using Ddram.Report;
-using Ddram.Shared.Jobs;
 using Microsoft.VisualBasic.FileIO;
 using static Ddram.Tests.Report.MadeUpResult;
 

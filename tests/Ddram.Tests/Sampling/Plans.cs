@@ -1,8 +1,8 @@
 using System.Text;
+using Ddram.Jobs.Tables;
 using Ddram.Models;
 using Ddram.Sampling;
 using Ddram.Sampling.Steps;
-using Ddram.Shared.Tables;
 using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Sampling;

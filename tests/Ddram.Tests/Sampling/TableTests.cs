@@ -1,9 +1,9 @@
 using System.Text.Json;
 using Ddram.Cli.Jobs;
+using Ddram.Jobs;
+using Ddram.Jobs.Tables;
 using Ddram.Sampling;
 using Ddram.Sampling.Solvers;
-using Ddram.Shared;
-using Ddram.Shared.Tables;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Fuzzing;
 using Ddram.Tests.Jobs;

@@ -3,7 +3,7 @@ using Azure.Core.Pipeline;
 using Azure.Storage.Blobs;
 using Azure.Storage.Blobs.Models;
 using Azure.Storage.Sas;
-using Ddram.Shared;
+using Ddram.Jobs;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;

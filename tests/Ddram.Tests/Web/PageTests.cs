@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Ddram.Jobs;
 using Ddram.Report;
 using Ddram.Tests.Api;
 using Ddram.Tests.Cli;

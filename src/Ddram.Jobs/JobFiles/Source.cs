@@ -1,0 +1,88 @@
+using System.Text.RegularExpressions;
+
+namespace Ddram.Jobs.JobFiles;
+
+/// <summary>What a job or a flag gives to name a file: a path, a URL or one of Ddram's own names.</summary>
+/// <param name="Key">The job's key for it, such as <c>model</c> or <c>reference</c>.</param>
+/// <param name="Line">0 for the value of a flag.</param>
+internal sealed partial record Source(string Key, string Text, long Line)
+{
+    public const string BuiltinPrefix = "builtin:";
+    public const string Identity = "identity";
+    public const string Exact = "exact";
+
+    private static readonly char[] Slashes = ['/', '\\'];
+
+    /// <summary>Whether the coordinator has this itself, so that the client sends no file.</summary>
+    public bool IsBuiltin =>
+        Text.StartsWith(BuiltinPrefix, StringComparison.Ordinal)
+        || (Key, Text) is ("extractor", Identity) or ("reference", Exact);
+
+    public bool IsUrl =>
+        Text.StartsWith("https://", StringComparison.OrdinalIgnoreCase)
+        || Text.StartsWith("http://", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether it names a network, a guide or a decoder, each of which may consist of several files.</summary>
+    public bool IsPartOfModel => Key is "model" or "guide" or "decoder";
+
+    /// <summary>
+    /// The name in results and messages. It leaves out folders, and a URL's password and query, which may be secret.
+    /// </summary>
+    public string Name => Parts[^1];
+
+    /// <summary>
+    /// The folder that holds it, as far as its path says. A URL gives none, since that may be secret.
+    /// </summary>
+    public string FolderName => IsUrl || Parts.Length < 2 ? "" : Parts[^2];
+
+    private string[] Parts => (IsUrl ? PublicPartOfUrl() : Text).TrimEnd(Slashes).Split(Slashes);
+
+    /// <summary>A built-in's name may be written in any case, and with spaces.</summary>
+    public static Source From(Field field)
+    {
+        var source = new Source(field.Key, field.Text(), field.Node.Line);
+        var folded = source with { Text = source.Text.ToLowerInvariant().Replace(" ", "", StringComparison.Ordinal) };
+        return folded.IsBuiltin ? folded : source;
+    }
+
+    /// <summary>Puts the key and the file's name before a sentence about it.</summary>
+    public string About(string sentence) => $"{Key} '{Name}': {sentence}";
+
+    public InputException Error(string problem)
+    {
+        var place = Line > 0 ? $"line {Line}: " : "";
+        return new InputException(place + About(problem));
+    }
+
+    /// <summary>Runs a reader of this file, and names the file in whatever that refuses.</summary>
+    public T Blame<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InvalidDataException error)
+        {
+            throw Error(error.Message);
+        }
+    }
+
+    public void Blame(Action check) =>
+        Blame(() =>
+        {
+            check();
+            return true;
+        });
+
+    private string PublicPartOfUrl()
+    {
+        var withoutQuery = Text.Split('?', '#')[0];
+        var withoutPassword = withoutQuery.Split('@')[^1];
+
+        // A model is known by its repository, and not by the branch that ends the address of its page.
+        return IsPartOfModel ? Branch().Replace(withoutPassword, "") : withoutPassword;
+    }
+
+    [GeneratedRegex("/(tree/[^/]+/?|resolve/[^/]+/)$")]
+    private static partial Regex Branch();
+}

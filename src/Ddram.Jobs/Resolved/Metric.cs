@@ -1,0 +1,93 @@
+using System.Text.Json.Serialization;
+using Ddram.Formats.Images;
+using Ddram.Jobs.JobFiles;
+
+namespace Ddram.Jobs.Resolved;
+
+/// <summary>One way of scoring every run: an extractor, a reference, and the scores to work out.</summary>
+/// <param name="Extractor">Null for <c>identity</c>, and where no set needs one.</param>
+/// <param name="Width">The number of features.</param>
+/// <param name="Measure">What its Fréchet distance may be called.</param>
+/// <param name="ReferenceImages">Their number, where the reference's images are used.</param>
+internal sealed record Metric(
+    StoredFile? Extractor,
+    StoredFile Reference,
+    int Width,
+    string Measure,
+    int? ReferenceImages = null
+)
+{
+    /// <summary>Those that the job lists, with the Fréchet distance. A protocol adds its own to them.</summary>
+    public IReadOnlyList<Score> Scores { get; init; } = [Score.Frechet];
+
+    /// <summary>How many logits the extractor gives.</summary>
+    public int Logits { get; init; }
+
+    /// <summary>True where the job names no extractor, since it compares only features or statistics.</summary>
+    public bool? NamesNoExtractor { get; init; }
+
+    /// <summary>The <see cref="GivenSet.ChunkNames"/> of reference images.</summary>
+    public IReadOnlyList<string>? ReferenceChunkNames { get; init; }
+
+    /// <summary>The <see cref="GivenSet.Traits"/> of reference images.</summary>
+    public SetTraits? ReferenceTraits { get; init; }
+
+    public Protocol? Protocol { get; init; }
+
+    /// <inheritdoc cref="Extraction.Resize"/>
+    public Resize? Resize { get; init; }
+
+    /// <inheritdoc cref="Extraction.SpatialWidth"/>
+    public int? SpatialWidth { get; init; }
+
+    /// <inheritdoc cref="Extraction.Pixels"/>
+    public PixelShape? Pixels { get; init; }
+
+    /// <summary>
+    /// The resizing that results name: <see cref="Resize"/>, or the default one for Inception. Saying the default must
+    /// not change a job's id, so this is stored with the <see cref="JobNotes"/>.
+    /// </summary>
+    [JsonIgnore]
+    public Resize? NamedResize
+    {
+        get => field ?? Resize ?? (Measure == "FID" ? Formats.Images.Resize.Tensorflow : null);
+        init;
+    }
+
+    [JsonIgnore]
+    public Extraction Extraction =>
+        new(Extractor, Width, Logits)
+        {
+            Resize = Resize,
+            SpatialWidth = SpatialWidth,
+            Pixels = Pixels,
+        };
+
+    [JsonIgnore]
+    public string? ExtractorName => NamesNoExtractor == true ? null : Extractor?.Name ?? Source.Identity;
+
+    /// <summary>Null unless the reference's images are used.</summary>
+    [JsonIgnore]
+    public GivenSet? ReferenceSet =>
+        ReferenceImages is { } count
+            ? new GivenSet(Reference, SetKind.Images, count)
+            {
+                ChunkNames = ReferenceChunkNames,
+                Traits = ReferenceTraits,
+            }
+            : null;
+
+    public bool Computes(Score score) => Scores.Contains(score) || Protocol.Includes(score);
+}
+
+/// <summary>A job's wish to save the mean and covariance of each run's features, for use as a reference.</summary>
+/// <param name="ExtractorIdentity">The hash by which the saved file names its extractor.</param>
+/// <param name="SavesFeatures">Whether each sample's features are saved too.</param>
+internal sealed record StatisticsOutput(Extraction Extraction, string? ExtractorIdentity, bool SavesFeatures)
+{
+    public const string FileName = "statistics.npz";
+    public const string FeaturesFileName = "features.npy";
+
+    /// <summary>The resizing that the saved file names. Null unless the extractor is Inception.</summary>
+    public Resize? NamedResize { get; init; }
+}

@@ -1,0 +1,71 @@
+using System.Text.Json.Serialization;
+using Ddram.Jobs.Comparisons;
+using Ddram.Jobs.Resolved;
+
+namespace Ddram.Jobs.Results;
+
+/// <summary>result.json. Keys may be added to it, and none may change or go.</summary>
+/// <param name="Model">The network of a job that has exactly one model. Each run names its own in any case.</param>
+/// <param name="Seeds">Null where the runs are given sets.</param>
+/// <param name="Class">A number, "balanced" or null.</param>
+internal sealed record JobResult(
+    int FormatVersion,
+    string Id,
+    string Name,
+    StoredFile? Model,
+    string? Seeds,
+    object? Class,
+    string Precision,
+    SaveFormat Save,
+    int ChunkSize,
+    int NumericsVersion,
+    IReadOnlyList<RunResult> Runs,
+    IReadOnlyList<Comparison> Comparisons
+)
+{
+    public const string FileName = "result.json";
+
+    /// <summary>What submission noticed about the job's files.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The runs that did not fail.</summary>
+    [JsonIgnore]
+    public List<RunResult> Finished => [.. Runs.Where(run => run.Error is null)];
+
+    /// <summary>The metrics by their place in the job, each with some run's scores. Empty if no run finished.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<MetricResult> Metrics => Runs.FirstOrDefault(run => run.Error is null)?.Metrics ?? [];
+
+    /// <summary>The value of <c>class</c> in the job's file.</summary>
+    public static object? ClassOf(Job job) => job.HasBalancedClasses ? "balanced" : job.Class;
+
+    /// <summary>A result whose runs have not been compared yet.</summary>
+    /// <param name="outcomes">By the index of a series. A run without one is reported as not finished.</param>
+    public static JobResult Of(JobLayout layout, IReadOnlyDictionary<int, Outcome> outcomes)
+    {
+        var job = layout.Job;
+        var notFinished = new Outcome { Error = "It was not finished." };
+        var runs = new List<RunResult>();
+        foreach (var run in job.Runs)
+        {
+            var series = layout.SeriesOf(run);
+            var outcome = outcomes.GetValueOrDefault(series.Index, notFinished);
+            runs.Add(RunResult.Of(job, run, series.Count, outcome));
+        }
+
+        return new JobResult(
+            Versions.Result,
+            layout.Id,
+            job.Name,
+            job.Model?.File,
+            job.Seeds,
+            ClassOf(job),
+            job.Precision ?? "float32",
+            job.Save,
+            job.ChunkSize,
+            job.NumericsVersion,
+            runs,
+            Comparisons: []
+        );
+    }
+}

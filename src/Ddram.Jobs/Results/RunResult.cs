@@ -1,0 +1,59 @@
+using System.Text.Json.Serialization;
+using Ddram.Jobs.Resolved;
+using Ddram.Sampling;
+
+namespace Ddram.Jobs.Results;
+
+/// <summary>An entry of <c>runs</c> in result.json.</summary>
+/// <param name="Count">Its samples. It is 0 for a run that failed, and for a set that is given as statistics.</param>
+/// <param name="Metrics">In the order of the job's metrics. A run that failed has none.</param>
+internal sealed record RunResult(
+    SamplerOptions Sampler,
+    int Nfe,
+    int Count,
+    string Directory,
+    IReadOnlyList<MetricResult> Metrics,
+    string? Error,
+    double SamplingSeconds,
+    double FeatureSeconds,
+    IReadOnlyList<Provenance> MadeBy
+)
+{
+    /// <summary>Null for a given set.</summary>
+    public ModelResult? Model { get; init; }
+
+    /// <summary>Null for a run that was sampled.</summary>
+    public StoredFile? Images { get; init; }
+
+    /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
+    public double NetworkCalls { get; init; } = Nfe;
+
+    /// <summary>The keys that the job gave and this run does not use.</summary>
+    public IReadOnlyList<string> Ignored { get; init; } = [];
+
+    /// <summary>What runs are matched and ranked by.</summary>
+    [JsonIgnore]
+    public double Cost => NetworkCalls;
+
+    [JsonIgnore]
+    public string Name => Path.GetFileName(Directory);
+
+    public static RunResult Of(Job job, Run run, int count, Outcome outcome) =>
+        new(
+            run.Sampler,
+            run.Nfe,
+            Count: outcome.Error is null ? count : 0,
+            run.Directory,
+            MetricResult.Of(job, outcome),
+            outcome.Error,
+            SamplingSeconds: Math.Round(outcome.SamplingSeconds, 3),
+            FeatureSeconds: Math.Round(outcome.FeatureSeconds, 3),
+            outcome.MadeBy
+        )
+        {
+            Model = job.ModelOf(run) is { } model ? ModelResult.Of(model) : null,
+            Images = run.Images?.File,
+            NetworkCalls = run.NetworkCalls ?? run.Nfe,
+            Ignored = run.Ignored,
+        };
+}
