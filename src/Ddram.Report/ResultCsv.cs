@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using Ddram.Formats.Images;
-using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;

@@ -3,7 +3,6 @@ using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
-using Ddram.Report;
 
 namespace Ddram.Cli.Commands;
 

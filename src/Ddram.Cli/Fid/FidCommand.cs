@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Ddram.Jobs.Results;
 
 namespace Ddram.Cli.Fid;
 

@@ -1,4 +1,3 @@
-using Ddram.Jobs.Results;
 using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Microsoft.Extensions.Logging;

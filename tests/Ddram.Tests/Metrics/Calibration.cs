@@ -1,4 +1,3 @@
-using Ddram.Jobs.Results;
 using Ddram.Metrics;
 
 namespace Ddram.Tests.Metrics;

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Ddram.Jobs;
-using Ddram.Report;
 using Ddram.Tests.Api;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
