@@ -1,5 +1,5 @@
 # Four images, built from the repository's root. The targets are coordinator, cli, worker-cpu and worker-cuda:
-#   docker build -f docker/Dockerfile --target coordinator -t ddram-coordinator:0.2.0 .
+#   docker build -f docker/Dockerfile --target coordinator -t ddram-coordinator:0.3.0 .
 
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS source
 ENV DOTNET_CLI_TELEMETRY_OPTOUT=1

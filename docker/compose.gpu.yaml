@@ -1,7 +1,7 @@
 # Add this after compose.yaml, with a second -f, to give the worker a GPU. It needs the NVIDIA Container Toolkit.
 services:
   worker:
-    image: ddram-worker-cuda:0.2.0
+    image: ddram-worker-cuda:0.3.0
     build: {target: worker-cuda}
     deploy:
       resources:

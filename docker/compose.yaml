@@ -16,7 +16,7 @@ x-confined: &confined
 services:
   coordinator:
     <<: *confined
-    image: ddram-coordinator:0.2.0
+    image: ddram-coordinator:0.3.0
     build: {context: .., dockerfile: docker/Dockerfile, target: coordinator}
     environment:
       <<: *connections
@@ -26,7 +26,7 @@ services:
 
   worker:
     <<: *confined
-    image: ddram-worker-cpu:0.2.0
+    image: ddram-worker-cpu:0.3.0
     build: {context: .., dockerfile: docker/Dockerfile, target: worker-cpu}
     environment: *connections
     stop_grace_period: 620s

@@ -19,7 +19,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: coordinator
-          image: ddram-coordinator:0.2.0
+          image: ddram-coordinator:0.3.0
           envFrom:
             - secretRef: {name: ddram-connections}
           env:

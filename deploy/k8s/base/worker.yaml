@@ -24,7 +24,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: worker
-          image: ddram-worker-cuda:0.2.0
+          image: ddram-worker-cuda:0.3.0
           envFrom:
             - secretRef: {name: ddram-connections}
           env:

@@ -24,7 +24,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: submit
-          image: ddram-cli:0.2.0
+          image: ddram-cli:0.3.0
           args: [submit, /job/evaluation.yaml, --wait]
           env:
             - {name: DDRAM_URL, value: "http://ddram-coordinator"}

@@ -9,7 +9,7 @@ spec:
       tolerations: null
       containers:
         - name: worker
-          image: ddram-worker-cpu:0.2.0
+          image: ddram-worker-cpu:0.3.0
           env:
             - {name: Ddram__Device, value: cpu}
             - {name: Ddram__CacheGigabytes, value: "2"}
