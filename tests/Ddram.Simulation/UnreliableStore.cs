@@ -31,6 +31,12 @@ internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs)
         return blob is null ? null : new Versioned<byte[]>(blob.Content, blob.Entry.Version);
     }
 
+    public async Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation)
+    {
+        var stored = await ReadAsync(key, cancellation);
+        return stored?.Value.Take(length).ToArray();
+    }
+
     public async Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation)
     {
         var stored = await ReadAsync(key, cancellation);

@@ -170,9 +170,15 @@ internal sealed class RunFiles(
 
     private async Task<ChunkPart> ReadPartAsync(Chunk chunk, string partName, CancellationToken cancellation)
     {
-        if (await chunks.ReadAsync(ChunkStore.Key(series, chunk, partName), ofSamples: null, cancellation) is { } part)
+        if (await chunks.ReadAsync(ChunkStore.Key(series, chunk, partName), cancellation) is { } part)
         {
             return part;
+        }
+
+        // Scoring reads only the samples' headers, and would leave other damage for the next download to find.
+        if (partName == ChunkStore.Samples)
+        {
+            await chunks.DeleteDamagedSamplesAsync(series, cancellation);
         }
 
         await control.RepairAsync(layout.Id, series, cancellation);

@@ -112,6 +112,9 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             cancellation
         );
 
+    public Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation) =>
+        CallAsync<byte[]?>(token => DownloadStartAsync(key, length, token), whenRefused: null, cancellation);
+
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
         cache.OpenAsync(key, fresh, path =>
             CallAsync(token => DownloadAsync(key, path, token), whenRefused: false, cancellation)
@@ -272,6 +275,21 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
     {
         BlobProperties properties = await blob.GetPropertiesAsync(cancellationToken: cancellation);
         return properties.Metadata.TryGetValue(WriteId, out var found) && found == id;
+    }
+
+    private async Task<byte[]?> DownloadStartAsync(string key, int length, CancellationToken cancellation)
+    {
+        try
+        {
+            var options = new BlobDownloadOptions { Range = new HttpRange(offset: 0, length) };
+            BlobDownloadResult found = await Blob(key).DownloadContentAsync(options, cancellation);
+            return found.Content.ToArray();
+        }
+        catch (RequestFailedException error) when (error.ErrorCode == BlobErrorCode.InvalidRange)
+        {
+            // An empty blob has no byte 0.
+            return [];
+        }
     }
 
     private async Task<bool> DownloadAsync(string key, string path, CancellationToken cancellation)

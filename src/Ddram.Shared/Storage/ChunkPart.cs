@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text.Json;
 using Ddram.Formats.Images;
 using Ddram.Jobs;
 using Ddram.Jobs.Resolved;
@@ -47,6 +48,31 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
         var valuesAt = HeaderAt + BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(HeaderLengthAt));
         var header = Json.Read<ChunkHeader>(bytes.AsSpan(HeaderAt..valuesAt));
         return new ChunkPart(header, bytes.AsMemory(valuesAt..hashAt));
+    }
+
+    /// <summary>The header alone, which no checksum vouches for. Null unless these bytes hold one.</summary>
+    public static ChunkHeader? DecodeHeader(ReadOnlySpan<byte> start)
+    {
+        if (start.Length < HeaderAt || !start.StartsWith(Magic) || start[VersionAt] > Versions.Chunk)
+        {
+            return null;
+        }
+
+        var length = BinaryPrimitives.ReadUInt32LittleEndian(start[HeaderLengthAt..]);
+        if (length > start.Length - HeaderAt)
+        {
+            return null;
+        }
+
+        try
+        {
+            var header = Json.Read<ChunkHeader>(start.Slice(HeaderAt, (int)length));
+            return header is { SamplesSha256: not null, MadeBy.Device: not null } ? header : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
     }
 
     public byte[] Encode()

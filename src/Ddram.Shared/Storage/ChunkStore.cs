@@ -7,6 +7,9 @@ internal sealed class ChunkStore(IStore store)
 {
     public const string Samples = "samples";
 
+    // A header takes about 300 bytes.
+    private const int BytesForHeader = 1024;
+
     public static string Key(Series series, Chunk chunk, string part) => Keys.ChunkPart(series.Hash, chunk.Name, part);
 
     /// <summary>The parts that a job needs of each chunk.</summary>
@@ -32,11 +35,63 @@ internal sealed class ChunkStore(IStore store)
 
     /// <summary>Null if they are missing or damaged.</summary>
     public Task<ChunkPart?> ReadSamplesAsync(Series series, Chunk chunk, CancellationToken cancellation) =>
-        ReadAsync(Key(series, chunk, Samples), ofSamples: null, cancellation);
+        ReadAsync(Key(series, chunk, Samples), cancellation);
+
+    /// <summary>
+    /// The header of a chunk's samples. They can be a hundred times the size of their features, so their values are
+    /// read only if the header is in doubt. Null if they are missing or damaged.
+    /// </summary>
+    /// <param name="expectedSha256">What the chunk's features say that the samples' hash is.</param>
+    public async Task<ChunkHeader?> ReadSamplesHeaderAsync(
+        Series series,
+        Chunk chunk,
+        string? expectedSha256,
+        CancellationToken cancellation
+    )
+    {
+        var key = Key(series, chunk, Samples);
+        if (await store.ReadStartAsync(key, BytesForHeader, cancellation) is not { } start)
+        {
+            return null;
+        }
+
+        var header = ChunkPart.DecodeHeader(start);
+        var isAsExpected = expectedSha256 is null || header?.SamplesSha256 == expectedSha256;
+        if (header?.Key == key && isAsExpected)
+        {
+            return header;
+        }
+
+        var samples = await ReadAsync(key, cancellation);
+        return samples?.Header;
+    }
+
+    /// <summary>Reads all of a series' samples, so that one repair makes all the damaged ones again.</summary>
+    public async Task DeleteDamagedSamplesAsync(Series series, CancellationToken cancellation)
+    {
+        foreach (var chunk in series.Chunks)
+        {
+            await ReadSamplesAsync(series, chunk, cancellation);
+        }
+    }
 
     /// <summary>Null if the part is missing or damaged.</summary>
-    /// <param name="ofSamples">If given, features of any other samples count as damaged.</param>
-    public async Task<ChunkPart?> ReadAsync(string key, ChunkPart? ofSamples, CancellationToken cancellation)
+    public Task<ChunkPart?> ReadAsync(string key, CancellationToken cancellation) =>
+        ReadOrDeleteAsync(key, isWanted: _ => true, cancellation);
+
+    /// <summary>Deletes these features if they are those of any other samples.</summary>
+    public Task DeleteUnlessOfAsync(string key, ChunkHeader samples, CancellationToken cancellation) =>
+        ReadOrDeleteAsync(key, isWanted: header => header.SamplesSha256 == samples.SamplesSha256, cancellation);
+
+    /// <summary>False if another was there first.</summary>
+    public Task<bool> AddAsync(ChunkPart part, CancellationToken cancellation) =>
+        store.CreateAsync(part.Header.Key, part.Encode(), cancellation);
+
+    private async Task<ChunkPart?> ReadOrDeleteAsync(
+        string key,
+        Func<ChunkHeader, bool> isWanted,
+        CancellationToken cancellation
+    )
     {
         if (await store.ReadAsync(key, cancellation) is not { } stored)
         {
@@ -44,9 +99,7 @@ internal sealed class ChunkStore(IStore store)
         }
 
         var part = ChunkPart.Decode(stored.Value);
-        var isInItsPlace = part?.Header.Key == key;
-        var isOfTheSamples = ofSamples is null || part?.Header.SamplesSha256 == ofSamples.Header.SamplesSha256;
-        if (isInItsPlace && isOfTheSamples)
+        if (part?.Header.Key == key && isWanted(part.Header))
         {
             return part;
         }
@@ -54,8 +107,4 @@ internal sealed class ChunkStore(IStore store)
         await store.DeleteVersionAsync(key, stored.Version, cancellation);
         return null;
     }
-
-    /// <summary>False if another was there first.</summary>
-    public Task<bool> AddAsync(ChunkPart part, CancellationToken cancellation) =>
-        store.CreateAsync(part.Header.Key, part.Encode(), cancellation);
 }

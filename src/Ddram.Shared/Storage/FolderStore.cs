@@ -54,6 +54,12 @@ internal sealed class FolderStore(string root) : IStore
         return Task.FromResult<Versioned<byte[]>?>(new(content, version));
     }
 
+    public Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation)
+    {
+        using var file = Open(key);
+        return Task.FromResult(file?.ReadStated(Math.Min(length, file.Length)));
+    }
+
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
         Task.FromResult<Stream?>(Open(key));
 

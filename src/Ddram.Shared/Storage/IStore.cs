@@ -14,6 +14,9 @@ internal interface IStore
 
     Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation);
 
+    /// <summary>An object's first bytes, which are all of it if it is no longer. Null if there is none.</summary>
+    Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation);
+
     /// <summary>A large object, as a file on this machine, or null if there is none.</summary>
     /// <param name="fresh">Whether to pass over any cached copy.</param>
     Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation);

@@ -43,6 +43,13 @@ internal sealed class MeteredStore(IStore store) : IStore
         return stored;
     }
 
+    public async Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation)
+    {
+        var start = await Counted("read").ReadStartAsync(key, length, cancellation);
+        Bytes.Add("read", start?.Length ?? 0);
+        return start;
+    }
+
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
         Counted("open").OpenAsync(key, fresh, cancellation);
 

@@ -139,7 +139,7 @@ internal sealed partial class ChunkMaker(
     {
         if (made.Samples is { } samples && !await chunks.AddAsync(samples, cancellation))
         {
-            var stored = await chunks.ReadAsync(samples.Header.Key, ofSamples: null, cancellation);
+            var stored = await chunks.ReadAsync(samples.Header.Key, cancellation);
             if (stored?.Header.SamplesSha256 != samples.Header.SamplesSha256)
             {
                 return false;

@@ -22,27 +22,22 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
         foreach (var chunk in series.Chunks)
         {
             cancellation.ThrowIfCancellationRequested();
-            var samples = series.IsSampled ? await chunks.ReadSamplesAsync(series, chunk, cancellation) : null;
-            if (samples is not null)
-            {
-                samplingSeconds += samples.Header.Seconds;
-                madeBy.Add(samples.Header.MadeBy);
-            }
-            else if (series.IsSampled)
+            if (await ReadWholeAsync(chunk, cancellation) is not var (samples, features))
             {
                 isDamaged = true;
+                continue;
             }
 
-            foreach (var extraction in series.Extractions)
+            if (samples is not null)
             {
-                if (await ReadPartAsync(chunk, extraction, samples, cancellation) is not { } part)
-                {
-                    isDamaged = true;
-                    continue;
-                }
+                samplingSeconds += samples.Seconds;
+                madeBy.Add(samples.MadeBy);
+            }
 
+            foreach (var (extraction, part) in series.Extractions.Zip(features))
+            {
                 featureSeconds += part.Header.Seconds;
-                madeBy.Add((samples ?? part).Header.MadeBy);
+                madeBy.Add((samples ?? part.Header).MadeBy);
                 var spatial = part.Features(extraction, FeatureKind.Spatial);
                 take(new FeatureBlock(extraction, part.Features(extraction), part.Logits(extraction), spatial));
             }
@@ -71,20 +66,57 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
         foreach (var chunk in series.Chunks)
         {
             cancellation.ThrowIfCancellationRequested();
-            var part = await ReadPartAsync(chunk, extraction, samples: null, cancellation)
-                ?? throw new SeriesDamagedException(series);
+            var part = await ReadPartAsync(chunk, extraction, cancellation) ?? throw new SeriesDamagedException(series);
             take(part.Features(extraction, kind));
         }
     }
 
-    private async Task<ChunkPart?> ReadPartAsync(
+    /// <summary>A chunk's features, and the header of their samples. Null if any part must be made again.</summary>
+    private async Task<(ChunkHeader? Samples, List<ChunkPart> Features)?> ReadWholeAsync(
         Chunk chunk,
-        Extraction extraction,
-        ChunkPart? samples,
         CancellationToken cancellation
     )
     {
-        var part = await chunks.ReadAsync(ChunkStore.Key(series, chunk, extraction.PartName), samples, cancellation);
+        var features = new List<ChunkPart>();
+        foreach (var extraction in series.Extractions)
+        {
+            if (await ReadPartAsync(chunk, extraction, cancellation) is { } part)
+            {
+                features.Add(part);
+            }
+        }
+
+        var hasAllFeatures = features.Count == series.Extractions.Count;
+        if (!series.IsSampled)
+        {
+            return hasAllFeatures ? (null, features) : null;
+        }
+
+        var expected = features.FirstOrDefault()?.Header.SamplesSha256;
+        var samples = await chunks.ReadSamplesHeaderAsync(series, chunk, expected, cancellation);
+        var isWhole = samples is not null && await AreOfSamplesAsync(features, samples, cancellation) && hasAllFeatures;
+        return isWhole ? (samples, features) : null;
+    }
+
+    /// <summary>Deletes features of other samples. They remain where another device made a lost chunk anew.</summary>
+    private async Task<bool> AreOfSamplesAsync(
+        List<ChunkPart> features,
+        ChunkHeader samples,
+        CancellationToken cancellation
+    )
+    {
+        var others = features.FindAll(part => part.Header.SamplesSha256 != samples.SamplesSha256);
+        foreach (var part in others)
+        {
+            await chunks.DeleteUnlessOfAsync(part.Header.Key, samples, cancellation);
+        }
+
+        return others.Count == 0;
+    }
+
+    private async Task<ChunkPart?> ReadPartAsync(Chunk chunk, Extraction extraction, CancellationToken cancellation)
+    {
+        var part = await chunks.ReadAsync(ChunkStore.Key(series, chunk, extraction.PartName), cancellation);
         if (part is null)
         {
             return null;

@@ -6,7 +6,7 @@ namespace Ddram.Tests.Faults;
 /// <summary>A real store, with a test's own code run before each call. That code may wait, or throw.</summary>
 internal sealed class InterceptedStore(IStore store) : IStore
 {
-    /// <summary>Is given the operation (find, list, read, write or delete) and its key.</summary>
+    /// <summary>Is given the operation (find, list, read, read start, write or delete) and its key.</summary>
     public Func<string, string, Task> Before { get; set; } = (_, _) => Task.CompletedTask;
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
@@ -26,6 +26,9 @@ internal sealed class InterceptedStore(IStore store) : IStore
 
     public Task<Versioned<byte[]>?> ReadAsync(string key, CancellationToken cancellation) =>
         CallAsync("read", key, () => store.ReadAsync(key, cancellation));
+
+    public Task<byte[]?> ReadStartAsync(string key, int length, CancellationToken cancellation) =>
+        CallAsync("read start", key, () => store.ReadStartAsync(key, length, cancellation));
 
     public Task<Stream?> OpenAsync(string key, bool fresh, CancellationToken cancellation) =>
         CallAsync("read", key, () => store.OpenAsync(key, fresh, cancellation));

@@ -39,6 +39,19 @@ public abstract class StoreTests : IAsyncLifetime
         Assert.False(await _store.TouchAsync(listed.Key, Cancellation));
     }
 
+    [Theory]
+    [InlineData(new byte[] { 1, 2, 3, 4 }, new byte[] { 1, 2, 3 })]
+    [InlineData(new byte[] { 1 }, new byte[] { 1 })]
+    [InlineData(new byte[0], new byte[0])]
+    public async Task The_start_of_an_object_is_read_by_itself(byte[] content, byte[] start)
+    {
+        Assert.Null(await _store.ReadStartAsync("a/b", 3, Cancellation));
+
+        await _store.CreateAsync("a/b", content, Cancellation);
+
+        Assert.Equal(start, await _store.ReadStartAsync("a/b", 3, Cancellation));
+    }
+
     [Fact]
     public async Task A_new_store_holds_nothing()
     {
