@@ -64,7 +64,7 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
     {
         try
         {
-            GuidanceChecks.Check(sampler, model.Network, model.Guide);
+            GuidanceChecks.Check(sampler, model.Network, model.Guide, model.Network.HasNullClass);
         }
         catch (SamplerException error)
         {

@@ -1,4 +1,5 @@
 using Ddram.Jobs;
+using Ddram.Jobs.Conditionings;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Sampling;
@@ -82,12 +83,10 @@ internal static class SamplingJobResolver
             model.Predicts,
             model.Betas,
             Sampler = sampler.Essentials,
-            job.Class,
-            model.BalancedClasses,
             job.Precision,
             Type = job.StoresBytesOf(model) ? "uint8" : "float32",
             job.NumericsVersion,
         };
-        return Json.Hash(decisive, Series.HashLength);
+        return new RunConditioning(job, model).SeriesHash(decisive);
     }
 }

@@ -45,7 +45,4 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
 
     [JsonIgnore]
     public int SampleSize => Shape.Aggregate(1, (size, length) => size * length);
-
-    /// <summary>Null unless the classes are balanced.</summary>
-    public int? BalancedClassOf(ulong seed) => BalancedClasses is { } classes ? (int)(seed % (ulong)classes) : null;
 }

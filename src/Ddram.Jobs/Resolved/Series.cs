@@ -1,3 +1,5 @@
+using Ddram.Jobs.Conditionings;
+
 namespace Ddram.Jobs.Resolved;
 
 /// <summary>
@@ -28,6 +30,9 @@ internal sealed record Series(
     /// <summary>Null where the samples are given.</summary>
     public JobModel? Model { get; init; }
 
+    /// <summary>Null where the samples are given.</summary>
+    public RunConditioning? Conditioning { get; init; }
+
     /// <summary>Null where the samples are a model's.</summary>
     public GivenSet? Given { get; init; }
 
@@ -40,19 +45,10 @@ internal sealed record Series(
     public int Calls => Math.Max(1, Run?.Nfe ?? 0);
 
     /// <summary>
-    /// Each sample's class where the classes are balanced, and otherwise nothing. Other seeds would have the same mix
-    /// of classes, which an error bar must allow for.
+    /// Each sample's stratum, such as its class where the classes are balanced, or nothing if there are none. Other
+    /// seeds would have the same mix of strata, which an error bar must allow for.
     /// </summary>
-    public int[] Strata()
-    {
-        if (Model?.BalancedClasses is null)
-        {
-            return [];
-        }
-
-        var seeds = Chunks.SelectMany(chunk => chunk.Seeds.All);
-        return [.. seeds.Select(seed => Model.BalancedClassOf(seed).GetValueOrDefault())];
-    }
+    public int[] Strata() => Conditioning?.Strata(Chunks.SelectMany(chunk => chunk.Seeds.All)) ?? [];
 }
 
 /// <param name="Name">The hash of its seeds, or of its images.</param>

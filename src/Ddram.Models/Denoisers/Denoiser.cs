@@ -6,6 +6,7 @@ using Ddram.Models.Families.Edm;
 using Ddram.Models.Onnx;
 using Ddram.Models.Targets;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Targets;
 
 namespace Ddram.Models;
@@ -37,6 +38,7 @@ public sealed class Denoiser
             Classes = Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0];
         }
 
+        ExtraInputs = Denoisers.ExtraInputs.Of(signature, HasNullClass);
         CheckOutput(signature, "denoised");
         if (PredictsVariance)
         {
@@ -67,6 +69,9 @@ public sealed class Denoiser
 
     /// <summary>The levels that the model accepts. Give it to the <see cref="Sampler"/>.</summary>
     public NoiseRange NoiseRange { get; }
+
+    /// <summary>What it takes besides the sample and its level, such as the class.</summary>
+    internal IReadOnlyList<ExtraInput> ExtraInputs { get; }
 
     internal int SampleSize => Shape.Aggregate(1, (size, length) => size * length);
 
@@ -174,7 +179,19 @@ public sealed class Denoiser
                     + "A guide must have the network's classes, or none."
             );
         }
+
+        Denoisers.ExtraInputs.CheckGuide(ExtraInputs, guide.ExtraInputs);
     }
+
+    /// <summary>The rows of each extra input, from whichever of the values has them.</summary>
+    /// <exception cref="InvalidDataException">None has those of some input.</exception>
+    internal InputRows[] RowsFrom(params IReadOnlyList<IInputValues> values) =>
+        [
+            .. ExtraInputs.Select(input =>
+                values.Select(each => each.RowsFor(input)).FirstOrDefault(rows => rows is not null)
+                ?? throw new InvalidDataException($"it has the input '{input.Name}', for which there are no values.")
+            ),
+        ];
 
     internal string ClassesInWords() =>
         Classes switch

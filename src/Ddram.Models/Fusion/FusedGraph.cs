@@ -11,7 +11,6 @@ internal static class FusedGraph
 {
     public const string Y = "x";
     public const string Sigma = "sigma";
-    public const string Labels = "labels";
     public const string Denoised = "denoised";
     public const string Variance = "variance";
     public const string Z = "ddram.z";
@@ -35,7 +34,8 @@ internal static class FusedGraph
         // input may be overridden, so ONNX Runtime would not fold or repack it.
         model.IrVersion = Math.Max(model.IrVersion, 4);
         model.Graph.Input.Clear();
-        model.Graph.Input.Add(denoiser.Model.Graph.Input.Where(input => input.Name is Y or Sigma or Labels));
+        string[] inputs = [Y, Sigma, .. denoiser.ExtraInputs.Select(input => input.GraphName)];
+        model.Graph.Input.Add(denoiser.Model.Graph.Input.Where(input => inputs.Contains(input.Name)));
 
         var graph = new GraphBuilder(model);
         var answer = guidance?.AppendTo(graph) ?? NetworkAnswer.Unguided(graph, denoiser);

@@ -7,15 +7,16 @@ internal static class GuidanceChecks
     /// <summary>
     /// Refuses guidance that the model cannot give. It needs no weights, so a coordinator can call it.
     /// </summary>
+    /// <param name="hasUnconditional">Whether any of the extra inputs has a value for the weak side.</param>
     /// <exception cref="SamplerException">It names the key at fault.</exception>
-    public static void Check(Sampler sampler, Denoiser denoiser, Denoiser? guide)
+    public static void Check(Sampler sampler, Denoiser denoiser, Denoiser? guide, bool hasUnconditional)
     {
         if (sampler.Guidance is not { } guidance)
         {
             return;
         }
 
-        if (guide is null && !denoiser.HasNullClass)
+        if (guide is null && !hasUnconditional)
         {
             throw new SamplerException(
                 "guidance",

@@ -7,35 +7,35 @@ namespace Ddram.Models.Fusion;
 internal sealed class GuidanceInputs
 {
     private readonly NativeResources _resources;
-    private readonly bool _usesNullClass;
+    private readonly bool _isOwnGuide;
     private readonly int _channels;
     private readonly long[] _rows;
-    private readonly float[] _keepsClass;
+    private readonly long[] _extraRows;
     private readonly HostTensor<long> _partners;
     private readonly HostTensor<float> _push;
     private readonly HostTensor<bool> _isAnyGuided;
 
     // The number of rows changes from call to call, and each number needs tensors of its own shape.
-    private readonly Dictionary<int, (OrtValue Rows, OrtValue KeepsClass)> _views = [];
+    private readonly Dictionary<int, (OrtValue Rows, OrtValue ExtraRows)> _views = [];
 
-    // With the null class, the samples themselves come before the guided copies.
+    // Where the network is its own guide, the samples themselves come before the guided copies.
     private readonly int _ownRows;
 
-    public GuidanceInputs(NativeResources resources, Denoiser denoiser, bool usesNullClass, int count)
+    public GuidanceInputs(NativeResources resources, Denoiser denoiser, bool isOwnGuide, int count)
     {
         _resources = resources;
-        _usesNullClass = usesNullClass;
+        _isOwnGuide = isOwnGuide;
         _channels = denoiser.Shape[0];
-        _ownRows = usesNullClass ? count : 0;
+        _ownRows = isOwnGuide ? count : 0;
         _rows = resources.OnHost<long>(_ownRows + count).Values;
-        _keepsClass = resources.OnHost<float>(_ownRows + count).Values;
+        _extraRows = resources.OnHost<long>(_ownRows + count).Values;
         _partners = resources.OnHost<long>(count);
         _push = resources.OnHost<float>(GuidedGraph.PushShape(denoiser, count));
         _isAnyGuided = resources.OnHost<bool>(1);
         for (var row = 0; row < _ownRows; row++)
         {
             _rows[row] = row;
-            _keepsClass[row] = 1;
+            _extraRows[row] = row;
         }
     }
 
@@ -55,18 +55,19 @@ internal sealed class GuidanceInputs
                 push.Fill((float)(guidance.Scale - 1));
                 _partners.Values[sample] = rowCount;
                 _rows[rowCount] = sample;
+                _extraRows[rowCount] = _ownRows + sample;
                 rowCount++;
             }
         }
 
         // Some devices cannot bind an empty tensor.
-        var (rows, keepsClass) = ViewsOf(Math.Max(1, rowCount));
+        var (rows, extraRows) = ViewsOf(Math.Max(1, rowCount));
         binding.BindInput(GuidedGraph.Rows, rows);
         binding.BindInput(GuidedGraph.Partners, _partners.Tensor);
         binding.BindInput(GuidedGraph.Push, _push.Tensor);
-        if (_usesNullClass)
+        if (_isOwnGuide)
         {
-            binding.BindInput(GuidedGraph.KeepsClass, keepsClass);
+            binding.BindInput(GuidedGraph.ExtraRows, extraRows);
         }
         else
         {
@@ -75,11 +76,11 @@ internal sealed class GuidanceInputs
         }
     }
 
-    private (OrtValue Rows, OrtValue KeepsClass) ViewsOf(int rowCount)
+    private (OrtValue Rows, OrtValue ExtraRows) ViewsOf(int rowCount)
     {
         if (!_views.TryGetValue(rowCount, out var views))
         {
-            views = (_resources.View(_rows, rowCount), _resources.View(_keepsClass, rowCount, 1));
+            views = (_resources.View(_rows, rowCount), _resources.View(_extraRows, rowCount));
             _views[rowCount] = views;
         }
 

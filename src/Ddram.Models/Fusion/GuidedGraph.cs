@@ -1,4 +1,5 @@
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Fusion;
 
@@ -6,8 +7,8 @@ namespace Ddram.Models.Fusion;
 /// The part of a fused graph that guides: D + push·(D − G), where push is scale − 1 in guided rows and channels and 0
 /// elsewhere. The host says which rows a call guides (<see cref="GuidanceInputs"/>), and G is computed for those alone.
 /// </summary>
-/// <param name="guide">The graph of a second network. With null, G is the model's answer for its null class.</param>
-internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
+/// <param name="guide">A second network. With null, G is the model's answer to its unconditional inputs.</param>
+internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
 {
     /// <summary>For each row of the batch that gives G, the sample that it copies.</summary>
     public const string Rows = "ddram.guidance.rows";
@@ -17,8 +18,11 @@ internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
 
     public const string Push = "ddram.guidance.push";
 
-    /// <summary>With the null class: for each row, 1 if it keeps its sample's class, and otherwise 0.</summary>
-    public const string KeepsClass = "ddram.guidance.keeps_class";
+    /// <summary>
+    /// Where the network is its own guide: for each row, where its extra inputs lie. The N unconditional rows of an
+    /// input follow the samples' own N.
+    /// </summary>
+    public const string ExtraRows = "ddram.guidance.extra_rows";
 
     /// <summary>With a second network: whether any sample is guided in this call.</summary>
     public const string IsAnyGuided = "ddram.guidance.any";
@@ -26,7 +30,8 @@ internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
     // An axis whose length is neither fixed nor the batch's.
     private const long AnyLength = -2;
 
-    private static readonly string[] NetworkInputs = [FusedGraph.Y, FusedGraph.Sigma, FusedGraph.Labels];
+    /// <summary>Where the network is its own guide, the input with each sample's row for the weak side.</summary>
+    public static string UnconditionalOf(ExtraInput input) => $"ddram.unconditional/{input.GraphName}";
 
     /// <summary>N × C × 1 × …, so that a number broadcasts over its channel.</summary>
     public static long[] PushShape(Denoiser denoiser, long batch) =>
@@ -35,16 +40,16 @@ internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
     /// <param name="graph">It must hold the model's nodes and no others.</param>
     public NetworkAnswer AppendTo(GraphBuilder graph) => graph.In("ddram.guidance", () =>
         {
-            var rows = graph.Input(Rows, ElementType.Int64, AnyLength);
-            var (main, candidates) = guide is null ? ByNullClass(graph, rows) : BySecondNetwork(graph, guide);
+            graph.Input(Rows, ElementType.Int64, AnyLength);
+            var (main, candidates) = guide is null ? ByItself(graph) : BySecondNetwork(graph, guide);
             var partners = graph.Input(Partners, ElementType.Int64, GraphBuilder.Batch);
             var push = graph.Input(Push, ElementType.Float32, PushShape(denoiser, GraphBuilder.Batch));
             var g = graph.Node("Gather", [candidates, partners]);
             return main with { Denoised = main.Denoised + (push * (main.Denoised - g)) };
         });
 
-    /// <summary>The network runs once, on the samples followed by a copy of each guided one with no class.</summary>
-    private (NetworkAnswer Main, Value Candidates) ByNullClass(GraphBuilder graph, Value rows)
+    /// <summary>The network runs once, on the samples followed by an unconditional copy of each guided one.</summary>
+    private (NetworkAnswer Main, Value Candidates) ByItself(GraphBuilder graph)
     {
         const string Prefix = "ddram.widened/";
         var network = graph.Model.Graph;
@@ -57,11 +62,18 @@ internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
         // These nodes feed the network, so they go before its own.
         NodeProto[] networkNodes = [.. network.Node];
         network.Node.Clear();
-        var labels = graph.Node("Gather", [new Value(graph, FusedGraph.Labels), rows]);
-        var keepsClass = graph.Input(KeepsClass, ElementType.Float32, AnyLength, 1);
         network.Node.Add(PickRows(FusedGraph.Y, Prefix + FusedGraph.Y));
         network.Node.Add(PickRows(FusedGraph.Sigma, Prefix + FusedGraph.Sigma));
-        network.Node.Add(Node("Mul", labels.Name, keepsClass.Name, Prefix + FusedGraph.Labels));
+        graph.Input(ExtraRows, ElementType.Int64, AnyLength);
+        foreach (var extra in denoiser.ExtraInputs)
+        {
+            var unconditional = inputs.Single(input => input.Name == extra.GraphName).Clone();
+            unconditional.Name = UnconditionalOf(extra);
+            network.Input.Add(unconditional);
+            var both = graph.Node("Concat", [new(graph, extra.GraphName), new(graph, unconditional.Name)], ("axis", 0));
+            network.Node.Add(Node("Gather", both.Name, ExtraRows, Prefix + extra.GraphName));
+        }
+
         network.Node.Add(networkNodes);
 
         var count = new Value(graph, FusedGraph.Y).Apply("Shape").Slice(axis: 0, start: 0, end: 1);
@@ -72,19 +84,22 @@ internal sealed class GuidedGraph(Denoiser denoiser, ModelProto? guide)
     }
 
     /// <summary>The guide runs on the guided samples, inside an If node, so that a call with none skips it.</summary>
-    private (NetworkAnswer Main, Value Candidates) BySecondNetwork(GraphBuilder graph, ModelProto second)
+    private (NetworkAnswer Main, Value Candidates) BySecondNetwork(GraphBuilder graph, Denoiser other)
     {
         const string Prefix = "ddram.guide/";
         var model = graph.Model;
+        var second = other.Model;
         var guided = second.Graph.Clone();
-        string[] inputs = [.. NetworkInputs.Where(name => guided.Input.Any(input => input.Name == name))];
         guided.Input.Clear();
         guided.Output.Clear();
         Renaming.AddPrefix(guided, Prefix);
         UntieFromBatch(guided);
-        foreach (var name in inputs)
+        guided.Node.Insert(0, PickRows(FusedGraph.Y, Prefix + FusedGraph.Y));
+        guided.Node.Insert(0, PickRows(FusedGraph.Sigma, Prefix + FusedGraph.Sigma));
+        foreach (var extra in other.ExtraInputs)
         {
-            guided.Node.Insert(0, PickRows(name, Prefix + name));
+            var own = denoiser.ExtraInputs.Single(extra.Matches);
+            guided.Node.Insert(0, PickRows(own.GraphName, Prefix + extra.GraphName));
         }
 
         // Only the outermost graph's weights can be lent to ONNX Runtime without a copy. The branch reads them there.

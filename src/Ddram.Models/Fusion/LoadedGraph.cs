@@ -15,7 +15,7 @@ internal sealed class LoadedGraph : IDisposable
     // A recorded graph cannot be dropped, and reads this runner's memory. So it is kept when other sizes come.
     private StageRunner? _capturingRunner;
 
-    /// <param name="guide">Used only if <paramref name="guides"/>. Null then means the null class.</param>
+    /// <param name="guide">Used only if <paramref name="guides"/>. With null, the network is its own.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
     public LoadedGraph(
         Denoiser denoiser,
@@ -30,10 +30,10 @@ internal sealed class LoadedGraph : IDisposable
         Device = device;
         Layout = layout;
         Guides = guides;
-        UsesNullClass = guide is null;
+        IsOwnGuide = guide is null;
         _runners = new StageRunner?[device.Streams];
 
-        var guidance = guides ? new GuidedGraph(denoiser, guide?.Model) : null;
+        var guidance = guides ? new GuidedGraph(denoiser, guide) : null;
         _captures = form.Captures;
         Session = device.Open(
             FusedGraph.Build(denoiser, layout, guidance),
@@ -49,7 +49,8 @@ internal sealed class LoadedGraph : IDisposable
 
     public bool Guides { get; }
 
-    public bool UsesNullClass { get; }
+    /// <summary>Whether the weak side of guidance is the network itself, with its unconditional inputs.</summary>
+    public bool IsOwnGuide { get; }
 
     public InferenceSession Session { get; }
 

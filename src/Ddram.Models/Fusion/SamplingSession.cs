@@ -3,7 +3,7 @@ using Ddram.Models.Fusion;
 using Ddram.Models.Runtime;
 using Ddram.Models.Tuning;
 using Ddram.Sampling;
-using Ddram.Sampling.Noise;
+using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Steps;
 
 namespace Ddram.Models;
@@ -29,13 +29,17 @@ public sealed class SamplingSession : IDisposable
     /// <param name="batch">The most samples in one call of the model. The default suits the device.</param>
     /// <exception cref="InvalidDataException">ONNX Runtime refuses the graph.</exception>
     public SamplingSession(Denoiser denoiser, Device device, int? batch = null)
-        : this(denoiser, guide: null, device, batch) =>
-        Load(StageLayout.Basic, guides: false, Batch, CancellationToken.None);
+        : this(denoiser, guide: null, device, batch)
+    {
+        // Where the count of classes is only a bound, class 0 is the one that is sure to exist.
+        var labels = denoiser.StatesClasses ? ClassLabels.Drawn : ClassLabels.Fixed(0);
+        Load(StageLayout.Basic, guides: false, new Trial(denoiser.RowsFrom(labels), Batch, CancellationToken.None));
+    }
 
     /// <summary>
     /// A session that loads no graph until <see cref="Prepare"/> or the first sample says which it needs.
     /// </summary>
-    /// <param name="guide">The second network of guidance. Without one, guidance uses the null class.</param>
+    /// <param name="guide">The second network of guidance. Without one, the network is its own guide.</param>
     internal SamplingSession(Denoiser denoiser, Denoiser? guide, Device device, int? batch)
     {
         _denoiser = denoiser;
@@ -76,24 +80,24 @@ public sealed class SamplingSession : IDisposable
             throw new ArgumentOutOfRangeException(nameof(label), label, $"The model has {_denoiser.Classes} classes.");
         }
 
-        int ClassOf(ulong seed) => label ?? SeedNoise.Class(seed, _denoiser.Classes);
-        return SampleClasses(sampler, seeds, ClassOf, onCalls, cancellation);
+        var labels = label is null ? ClassLabels.Drawn : ClassLabels.Fixed(label.Value);
+        return SampleWith([labels], sampler, seeds, onCalls, cancellation);
     }
 
     /// <inheritdoc/>
     public void Dispose() => _graph?.Dispose();
 
-    /// <summary>The same as <see cref="Sample"/>, with any rule for a seed's class.</summary>
-    internal float[] SampleClasses(
+    /// <summary>The same as <see cref="Sample"/>, with any values for the model's extra inputs.</summary>
+    internal float[] SampleWith(
+        IReadOnlyList<IInputValues> values,
         Sampler sampler,
         ReadOnlyMemory<ulong> seeds,
-        Func<ulong, int> classOf,
         Action<int>? onCalls,
         CancellationToken cancellation
     )
     {
-        var task = new SamplingTask(sampler.Plan, sampler.Guidance, classOf);
-        return Run(Prepare(sampler, seeds.Length, cancellation), _batcher, task, seeds, onCalls, cancellation);
+        var task = new SamplingTask(sampler.Plan, sampler.Guidance, _denoiser.RowsFrom(values));
+        return Run(Prepare(values, sampler, seeds.Length, cancellation), _batcher, task, seeds, onCalls, cancellation);
     }
 
     /// <summary>Loads the graph that a sampler needs, unless it is loaded already.</summary>
@@ -101,15 +105,21 @@ public sealed class SamplingSession : IDisposable
     /// <param name="seeds">
     /// How many seeds a call usually has. No batch is larger, so tuned graphs are tried at that size.
     /// </param>
-    internal LoadedGraph Prepare(Sampler sampler, int seeds, CancellationToken cancellation)
+    internal LoadedGraph Prepare(
+        IReadOnlyList<IInputValues> values,
+        Sampler sampler,
+        int seeds,
+        CancellationToken cancellation
+    )
     {
-        GuidanceChecks.Check(sampler, _denoiser, _guide);
+        var inputs = _denoiser.RowsFrom(values);
+        GuidanceChecks.Check(sampler, _denoiser, _guide, inputs.Any(rows => rows.Unconditional is not null));
         var layout = sampler.Plan.Layout;
         var guides = sampler.Guidance is not null;
-        var rows = Math.Clamp(seeds, 1, Batch);
+        var trial = new Trial(inputs, Math.Clamp(seeds, 1, Batch), cancellation);
         if (_graph is null)
         {
-            return Load(layout, guides, rows, cancellation);
+            return Load(layout, guides, trial);
         }
 
         // A large network's graph only grows, so that samplers which take turns do not reload it each time.
@@ -120,8 +130,12 @@ public sealed class SamplingSession : IDisposable
         }
 
         var isLoaded = guides == _graph.Guides && layout.Pairs.SequenceEqual(_graph.Layout.Pairs);
-        return isLoaded ? _graph : Load(layout, guides, rows, cancellation);
+        return isLoaded ? _graph : Load(layout, guides, trial);
     }
+
+    // A captured graph reads lasting copies of its inputs, and a device copies only float32.
+    private static bool CanStayOnDevice(ExtraInput input) =>
+        input.Type == InputType.Float32 && !input.Shape.Contains(null);
 
     private float[] Run(
         LoadedGraph graph,
@@ -144,7 +158,7 @@ public sealed class SamplingSession : IDisposable
         return samples;
     }
 
-    private LoadedGraph Load(StageLayout layout, bool guides, int trialRows, CancellationToken cancellation)
+    private LoadedGraph Load(StageLayout layout, bool guides, Trial trial)
     {
         // Another solver's coefficients do not change which form is best, but guidance may.
         var keepsForm = _graph?.Guides == guides;
@@ -161,37 +175,33 @@ public sealed class SamplingSession : IDisposable
             return graph;
         }
 
-        (_graph, _form) = keepsForm
-            ? (LoadAs(_form), _form)
-            : _device.Tuner.Load(SubjectOf(LoadAs, guides, trialRows, cancellation));
+        (_graph, _form) = keepsForm ? (LoadAs(_form), _form) : _device.Tuner.Load(SubjectOf(LoadAs, guides, trial));
         return _graph;
     }
 
-    private TuningSubject<LoadedGraph> SubjectOf(
-        Func<GraphForm, LoadedGraph> load,
-        bool guides,
-        int rows,
-        CancellationToken cancellation
-    ) =>
+    private TuningSubject<LoadedGraph> SubjectOf(Func<GraphForm, LoadedGraph> load, bool guides, Trial trial) =>
         new()
         {
             Title = guides ? "the guided model" : "the model",
             Networks = guides && _guide is not null ? [_denoiser.Model, _guide.Model] : [_denoiser.Model],
             Flop = _denoiser.Flop,
             Precision = _denoiser.Precision,
-            Batch = rows,
-            Cancellation = cancellation,
-            CanBeCaptured = !guides,
+            Batch = trial.Rows,
+            Cancellation = trial.Cancellation,
+            CanBeCaptured = !guides && _denoiser.ExtraInputs.All(CanStayOnDevice),
             Load = load,
             // Each trial has a batcher of its own, so that a form which runs out of memory halves no other's batch.
             RunBatch = (graph, number) =>
                 Run(
                     graph,
-                    new Batcher(_device, rows),
-                    TrialTask.For(_denoiser, guides),
-                    TrialTask.Seeds(number, rows),
+                    new Batcher(_device, trial.Rows),
+                    TrialTask.For(_denoiser, guides, trial.Inputs),
+                    TrialTask.Seeds(number, trial.Rows),
                     onCalls: null,
-                    cancellation
+                    trial.Cancellation
                 ),
         };
+
+    /// <summary>What the forms of a graph are tried on.</summary>
+    private sealed record Trial(IReadOnlyList<InputRows> Inputs, int Rows, CancellationToken Cancellation);
 }

@@ -1,13 +1,8 @@
 using Ddram.Sampling;
-using Ddram.Sampling.Steps;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
 namespace Ddram.Models.Fusion;
-
-/// <summary>All that decides a batch's samples but their seeds.</summary>
-/// <param name="ClassOf">Gives a seed's class. It is not called for a model without classes.</param>
-internal sealed record SamplingTask(SamplingPlan Plan, Guidance? Guidance, Func<ulong, int> ClassOf);
 
 /// <summary>
 /// Runs batches of one size through a fused graph. Two sets of the state stay on the device. Each stage reads one and
@@ -23,7 +18,7 @@ internal sealed class StageRunner : IDisposable
     private readonly OrtAllocator _allocator;
     private readonly StagePlanner _planner;
     private readonly GuidanceInputs? _guidance;
-    private readonly HostTensor<float>? _labels;
+    private readonly ExtraTensors _extras;
     private readonly string[] _stateNames;
 
     // Carries the starting state up to the device, and the samples back.
@@ -46,8 +41,8 @@ internal sealed class StageRunner : IDisposable
         _planner = new StagePlanner(count);
         try
         {
-            _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.UsesNullClass, count) : null;
-            _labels = denoiser.Classes > 0 ? _resources.OnHost<float>(count, denoiser.Classes) : null;
+            _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.IsOwnGuide, count) : null;
+            _extras = _resources.Own(new ExtraTensors(withUnconditional: graph.Guides && graph.IsOwnGuide));
             _transfer = _resources.OnHost<float>([count, .. denoiser.Shape]);
 
             var memory = _resources.Own(graph.Device.CreateMemoryInfo());
@@ -156,15 +151,7 @@ internal sealed class StageRunner : IDisposable
         }
 
         _graph.Device.Copy(_transfer.Tensor, state[0]);
-        if (_labels is not null)
-        {
-            Array.Clear(_labels.Values);
-            for (var row = 0; row < Count; row++)
-            {
-                _labels.Values[(row * _graph.Denoiser.Classes) + task.ClassOf(seeds[row])] = 1;
-            }
-        }
-
+        _extras.Load(task.Inputs, seeds);
         Array.ForEach(_sides, side => side.IsBound = false);
     }
 
@@ -210,10 +197,13 @@ internal sealed class StageRunner : IDisposable
             BindHostInput(side.Binding, name, tensor);
         }
 
-        // The classes stay the same through a batch.
-        if (_labels is not null && !side.IsBound)
+        // The extra inputs stay the same through a batch.
+        if (!side.IsBound)
         {
-            BindHostInput(side.Binding, FusedGraph.Labels, _labels.Tensor);
+            foreach (var (name, tensor) in _extras.Tensors)
+            {
+                BindHostInput(side.Binding, name, tensor);
+            }
         }
 
         side.Binding.SynchronizeBoundInputs();

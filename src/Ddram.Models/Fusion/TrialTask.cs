@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Ddram.Sampling;
-using Ddram.Sampling.Noise;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Fusion;
 
@@ -31,13 +31,10 @@ internal static class TrialTask
         return new Sampler(options, range);
     }
 
-    public static SamplingTask For(Denoiser denoiser, bool guides)
+    public static SamplingTask For(Denoiser denoiser, bool guides, IReadOnlyList<InputRows> inputs)
     {
         var sampler = SamplerFor(denoiser, guides);
-
-        // Where the count of classes is only a bound, class 0 is the one that is sure to exist.
-        int ClassOf(ulong seed) => denoiser.StatesClasses ? SeedNoise.Class(seed, denoiser.Classes) : 0;
-        return new SamplingTask(sampler.Plan, sampler.Guidance, ClassOf);
+        return new SamplingTask(sampler.Plan, sampler.Guidance, inputs);
     }
 
     /// <summary>The seeds of the batch of this number.</summary>

@@ -3,7 +3,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Sampling;
-using Ddram.Sampling.Noise;
+using Ddram.Sampling.Inputs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 
@@ -46,16 +46,20 @@ internal sealed class ChunkSampler(
         }
     }
 
+    private static Task<IInputValues[]> OpenConditioningAsync(Assignment assignment) =>
+        Task.WhenAll((assignment.Series.Conditioning?.Parts ?? []).Select(part => part.OpenAsync()));
+
     private async Task<ChunkPart> SampleAsync(Assignment assignment, Chunk chunk, JobModel model, Sampler sampler)
     {
         var job = assignment.Job.Layout.Job;
         var cancellation = assignment.Cancellation;
         var loaded = await metrics.StageAsync("load", () => sessions.ModelAsync(job, model, cancellation));
-        await thread.RunAsync(() => loaded.Sampling.Prepare(sampler, job.ChunkSize, cancellation));
+        var inputs = await OpenConditioningAsync(assignment);
+        await thread.RunAsync(() => loaded.Sampling.Prepare(inputs, sampler, job.ChunkSize, cancellation));
 
         var clock = Stopwatch.StartNew();
         var samples = await metrics.StageAsync("sample", () =>
-            thread.RunAsync(() => RunSampler(assignment, chunk, model, loaded, sampler))
+            thread.RunAsync(() => RunSampler(assignment, chunk, loaded, inputs, sampler))
         );
         RequireFinite(
             samples,
@@ -75,13 +79,16 @@ internal sealed class ChunkSampler(
         return parts.Create(key, values, ChunkPart.HashOf(values), clock.Elapsed, loaded.Sampling.Batch);
     }
 
-    private float[] RunSampler(Assignment assignment, Chunk chunk, JobModel model, LoadedModel loaded, Sampler sampler)
+    private float[] RunSampler(
+        Assignment assignment,
+        Chunk chunk,
+        LoadedModel loaded,
+        IInputValues[] inputs,
+        Sampler sampler
+    )
     {
         ulong[] seeds = [.. chunk.Seeds.All];
-        var label = assignment.Job.Layout.Job.Class;
-        return loaded.Sampling.SampleClasses(sampler, seeds, ClassOf, OnCalls, assignment.Cancellation);
-
-        int ClassOf(ulong seed) => label ?? model.BalancedClassOf(seed) ?? SeedNoise.Class(seed, loaded.Classes);
+        return loaded.Sampling.SampleWith(inputs, sampler, seeds, OnCalls, assignment.Cancellation);
 
         void OnCalls(int calls)
         {

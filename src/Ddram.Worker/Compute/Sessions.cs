@@ -60,7 +60,7 @@ internal sealed class Sessions(
         }
 
         metrics.Loads.Add(1);
-        return new LoadedModel(new SamplingSession(network, guide, device, settings.Batch), network.Classes, decoding);
+        return new LoadedModel(new SamplingSession(network, guide, device, settings.Batch), decoding);
     }
 
     private async Task<FeatureSession> LoadExtractorAsync(Extraction extraction, CancellationToken cancellation)
@@ -78,9 +78,8 @@ internal sealed class Sessions(
     }
 }
 
-/// <param name="Classes">0 for a model that is not conditional.</param>
 /// <param name="Decoding">Null unless the model has a decoder.</param>
-internal sealed record LoadedModel(SamplingSession Sampling, int Classes, DecodingSession? Decoding) : IDisposable
+internal sealed record LoadedModel(SamplingSession Sampling, DecodingSession? Decoding) : IDisposable
 {
     public void Dispose()
     {

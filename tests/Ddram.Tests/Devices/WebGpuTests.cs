@@ -5,6 +5,7 @@ using Ddram.Models.Devices;
 using Ddram.Models.Fusion;
 using Ddram.Models.Tuning;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
 using static Ddram.Tests.Sampling.Plans;
@@ -83,7 +84,7 @@ public sealed class WebGpuTests : IDisposable
         var runner = graph.Runner(stream: 0, count: 2);
 
         runner.Sample(
-            new SamplingTask(sampler.Plan, null, _ => 0),
+            new SamplingTask(sampler.Plan, null, graph.Denoiser.RowsFrom(ClassLabels.Fixed(0))),
             Seeds.AsMemory(0, 2),
             new float[6],
             null,
@@ -181,12 +182,12 @@ public sealed class WebGpuTests : IDisposable
     )
     {
         using var onCpu = new SamplingSession(denoiser, guide, Device.Cpu(), batch: null);
-        var expected = onCpu.SampleClasses(sampler, seeds, _ => 0, onCalls: null, Cancellation);
+        var expected = onCpu.SampleWith([ClassLabels.Fixed(0)], sampler, seeds, onCalls: null, Cancellation);
         var guides = sampler.Guidance is not null;
         _gpu.ProfilePrefix = _folder["profile"];
         using var graph = new LoadedGraph(denoiser, guide, _gpu, sampler.Plan.Layout, guides, form);
         _gpu.ProfilePrefix = null;
-        var task = new SamplingTask(sampler.Plan, sampler.Guidance, _ => 0);
+        var task = new SamplingTask(sampler.Plan, sampler.Guidance, denoiser.RowsFrom(ClassLabels.Fixed(0)));
 
         List<float> actual = [];
         foreach (var some in seeds.Chunk(batch))

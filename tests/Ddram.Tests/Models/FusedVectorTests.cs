@@ -86,7 +86,7 @@ public sealed class FusedVectorTests
             graph
                 .Runner(0, 1)
                 .Sample(
-                    new SamplingTask(plan, null, _ => 0),
+                    new SamplingTask(plan, null, Inputs: []),
                     new[] { seed },
                     sample,
                     null,

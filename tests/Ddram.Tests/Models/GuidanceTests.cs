@@ -2,6 +2,7 @@ using Ddram.Models;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Metrics;
 using static Ddram.Tests.Sampling.Plans;
 
@@ -99,7 +100,12 @@ public sealed class GuidanceTests
         using var session = new SamplingSession(model.AsDenoiser(), guide?.AsDenoiser(), Device.Cpu(1), null);
 
         var error = Assert.Throws<SamplerException>(() =>
-            session.Prepare(SamplerOf($"'guidance': {{{keys}}}"), seeds: 1, TestContext.Current.CancellationToken)
+            session.Prepare(
+                [ClassLabels.Drawn],
+                SamplerOf($"'guidance': {{{keys}}}"),
+                seeds: 1,
+                TestContext.Current.CancellationToken
+            )
         );
 
         Assert.Contains(message, error.Message, StringComparison.Ordinal);

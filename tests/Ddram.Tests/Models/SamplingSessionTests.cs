@@ -175,7 +175,7 @@ public sealed class SamplingSessionTests
         );
         var samples = new float[3 * Seeds.Length];
 
-        graph.Runner(0, Seeds.Length).Sample(new(sampler.Plan, null, _ => 0), Seeds, samples, null, Cancellation);
+        graph.Runner(0, Seeds.Length).Sample(new(sampler.Plan, null, Inputs: []), Seeds, samples, null, Cancellation);
 
         Assert.Equal(TestModels.Mixture.Sample(sampler, Seeds), samples);
     }
