@@ -1,6 +1,7 @@
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
+using Ddram.Sampling;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -16,13 +17,13 @@ internal static class ChunkSizes
     private const int NominalCalls = 256;
 
     /// <summary>
-    /// The usual size, halved until a chunk is small enough and takes minutes. A job that release 0.1.0 would have
-    /// taken keeps the usual size, since that is part of its id.
+    /// The usual size, halved until a chunk is small enough and takes minutes. A job that the first release would
+    /// have taken keeps the usual size, since that is part of its id.
     /// </summary>
     public static int Default(SamplingRequest request, IReadOnlyList<InspectedModel> models)
     {
         var rowBytes = (long)sizeof(float) * models.Max(model => model.Resolved.SampleSize);
-        var isOfFirstRelease = models is [{ IsOfFirstRelease: true }] && !request.BalancesClasses;
+        var isOfFirstRelease = models is [var only] && only.Since == Releases.First && !request.BalancesClasses;
         if (isOfFirstRelease && Math.Min(Usual, request.Seeds.Count) * rowBytes <= Limits.ChunkBytes)
         {
             return Usual;

@@ -19,6 +19,10 @@ internal static class JobResolver
             _ => throw new ArgumentException("The request is of no known kind.", nameof(request)),
         };
         ChunkSizes.Check(job);
-        return job with { Warnings = [.. job.Warnings, .. sources.Notes] };
+        return job with
+        {
+            NeedsRelease = NeededRelease.Of(job, sources.NeededRelease),
+            Warnings = [.. job.Warnings, .. sources.Notes],
+        };
     }
 }

@@ -2,6 +2,7 @@ using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
+using Ddram.Sampling;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -15,8 +16,9 @@ internal sealed record InspectedModel(
     double DecoderFlop
 )
 {
-    /// <summary>Whether release 0.1.0 could sample it.</summary>
-    public bool IsOfFirstRelease => Network.IsOfFirstRelease && Resolved is { Guide: null, Decoder: null };
+    /// <summary>The first release that sampled it as this one does.</summary>
+    public Version Since =>
+        Releases.Latest(Network.Since, Resolved is { Guide: null, Decoder: null } ? null : Releases.Second);
 }
 
 /// <summary>Reads models' files without keeping their weights, and checks that their parts fit together.</summary>

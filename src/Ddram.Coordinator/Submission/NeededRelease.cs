@@ -1,28 +1,34 @@
 using Ddram.Jobs.Resolved;
+using Ddram.Sampling;
+using Ddram.Sampling.Processes;
+using Ddram.Sampling.Schedules;
+using Ddram.Sampling.Solvers;
 
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>
-/// Works out <see cref="Job.NeedsRelease"/>. A new key needs no entry here, since older hosts refuse it anyway.
+/// Works out <see cref="Job.NeedsRelease"/>. A key that is new in the stored job needs no mention, since older hosts
+/// refuse it anyway. A new value does: declare it with its release, or report it to <see cref="SourceFiles.Need"/>.
 /// </summary>
 internal static class NeededRelease
 {
-    private static readonly Version Second = new(0, 2, 0);
-    private static readonly string?[] FirstSolvers = ["rmd", "euler", "exponential-euler", "heun", "dpmpp-2m"];
-    private static readonly string?[] FirstProcesses = ["edm", "ve", "vp", "ou"];
-    private static readonly string?[] FirstSchedules = ["edm", "ve", "vp", "iddpm", "decaying"];
-
-    /// <param name="hasLaterFiles">
-    /// Whether a model or a set of images is in a form that release 0.1.0 cannot read.
-    /// </param>
-    public static Version? Of(Job job, bool hasLaterFiles)
+    /// <param name="ofFiles">The latest release that the job's files need.</param>
+    public static Version? Of(Job job, Version ofFiles)
     {
-        var isOfFirstRelease = !hasLaterFiles && job.Precision != "tf32" && job.Runs.All(IsOfFirstRelease);
-        return isOfFirstRelease ? null : Second;
+        var ofPrecision = job.Precision == "tf32" ? Releases.Second : null;
+        var ofSamplers = job.Runs.Where(run => run.Images is null).Select(run => Of(run.Sampler));
+        var needed = Releases.Latest([ofFiles, ofPrecision, .. ofSamplers]);
+
+        // The release that brought a kind of job goes without saying, and stating it would change the job's id.
+        var ofKind = job.Seeds is null ? Releases.Second : Releases.First;
+        return needed > ofKind ? needed : null;
     }
 
-    private static bool IsOfFirstRelease(Run run) =>
-        FirstSolvers.Contains(run.Sampler.Solver)
-        && FirstProcesses.Contains(run.Sampler.Process)
-        && FirstSchedules.Contains(run.Sampler.Schedule);
+    // A sampler has no schedule if it has a table or a list of levels, and both came with the second release.
+    private static Version Of(SamplerOptions sampler) =>
+        Releases.Latest(
+            Solver.All.Since(sampler.Solver),
+            ProcessKind.All.Since(sampler.Process),
+            Schedule.All.Since(sampler.Schedule) ?? Releases.Second
+        );
 }

@@ -47,9 +47,10 @@ internal static class SamplingJobResolver
             runs.AddRange(await runResolver.ResolveAsync(model, sampler => SeriesHash(job, model.Resolved, sampler)));
         }
 
-        job = job with { Runs = runs };
-        var hasLaterFiles = sets.HasMetLaterForm || models.Exists(model => !model.IsOfFirstRelease);
-        return job with { NeedsRelease = NeededRelease.Of(job, hasLaterFiles) };
+        return job with
+        {
+            Runs = runs,
+        };
     }
 
     private static async Task<List<InspectedModel>> InspectModelsAsync(SamplingRequest request, SourceFiles sources)
@@ -60,6 +61,7 @@ internal static class SamplingJobResolver
         {
             var model = await inspector.InspectAsync(asked);
             ModelChecks.Check(request, model);
+            sources.Need(model.Since);
             var resolved = model.Resolved with
             {
                 Label = request.Models.Count > 1 ? label : null,

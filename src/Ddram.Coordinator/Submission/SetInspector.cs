@@ -3,6 +3,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
+using Ddram.Sampling;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -11,11 +12,6 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
 {
     // Several metrics may name one reference, and reading a large one takes minutes.
     private readonly Dictionary<(string Text, SetNeeds Needs), InspectedSet> _inspected = [];
-
-    /// <summary>
-    /// Whether it has met a file of images other than a zip of pictures, the only kind in release 0.1.0.
-    /// </summary>
-    public bool HasMetLaterForm { get; private set; }
 
     /// <exception cref="InputException">The set cannot be read, or what it holds is not clear.</exception>
     public async Task<InspectedSet> InspectAsync(Source source, SetNeeds needs)
@@ -112,7 +108,11 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
             var isZip = FileKinds.OfDataSet(stream) == FileKind.Zip;
             using var data = DataSet.Open(stream, sources.Scratch);
             var rows = needs.AreMetByStatistics(data) ? null : InspectRows(source, data, needs);
-            HasMetLaterForm |= rows?.Set.Kind == SetKind.Images && !(isZip && data.Images is ImageFiles);
+            if (rows?.Set.Kind == SetKind.Images)
+            {
+                sources.Need(isZip && data.Images is ImageFiles ? Releases.First : Releases.Second);
+            }
+
             if (needs.Subset is null)
             {
                 return WithStatistics(rows ?? InspectedSet.Of(source, SetKind.Statistics, count: 0), data, needs);

@@ -5,6 +5,7 @@ using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Models.Builtin;
+using Ddram.Sampling;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Coordinator.Submission;
@@ -23,6 +24,12 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
 
     /// <summary>What has been noticed about the files that their user should know, each thing once.</summary>
     public IReadOnlyList<string> Notes => [.. _notes.Distinct()];
+
+    /// <summary>The oldest release whose workers do the right thing with all that has been read so far.</summary>
+    public Version NeededRelease { get; private set; } = Releases.First;
+
+    /// <summary>Reports a feature that the job uses, by the release that brought it.</summary>
+    public void Need(Version release) => NeededRelease = Releases.Latest(NeededRelease, release);
 
     public void Note(Source source, IEnumerable<string> notes) => _notes.AddRange(notes.Select(source.About));
 

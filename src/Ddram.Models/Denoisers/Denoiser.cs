@@ -106,10 +106,8 @@ public sealed class Denoiser
     /// <summary>Whether the model's own file holds its decoder too, as a pipeline's folder may.</summary>
     internal bool HasOwnDecoder { get; private init; }
 
-    /// <summary>
-    /// Whether release 0.1.0 could read its file: a target, an EDM checkpoint or a user's ONNX denoiser.
-    /// </summary>
-    internal bool IsOfFirstRelease { get; private init; } = true;
+    /// <summary>The first release that read its file as this one does.</summary>
+    internal Version Since { get; private init; } = Releases.First;
 
     /// <summary>Floating-point operations in one call, for one sample. For a user's ONNX graph it is a guess.</summary>
     internal double Flop => Facts.Flop ?? GuessFlop();
@@ -149,7 +147,7 @@ public sealed class Denoiser
         {
             Precision = options.Precision,
             HasOwnDecoder = file.Diffusers?.HasDecoder == true,
-            IsOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || isUsersGraph),
+            Since = !file.IsFolder && (family is EdmCheckpoint || isUsersGraph) ? Releases.First : Releases.Second,
         };
     }
 

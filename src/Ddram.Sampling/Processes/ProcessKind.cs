@@ -19,7 +19,7 @@ internal sealed record ProcessKind(
             ["ve"] = new("skip", "ve", (_, _) => new VeProcess()),
             ["vp"] = new("relative-score", "vp", VpProcess.Spanning),
             ["ou"] = new("relative-score", "edm", (_, _) => VpProcess.Ou),
-            ["log"] = new("denoiser", "edm", (_, _) => new LogProcess(), ReachesZero: false),
+            ["log", Releases.Second] = new("denoiser", "edm", (_, _) => new LogProcess(), ReachesZero: false),
         };
 
     public static ProcessKind Of(SamplerOptions resolved) => All[resolved.Process!];

@@ -11,10 +11,10 @@ internal abstract class Schedule
             ["vp"] = EvenSchedule.Vp,
             ["iddpm"] = EvenSchedule.Iddpm,
             ["decaying"] = EvenSchedule.Decaying,
-            ["leading"] = TimestepSchedule.Leading,
-            ["trailing"] = TimestepSchedule.Trailing,
-            ["linspace"] = TimestepSchedule.Linspace,
-            ["flow"] = new FlowSchedule(),
+            ["leading", Releases.Second] = TimestepSchedule.Leading,
+            ["trailing", Releases.Second] = TimestepSchedule.Trailing,
+            ["linspace", Releases.Second] = TimestepSchedule.Linspace,
+            ["flow", Releases.Second] = new FlowSchedule(),
         };
 
     /// <summary>The default of <c>sigmaMin</c>. Null if the schedule has no use for that key.</summary>

@@ -12,16 +12,16 @@ internal abstract class Solver
         new()
         {
             ["rmd"] = new RandomizedMidpoint(),
-            ["rmd-multistep"] = new MultistepMidpoint(),
+            ["rmd-multistep", Releases.Second] = new MultistepMidpoint(),
             ["euler"] = new Euler(),
             ["exponential-euler"] = new ExponentialEuler(),
             ["heun"] = new Heun(),
             ["dpmpp-2m"] = new DpmSolver2M(),
-            ["dpmpp-3m"] = new DpmSolver3M(),
-            ["unipc"] = new UniPC(),
-            ["ipndm"] = new Ipndm(),
-            ["ddim"] = new Ddim(),
-            ["ddpm"] = new Ddpm(),
+            ["dpmpp-3m", Releases.Second] = new DpmSolver3M(),
+            ["unipc", Releases.Second] = new UniPC(),
+            ["ipndm", Releases.Second] = new Ipndm(),
+            ["ddim", Releases.Second] = new Ddim(),
+            ["ddpm", Releases.Second] = new Ddpm(),
         };
 
     public virtual int CallsPerStep => 1;
