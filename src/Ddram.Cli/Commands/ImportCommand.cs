@@ -6,6 +6,7 @@ using Ddram.Jobs;
 using Ddram.Models;
 using Ddram.Models.Families;
 using Ddram.Models.Onnx;
+using Ddram.Shared.Storage;
 using Google.Protobuf;
 
 namespace Ddram.Cli.Commands;
@@ -65,7 +66,7 @@ internal static class ImportCommand
             );
         }
 
-        using var target = new WholeFile("--out", path, ".onnx", input.Path);
+        using var target = OutputFile.Begin("--out", path, ".onnx", input.Path);
         await using var stream = await input.OpenAsync(cancellation);
         var (model, description) = input.Source.Blame(() =>
             MayBeAnExtractor(stream, options) ? ConvertExtractor(stream, options) : ConvertModel(stream, options)
@@ -79,7 +80,7 @@ internal static class ImportCommand
         }
 
         var dataPath = $"{path}.data";
-        using var data = new WholeFile("--out", dataPath, ".data", input.Path);
+        using var data = OutputFile.Begin("--out", dataPath, ".data", input.Path);
         data.Write(weights => model = DetachedWeights.WriteBeside(model, Path.GetFileName(dataPath), weights));
         target.Write(model.WriteTo);
         WholeFile.Keep(data, target);

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ddram.Cli.Files;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Commands;
 
@@ -61,7 +62,7 @@ internal static class InitCommand
     {
         using var content = typeof(InitCommand).Assembly.GetManifestResourceStream(resource)
             ?? throw new FileNotFoundException($"This build lacks {resource}.");
-        using var file = new WholeFile("The file", path, Path.GetExtension(path));
+        using var file = OutputFile.Begin("The file", path, Path.GetExtension(path));
         file.Write(content.CopyTo);
         WholeFile.Keep(file);
     }

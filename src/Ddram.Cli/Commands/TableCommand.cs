@@ -59,7 +59,7 @@ internal static class TableCommand
                     throw new InputException($"--out '{path}' exists. Name a new file, or delete it first.");
                 }
 
-                using var whole = new WholeFile("--out", path, ".json");
+                using var whole = OutputFile.Begin("--out", path, ".json");
                 whole.Write(stream => stream.Write(Encoding.UTF8.GetBytes(table)));
                 WholeFile.Keep(whole);
             }

@@ -3,6 +3,7 @@ using Ddram.Cli.Files;
 using Ddram.Jobs;
 using Ddram.Jobs.Resolved;
 using Ddram.Report;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Fid;
 
@@ -49,10 +50,10 @@ internal sealed class FidRefCommand : Command
         var extractor = UserFile.Of("extractor", parsed.GetValue(_options.Extractor) ?? FidOptions.DefaultExtractor);
         var destination = parsed.GetRequiredValue(_destination);
         var featuresPath = parsed.GetValue(_features);
-        using var statisticsFile = new WholeFile("--dest", destination, ".npz", data.Path, extractor.Path);
+        using var statisticsFile = OutputFile.Begin("--dest", destination, ".npz", data.Path, extractor.Path);
         using var featuresFile = featuresPath is null
             ? null
-            : new WholeFile(
+            : OutputFile.Begin(
                 "--features",
                 featuresPath,
                 ".npy",

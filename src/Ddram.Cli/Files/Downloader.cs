@@ -72,7 +72,7 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             var part = $"{path}.part";
             UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
             await make(part);
-            File.Move(part, path, overwrite: true);
+            WholeFile.Rename(part, path);
             File.Delete(Transfer.TagFile(part));
             return path;
         }

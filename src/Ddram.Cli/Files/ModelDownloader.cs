@@ -1,4 +1,5 @@
 using Ddram.Models.Folders;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
 
@@ -44,17 +45,16 @@ internal sealed class ModelDownloader(Downloader downloader)
         folder.Add(name, part);
         if (ModelPackage.OfFile(folder, name) is { } package)
         {
-            var packed = $"{part}.zip";
-            Write(package, packed);
+            // The part stops being the server's file, so no later transfer may go on from it.
             File.Delete(Transfer.TagFile(part));
-            File.Move(packed, part, overwrite: true);
+            Write(package, part);
         }
     }
 
     private static void Write(ModelPackage package, string path)
     {
-        using var file = File.Create(path);
-        package.WriteTo(file);
-        file.Flush(flushToDisk: true);
+        using var file = new WholeFile($"The download '{path}'", path, part: $"{path}.zip");
+        file.Write(package.WriteTo);
+        WholeFile.Keep(file);
     }
 }

@@ -1,5 +1,6 @@
 using Ddram.Jobs;
 using Ddram.Models.Folders;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
 
@@ -59,7 +60,7 @@ internal sealed class RemoteFolder(
             return null;
         }
 
-        File.Move(part, path);
+        WholeFile.Rename(part, path);
         return path;
     }
 }

@@ -77,14 +77,14 @@ internal abstract class OutputFolder(string flag, string path)
 
             if (Place(parts) is { } place)
             {
-                await WriteWholeAsync(Inside(place), file.WriteAsync, madeFolders, part =>
+                await WriteFileAsync(Inside(place), file.WriteAsync, madeFolders, part =>
                     previous.TakeIfDifferent(owner, System.IO.Path.Combine(place), part)
                 );
             }
         }
 
         Task MarkAsync(string id) =>
-            WriteWholeAsync(
+            WriteFileAsync(
                 Marker,
                 stream => stream.WriteAsync(Json.Write(id), cancellation).AsTask(),
                 madeFolders,
@@ -125,16 +125,15 @@ internal abstract class OutputFolder(string flag, string path)
 
     /// <param name="madeFolders">Those that are known to exist.</param>
     /// <param name="makeWay">Called with the finished part file, just before that is renamed to the target.</param>
-    private async Task WriteWholeAsync(
+    private async Task WriteFileAsync(
         string target,
         Func<Stream, Task> write,
         HashSet<string> madeFolders,
         Action<string>? makeWay
     )
     {
-        // Write beside the target. A link may lead to another disk, and a move between disks is not atomic.
         var folder = System.IO.Path.GetDirectoryName(target) ?? path;
-        var part = System.IO.Path.Combine(folder, ".ddram-writing");
+
         try
         {
             if (madeFolders.Add(folder))
@@ -142,26 +141,18 @@ internal abstract class OutputFolder(string flag, string path)
                 Directory.CreateDirectory(folder);
             }
 
-            // It is not forced to the disk as the store's objects are, since the store can give it again.
-            // Closing it synchronously flushes a small file without a trip through the thread pool.
-            using (var stream = File.Create(part, 1 << 16))
-            {
-                await write(stream);
-            }
-
+            // The part has a fixed name, so that the next command replaces what a killed one left.
+            // It is not forced to the disk, since the store can give the file again.
+            var part = System.IO.Path.Combine(folder, ".ddram-writing");
+            using var file = new WholeFile($"'{target}'", target, part) { IsForcedToDisk = false };
+            await file.RewriteAsync(write);
+            file.Close();
             makeWay?.Invoke(part);
-            await Disk.RenameAsync(part, target);
+            WholeFile.Keep(file);
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
             throw Disk.Fault($"'{target}'", error);
-        }
-        finally
-        {
-            if (File.Exists(part))
-            {
-                File.Delete(part);
-            }
         }
     }
 }

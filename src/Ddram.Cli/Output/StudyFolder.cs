@@ -2,6 +2,7 @@ using System.Text.Json;
 using Ddram.Cli.Files;
 using Ddram.Cli.Study;
 using Ddram.Jobs;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Output;
 
@@ -49,9 +50,9 @@ internal sealed class StudyFolder
         foreach (var (suffix, file, _) in files)
         {
             previous.TakeIfDifferent(_target, _target + suffix, file.Part);
-            File.Move(file.Part, Path.Combine(_path, _target + suffix), overwrite: true);
+            WholeFile.Keep(file);
         }
     }
 
-    private WholeFile Begin(string suffix) => new("--out", Path.Combine(_path, _target + suffix), suffix);
+    private WholeFile Begin(string suffix) => OutputFile.Begin("--out", Path.Combine(_path, _target + suffix), suffix);
 }

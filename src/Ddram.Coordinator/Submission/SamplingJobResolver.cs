@@ -1,4 +1,3 @@
-using Ddram.Jobs;
 using Ddram.Jobs.Conditionings;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;

@@ -78,26 +78,6 @@ internal static class Disk
         }
     }
 
-    /// <summary>
-    /// Gives a whole file its name. Windows refuses that while a reader has the earlier file open, which is only for a
-    /// moment.
-    /// </summary>
-    public static async Task RenameAsync(string part, string target)
-    {
-        for (var wait = 1; ; wait *= 2)
-        {
-            try
-            {
-                File.Move(part, target, overwrite: true);
-                return;
-            }
-            catch (UnauthorizedAccessException) when (OperatingSystem.IsWindows() && wait < 2000)
-            {
-                await Task.Delay(wait);
-            }
-        }
-    }
-
     private static string Cause(Exception error) => Refusal(error) ?? error.Message.TrimEnd('.');
 
     /// <summary>The path, or the nearest of its parents, that is a file where a folder should be.</summary>

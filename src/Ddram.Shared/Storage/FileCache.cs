@@ -64,7 +64,7 @@ internal sealed class FileCache(string cacheFolder, long capacity)
 
             // It is opened first, so that it stays readable if another process trims it away.
             var stream = TryOpen(part);
-            await Disk.RenameAsync(part, path);
+            WholeFile.Rename(part, path);
             Trim(keep: path);
             return stream;
         }

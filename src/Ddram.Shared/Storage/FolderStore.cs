@@ -13,6 +13,8 @@ internal sealed class FolderStore(string root) : IStore
     /// <summary>Holds files on their way in, and locks.</summary>
     public string Scratch => Path.Combine(_root, "ddram-scratch");
 
+    private string Name => $"The store '{_root}'";
+
     /// <summary>Whether anything has been stored in this folder.</summary>
     public static bool Exists(string root) => Directory.Exists(Path.Combine(root, Keys.Root));
 
@@ -126,11 +128,9 @@ internal sealed class FolderStore(string root) : IStore
         var part = Path.Combine(Scratch, $"{Guid.NewGuid():N}.part");
         try
         {
-            await using (var file = File.Create(part))
-            {
-                await content.CopyToAsync(file, cancellation);
-                file.Flush(flushToDisk: true);
-            }
+            using var file = new WholeFile(Name, target.FullName, part);
+            await file.RewriteAsync(stream => content.CopyToAsync(stream, cancellation));
+            file.Close();
 
             // File.Move looks for the target and then renames, so by itself it lets two writers both win.
             using var held = await LockAsync(cancellation);
@@ -146,23 +146,17 @@ internal sealed class FolderStore(string root) : IStore
             }
 
             target.Directory?.Create();
-            await Disk.RenameAsync(part, target.FullName);
+            WholeFile.Keep(file);
             return true;
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
             throw Fault(error);
         }
-        finally
-        {
-            if (File.Exists(part))
-            {
-                File.Delete(part);
-            }
-        }
+        
     }
 
-    private IOException Fault(Exception error) => Disk.Fault($"The store '{_root}'", error);
+    private IOException Fault(Exception error) => Disk.Fault(Name, error);
 
     private Task<IDisposable> LockAsync(CancellationToken cancellation) =>
         FileLock.TakeAsync(Path.Combine(Scratch, "lock"), cancellation);

@@ -4,6 +4,7 @@ using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
 using Ddram.Jobs;
 using Ddram.Report;
+using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.Faults;
@@ -154,7 +155,7 @@ public sealed class UsersFilesTests : IDisposable
         File.SetAttributes(_folder["kept.npz"], FileAttributes.ReadOnly);
         File.CreateSymbolicLink(_folder["link.npz"], "input.npz");
 
-        var error = Record.Exception(() => new WholeFile("--dest", _folder[path], ".npz", _folder["link.npz"]));
+        var error = Record.Exception(() => OutputFile.Begin("--dest", _folder[path], ".npz", _folder["link.npz"]));
 
         File.SetAttributes(_folder["kept.npz"], FileAttributes.Normal);
         Assert.Contains(cause, Assert.IsType<InputException>(error).Message);
@@ -165,7 +166,7 @@ public sealed class UsersFilesTests : IDisposable
     {
         _folder.Write("far/ref.npz", "earlier");
         File.CreateSymbolicLink(_folder["ref.npz"], _folder["far/ref.npz"]);
-        using var file = new WholeFile("--dest", _folder["ref.npz"], ".npz");
+        using var file = OutputFile.Begin("--dest", _folder["ref.npz"], ".npz");
 
         file.Write(stream => stream.Write("new"u8));
         WholeFile.Keep(file);
