@@ -33,13 +33,17 @@ internal static class RepeatJob
 
         foreach (var metric in job.Metrics)
         {
-            yield return $"  - reference: {Quoted(metric.Reference.Name)}";
+            yield return $"  - scores: [{string.Join(", ", metric.Scores)}]";
             if (metric.ExtractorName is { } extractor)
             {
                 yield return $"    extractor: {Quoted(extractor)}";
             }
 
-            yield return $"    scores: [{string.Join(", ", metric.Scores.Select(score => Choice(score)))}]";
+            if (metric.Reference is { } reference)
+            {
+                yield return $"    reference: {Quoted(reference.Name)}";
+            }
+
             if (metric.Protocol is { } protocol)
             {
                 yield return $"    protocol: {Choice(protocol)}";

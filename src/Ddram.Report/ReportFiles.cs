@@ -20,14 +20,14 @@ internal static class ReportFiles
         ];
 
     public static IEnumerable<DrawnChart> ChartsOf(JobResult result) =>
-        DistanceCharts
+        ScoreCharts
             .Of(result, new RunLabels(result.Runs))
             .Select(chart => new DrawnChart(chart.Path, chart.Chart.Description, Markup.Write(chart.Chart.Draw())));
 
     public static string PageOf(Job job, JobResult result, SampleStrips strips)
     {
         var labels = new RunLabels(result.Runs);
-        return ReportPage.Write(job, result, labels, DistanceCharts.Of(result, labels), strips);
+        return ReportPage.Write(job, result, labels, ScoreCharts.Of(result, labels), strips);
     }
 
     private static ResultFile Text(string path, string text) => ResultFile.Of(path, Encoding.UTF8.GetBytes(text));

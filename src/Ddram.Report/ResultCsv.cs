@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Ddram.Formats.Images;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
 
@@ -10,41 +11,46 @@ namespace Ddram.Report;
 /// <summary>results.csv, by RFC 4180: a row for each run and metric, and the same columns for every job.</summary>
 internal static class ResultCsv
 {
-    // Scripts may count columns, so those of release 0.1.0 keep their places, and new ones go at the end.
-    private static readonly SamplerKey[] FirstSamplerKeys =
+    // Scripts may count columns, so each that has been released keeps its place. Any other goes after these.
+    private static readonly string[] ReleasedOrder = """
+        job model directory solver process schedule steps sigmaMin sigmaMax rho eta linearFactor midpoint truncation
+        stopEarly churn.amount churn.min churn.max churn.noise nfe count extractor reference measure frechet
+        standardError extrapolated kid kidStd precision recall density coverage inceptionScore inceptionScoreStd
+        samplingSeconds featureSeconds note error bestForCost modelLabel networkCalls ignored sigmas order clip
+        variance guidance.scale guidance.min guidance.max guidance.channels table images sfid sfidStandardError resize
+        protocol
+        """.Split([' ', '\n', '\r'], StringSplitOptions.RemoveEmptyEntries);
+
+    private static readonly Column[] Declared =
     [
-        .. SamplerKeys.Columns.TakeWhile(key => key != SamplerKeys.Sigmas),
+        new("job", row => row.Job.Name),
+        new("model", row => row.Run.Model?.Network.Name),
+        new("modelLabel", row => row.Run.Model?.Label),
+        new("images", row => row.Run.Images?.Name),
+        new("directory", row => row.Run.Directory),
+        new("state", row => row.Run.State.ToString().ToLowerInvariant()),
+        new("error", row => row.Run.Error),
+        new("nfe", row => row.Sampled?.Nfe),
+        new("networkCalls", row => row.Sampled?.NetworkCalls),
+        new("count", row => row.Run.Count),
+        new("ignored", row => string.Join(' ', row.Run.Ignored)),
+        new("samplingSeconds", row => row.Run.SamplingSeconds),
+        new("featureSeconds", row => row.Run.FeatureSeconds),
+        new("extractor", row => row.Metric?.Extractor),
+        new("reference", row => row.Metric?.Reference?.Name),
+        new("measure", row => row.Metric?.Measure),
+        new("resize", row => row.Metric?.Resize?.Name()),
+        new("protocol", row => row.Metric?.Protocol?.ToString().ToLowerInvariant()),
+        new("note", row => row.Metric?.Note),
+        new("bestForCost", row => row.Metric?.BestForCost),
+        .. Score.All.SelectMany(score => score.Keys).SelectMany(key => key.Names).Select(ScoreColumn),
+        .. SamplerKeys.Columns.Select(SamplerColumn),
     ];
 
     private static readonly Column[] Columns =
     [
-        new("job", row => row.Job.Name),
-        new("model", row => row.Run.Model?.Network.Name),
-        new("directory", row => row.Run.Directory),
-        .. FirstSamplerKeys.Select(SamplerColumn),
-        new("nfe", row => row.Sampled?.Nfe),
-        new("count", row => row.Run.Count),
-        new("extractor", row => row.Metric?.Extractor),
-        new("reference", row => row.Metric?.Reference?.Name),
-        new("measure", row => row.Metric?.Measure),
-        new("frechet", row => row.Metric?.Frechet),
-        new("standardError", row => row.Metric?.StandardError),
-        new("extrapolated", row => row.Metric?.Extrapolated),
-        .. ScoreKey.All.Except([ScoreKey.Sfid]).SelectMany(ScoreColumns),
-        new("samplingSeconds", row => row.Run.SamplingSeconds),
-        new("featureSeconds", row => row.Run.FeatureSeconds),
-        new("note", row => row.Metric?.Note),
-        new("error", row => row.Run.Error),
-        new("bestForCost", row => row.Metric?.BestForCost),
-        new("modelLabel", row => row.Run.Model?.Label),
-        new("networkCalls", row => row.Sampled?.NetworkCalls),
-        new("ignored", row => string.Join(' ', row.Run.Ignored)),
-        .. SamplerKeys.Columns.Except(FirstSamplerKeys).Select(SamplerColumn),
-        new("images", row => row.Run.Images?.Name),
-        new("sfid", row => row.Metric?.Sfid),
-        new("sfidStandardError", row => row.Metric?.SfidStandardError),
-        new("resize", row => row.Metric?.Resize?.Name()),
-        new("protocol", row => row.Metric?.Protocol?.ToString().ToLowerInvariant()),
+        .. ReleasedOrder.Select(name => Declared.Single(column => column.Name == name)),
+        .. Declared.Where(column => !ReleasedOrder.Contains(column.Name)),
     ];
 
     public static string Write(JobResult result)
@@ -68,13 +74,11 @@ internal static class ResultCsv
 
     private static Column SamplerColumn(SamplerKey key) => new(key.Name, row => key.Of(row.Run.Sampler));
 
-    private static IEnumerable<Column> ScoreColumns(ScoreKey score)
+    /// <summary>The columns of "kid.mean" and "kid.std" are called kid and kidStd.</summary>
+    private static Column ScoreColumn(string key)
     {
-        yield return new(score.Name, row => row.Metric is null ? null : score.Of(row.Metric));
-        if (score.Std is { } std)
-        {
-            yield return new($"{score.Name}Std", row => row.Metric is null ? null : std(row.Metric));
-        }
+        var name = key.Replace(".mean", "", StringComparison.Ordinal).Replace(".std", "Std", StringComparison.Ordinal);
+        return new(name, row => row.Metric?[key]);
     }
 
     private static string Field(object? value) =>

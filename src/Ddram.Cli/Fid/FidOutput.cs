@@ -45,18 +45,18 @@ internal static class FidOutput
 
     private static void PrintScores(MetricResult result)
     {
-        var line = $"{result.Measure}: {Amounts.WithError(result.Frechet, result.StandardError)}";
-        if (result.Extrapolated is { } extrapolated)
+        var line = $"{result.Measure}: {Amounts.WithError(result.Value, result.PlusMinus)}";
+        if (result[result.Leading.Keys[0].Extrapolated] is { } extrapolated)
         {
             line += $", extrapolated to infinitely many samples: {Amounts.Figure(extrapolated)}";
         }
 
         Console.WriteLine(line);
-        foreach (var key in ScoreKey.All)
+        foreach (var column in ScoreColumn.Further(result))
         {
-            if (key.Of(result) is { } value)
+            if (result[column.Key] is { } value)
             {
-                Console.WriteLine($"{key.Heading}: {Amounts.WithError(value, key.Std?.Invoke(result))}");
+                Console.WriteLine($"{column.Heading}: {Amounts.WithError(value, result[column.PlusMinus])}");
             }
         }
     }

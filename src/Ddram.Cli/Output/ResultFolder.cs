@@ -16,7 +16,7 @@ internal sealed class ResultFolder : OutputFolder
         JobResult.FileName,
         ReportFiles.Page,
         ReportFiles.Table,
-        DistanceCharts.Folder,
+        ScoreCharts.Folder,
         "runs",
     ];
 

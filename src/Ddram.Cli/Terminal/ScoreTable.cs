@@ -42,12 +42,12 @@ internal static class ScoreTable
         }
 
         columns.Add(["samples", .. status.Runs.Select(run => run.Error is null ? $"{run.Count:N0}" : "failed")]);
-        columns.AddRange(ScoreColumn.Of(status).Select(Texts));
+        columns.AddRange(StatusColumn.Of(status).Select(Texts));
         return [.. columns[0].Select((_, row) => columns.Select(column => column[row]).ToArray())];
     }
 
     /// <summary>Pads the errors to one width, so that the ± signs line up.</summary>
-    private static string[] Texts(ScoreColumn column)
+    private static string[] Texts(StatusColumn column)
     {
         var heading = column.Source is null ? column.Heading : $"{column.Heading} ({column.Source})";
         var errorWidth = column.Cells.Max(cell => cell.Error.Length);

@@ -57,7 +57,12 @@ internal sealed record JobStatus(
             SecondsLeft: rate > 0 ? progress.CallsLeft / rate : null,
             tracker.Trouble,
             MakesImages: job.Runs.All(run => job.ModelOf(run) is { MakesImages: true }),
-            Runs: [.. job.Runs.Select(run => RunStatus.Of(run, tracker))]
+            Runs:
+            [
+                .. job.Runs.Zip(JobResult.Of(layout, tracker.Outcomes).Runs, (run, result) =>
+                    RunStatus.Of(run, result, tracker)
+                ),
+            ]
         )
         {
             HasGivenImages = job.Seeds is null,
@@ -83,7 +88,7 @@ internal sealed record RunStatus(
     /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
     public double NetworkCalls { get; init; } = Nfe;
 
-    public static RunStatus Of(Run run, JobTracker tracker)
+    public static RunStatus Of(Run run, RunResult result, JobTracker tracker)
     {
         var series = tracker.Layout.SeriesOf(run);
         var outcome = tracker.Outcomes.GetValueOrDefault(series.Index);
@@ -94,10 +99,10 @@ internal sealed record RunStatus(
             IsDone: outcome is { Error: null },
             outcome?.Error,
             IsBadInput: outcome is { IsBadInput: true },
-            MetricResult.Of(tracker.Layout.Job, outcome)
+            result.Metrics
         )
         {
-            NetworkCalls = run.NetworkCalls ?? run.Nfe,
+            NetworkCalls = result.NetworkCalls,
         };
     }
 }

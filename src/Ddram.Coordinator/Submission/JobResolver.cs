@@ -22,6 +22,7 @@ internal static class JobResolver
         return job with
         {
             NeedsRelease = NeededRelease.Of(job, sources.NeededRelease),
+            ScoresByStratum = job.HasStrataToScore ? true : null,
             Warnings = [.. job.Warnings, .. sources.Notes],
         };
     }

@@ -2,6 +2,8 @@ using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
+using Ddram.Sampling.Targets;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -46,11 +48,12 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
         };
     }
 
-    private static Metric MetricOf(MetricRequest request, ChosenExtractor extractor, GivenSet reference)
+    private static Metric MetricOf(MetricRequest request, ChosenExtractor extractor, GivenSet? reference)
     {
         var extraction = extractor.Extraction;
-        var images = reference.Kind == SetKind.Images ? reference : null;
-        return new Metric(extractor.File, reference.File, extractor.Width, extractor.Measure, images?.Count)
+        var images = reference?.Kind == SetKind.Images ? reference : null;
+        var measure = request.Scores[0].Keys[0].Heading ?? extractor.Measure;
+        return new Metric(extractor.File, reference?.File, extractor.Width, measure, images?.Count)
         {
             Scores = request.Scores,
             Protocol = request.Protocol,
@@ -67,12 +70,9 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
 
     private async Task<Metric> ResolveAsync(MetricRequest request)
     {
-        var reference =
-            request.Reference.Text == Source.Exact
-                ? await ExactReferenceAsync(request)
-                : await sets.InspectAsync(request.Reference, SetNeeds.OfReference(request));
-        ScoredSamples[] sides = [.. runs, reference];
-        var withSpatial = request.Computes(Score.Sfid);
+        var reference = await ReferenceAsync(request);
+        ScoredSamples[] sides = reference is null ? [.. runs] : [.. runs, reference];
+        var withSpatial = request.Needs(ScoreNeeds.Spatial);
         var extractor = await _extractors.ChooseAsync(request.Extractor, request.Resize, withSpatial, sides);
 
         // A protocol fixes the resizing, so the user could not follow the advice to change it.
@@ -84,16 +84,27 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
             }
         }
 
-        var metric = MetricOf(request, extractor, reference.Set);
+        var metric = MetricOf(request, extractor, reference?.Set);
         foreach (var run in runs)
         {
-            new ScoreChecks(request, metric, run, reference).Check();
-            sources.Note(reference.Source, ImageNotes.OnSize(run, reference));
+            new ScoreChecks(metric, request.Source, run, reference).Check();
+            if (reference is not null)
+            {
+                sources.Note(reference.Source, ImageNotes.OnSize(run, reference));
+            }
         }
 
-        NoteIfUnused(request.Range, reference.Source, sides);
+        NoteIfUnused(request.Range, reference?.Source ?? request.Source, sides);
         return metric;
     }
+
+    private async Task<InspectedSet?> ReferenceAsync(MetricRequest request) =>
+        request.Reference switch
+        {
+            null => null,
+            { Text: Source.Exact } exact => await ExactReferenceAsync(exact, request.Extractor),
+            var given => await sets.InspectAsync(given, SetNeeds.OfReference(request)),
+        };
 
     private void NoteIfUnused(ValueRange? range, Source source, IEnumerable<ScoredSamples> sides)
     {
@@ -103,24 +114,45 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
         }
     }
 
-    private async Task<InspectedSet> ExactReferenceAsync(MetricRequest request)
+    private async Task<InspectedSet> ExactReferenceAsync(Source exact, Source? extractor)
     {
-        if (runs is not [ModelSamples { Target: { } target }] || request.Extractor?.Text != Source.Identity)
+        if (extractor?.Text != Source.Identity)
         {
-            throw request.Reference.Error(
-                "it needs a model whose law is known, such as a Gaussian mixture, and 'extractor: identity'."
+            throw exact.Error("it is the law of the samples themselves, so it needs 'extractor: identity'.");
+        }
+
+        var law = OnlyLaw(exact, extractor);
+        var content = new MemoryStream();
+        law.Write(content);
+        content.Position = 0;
+        var file = new StoredFile(Source.Exact, await sources.AddAsync(content));
+        return new InspectedSet(exact, new GivenSet(file, SetKind.Statistics, Count: 0)) { Widths = [law.Mean.Length] };
+    }
+
+    /// <summary>The mean and covariance that every run's model is known to have.</summary>
+    private StatisticsFile OnlyLaw(Source exact, Source extractor)
+    {
+        var targets = runs.OfType<ModelSamples>().Select(samples => samples.Target).OfType<Target>().ToList();
+        if (targets.Count < runs.Count)
+        {
+            throw exact.Error("it needs a model whose law is known, such as a Gaussian mixture.");
+        }
+
+        var mean = targets[0].Mean();
+        extractor.Blame(() => FitChecks.RequireScorable(mean.Length));
+        var covariance = targets[0].Covariance();
+        if (
+            !targets
+                .Skip(1)
+                .All(other => other.Mean().SequenceEqual(mean) && other.Covariance().SequenceEqual(covariance))
+        )
+        {
+            throw exact.Error(
+                $"the job's {targets.Count} models have different laws, and a metric has one reference for all its "
+                    + "runs. Give each model a job of its own."
             );
         }
 
-        var mean = target.Mean();
-        request.Extractor.Blame(() => FitChecks.RequireScorable(mean.Length));
-        var content = new MemoryStream();
-        new StatisticsFile(mean, target.Covariance()).Write(content);
-        content.Position = 0;
-        var file = new StoredFile(Source.Exact, await sources.AddAsync(content));
-        return new InspectedSet(request.Reference, new GivenSet(file, SetKind.Statistics, Count: 0))
-        {
-            Widths = [mean.Length],
-        };
+        return new StatisticsFile(mean, covariance);
     }
 }

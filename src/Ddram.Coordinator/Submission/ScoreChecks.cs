@@ -1,15 +1,15 @@
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
-using Ddram.Metrics;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Coordinator.Submission;
 
 /// <summary>Refuses, at submission, a score that the samples, the extractor or the reference cannot support.</summary>
-internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSamples run, InspectedSet reference)
+/// <param name="extractor">Is blamed for what no given set causes.</param>
+/// <param name="reference">Null where no score needs one.</param>
+internal sealed class ScoreChecks(Metric metric, Source extractor, ScoredSamples run, InspectedSet? reference)
 {
-    private Source Extractor => request.Extractor ?? request.Reference;
-
     /// <exception cref="InputException">The message names the score, and what it lacks.</exception>
     public void Check()
     {
@@ -19,37 +19,16 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
             RequireAllOfAdm(reference, isRun: false);
         }
 
-        if (run is ModelSamples)
+        foreach (var score in metric.Computed)
         {
-            RequireSamples("a Fréchet distance", fewest: 2, run);
-        }
-
-        if (metric.Computes(Score.Kid))
-        {
-            CheckPairsOfRows("kid", fewest: 2);
-        }
-
-        if (metric.Computes(Score.Prdc))
-        {
-            CheckPairsOfRows("prdc", metric.Protocol.Balls().FewestRows);
-        }
-
-        if (metric.Computes(Score.InceptionScore))
-        {
-            CheckInceptionScore();
-        }
-
-        if (metric.Computes(Score.Sfid))
-        {
-            RequireSpatial(run);
-            RequireSpatial(reference);
+            Check(score);
         }
     }
 
     /// <summary>
     /// Names all that a side lacks at once, so that its user need not find it out one score at a time.
     /// </summary>
-    private static void RequireAllOfAdm(ScoredSamples side, bool isRun)
+    private static void RequireAllOfAdm(ScoredSamples? side, bool isRun)
     {
         if (side is not InspectedSet { First: null } set)
         {
@@ -78,7 +57,32 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
         }
     }
 
-    private void RequireSpatial(ScoredSamples side)
+    private void Check(Score score)
+    {
+        if (score.Needs.HasFlag(ScoreNeeds.Logits))
+        {
+            RequireLogits(score);
+        }
+
+        // Statistics have no count, and are refused only by a score that they cannot serve.
+        if (run.Count is not null)
+        {
+            RequireSamples(score, run);
+        }
+
+        if (score.Needs.HasFlag(ScoreNeeds.PairsOfRows) && reference is not null)
+        {
+            CheckPairsOfRows(score, reference);
+        }
+
+        if (score.Needs.HasFlag(ScoreNeeds.Spatial))
+        {
+            RequireSpatial(score, run);
+            RequireSpatial(score, reference);
+        }
+    }
+
+    private void RequireSpatial(Score score, ScoredSamples? side)
     {
         if (side is not InspectedSet set)
         {
@@ -88,7 +92,7 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
         if (set is { First: null, SpatialWidth: null })
         {
             throw set.Source.Error(
-                "sfid needs images, or the statistics 'mu_s' and 'sigma_s', and this file has neither. "
+                $"{score} needs images, or the statistics 'mu_s' and 'sigma_s', and this file has neither. "
                     + "'ddram fid ref --spatial' saves those."
             );
         }
@@ -96,43 +100,42 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
         var wanted = metric.SpatialWidth ?? (run as InspectedSet)?.SpatialWidth;
         if (set.SpatialWidth is { } found && found != wanted)
         {
-            throw set.Source.Error($"its 'mu_s' has {found} values, and sfid compares {wanted}.");
+            throw set.Source.Error($"its 'mu_s' has {found} values, and {score} compares {wanted}.");
         }
     }
 
-    private void CheckInceptionScore()
+    private void RequireLogits(Score score)
     {
-        const string Name = "inception-score";
         if (run is InspectedSet { First: null } given)
         {
-            throw given.Source.Error($"{Name} needs the extractor's logits, which this file lacks. Give the images.");
+            throw given.Source.Error($"{score} needs the extractor's logits, which this file lacks. Give the images.");
         }
 
-        RequireSamples(Name, metric.Protocol.SplitRows() is null ? InceptionScore.Splits : 1, run);
         if (metric.Logits == 0)
         {
-            throw Extractor.Error(
-                $"{Name} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
+            throw extractor.Error(
+                $"{score} needs an extractor with the output 'logits' (float32, N x classes), as inception has."
             );
         }
     }
 
-    /// <summary>For a score that compares each sample with each of the reference's.</summary>
-    private void CheckPairsOfRows(string name, int fewest)
+    private void CheckPairsOfRows(Score score, InspectedSet other)
     {
-        RequireSamples(name, fewest, run);
-        RequireSamples(name, fewest, reference);
+        RequireSamples(score, run);
+        RequireSamples(score, other);
         var mostRows = Limits.HeldFeatures / metric.Width;
-        if (run.Count > mostRows || reference.Count > mostRows)
+        if (run.Count > mostRows || other.Count > mostRows)
         {
-            throw reference.Source.Error(
-                $"{name} holds all features in memory, and takes at most {mostRows:N0} seeds or images of this width."
+            throw other.Source.Error(
+                $"{score} holds all features in memory, and takes at most {mostRows:N0} seeds or images of this width."
             );
         }
     }
 
-    private void RequireSamples(string name, int fewest, ScoredSamples side)
+    private void RequireSamples(Score score, ScoredSamples side)
     {
+        var name = score.Title;
+        var fewest = score.FewestSamples(metric.Protocol);
         if (side.Count >= fewest)
         {
             return;
@@ -145,7 +148,7 @@ internal sealed class ScoreChecks(MetricRequest request, Metric metric, ScoredSa
                     + "Give images, or the file of 'ddram fid ref --features'."
             ),
             InspectedSet set => set.Source.Error($"{name} needs at least {fewest} images, and this has {set.Count}."),
-            _ => Extractor.Error(
+            _ => extractor.Error(
                 $"{name} needs at least {fewest} seeds, and the job has {side.Count}. Give a range, as in 0-49999."
             ),
         };

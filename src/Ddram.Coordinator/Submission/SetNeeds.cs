@@ -3,6 +3,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -32,8 +33,8 @@ internal sealed record SetNeeds
     public static SetNeeds OfReference(MetricRequest metric) =>
         new()
         {
-            Rows = ComparesRows(metric),
-            Spatial = metric.Computes(Score.Sfid),
+            Rows = metric.Needs(ScoreNeeds.PairsOfRows),
+            Spatial = metric.Needs(ScoreNeeds.Spatial),
             Pixels = metric.Extractor?.Text == Source.Identity,
             Range = metric.Range,
         };
@@ -42,28 +43,27 @@ internal sealed record SetNeeds
     /// <exception cref="InputException">The metrics give different ranges.</exception>
     public static SetNeeds OfRuns(ImagesRequest job)
     {
-        var hasInceptionScore = job.Metrics.Any(metric => metric.Computes(Score.InceptionScore));
         var extractors = job.Metrics.Select(metric => metric.Extractor).Append(job.Statistics?.Extractor);
         return new SetNeeds
         {
             Rows =
-                job.Metrics.Any(ComparesRows)
-                || hasInceptionScore
+                AnyNeeds(ScoreNeeds.PairsOfRows)
+                || AnyNeeds(ScoreNeeds.Logits)
                 || job.Statistics is not null
                 || job.Subset is not null,
-            Spatial = job.Metrics.Any(metric => metric.Computes(Score.Sfid)),
+            Spatial = AnyNeeds(ScoreNeeds.Spatial),
             Pixels = extractors.Any(extractor => extractor?.Text == Source.Identity),
-            Order = hasInceptionScore,
+            Order = AnyNeeds(ScoreNeeds.MixedOrder),
             Range = OnlyRange(job),
             Subset = job.Subset,
             SubsetName = job.SubsetName,
         };
+
+        bool AnyNeeds(ScoreNeeds need) => job.Metrics.Any(metric => metric.Needs(need));
     }
 
     /// <summary>Whether the set's stored statistics are all that is needed.</summary>
     public bool AreMetByStatistics(DataSet set) => set.HasStatistics && !Rows && (!Spatial || set.HasSpatialStatistics);
-
-    private static bool ComparesRows(MetricRequest metric) => metric.Computes(Score.Kid) || metric.Computes(Score.Prdc);
 
     private static ValueRange? OnlyRange(ImagesRequest job)
     {

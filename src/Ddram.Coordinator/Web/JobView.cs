@@ -22,7 +22,7 @@ internal sealed record JobView(
     IReadOnlyList<Fact> Facts,
     IReadOnlyList<Fact> Failures,
     IReadOnlyList<RunView> Runs,
-    IReadOnlyList<ScoreColumn> Columns,
+    IReadOnlyList<StatusColumn> Columns,
     IReadOnlyList<string> Notes
 )
 {
@@ -57,7 +57,7 @@ internal sealed record JobView(
             FactsOf(job, done),
             [.. job.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error ?? "").Select(Failure)],
             [.. job.Runs.Select(run => RunView.Of(job, run))],
-            ScoreColumn.Of(job),
+            StatusColumn.Of(job),
             [.. job.Warnings.Select(warning => $"Warning: {warning}"), .. NotesOf(job)]
         );
     }
@@ -100,15 +100,15 @@ internal sealed record JobView(
         }
 
         var metrics = job.Runs.SelectMany(run => run.Metrics).ToList();
-        if (metrics.Exists(metric => metric.StandardError is not null))
+        string?[] explanations =
+        [
+            .. metrics.Select(metric => $"A {ScoreWords.Direction(metric)} {metric.Measure} is better.").Distinct(),
+            ScoreWords.Extrapolation(metrics),
+            .. ScoreWords.PlusMinus(metrics),
+        ];
+        if (metrics.Count > 0)
         {
-            yield return "A lower distance is better. Its ± is one standard error, and the extrapolated value is for "
-                + "infinitely many samples.";
-        }
-
-        if (metrics.Exists(metric => metric.Kid is not null || metric.InceptionScore is not null))
-        {
-            yield return "For KID and Inception Score, ± is the standard deviation over subsets.";
+            yield return string.Join(' ', explanations.OfType<string>());
         }
 
         foreach (var note in metrics.Select(metric => metric.Note).OfType<string>().Distinct())
@@ -121,7 +121,7 @@ internal sealed record JobView(
 internal sealed record Fact(string Name, string Value);
 
 /// <param name="Samples">How many are stored, or what the run is doing.</param>
-/// <param name="Score">Its first distance, for the caption of its picture.</param>
+/// <param name="Score">Its first score, for the caption of its picture.</param>
 internal sealed record RunView(string Name, string Nfe, string Samples, string Score)
 {
     public static RunView Of(JobStatus job, RunStatus run)
@@ -136,7 +136,7 @@ internal sealed record RunView(string Name, string Nfe, string Samples, string S
             _ => $"{run.Count:N0} of {job.SeedCount:N0}",
         };
         var score = run.Metrics is [var first, ..]
-            ? $"{first.Measure} {Amounts.WithError(first.Frechet, first.StandardError)}"
+            ? $"{first.Measure} {Amounts.WithError(first.Value, first.PlusMinus)}"
             : "";
         var nfe = job.HasGivenImages ? "–" : $"{run.Nfe:N0}";
         return new RunView(Path.GetFileName(run.Directory), nfe, samples, score);

@@ -2,10 +2,10 @@ namespace Ddram.Jobs.Comparisons;
 
 /// <summary>Two runs, compared sample by sample if they have the same number of samples.</summary>
 /// <param name="Metric">Its place among the job's metrics.</param>
-/// <param name="First">The directory of the run with the lower distance.</param>
+/// <param name="First">The directory of the run with the better score.</param>
 /// <param name="Difference">
-/// The first run's extrapolated distance less the second's. With too few samples to extrapolate, it is between the
-/// measured distances and has no interval.
+/// The first run's leading score less the second's, on their <see cref="Footing"/>. Between two scores that still
+/// have their biases there is no interval.
 /// </param>
 /// <param name="Low">With <paramref name="High"/>, the 95% interval of the difference.</param>
 internal sealed record Comparison(
@@ -30,7 +30,7 @@ internal enum ComparisonKind
 
 internal enum Verdict
 {
-    /// <summary>The whole interval lies below 0.</summary>
+    /// <summary>The interval leaves out 0.</summary>
     FirstIsBetter,
 
     /// <summary>The interval holds 0.</summary>

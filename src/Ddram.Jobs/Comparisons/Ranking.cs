@@ -10,41 +10,38 @@ internal static class Ranking
     /// </summary>
     public const int AllPairsUpTo = 32;
 
-    /// <summary>The lowest distance first. Of two runs that score the same, the cheaper is the better.</summary>
-    public static List<RunResult> BestFirst(IEnumerable<RunResult> runs, int metric) =>
-        [.. runs.OrderBy(run => run.Metrics[metric].Estimate).ThenBy(run => run.Cost)];
-
-    /// <summary>Returns the runs with <see cref="MetricResult.BestForCost"/> filled in.</summary>
-    public static List<RunResult> MarkBestForCost(IReadOnlyList<RunResult> runs)
+    /// <summary>
+    /// Fills in <see cref="MetricResult.BestForCost"/>. A run that has not ended may yet beat the others, and what a
+    /// given set cost is not known, so such a job's runs stay as they are.
+    /// </summary>
+    public static IReadOnlyList<RunResult> MarkBestForCost(IReadOnlyList<RunResult> runs)
     {
-        var scored = runs.Where(run => run.Metrics.Count > 0).ToList();
-
-        // What a given set cost to make is not known.
-        return [.. runs.Select(run => run.Images is null ? run with { Metrics = [.. Mark(run)] } : run)];
-
-        IEnumerable<MetricResult> Mark(RunResult run)
+        if (runs.Any(run => run.State == RunState.Unfinished || run.Images is not null))
         {
-            foreach (var (metric, scores) in run.Metrics.Index())
-            {
-                var all = scored.Select(other => Standing.Of(other, metric));
-                yield return scores with
-                {
-                    BestForCost = Standing.Of(run, metric).IsBestForCost(all),
-                };
-            }
+            return runs;
         }
+
+        var scored = runs.Where(run => run.Metrics.Count > 0).ToList();
+        var metrics = scored.FirstOrDefault()?.Metrics ?? [];
+        var best = metrics.Select((_, metric) => BestForCost(scored, metric)).ToList();
+        return [.. runs.Select(run => run with { Metrics = [.. Marked(run)] })];
+
+        IEnumerable<MetricResult> Marked(RunResult run) =>
+            run.Metrics.Select((scores, metric) => scores with { BestForCost = best[metric].Contains(run.Directory) });
     }
 
     /// <summary>
     /// The pairs within each budget, and each run with the best run of the cheaper budgets. So every run meets the
     /// best of those that cost no more than it does.
     /// </summary>
-    public static IEnumerable<RunPair> Pairs(IEnumerable<RunResult> runs, int metric)
+    /// <param name="runs">All of them have scores.</param>
+    public static IEnumerable<RunPair> Pairs(IReadOnlyList<RunResult> runs, int metric)
     {
+        var footing = new Footing(metric, runs);
         RunResult? bestCheaper = null;
         foreach (var budget in Budget.Of(runs))
         {
-            var ranked = BestFirst(budget.Runs, metric);
+            var ranked = footing.BestFirst(budget.Runs);
             foreach (var pair in PairsWithin(ranked, metric))
             {
                 yield return pair;
@@ -58,12 +55,32 @@ internal static class Ranking
 
             foreach (var run in ranked)
             {
-                var both = BestFirst([bestCheaper, run], metric);
-                yield return new RunPair(metric, both[0], both[1], ComparisonKind.BestCheaper);
+                yield return new RunPair(metric, bestCheaper, run, ComparisonKind.BestCheaper);
             }
 
-            bestCheaper = BestFirst([bestCheaper, ranked[0]], metric)[0];
+            bestCheaper = footing.BestFirst([bestCheaper, ranked[0]])[0];
         }
+    }
+
+    /// <summary>The directories of the runs that lead their budget, and beat all the runs of the cheaper ones.</summary>
+    private static HashSet<string> BestForCost(List<RunResult> runs, int metric)
+    {
+        var footing = new Footing(metric, runs);
+        var best = new HashSet<string>();
+        var lossToBeat = double.PositiveInfinity;
+        foreach (var budget in Budget.Of(runs))
+        {
+            var leader = footing.BestFirst(budget.Runs)[0];
+            var loss = footing.LossOf(leader);
+            if (loss < lossToBeat)
+            {
+                var tied = budget.Runs.Where(run => footing.LossOf(run) == loss && run.Cost == leader.Cost);
+                best.UnionWith(tied.Select(run => run.Directory));
+                lossToBeat = loss;
+            }
+        }
+
+        return best;
     }
 
     private static IEnumerable<RunPair> PairsWithin(List<RunResult> ranked, int metric)

@@ -2,10 +2,31 @@ using Ddram.Jobs.Results;
 
 namespace Ddram.Jobs.Comparisons;
 
-/// <summary>Two runs that are to be compared under one metric. The first never has the higher distance.</summary>
-internal sealed record RunPair(int Metric, RunResult First, RunResult Second, ComparisonKind Kind)
+/// <summary>Two runs that are to be compared under one metric, on the best footing that the two of them have.</summary>
+internal sealed class RunPair
 {
-    public double Difference => First.Metrics[Metric].Estimate - Second.Metrics[Metric].Estimate;
+    private readonly ComparisonKind _kind;
+
+    public RunPair(int metric, RunResult one, RunResult other, ComparisonKind kind)
+    {
+        Metric = metric;
+        Footing = new Footing(metric, [one, other]);
+        var ranked = Footing.BestFirst([one, other]);
+        First = ranked[0];
+        Second = ranked[1];
+        _kind = kind;
+    }
+
+    public int Metric { get; }
+
+    public Footing Footing { get; }
+
+    /// <summary>It never has the worse score.</summary>
+    public RunResult First { get; }
+
+    public RunResult Second { get; }
+
+    public double Difference => Footing.ValueOf(First) - Footing.ValueOf(Second);
 
     /// <param name="interval">The 95% interval of <see cref="Difference"/>, if there are enough samples.</param>
     public Comparison ToComparison((double Low, double High)? interval)
@@ -13,9 +34,18 @@ internal sealed record RunPair(int Metric, RunResult First, RunResult Second, Co
         var verdict = interval switch
         {
             null => Verdict.TooFewSamples,
-            { High: < 0 } => Verdict.FirstIsBetter,
+            { High: < 0 } or { Low: > 0 } => Verdict.FirstIsBetter,
             _ => Verdict.NoClearDifference,
         };
-        return new(Metric, First.Directory, Second.Directory, Difference, interval?.Low, interval?.High, verdict, Kind);
+        return new(
+            Metric,
+            First.Directory,
+            Second.Directory,
+            Difference,
+            interval?.Low,
+            interval?.High,
+            verdict,
+            _kind
+        );
     }
 }

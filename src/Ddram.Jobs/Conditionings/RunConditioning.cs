@@ -8,6 +8,8 @@ internal sealed class RunConditioning(Job job, JobModel model)
 {
     public IReadOnlyList<Conditioning> Parts { get; } = [new ClassConditioning(job.Class, model.BalancedClasses)];
 
+    public bool HasStrata => Strata([0]).Length > 0;
+
     /// <summary>The hash that names a run's chunks.</summary>
     /// <param name="decisive">All else that decides the samples. The parts' keys go after its key "sampler".</param>
     public string SeriesHash<T>(T decisive)

@@ -1,5 +1,6 @@
 using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Jobs.JobFiles;
 
@@ -79,8 +80,9 @@ internal sealed record ImagesRequest(IReadOnlyList<Source> Images, Subset? Subse
 }
 
 /// <param name="Extractor">Null if the job leaves it out, as it may where no set holds images.</param>
-/// <param name="Scores">Those that the job lists, with the Fréchet distance.</param>
-internal sealed record MetricRequest(Source? Extractor, Source Reference, IReadOnlyList<Score> Scores)
+/// <param name="Reference">Null if the job leaves it out, as it may where no score needs one.</param>
+/// <param name="Scores">Those that the job lists, and with a reference the Fréchet distance.</param>
+internal sealed record MetricRequest(Source? Extractor, Source? Reference, IReadOnlyList<Score> Scores)
 {
     public Protocol? Protocol { get; init; }
 
@@ -90,7 +92,11 @@ internal sealed record MetricRequest(Source? Extractor, Source Reference, IReadO
     /// <summary>Black and white in given images of more than 8 bits. Null has them told from the values.</summary>
     public ValueRange? Range { get; init; }
 
-    public bool Computes(Score score) => Scores.Contains(score) || Protocol.Includes(score);
+    /// <summary>What a message about the whole metric names: its extractor, or else its reference.</summary>
+    public Source Source => Extractor ?? Reference ?? throw new InvalidOperationException("A metric names a file.");
+
+    /// <summary>Whether any of its scores, or of its protocol's, has this need.</summary>
+    public bool Needs(ScoreNeeds need) => Protocol.With(Scores).Need(need);
 }
 
 internal sealed record StatisticsRequest(Source Extractor, bool SavesFeatures)

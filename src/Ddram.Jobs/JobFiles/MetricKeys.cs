@@ -1,5 +1,5 @@
 using Ddram.Formats.Images;
-using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Jobs.JobFiles;
 
@@ -47,18 +47,34 @@ internal static class MetricKeys
     private static MetricRequest ReadMetric(YamlNode node, bool needsExtractor)
     {
         var metric = new Section(node, "a metric", OfMetric);
-        var named = (metric["scores"]?.Items ?? []).Select(score => score.Choice<Score>());
-        Score[] scores = [.. named.Append(Score.Frechet).Distinct().Order()];
-        var extractor = needsExtractor ? metric.Require("extractor", "builtin:fashion") : metric["extractor"];
-        var reference = Source.From(metric.Require("reference", "statistics.npz"));
+        var named = (metric["scores"]?.Items ?? []).Select(ReadScore).ToList();
         var protocol = metric["protocol"]?.Choice<Protocol>();
-        return new MetricRequest(extractor is null ? null : Source.From(extractor), reference, scores)
+        var needsReference = named.Count == 0 || protocol.With(named).Need(ScoreNeeds.Reference);
+
+        // With no reference, the extractor is all that there is to score by.
+        var mayOmitExtractor = !needsExtractor && (needsReference || metric["reference"] is not null);
+        var extractor = mayOmitExtractor ? metric["extractor"] : metric.Require("extractor", "builtin:fashion");
+        var reference = needsReference ? metric.Require("reference", "statistics.npz") : metric["reference"];
+        if (reference is not null)
+        {
+            named.Add(Score.Frechet);
+        }
+
+        return new MetricRequest(SourceOf(extractor), SourceOf(reference), [.. Score.All.Intersect(named)])
         {
             Protocol = protocol,
             Resize = ReadResize(metric["resize"], protocol),
             Range = ReadRange(metric["range"]),
         };
     }
+
+    private static Score ReadScore(Field field)
+    {
+        var name = field.Choice([.. Score.All.Select(score => score.Name)]);
+        return Score.All.Single(score => score.Name == name);
+    }
+
+    private static Source? SourceOf(Field? field) => field is null ? null : Source.From(field);
 
     private static Resize? ReadResize(Field? field, Protocol? protocol)
     {

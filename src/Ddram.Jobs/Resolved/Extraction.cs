@@ -4,10 +4,13 @@ using Ddram.Jobs.JobFiles;
 
 namespace Ddram.Jobs.Resolved;
 
-/// <summary>The two kinds of features that a Fréchet distance is taken of.</summary>
+/// <summary>The parts of an extractor's output.</summary>
 internal enum FeatureKind
 {
     Usual,
+
+    /// <summary>A classifier's, for the Inception Score.</summary>
+    Logits,
 
     /// <summary>Those of sFID, from a middle layer of Inception.</summary>
     Spatial,
@@ -54,5 +57,20 @@ internal sealed record Extraction(StoredFile? Extractor, int Width, int Logits)
     /// <summary>How many of the values in a stored row of this length are features.</summary>
     public int FeaturesIn(int rowLength) => rowLength - Logits - WidthOf(FeatureKind.Spatial);
 
-    public int WidthOf(FeatureKind kind) => kind == FeatureKind.Usual ? Width : SpatialWidth ?? 0;
+    public int WidthOf(FeatureKind kind) =>
+        kind switch
+        {
+            FeatureKind.Usual => Width,
+            FeatureKind.Logits => Logits,
+            _ => SpatialWidth ?? 0,
+        };
+
+    /// <summary>Where these values begin in a stored row.</summary>
+    public int StartOf(FeatureKind kind) =>
+        kind switch
+        {
+            FeatureKind.Usual => 0,
+            FeatureKind.Logits => Width,
+            _ => Width + Logits,
+        };
 }

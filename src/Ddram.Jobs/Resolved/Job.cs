@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Ddram.Jobs.Conditionings;
 using Ddram.Sampling;
 
 namespace Ddram.Jobs.Resolved;
@@ -38,6 +39,12 @@ internal sealed record Job(
     /// <summary>Null unless the job saves each run's statistics.</summary>
     public StatisticsOutput? Statistics { get; init; }
 
+    /// <summary>
+    /// True where some run's samples fall into strata, and are scored as such. A stored job that lacks this was scored
+    /// as if they were independent, and goes on in that way, so that its runs stay alike.
+    /// </summary>
+    public bool? ScoresByStratum { get; init; }
+
     /// <summary>On what may make the samples or scores wrong. <see cref="JobNotes"/> stores them.</summary>
     [JsonIgnore]
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -45,6 +52,10 @@ internal sealed record Job(
     /// <summary>Whether the job has <c>class: balanced</c>. <see cref="Class"/> is then null.</summary>
     [JsonIgnore]
     public bool HasBalancedClasses => Runs.Any(run => ModelOf(run)?.BalancedClasses is not null);
+
+    /// <summary>Whether some run that is scored has samples that fall into strata.</summary>
+    [JsonIgnore]
+    public bool HasStrataToScore => Metrics.Count > 0 && Runs.Any(run => ConditioningOf(run)?.HasStrata == true);
 
     /// <summary>The features that each run needs, each once.</summary>
     [JsonIgnore]
@@ -79,6 +90,9 @@ internal sealed record Job(
 
     /// <summary>Null for a run that is a given set.</summary>
     public JobModel? ModelOf(Run run) => run.Model ?? Model;
+
+    /// <summary>Null for a run that is a given set.</summary>
+    public RunConditioning? ConditioningOf(Run run) => ModelOf(run) is { } model ? new(this, model) : null;
 
     /// <summary>Images are stored as bytes, unless their float32 values are to be exported.</summary>
     public bool StoresBytesOf(JobModel model) => model.MakesImages && Save != SaveFormat.Npy;

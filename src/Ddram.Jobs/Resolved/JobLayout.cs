@@ -1,5 +1,3 @@
-using Ddram.Jobs.Conditionings;
-
 namespace Ddram.Jobs.Resolved;
 
 /// <summary>A job cut into the chunks that workers make.</summary>
@@ -94,7 +92,7 @@ internal sealed class JobLayout
         var series = new Series(_series.Count, run.Series, run.Directory, count, chunks, extractions, run)
         {
             Model = model,
-            Conditioning = model is null ? null : new RunConditioning(Job, model),
+            Conditioning = Job.ConditioningOf(run),
             Setup = SetupOf(model?.Setup, extractions),
         };
         _series.Add(series);

@@ -1,23 +1,25 @@
 using System.Text.Json.Serialization;
 using Ddram.Formats.Images;
 using Ddram.Jobs.JobFiles;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Jobs.Resolved;
 
 /// <summary>One way of scoring every run: an extractor, a reference, and the scores to work out.</summary>
 /// <param name="Extractor">Null for <c>identity</c>, and where no set needs one.</param>
+/// <param name="Reference">Null where none of its scores needs one.</param>
 /// <param name="Width">The number of features.</param>
-/// <param name="Measure">What its Fréchet distance may be called.</param>
+/// <param name="Measure">What its leading score may be called.</param>
 /// <param name="ReferenceImages">Their number, where the reference's images are used.</param>
 internal sealed record Metric(
     StoredFile? Extractor,
-    StoredFile Reference,
+    StoredFile? Reference,
     int Width,
     string Measure,
     int? ReferenceImages = null
 )
 {
-    /// <summary>Those that the job lists, with the Fréchet distance. A protocol adds its own to them.</summary>
+    /// <summary>Those that the job lists, and with a reference the Fréchet distance. A protocol adds its own.</summary>
     public IReadOnlyList<Score> Scores { get; init; } = [Score.Frechet];
 
     /// <summary>How many logits the extractor gives.</summary>
@@ -50,9 +52,17 @@ internal sealed record Metric(
     [JsonIgnore]
     public Resize? NamedResize
     {
-        get => field ?? Resize ?? (Measure == "FID" ? Formats.Images.Resize.Tensorflow : null);
+        get => field ?? Resize;
         init;
     }
+
+    /// <summary>Every score that it gives.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<Score> Computed => Protocol.With(Scores);
+
+    /// <summary>The score that runs are ranked, charted and compared by.</summary>
+    [JsonIgnore]
+    public Score Leading => Computed[0];
 
     [JsonIgnore]
     public Extraction Extraction =>
@@ -69,15 +79,13 @@ internal sealed record Metric(
     /// <summary>Null unless the reference's images are used.</summary>
     [JsonIgnore]
     public GivenSet? ReferenceSet =>
-        ReferenceImages is { } count
+        Reference is not null && ReferenceImages is { } count
             ? new GivenSet(Reference, SetKind.Images, count)
             {
                 ChunkNames = ReferenceChunkNames,
                 Traits = ReferenceTraits,
             }
             : null;
-
-    public bool Computes(Score score) => Scores.Contains(score) || Protocol.Includes(score);
 }
 
 /// <summary>A job's wish to save the mean and covariance of each run's features, for use as a reference.</summary>

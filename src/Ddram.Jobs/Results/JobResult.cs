@@ -28,9 +28,13 @@ internal sealed record JobResult(
     /// <summary>What submission noticed about the job's files.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>The runs that did not fail.</summary>
+    /// <summary>The runs that are done.</summary>
     [JsonIgnore]
-    public List<RunResult> Finished => [.. Runs.Where(run => run.Error is null)];
+    public List<RunResult> Finished => [.. Runs.Where(run => run.State == RunState.Done)];
+
+    /// <summary>How many runs have not ended. While there are any, no run is called best.</summary>
+    [JsonIgnore]
+    public int UnfinishedCount => Runs.Count(run => run.State == RunState.Unfinished);
 
     /// <summary>The metrics by their place in the job, each with some run's scores. Empty if no run finished.</summary>
     [JsonIgnore]
@@ -39,18 +43,17 @@ internal sealed record JobResult(
     /// <summary>The value of <c>class</c> in the job's file.</summary>
     public static object? ClassOf(Job job) => job.HasBalancedClasses ? "balanced" : job.Class;
 
-    /// <summary>A result whose runs have not been compared yet.</summary>
+    /// <summary>A result whose runs have not been compared in pairs yet.</summary>
     /// <param name="outcomes">By the index of a series. A run without one is reported as not finished.</param>
     public static JobResult Of(JobLayout layout, IReadOnlyDictionary<int, Outcome> outcomes)
     {
         var job = layout.Job;
-        var notFinished = new Outcome { Error = "It was not finished." };
         var runs = new List<RunResult>();
         foreach (var run in job.Runs)
         {
             var series = layout.SeriesOf(run);
-            var outcome = outcomes.GetValueOrDefault(series.Index, notFinished);
-            runs.Add(RunResult.Of(job, run, series.Count, outcome));
+            var outcome = outcomes.GetValueOrDefault(series.Index);
+            runs.Add(outcome is null ? RunResult.Unfinished(job, run) : RunResult.Of(job, run, series.Count, outcome));
         }
 
         return new JobResult(
@@ -64,7 +67,7 @@ internal sealed record JobResult(
             job.Save,
             job.ChunkSize,
             job.NumericsVersion,
-            runs,
+            Ranking.MarkBestForCost(runs),
             Comparisons: []
         );
     }

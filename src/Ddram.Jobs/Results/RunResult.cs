@@ -19,6 +19,9 @@ internal sealed record RunResult(
     IReadOnlyList<Provenance> MadeBy
 )
 {
+    /// <summary>Any run that is not done has an <see cref="Error"/> too, by which scripts pass over it.</summary>
+    public RunState State { get; init; }
+
     /// <summary>Null for a given set.</summary>
     public ModelResult? Model { get; init; }
 
@@ -38,6 +41,12 @@ internal sealed record RunResult(
     [JsonIgnore]
     public string Name => Path.GetFileName(Directory);
 
+    public static RunResult Unfinished(Job job, Run run) =>
+        Of(job, run, count: 0, new Outcome { Error = "It was not finished." }) with
+        {
+            State = RunState.Unfinished,
+        };
+
     public static RunResult Of(Job job, Run run, int count, Outcome outcome) =>
         new(
             run.Sampler,
@@ -51,6 +60,7 @@ internal sealed record RunResult(
             outcome.MadeBy
         )
         {
+            State = outcome.Error is null ? RunState.Done : RunState.Failed,
             Model = job.ModelOf(run) is { } model ? ModelResult.Of(model) : null,
             Images = run.Images?.File,
             NetworkCalls = run.NetworkCalls ?? run.Nfe,

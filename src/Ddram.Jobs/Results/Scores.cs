@@ -1,66 +1,58 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using Ddram.Jobs.Scoring;
 
 namespace Ddram.Jobs.Results;
 
-/// <summary>A run's scores under one metric. Those that the job did not ask for are left out of the JSON.</summary>
+/// <summary>A run's scores under one metric, by the names that each <see cref="ScoreKey"/> declares.</summary>
 internal record Scores
 {
-    private const JsonIgnoreCondition UnlessAskedFor = JsonIgnoreCondition.WhenWritingNull;
-
-    public double Frechet { get; init; }
-
-    /// <summary>
-    /// How much the distance would move with other samples and the same reference. Null where that cannot be known,
-    /// and then <see cref="Note"/> says why.
-    /// </summary>
-    public double? StandardError { get; init; }
-
-    /// <summary>The distance at infinitely many samples. Null where there are too few to tell.</summary>
-    public double? Extrapolated { get; init; }
-
-    /// <summary>
-    /// The distance that runs are compared by. The raw one would flatter a run with less varied samples, since its bias
-    /// is smaller for those.
-    /// </summary>
-    [JsonIgnore]
-    public double Estimate => Extrapolated ?? Frechet;
-
-    /// <summary>Why the error bar or the extrapolation is missing.</summary>
+    /// <summary>Why an error bar or an extrapolation is missing.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Note { get; init; }
 
-    /// <summary>The Fréchet distance of Inception's spatial features.</summary>
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? Sfid { get; init; }
+    /// <summary>In JSON these stand beside the other keys.</summary>
+    [JsonExtensionData]
+    public IDictionary<string, JsonElement> Values { get; init; } = new Dictionary<string, JsonElement>();
 
-    /// <summary>As <see cref="StandardError"/>, for <see cref="Sfid"/>.</summary>
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? SfidStandardError { get; init; }
+    /// <summary>Null where the run has no such number.</summary>
+    public double? this[string? name]
+    {
+        get
+        {
+            if (name?.Split('.') is not [var outer, .. var inner] || !Values.TryGetValue(outer, out var value))
+            {
+                return null;
+            }
 
-    /// <summary>As <see cref="Extrapolated"/>, for <see cref="Sfid"/>.</summary>
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? SfidExtrapolated { get; init; }
+            if (inner is [var key] && value.ValueKind == JsonValueKind.Object)
+            {
+                value = value.TryGetProperty(key, out var within) ? within : default;
+            }
 
-    /// <summary>The Kernel Inception Distance, over random subsets.</summary>
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public Spread? Kid { get; init; }
+            return value.ValueKind == JsonValueKind.Number ? value.GetDouble() : null;
+        }
+    }
 
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? Precision { get; init; }
+    /// <param name="values">A null is stated as one.</param>
+    public static Scores Of(IEnumerable<KeyValuePair<string, double?>> values, string? note = null)
+    {
+        var json = new JsonObject();
+        foreach (var (name, value) in values)
+        {
+            if (name.Split('.') is [var outer, var inner])
+            {
+                var group = json[outer] ??= new JsonObject();
+                group[inner] = value;
+            }
+            else
+            {
+                json[name] = value;
+            }
+        }
 
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? Recall { get; init; }
-
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? Density { get; init; }
-
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public double? Coverage { get; init; }
-
-    /// <summary>Over splits of the samples.</summary>
-    [JsonIgnore(Condition = UnlessAskedFor)]
-    public Spread? InceptionScore { get; init; }
+        var elements = json.ToDictionary(key => key.Key, key => JsonSerializer.SerializeToElement(key.Value));
+        return new Scores { Values = elements, Note = note };
+    }
 }
-
-/// <summary>A score's mean and standard deviation over subsets or splits.</summary>
-internal sealed record Spread(double Mean, double Std);

@@ -25,7 +25,7 @@ public sealed class FrechetEstimator
     /// Each row's stratum, where the number of rows in each was fixed beforehand, as with balanced classes. Empty for
     /// independent rows.
     /// </param>
-    internal FrechetEstimator(Statistics reference, int count, ReadOnlySpan<int> strata)
+    internal FrechetEstimator(Statistics reference, int count, int[] strata)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
         RowChecks.RequireStratumForEach(count, strata);

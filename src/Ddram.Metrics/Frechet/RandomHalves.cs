@@ -15,10 +15,10 @@ internal sealed class RandomHalves
     private readonly Dictionary<int, Quota> _quotas = [];
 
     /// <param name="strata">Each row's stratum, or nothing where the rows are independent.</param>
-    public RandomHalves(int count, ReadOnlySpan<int> strata)
+    public RandomHalves(int count, int[] strata)
     {
-        _strata = strata.ToArray();
-        var sizes = strata.IsEmpty ? [KeyValuePair.Create(0, count)] : _strata.CountBy(stratum => stratum);
+        _strata = strata;
+        var sizes = strata.Length == 0 ? [KeyValuePair.Create(0, count)] : _strata.CountBy(stratum => stratum);
         var before = 0;
         foreach (var (stratum, size) in sizes)
         {

@@ -32,37 +32,8 @@ public static class Uncertainty
     /// Other seeds would have the same mix of strata, so only the spread within each counts.
     /// </summary>
     /// <param name="strata">Each sample's stratum. Empty for independent samples.</param>
-    internal static double StandardError(ReadOnlySpan<double> influence, ReadOnlySpan<int> strata)
-    {
-        if (influence.Length < 2)
-        {
-            throw new ArgumentException(
-                $"A standard error needs at least 2 samples, and there are {influence.Length}.",
-                nameof(influence)
-            );
-        }
-
-        RowChecks.RequireStratumForEach(influence.Length, strata);
-        if (strata.IsEmpty)
-        {
-            return MeanAndStd.Of(influence).Std / Math.Sqrt(influence.Length - 1);
-        }
-
-        var stratumMeans = MeansByStratum(influence, strata);
-        var overall = (Mean: TensorPrimitives.Average(influence), Count: influence.Length);
-        var varianceOfSum = 0.0;
-        for (var i = 0; i < influence.Length; i++)
-        {
-            // A sample that is alone in its stratum shows no spread there. It is measured from the mean of all, which
-            // can only overstate the error.
-            var own = stratumMeans[strata[i]];
-            var (mean, count) = own.Count > 1 ? own : overall;
-            var deviation = influence[i] - mean;
-            varianceOfSum += deviation * deviation * count / (count - 1);
-        }
-
-        return Math.Sqrt(varianceOfSum) / influence.Length;
-    }
+    internal static double StandardError(ReadOnlySpan<double> influence, ReadOnlySpan<int> strata) =>
+        StandardError(new Gaps(influence, less: []), strata);
 
     /// <summary>The 95% interval of the difference between two runs over the same seeds and strata.</summary>
     /// <param name="strata">Each seed's stratum. Empty for independent samples.</param>
@@ -81,9 +52,7 @@ public static class Uncertainty
             );
         }
 
-        var gaps = new double[first.Length];
-        TensorPrimitives.Subtract(first, second, gaps);
-        var margin = Quantile * StandardError(gaps, strata);
+        var margin = Quantile * StandardError(new Gaps(first, second), strata);
         return (difference - margin, difference + margin);
     }
 
@@ -94,18 +63,56 @@ public static class Uncertainty
         return (difference - margin, difference + margin);
     }
 
-    private static Dictionary<int, (double Mean, int Count)> MeansByStratum(
-        ReadOnlySpan<double> values,
-        ReadOnlySpan<int> strata
-    )
+    private static double StandardError(Gaps values, ReadOnlySpan<int> strata)
+    {
+        if (values.Length < 2)
+        {
+            throw new ArgumentException(
+                $"A standard error needs at least 2 samples, and there are {values.Length}.",
+                nameof(values)
+            );
+        }
+
+        RowChecks.RequireStratumForEach(values.Length, strata);
+        var stratumMeans = MeansByStratum(values, strata);
+        var overall = (Mean: values.Mean(), Count: values.Length);
+        var varianceOfSum = 0.0;
+        for (var i = 0; i < values.Length; i++)
+        {
+            // A sample that is alone in its stratum shows no spread there. It is measured from the mean of all, which
+            // can only overstate the error.
+            var own = strata.IsEmpty ? overall : stratumMeans[strata[i]];
+            var (mean, count) = own.Count > 1 ? own : overall;
+            var deviation = values[i] - mean;
+            varianceOfSum += deviation * deviation * count / (count - 1);
+        }
+
+        return Math.Sqrt(varianceOfSum) / values.Length;
+    }
+
+    private static Dictionary<int, (double Mean, int Count)> MeansByStratum(Gaps values, ReadOnlySpan<int> strata)
     {
         Dictionary<int, (double Mean, int Count)> means = [];
-        for (var i = 0; i < values.Length; i++)
+        for (var i = 0; i < strata.Length; i++)
         {
             var (mean, count) = means.GetValueOrDefault(strata[i]);
             means[strata[i]] = (mean + ((values[i] - mean) / (count + 1)), count + 1);
         }
 
         return means;
+    }
+
+    /// <summary>One list less another, worked out as it is read, since a third list would take as much memory again.</summary>
+    /// <param name="less">It may be empty.</param>
+    private readonly ref struct Gaps(ReadOnlySpan<double> values, ReadOnlySpan<double> less)
+    {
+        private readonly ReadOnlySpan<double> _values = values;
+        private readonly ReadOnlySpan<double> _less = less;
+
+        public int Length => _values.Length;
+
+        public double this[int index] => _less.IsEmpty ? _values[index] : _values[index] - _less[index];
+
+        public double Mean() => (TensorPrimitives.Sum(_values) - TensorPrimitives.Sum(_less)) / Length;
     }
 }

@@ -3,7 +3,7 @@ using Ddram.Sampling.Keys;
 
 namespace Ddram.Report.Charts;
 
-/// <summary>Something that varies between a job's runs, and that a chart can set their distances against.</summary>
+/// <summary>Something that varies between a job's runs, and that a chart can set their scores against.</summary>
 /// <param name="Name">The end of the chart's file name.</param>
 /// <param name="Runs">Those that the chart shows.</param>
 /// <param name="PlaceOf">A run's place on the x axis.</param>

@@ -4,20 +4,6 @@ using Ddram.Jobs.Results;
 
 namespace Ddram.Report.Page;
 
-/// <summary>A comparison as the page words it: how far the higher distance lies above the lower.</summary>
-internal sealed record Lead(RunResult Lower, RunResult Higher, Comparison Comparison)
-{
-    public double Gap => -Comparison.Difference;
-
-    public bool IsClear => Comparison.Verdict == Verdict.FirstIsBetter;
-
-    /// <summary>The gap's 95% interval, or null with too few samples.</summary>
-    public string? Interval =>
-        Comparison is { Low: { } low, High: { } high }
-            ? $"{Amounts.Figure(-high, 3)} to {Amounts.Figure(-low, 3)}"
-            : null;
-}
-
 /// <summary>
 /// The best run that a budget can buy, and how it fares against the others. A run from a cheaper budget takes part too,
 /// so no run is called best while a better one costs no more.
@@ -42,7 +28,7 @@ internal sealed class Contest
 
     public Budget Budget { get; }
 
-    public RunResult Leader => _leads[0].Lower;
+    public RunResult Leader => _leads[0].Better;
 
     /// <summary>The leader against each run that does not share its lead, the nearest first.</summary>
     public List<Lead> Rivals { get; }
@@ -55,7 +41,7 @@ internal sealed class Contest
     {
         get
         {
-            var otherSolvers = _leads.FindAll(lead => lead.Higher.Sampler.Solver != Leader.Sampler.Solver);
+            var otherSolvers = _leads.FindAll(lead => lead.Worse.Sampler.Solver != Leader.Sampler.Solver);
             var beatsAll = otherSolvers.Count > 0 && otherSolvers.TrueForAll(lead => lead.IsClear);
             return beatsAll ? Leader.Sampler.Solver : null;
         }
@@ -65,7 +51,7 @@ internal sealed class Contest
         Ties switch
         {
             [] => Name(Leader),
-            [var tie] => $"{Name(Leader)} (tied with {Name(tie.Higher)})",
+            [var tie] => $"{Name(Leader)} (tied with {Name(tie.Worse)})",
             _ => $"{Name(Leader)} (tied with {Ties.Count} others)",
         };
 
@@ -76,13 +62,13 @@ internal sealed class Contest
     public static List<Contest> Of(List<RunResult> ranked, List<Lead> leads, RunLabels labels)
     {
         var contests = new List<Contest>();
-        var leadsOf = leads.ToLookup(lead => lead.Lower.Directory);
+        var leadsOf = leads.ToLookup(lead => lead.Better.Directory);
         foreach (var budget in Budget.Of(ranked))
         {
             var leader = ranked.First(run => run.Cost <= budget.Highest);
             var decidedHere = leadsOf[leader.Directory]
-                .Where(lead => lead.Higher.Cost <= budget.Highest)
-                .Where(lead => budget.Holds(lead.Lower) || budget.Holds(lead.Higher))
+                .Where(lead => lead.Worse.Cost <= budget.Highest)
+                .Where(lead => budget.Holds(lead.Better) || budget.Holds(lead.Worse))
                 .OrderBy(lead => lead.Gap)
                 .ToList();
             if (decidedHere.Count > 0)

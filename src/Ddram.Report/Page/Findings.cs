@@ -17,6 +17,7 @@ internal sealed class Findings
     private readonly int _metric;
     private readonly RunLabels _labels;
     private readonly List<RunResult> _ranked;
+    private readonly bool _isWhole;
     private readonly List<Lead> _leads;
     private readonly List<Contest> _contests;
 
@@ -24,7 +25,8 @@ internal sealed class Findings
     {
         _metric = metric;
         _labels = labels;
-        _ranked = Ranking.BestFirst(result.Finished, metric);
+        _ranked = new Footing(metric, result.Finished).BestFirst(result.Finished);
+        _isWhole = result.UnfinishedCount == 0;
         var runs = result.Runs.ToDictionary(run => run.Directory);
         _leads =
         [
@@ -32,22 +34,31 @@ internal sealed class Findings
                 .Comparisons.Where(comparison => comparison.Metric == metric)
                 .Select(comparison => new Lead(runs[comparison.First], runs[comparison.Second], comparison)),
         ];
-        _contests = Contest.Of(_ranked, _leads, labels);
+
+        // A pair's verdict stands whatever the other runs score. A budget's leader does not.
+        _contests = _isWhole ? Contest.Of(_ranked, _leads, labels) : [];
     }
 
     private string Measure => _ranked[0].Metrics[_metric].Measure;
 
+    private bool IsHigherBetter => _ranked[0].Metrics[_metric].Leading.IsHigherBetter;
+
     public IEnumerable<XElement> Summary()
     {
+        if (!_isWhole)
+        {
+            yield break;
+        }
+
         var hasRivals = _ranked.DistinctBy(_labels.Of).Count() > 1;
         if (hasRivals && _contests.Count > 0)
         {
             yield return Tag("p", Class("headline"), Headline.Of(_contests, _labels));
-            yield return Tag("p", LowestDistance());
+            yield return Tag("p", BestScore());
         }
         else
         {
-            yield return Tag("p", Class("headline"), LowestDistance());
+            yield return Tag("p", Class("headline"), BestScore());
         }
 
         if (_contests.Exists(contest => contest.Budget.Lowest > _ranked.Min(run => run.Cost)))
@@ -77,16 +88,14 @@ internal sealed class Findings
             _ => Tag("span", Class("badge clear"), "Clear difference"),
         };
 
-    private double Distance(RunResult run) => run.Metrics[_metric].Estimate;
-
-    private object[] LowestDistance()
+    private object[] BestScore()
     {
-        var best = _ranked.OrderBy(run => run.Metrics[_metric].Frechet).First();
+        var best = _ranked.OrderBy(run => (IsHigherBetter ? -1 : 1) * run.Metrics[_metric].Value).First();
         var scores = best.Metrics[_metric];
         return
         [
-            _ranked.Count > 1 ? $"The lowest {Measure} is " : $"The {Measure} is ",
-            Tag("strong", Amounts.WithError(scores.Frechet, scores.StandardError)),
+            _ranked.Count > 1 ? $"The {ScoreWords.Best(scores)} {Measure} is " : $"The {Measure} is ",
+            Tag("strong", Amounts.WithError(scores.Value, scores.PlusMinus)),
             $", from {_labels.WithCost(best)}.",
         ];
     }
@@ -99,7 +108,7 @@ internal sealed class Findings
             Class("best-for-cost"),
             Tag("span", Class("badge clear"), "Best for their cost"),
             $" {string.Join("; ", best.Select(_labels.WithCost))}. ",
-            Tag("span", Class("quiet"), "No run with as few calls scores better than these.")
+            Tag("span", Class("quiet"), "No run of the same budget or a cheaper one scores better than these.")
         );
     }
 
@@ -115,7 +124,7 @@ internal sealed class Findings
     {
         var lead = contest.Closest;
         var leader = Tag("strong", contest.LeaderName);
-        var rival = Tag("b", contest.Name(lead.Higher));
+        var rival = Tag("b", contest.Name(lead.Worse));
         if (lead.IsClear)
         {
             var aside = contest.Rivals.Count > 1 ? ", the next best," : "";
@@ -124,34 +133,43 @@ internal sealed class Findings
 
         if (lead.Gap == 0)
         {
-            return [leader, " and ", rival, " have the same distance."];
+            return [leader, " and ", rival, " have the same score."];
         }
 
-        return [leader, " is below ", rival, $" by {GapWithShare(lead)}, which may be chance."];
+        return
+        [
+            leader,
+            IsHigherBetter ? " is above " : " is below ",
+            rival,
+            $" by {GapWithShare(lead)}, which may be chance.",
+        ];
     }
 
-    private string GapWithShare(Lead lead)
+    private static string GapWithShare(Lead lead)
     {
         var gap = Amounts.Figure(lead.Gap, 3);
 
         // An extrapolated distance can be negative, and a share of it would mean nothing.
-        if (Distance(lead.Lower) <= 0)
+        if (lead.Footing.ValueOf(lead.Better) <= 0)
         {
             return gap;
         }
 
         // Above 99%, a third digit keeps the share from reading as 100%.
-        var percent = 100 * (lead.Gap / Distance(lead.Higher));
+        var percent = 100 * (lead.Gap / lead.Footing.ValueOf(lead.Worse));
         return $"{gap} ({Amounts.Figure(percent, percent > 99 ? 3 : 2)}%)";
     }
 
     private string Evidence(Contest contest)
     {
         var lead = contest.Closest;
-        var measure = lead.Lower.Metrics[_metric].Extrapolated is null ? Measure : $"Extrapolated {Measure}";
+        var isExtrapolated =
+            lead.Footing.IsUnbiased && lead.Better.Metrics[_metric].Leading.Keys[0].Extrapolated is not null;
+        var better = Amounts.Figure(lead.Footing.ValueOf(lead.Better));
+        var worse = Amounts.Figure(lead.Footing.ValueOf(lead.Worse));
         List<string> sentences =
         [
-            $"{measure} {Amounts.Figure(Distance(lead.Lower))} against {Amounts.Figure(Distance(lead.Higher))}.",
+            $"{(isExtrapolated ? "Extrapolated " : "")}{Measure} {better} against {worse}.",
             lead.Interval is null ? "An interval needs more samples." : $"95% interval of the gap: {lead.Interval}.",
         ];
         var beaten = contest.Rivals.Count(rival => rival.IsClear);
@@ -167,15 +185,15 @@ internal sealed class Findings
     {
         Column<Lead>[] columns =
         [
-            new("Lower", lead => Cell.Of(_labels.WithCost(lead.Lower))),
-            new("Higher", lead => Cell.Of(_labels.WithCost(lead.Higher))),
+            new("Better", lead => Cell.Of(_labels.WithCost(lead.Better))),
+            new("Worse", lead => Cell.Of(_labels.WithCost(lead.Worse))),
             new("Gap", lead => new Cell(Amounts.Figure(lead.Gap, 3), lead.Gap), IsNumber: true),
-            new("95% interval", lead => new Cell(lead.Interval, -lead.Comparison.High), IsNumber: true),
+            new("95% interval", lead => new Cell(lead.Interval, lead.Bounds?.Least), IsNumber: true),
             new("Verdict", lead => new Cell(Badge(lead))),
         ];
         var listed = _leads
-            .OrderBy(lead => Math.Max(lead.Lower.Cost, lead.Higher.Cost))
-            .ThenBy(lead => Distance(lead.Lower))
+            .OrderBy(lead => Math.Max(lead.Better.Cost, lead.Worse.Cost))
+            .ThenBy(lead => lead.Footing.LossOf(lead.Better))
             .ThenBy(lead => lead.Gap)
             .Take(MostPairsListed);
         var summary =

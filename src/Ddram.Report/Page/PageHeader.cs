@@ -30,9 +30,7 @@ internal static class PageHeader
         }
 
         var noun = job.Seeds is null ? "set" : "run";
-        var failed = result.Runs.Count - result.Finished.Count;
-        var runs = failed > 0 ? $"{result.Runs.Count:N0}, {failed:N0} failed" : $"{result.Runs.Count:N0}";
-        yield return (job.Seeds is null ? "Sets" : "Runs", runs);
+        yield return (job.Seeds is null ? "Sets" : "Runs", CountOfRuns(result));
 
         var counts = result.Runs.Select(run => run.Count).Where(count => count > 0).Distinct().ToList();
         if (counts.Count > 0)
@@ -48,6 +46,15 @@ internal static class PageHeader
         }
 
         yield return ("Device time", Amounts.Duration(DeviceSeconds(job, result)));
+    }
+
+    /// <summary>As in "12, 1 failed, 3 not finished".</summary>
+    private static string CountOfRuns(JobResult result)
+    {
+        var failed = result.Runs.Count(run => run.State == RunState.Failed);
+        return $"{result.Runs.Count:N0}"
+            + (failed > 0 ? $", {failed:N0} failed" : "")
+            + (result.UnfinishedCount > 0 ? $", {result.UnfinishedCount:N0} not finished" : "");
     }
 
     /// <summary>Runs with the very same samples were made once, and count once.</summary>

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Xml.Linq;
+using Ddram.Jobs;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
 using Ddram.Report.Charts;
@@ -22,7 +23,7 @@ internal static class ReportPage
         Job job,
         JobResult result,
         RunLabels labels,
-        IReadOnlyList<DistanceChart> charts,
+        IReadOnlyList<ScoreChart> charts,
         SampleStrips strips
     )
     {
@@ -68,6 +69,14 @@ internal static class ReportPage
 
     private static IEnumerable<XElement> Notices(Job job, JobResult result)
     {
+        if (result.UnfinishedCount > 0)
+        {
+            yield return Blocks.Note(
+                $"This job has not finished: {Amounts.Count(result.UnfinishedCount, "run")} of {result.Runs.Count:N0} "
+                    + "may yet beat the others, so none is called best."
+            );
+        }
+
         var ignored = IgnoredNotes.Of(result.Runs.Select(run => (run.Directory, run.Ignored)));
         foreach (var note in result.Warnings.Concat(ignored))
         {
@@ -83,7 +92,7 @@ internal static class ReportPage
     /// <summary>Each cause once, under the names of the runs that it ended.</summary>
     private static IEnumerable<XElement> Failures(JobResult result)
     {
-        var failed = result.Runs.Where(run => run.Error is not null);
+        var failed = result.Runs.Where(run => run.State == RunState.Failed);
         foreach (var names in failed.GroupBy(run => run.Error, run => run.Name))
         {
             yield return Tag("div", Class("failure"), Tag("strong", string.Join(", ", names)), Tag("p", names.Key));

@@ -25,7 +25,12 @@ internal static class RunColumns
 
     private static Cell Name(RunResult run, RunLabels labels)
     {
-        var badge = run.Error is null ? null : Tag("span", Class("badge failed"), "failed");
+        var badge = run.State switch
+        {
+            RunState.Failed => Tag("span", Class("badge failed"), "failed"),
+            RunState.Unfinished => Tag("span", Class("badge unknown"), "not finished"),
+            _ => null,
+        };
         return new Cell(new object?[] { labels.Of(run), badge });
     }
 }

@@ -27,23 +27,19 @@ internal static class ScoresSection
     private static XElement Explanation(JobResult result)
     {
         var scores = result.Runs.SelectMany(run => run.Metrics).ToList();
-        var hasExtrapolation = scores.Exists(score => score.Extrapolated is not null);
-        var hasSubsets = scores.Exists(score => score.Kid is not null || score.InceptionScore is not null);
-        return Blocks.Quiet(
+        return Blocks.Quiet([
             "Choose a heading to sort by it.",
-            hasExtrapolation ? "“Extrapolated” is the distance that infinitely many samples would give." : null,
-            hasSubsets
-                ? "Beside a distance, ± is its standard error; elsewhere it is the standard deviation over subsets."
-                : null
-        );
+            ScoreWords.Extrapolation(scores),
+            .. ScoreWords.PlusMinus(scores),
+        ]);
     }
 
     private static IEnumerable<Column<RunResult>> ScoreColumns(JobResult result, int metric)
     {
         var scores = result.Finished.ConvertAll(run => run.Metrics[metric]);
-        foreach (var key in ScoreKey.Present(scores[0].Measure, scores))
+        foreach (var column in ScoreColumn.Of(scores))
         {
-            yield return new(key.Heading, run => Score(key, ScoresOf(run)), IsNumber: true);
+            yield return new(column.Heading, run => CellOf(column, ScoresOf(run)), IsNumber: true);
         }
 
         if (scores.Count > 1 && scores[0].BestForCost is not null)
@@ -51,12 +47,12 @@ internal static class ScoresSection
             yield return new("Best for its cost", run => BestForCost(ScoresOf(run)));
         }
 
-        // A run that failed has none.
+        // A run that is not done has none.
         MetricResult? ScoresOf(RunResult run) => run.Metrics.ElementAtOrDefault(metric);
     }
 
-    private static Cell Score(ScoreKey key, MetricResult? scores) =>
-        scores is null ? Cell.Empty : Cell.Of(key.Of(scores), key.Std?.Invoke(scores));
+    private static Cell CellOf(ScoreColumn column, MetricResult? scores) =>
+        scores is null ? Cell.Empty : Cell.Of(scores[column.Key], scores[column.PlusMinus]);
 
     private static Cell BestForCost(MetricResult? scores) =>
         new(scores?.BestForCost == true ? Tag("span", Class("badge clear"), "best") : "");

@@ -85,7 +85,8 @@ internal sealed class OutcomeRecords(IStore store, JobRecords jobs)
         }
 
         var isScored = outcome.Error is null && series.Run is not null;
-        return outcome.Scores.Count == (isScored ? job.Metrics.Count : 0);
+        return outcome.Scores.Count == (isScored ? job.Metrics.Count : 0)
+            && outcome.Scores.Zip(job.Metrics).All(each => each.First?[each.Second.Leading.Keys[0].Name] is not null);
     }
 
     private async Task<Outcome?> ReadUnlessDamagedAsync(

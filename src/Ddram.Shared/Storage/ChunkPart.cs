@@ -107,14 +107,8 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
         }
     }
 
-    public float[] Features(Extraction extraction, FeatureKind kind = FeatureKind.Usual)
-    {
-        var first = kind == FeatureKind.Usual ? 0 : extraction.Width + extraction.Logits;
-        return Columns(extraction.StoredWidth, first, extraction.WidthOf(kind));
-    }
-
-    public float[] Logits(Extraction extraction) =>
-        Columns(extraction.StoredWidth, extraction.Width, extraction.Logits);
+    public float[] Features(Extraction extraction, FeatureKind kind = FeatureKind.Usual) =>
+        Columns(extraction.StoredWidth, extraction.StartOf(kind), extraction.WidthOf(kind));
 
     private float[] Columns(int rowLength, int first, int count)
     {

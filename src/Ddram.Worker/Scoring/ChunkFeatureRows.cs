@@ -1,5 +1,6 @@
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Scoring;
@@ -39,7 +40,8 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
                 featureSeconds += part.Header.Seconds;
                 madeBy.Add((samples ?? part.Header).MadeBy);
                 var spatial = part.Features(extraction, FeatureKind.Spatial);
-                take(new FeatureBlock(extraction, part.Features(extraction), part.Logits(extraction), spatial));
+                var logits = part.Features(extraction, FeatureKind.Logits);
+                take(new FeatureBlock(extraction, part.Features(extraction), logits, spatial));
             }
         }
 

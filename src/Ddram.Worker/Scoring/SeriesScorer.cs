@@ -1,5 +1,6 @@
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Worker.Scoring;
@@ -20,12 +21,11 @@ internal sealed class SeriesScorer(SetReader sets, Influences influences, SavedS
         }
 
         var job = layout.Job;
-        var scorers = new List<MetricScorer>();
+        var strata = job.ScoresByStratum == true ? series.Strata() : [];
+        var scorers = new Queue<MetricScorer>();
         foreach (var metric in job.Metrics)
         {
-            var frechet = await StartDistanceAsync(metric, FeatureKind.Usual);
-            var spatial = metric.Computes(Score.Sfid) ? await StartDistanceAsync(metric, FeatureKind.Spatial) : null;
-            scorers.Add(new MetricScorer(metric, rows, frechet, spatial));
+            scorers.Enqueue(await MetricScorer.StartAsync(InputsOf(metric)));
         }
 
         var statistics = job.Statistics is null ? null : new StatisticsMaker(job.Statistics);
@@ -35,12 +35,12 @@ internal sealed class SeriesScorer(SetReader sets, Influences influences, SavedS
             await savedStatistics.WriteAsync(layout, series, statistics.Finish(), cancellation);
         }
 
+        // Each scorer is let go of once it has finished, since it may hold every row of both sides.
         var allScores = new List<Scores>();
-        foreach (var (index, metric) in job.Metrics.Index())
+        while (scorers.TryDequeue(out var scorer))
         {
-            var (scores, influence) = await scorers[index]
-                .FinishAsync(() => sets.ReferenceFeaturesAsync(layout, metric, cancellation), cancellation);
-            await influences.WriteAsync(layout, series, index, influence, cancellation);
+            var (scores, influence) = await scorer.FinishAsync();
+            await influences.WriteAsync(layout, series, metric: allScores.Count, influence, cancellation);
             allScores.Add(scores);
         }
 
@@ -51,17 +51,27 @@ internal sealed class SeriesScorer(SetReader sets, Influences influences, SavedS
 
         void Add(FeatureBlock block)
         {
-            scorers.ForEach(scorer => scorer.Add(block));
+            foreach (var scorer in scorers)
+            {
+                scorer.Add(block);
+            }
+
             statistics?.Add(block);
         }
 
-        async Task<DistanceScorer> StartDistanceAsync(Metric metric, FeatureKind kind)
+        ScoreInputs InputsOf(Metric metric) =>
+            new(metric, rows, strata, cancellation)
+            {
+                ReferenceStatisticsAsync = kind => sets.ReferenceStatisticsAsync(layout, metric, kind, cancellation),
+                OwnStatisticsAsync = kind => sets.OwnStatisticsAsync(series, metric, kind, cancellation),
+                AllRows = new(() => AllRowsAsync(metric)),
+            };
+
+        async Task<(float[], float[])> AllRowsAsync(Metric metric)
         {
-            var reference = await sets.ReferenceStatisticsAsync(layout, metric, kind, cancellation);
-            var own = await sets.OwnStatisticsAsync(series, metric, kind, cancellation);
-            return own is null
-                ? new DistanceOfRows(rows, metric.Extraction, kind, reference)
-                : new DistanceOfStatistics(own, reference);
+            var samples = await rows.ReadAllAsync(metric.Extraction, cancellation);
+            var reference = await sets.ReferenceFeaturesAsync(layout, metric, cancellation);
+            return (samples, reference);
         }
     }
 }

@@ -1,5 +1,6 @@
 using Ddram.Formats;
 using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 using Ddram.Metrics;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Compute;
@@ -52,9 +53,9 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
     )
     {
         var metrics = layout.Job.Metrics;
-        _references.EnsureCapacity(metrics.Count + metrics.Count(each => each.Computes(Score.Sfid)));
+        _references.EnsureCapacity(metrics.Count + metrics.Count(each => each.Computed.Need(ScoreNeeds.Spatial)));
         var key =
-            $"{metric.Reference.Sha256} {metric.ReferenceTraits} {metric.Extraction.PartName} {metric.Width} {kind}";
+            $"{ReferenceFile(metric).Sha256} {metric.ReferenceTraits} {metric.Extraction.PartName} {metric.Width} {kind}";
         return _references.GetAsync(key, () => ReadReferenceStatisticsAsync(layout, metric, kind, cancellation));
     }
 
@@ -66,10 +67,14 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
             return new ChunkFeatureRows(chunks, images).ReadAllAsync(metric.Extraction, cancellation);
         }
 
-        return ReadFileAsync("reference", metric.Reference, data => FeaturesOf(data).Values, cancellation);
+        return ReadFileAsync("reference", ReferenceFile(metric), data => FeaturesOf(data).Values, cancellation);
     }
 
     public void Dispose() => _references.Dispose();
+
+    private static StoredFile ReferenceFile(Metric metric) =>
+        metric.Reference
+        ?? throw new ArgumentException("Only a score that needs a reference may read one.", nameof(metric));
 
     private static FeaturesFile FeaturesOf(DataSet data) =>
         data.ReadFeatures() ?? throw new InvalidDataException("it holds no features.");
@@ -115,7 +120,7 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
         return moments.ToStatistics();
 
         Task<T> ReadReferenceAsync<T>(Func<DataSet, T> read) =>
-            ReadFileAsync("reference", metric.Reference, read, cancellation);
+            ReadFileAsync("reference", ReferenceFile(metric), read, cancellation);
     }
 
     private Task<T> ReadFileAsync<T>(

@@ -1,6 +1,7 @@
 using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 using Ddram.Metrics;
 
 namespace Ddram.Worker.Scoring;

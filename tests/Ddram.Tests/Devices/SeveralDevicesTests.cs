@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Ddram.Coordinator.Status;
+using Ddram.Coordinator.Web;
 using Ddram.Models;
 using Ddram.Shared.Records;
 using Ddram.Tests.Cli;
@@ -77,7 +78,7 @@ public sealed class SeveralDevicesTests : IDisposable
     private static double DistanceOf(JobStatus status)
     {
         Assert.Equal(JobPhase.Done, status.State);
-        return status.Runs[0].Metrics[0].Frechet;
+        return status.Runs[0].Metrics[0].Value;
     }
 
     private async Task<JobStatus> RunAsync(string store, params Device[] devices)

@@ -1,7 +1,8 @@
+using Ddram.Coordinator.Web;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Metrics;
-using Ddram.Worker.Scoring;
 
 namespace Ddram.Tests.Jobs;
 
@@ -18,11 +19,11 @@ public sealed class MetricScorerTests
         var asSpatial = await ScoreAsync(usual: narrow, spatial: wide);
         var asUsual = await ScoreAsync(usual: wide, spatial: narrow);
 
-        Assert.True(asSpatial.SfidStandardError > 0);
-        Assert.NotEqual(asSpatial.StandardError, asSpatial.SfidStandardError);
+        Assert.True(asSpatial["sfidStandardError"] > 0);
+        Assert.NotEqual(asSpatial["standardError"], asSpatial["sfidStandardError"]);
         Assert.Equal(
-            (asUsual.Frechet, asUsual.StandardError, asUsual.Extrapolated),
-            (asSpatial.Sfid!.Value, asSpatial.SfidStandardError, asSpatial.SfidExtrapolated)
+            (asUsual["frechet"], asUsual["standardError"], asUsual["extrapolated"]),
+            (asSpatial["sfid"], asSpatial["sfidStandardError"], asSpatial["sfidExtrapolated"])
         );
     }
 
@@ -41,17 +42,23 @@ public sealed class MetricScorerTests
             SpatialWidth = spatial.Length / Rows,
         };
         var rows = new RowsInMemory(new FeatureBlock(metric.Extraction, usual, Logits: [], spatial));
-        var scorer = new MetricScorer(metric, rows, DistanceOf(FeatureKind.Usual), DistanceOf(FeatureKind.Spatial));
+        var inputs = new ScoreInputs(metric, rows, Strata: [], TestContext.Current.CancellationToken)
+        {
+            ReferenceStatisticsAsync = kind => Task.FromResult(ReferenceOf(kind)),
+            OwnStatisticsAsync = _ => Task.FromResult<Statistics?>(null),
+            AllRows = new(() => throw new InvalidOperationException("A distance needs no pairs of rows.")),
+        };
+        var scorer = await MetricScorer.StartAsync(inputs);
         await rows.ReadCheckedAsync(scorer.Add, TestContext.Current.CancellationToken);
-        var (scores, _) = await scorer.FinishAsync(() => Task.FromResult<float[]>([]), CancellationToken.None);
+        var (scores, _) = await scorer.FinishAsync();
         return scores;
 
-        DistanceScorer DistanceOf(FeatureKind kind)
+        Statistics ReferenceOf(FeatureKind kind)
         {
             var width = metric.Extraction.WidthOf(kind);
             var reference = new Moments(width);
             reference.Add(Array.ConvertAll(Values(width, seed: 3), value => 2 * value));
-            return new DistanceOfRows(rows, metric.Extraction, kind, reference.ToStatistics());
+            return reference.ToStatistics();
         }
     }
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using CsCheck;
+using Ddram.Coordinator.Web;
 using Ddram.Report;
 using Ddram.Report.Charts;
 using static Ddram.Tests.Report.MadeUpResult;
@@ -65,7 +66,7 @@ public sealed class ChartTests
     {
         var result = Of(sampler, [.. Enumerable.Repeat(Distance(1), count)]).Result;
 
-        var lines = Assert.Single(DistanceCharts.Of(result, new RunLabels(result.Runs))).Chart.Lines;
+        var lines = Assert.Single(ScoreCharts.Of(result, new RunLabels(result.Runs))).Chart.Lines;
 
         Assert.Equal(colours, lines.DistinctBy(line => line.Style.Colour).Count());
         Assert.All(lines.GroupBy(line => line.Style.Colour), alike =>

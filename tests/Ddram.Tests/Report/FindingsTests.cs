@@ -19,7 +19,7 @@ public sealed class FindingsTests
         Assert.Equal(
             [
                 "rmd is better than euler, the next best, by 2.00 (20%). "
-                    + "FD_DINOv2 8.000 against 10.00. 95% interval of the gap: 1.50 to 2.50.",
+                    + "Extrapolated FD_DINOv2 8.000 against 10.00. 95% interval of the gap: 1.50 to 2.50.",
             ],
             findings
         );
@@ -46,7 +46,7 @@ public sealed class FindingsTests
         Assert.Equal("euler (tied with exponential-euler) is clearly best at NFE 4.", headline);
         Assert.Contains("is better than rmd by 3.00 (75%).", findings.Single());
         Assert.StartsWith(
-            "euler and exponential-euler have the same distance.",
+            "euler and exponential-euler have the same score.",
             (await ReadAsync(made)).Findings.Single()
         );
     }
@@ -54,10 +54,7 @@ public sealed class FindingsTests
     [Fact]
     public async Task A_finding_quotes_the_extrapolated_distances_and_no_share_of_a_negative_one()
     {
-        var made = Of(
-                "{solver: [euler, rmd], nfe: 4}",
-                [Distance(2) with { Extrapolated = 1.5 }, Distance(3) with { Extrapolated = -0.5 }]
-            )
+        var made = Of("{solver: [euler, rmd], nfe: 4}", [Extrapolating(2, to: 1.5), Extrapolating(3, to: -0.5)])
             .Comparing(1, 0, 1);
 
         Assert.StartsWith(

@@ -1,4 +1,5 @@
 using System.Xml.XPath;
+using Ddram.Coordinator.Web;
 using Ddram.Jobs.Comparisons;
 using Ddram.Report;
 using Ddram.Report.Charts;
@@ -44,7 +45,7 @@ public sealed class GuidedReportTests
         var scores = Enumerable.Range(1, runs).Select(run => Distance(run));
         var result = Of($"{{solver: euler, {nfe}, guidance: {{scale: [1, 1.5, 3]}}}}", [.. scores]).Result;
 
-        var charts = DistanceCharts.Of(result, new RunLabels(result.Runs));
+        var charts = ScoreCharts.Of(result, new RunLabels(result.Runs));
 
         Assert.Equal(files.Split(' ').Select(name => $"charts/test-{name}.svg"), charts.Select(chart => chart.Path));
         Assert.Equal(lines.Split(", "), charts[0].Chart.Lines.Select(line => line.Label));

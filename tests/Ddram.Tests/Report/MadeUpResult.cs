@@ -5,6 +5,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs.Comparisons;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Tests.JobFiles;
@@ -34,7 +35,7 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
             Seeds: "5-104, 900",
             Class: null,
             [.. samplers.Zip(RunNames.For(samplers), MakeRun)],
-            [new Metric(file, file, Width: 4, "FD_DINOv2")],
+            [new Metric(file, file, Width: 4, "FD_DINOv2") { Scores = ScoresIn(scores) }],
             SaveFormat.None,
             ChunkSize: 32
         );
@@ -44,7 +45,17 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
     }
 
     public static Scores Distance(double value, double? error = 0.25) =>
-        new() { Frechet = value, StandardError = error };
+        Extrapolating(value, to: error is null ? null : value, error);
+
+    public static Scores Extrapolating(double value, double? to, double? error = 0.25) =>
+        Scores.Of(
+            new ScoreValues
+            {
+                ["frechet"] = value,
+                ["standardError"] = error,
+                ["extrapolated"] = to,
+            }
+        );
 
     /// <summary>Adds a comparison of two runs, the lower first, with an interval of this half-width.</summary>
     public MadeUpResult Comparing(int first, int second, double? reach)
@@ -86,6 +97,13 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
         var end = html.LastIndexOf("<script>", StringComparison.Ordinal);
         return XElement.Parse(html[start..end], LoadOptions.PreserveWhitespace);
     }
+
+    private static List<Score> ScoresIn(Scores?[] runs) =>
+        [
+            .. Score.All.Where(score =>
+                score == Score.Frechet || score.Keys.Any(key => runs.Any(run => run?[key.Name] is not null))
+            ),
+        ];
 
     /// <summary>Every call of a guided run is guided.</summary>
     private static Run MakeRun(Sampler sampler, string name) =>

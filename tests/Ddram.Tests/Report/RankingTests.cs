@@ -1,4 +1,5 @@
 using System.Xml.XPath;
+using Ddram.Coordinator.Web;
 using Ddram.Jobs.Comparisons;
 using Ddram.Jobs.Results;
 using Ddram.Tests.Cli;
@@ -76,8 +77,11 @@ public sealed class RankingTests
             Assert.Distinct(pairs);
             foreach (var run in runs)
             {
-                var best = runs.Where(other => other.Nfe <= run.Nfe).MinBy(other => other.Metrics[0].Frechet)!;
-                Assert.Equal(best == run, run.Metrics[0].BestForCost);
+                var budget = Budget.Of(runs).Single(budget => budget.Holds(run));
+                var bestSoFar = runs.Where(other => other.Nfe <= budget.Highest).MinBy(other => other.Metrics[0].Value);
+                Assert.Equal(bestSoFar == run, run.Metrics[0].BestForCost);
+
+                var best = runs.Where(other => other.Nfe <= run.Nfe).MinBy(other => other.Metrics[0].Value)!;
                 Assert.True(best == run || pairs.Contains((best.Directory, run.Directory)));
             }
         }

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using Ddram.Coordinator.Web;
 using Ddram.Jobs;
-using Ddram.Jobs.Resolved;
+using Ddram.Jobs.Scoring;
 using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
@@ -39,11 +40,11 @@ public sealed class RepeatJobTests
     public void Names_and_settings_come_back_as_they_were(string name)
     {
         var job = Of("{}", [], name).Job with { Name = "- \"a\": {b}", Class = 3, Precision = "float16" };
-        job = job with { Metrics = [job.Metrics[0] with { Scores = Enum.GetValues<Score>() }] };
+        job = job with { Metrics = [job.Metrics[0] with { Scores = Score.All }] };
 
         var again = SamplingJob.Parse(Markup.Printable(RepeatJob.Write(job)), "job");
 
-        Assert.Equal(Enum.GetValues<Score>(), again.Metrics.Single().Scores);
+        Assert.Equal(Score.All, again.Metrics.Single().Scores);
         Assert.Equal([name, name, name], again.Sources.Select(source => source.Text));
         Assert.Equal(
             (job.Name, job.Seeds, job.Class, job.Precision, job.Save, job.ChunkSize),

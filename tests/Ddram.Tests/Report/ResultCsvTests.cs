@@ -1,4 +1,6 @@
+using Ddram.Coordinator.Web;
 using Ddram.Jobs.Results;
+using Ddram.Jobs.Scoring;
 using Ddram.Report;
 using Microsoft.VisualBasic.FileIO;
 using static Ddram.Tests.Report.MadeUpResult;
@@ -10,13 +12,17 @@ public sealed class ResultCsvTests
     [Fact]
     public void A_row_holds_every_digit_of_a_runs_scores_and_a_failed_run_has_its_cause()
     {
-        var scores = Distance(1234.5678901234567, null) with
-        {
-            Extrapolated = -0.5,
-            Kid = new Spread(1e-7, 2e-8),
-            Recall = 0.75,
-            Note = "Two\nlines",
-        };
+        var scores = Scores.Of(
+            new ScoreValues
+            {
+                ["frechet"] = 1234.5678901234567,
+                ["extrapolated"] = -0.5,
+                ["kid.mean"] = 1e-7,
+                ["kid.std"] = 2e-8,
+                ["recall"] = 0.75,
+            },
+            note: "Two\nlines"
+        );
 
         var rows = Read(Of("{eta: 0.5, nfe: [8, 16]}", [scores, null]));
 

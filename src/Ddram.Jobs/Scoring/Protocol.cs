@@ -1,17 +1,6 @@
 using Ddram.Metrics.Pairs;
 
-namespace Ddram.Jobs.Resolved;
-
-internal enum Score
-{
-    Frechet,
-    Kid,
-    Prdc,
-    InceptionScore,
-
-    /// <summary>The Fréchet distance of Inception's spatial features.</summary>
-    Sfid,
-}
+namespace Ddram.Jobs.Scoring;
 
 /// <summary>A published way of scoring, which fixes both the scores and their settings.</summary>
 internal enum Protocol
@@ -23,8 +12,12 @@ internal enum Protocol
 /// <summary>What each protocol decides. A null protocol has Ddram's own settings.</summary>
 internal static class Protocols
 {
-    public static bool Includes(this Protocol? protocol, Score score) =>
-        protocol == Protocol.Adm && score is Score.Frechet or Score.Sfid or Score.Prdc or Score.InceptionScore;
+    /// <summary>The scores that a job lists and those of its protocol, in the order of <see cref="Score.All"/>.</summary>
+    public static List<Score> With(this Protocol? protocol, IEnumerable<Score> listed)
+    {
+        Score[] own = protocol == Protocol.Adm ? [Score.Frechet, Score.Sfid, Score.Prdc, Score.InceptionScore] : [];
+        return [.. Score.All.Intersect(listed.Concat(own))];
+    }
 
     public static BallRule Balls(this Protocol? protocol) => protocol == Protocol.Adm ? BallRule.Adm : BallRule.Usual;
 

@@ -6,16 +6,16 @@ namespace Ddram.Report.Charts;
 
 /// <param name="Metric">Its place among the job's metrics.</param>
 /// <param name="Path">Of its SVG file, within the result.</param>
-internal sealed record DistanceChart(int Metric, string Path, LineChart Chart);
+internal sealed record ScoreChart(int Metric, string Path, LineChart Chart);
 
-/// <summary>Charts each metric's distance against each <see cref="Sweep"/> of a job.</summary>
-internal static partial class DistanceCharts
+/// <summary>Charts each metric's leading score against each <see cref="Sweep"/> of a job.</summary>
+internal static partial class ScoreCharts
 {
     public const string Folder = "charts";
 
     private const int LongestStem = 60;
 
-    public static List<DistanceChart> Of(JobResult result, RunLabels labels)
+    public static List<ScoreChart> Of(JobResult result, RunLabels labels)
     {
         if (result.Metrics.Count == 0)
         {
@@ -24,18 +24,18 @@ internal static partial class DistanceCharts
 
         var runs = result.Finished;
         var sweeps = Sweep.Of(runs, labels);
-        var charts = new List<DistanceChart>();
+        var charts = new List<ScoreChart>();
         foreach (var (metric, stem) in FileStems(result.Metrics).Index())
         {
             // A metric's charts share their y axis, so that they can be read side by side.
             var scores = runs.ConvertAll(run => run.Metrics[metric]);
-            var y = Axis.Spanning(scores[0].Measure, scores.Select(score => (score.Frechet, score.StandardError)));
+            var y = Axis.Spanning(scores[0].Measure, scores.Select(score => (score.Value, score.PlusMinus)));
             var subtitle = Subtitle(scores[0], runs);
             foreach (var sweep in sweeps)
             {
                 var lines = Lines(sweep, metric, Styles(sweep, sweeps));
                 var chart = new LineChart(sweep.Title, subtitle, sweep.X, y, lines) { JoinsPoints = sweep.JoinsPoints };
-                charts.Add(new DistanceChart(metric, $"{Folder}/{stem}-{sweep.Name}.svg", chart));
+                charts.Add(new ScoreChart(metric, $"{Folder}/{stem}-{sweep.Name}.svg", chart));
             }
         }
 
@@ -63,7 +63,7 @@ internal static partial class DistanceCharts
         return [.. lines.Select(line => new ChartLine(line.Key, styles[line.Key], [.. line]))];
 
         ChartPoint PointOf(RunResult run) =>
-            new(sweep.PlaceOf(run), run.Metrics[metric].Frechet, run.Metrics[metric].StandardError);
+            new(sweep.PlaceOf(run), run.Metrics[metric].Value, run.Metrics[metric].PlusMinus);
     }
 
     /// <summary>For each metric, its extractor's name in letters and digits. A second of one name gains -2.</summary>

@@ -2,12 +2,18 @@ using Ddram.Formats;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
 
-namespace Ddram.Worker.Scoring;
+namespace Ddram.Jobs.Scoring;
 
 /// <summary>Some whole rows of one extractor's output. What it does not give is empty.</summary>
 internal sealed record FeatureBlock(Extraction Extraction, float[] Features, float[] Logits, float[] Spatial)
 {
-    public float[] Of(FeatureKind kind) => kind == FeatureKind.Usual ? Features : Spatial;
+    public float[] Of(FeatureKind kind) =>
+        kind switch
+        {
+            FeatureKind.Usual => Features,
+            FeatureKind.Logits => Logits,
+            _ => Spatial,
+        };
 }
 
 /// <summary>The features of a run or a reference, row by row and always in the same order.</summary>

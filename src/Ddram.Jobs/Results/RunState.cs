@@ -1,0 +1,10 @@
+namespace Ddram.Jobs.Results;
+
+internal enum RunState
+{
+    Done,
+    Failed,
+
+    /// <summary>Its job is still active, or was cancelled.</summary>
+    Unfinished,
+}
