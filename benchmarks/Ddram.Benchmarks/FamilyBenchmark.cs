@@ -3,6 +3,7 @@ using Ddram.Models;
 using Ddram.Models.Devices;
 using Ddram.Models.Folders;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
 
@@ -86,7 +87,7 @@ internal static class FamilyBenchmark
     private static Denoiser Load(string folder)
     {
         using var package = File.Create($"{folder}.zip");
-        ModelPackage.Of(new LocalFolder(folder), isDecoder: false).WriteTo(package);
+        ModelPackage.Of(new LocalFolder(folder), ModelPart.Network).WriteTo(package);
         package.Position = 0;
         return Denoiser.Load(package);
     }

@@ -1,9 +1,11 @@
 using System.Text;
 using System.Text.Json;
 using Ddram.Formats.Images;
+using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Results;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Report;
 
@@ -149,16 +151,21 @@ internal static class RepeatJob
 
     private static string Yaml(ModelResult model)
     {
-        (string Key, string? Value)[] keys =
+        List<string> given =
         [
-            .. model.Files.Select(part => (part.Key, Quoted(part.File.Name))),
-            ("family", model.Family),
-            ("predicts", model.Predicts),
-            ("betas", model.Betas),
+            .. model.Files.Select(part => $"{part.Key}: {Quoted(part.File.Name)}"),
+            .. model.Convention.Given().Select(each => $"{each.Key.Name}: {Yaml(each.Key, each.Value)}"),
         ];
-        var given = keys.Where(key => key.Value is not null).Select(key => $"{key.Key}: {key.Value}").ToList();
         return given.Count == 1 ? Quoted(model.Network.Name) : $"{{{string.Join(", ", given)}}}";
     }
+
+    private static string Yaml(ConventionKey key, object value) =>
+        value switch
+        {
+            string choice when key.Declaration.Choices.Length > 0 => choice,
+            string text => Quoted(text),
+            _ => JsonSerializer.Serialize(value, Json.Compact),
+        };
 
     /// <summary>A job does not keep its files' folders, so the reader must tell such files apart.</summary>
     private static IEnumerable<string> NamesakeComments(IEnumerable<StoredFile> files) =>

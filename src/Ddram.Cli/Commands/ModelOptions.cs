@@ -1,46 +1,43 @@
 using System.CommandLine;
+using System.Text.Json;
 using Ddram.Models;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Cli.Commands;
 
-/// <summary>The flags that say what a model's file does not.</summary>
+/// <summary>The flags that say what a model's file does not: one for each key of a <see cref="Convention"/>.</summary>
 internal sealed class ModelOptions
 {
-    private readonly Option<string> _family = Choice(
-        "--family",
-        ImportOptions.Families,
-        "How a bare transformer's weights were trained."
-    );
-    private readonly Option<string> _predicts = Choice(
-        "--predicts",
-        ImportOptions.Predictions,
-        "What a plain ONNX network predicts."
-    );
-    private readonly Option<string> _betas = Choice(
-        "--betas",
-        ImportOptions.BetaSchedules,
-        "The noise that a plain network was trained on."
-    );
+    private readonly List<Func<ParseResult, Convention, Convention>> _readers = [];
 
     public ModelOptions(Command command)
     {
-        command.Add(_family);
-        command.Add(_predicts);
-        command.Add(_betas);
+        foreach (var key in ConventionKey.All)
+        {
+            if (key.Type == typeof(int?))
+            {
+                Add<int?>(command, key).HelpName = "N";
+            }
+            else if (key.Declaration.Choices is [_, ..] choices)
+            {
+                Add<string>(command, key).AcceptOnlyFromAmong(choices).HelpName = string.Join('|', choices);
+            }
+            else
+            {
+                Add<string>(command, key).HelpName = "NAME";
+            }
+        }
     }
 
     public ImportOptions Read(ParseResult parsed) =>
-        new()
-        {
-            Family = parsed.GetValue(_family),
-            Predicts = parsed.GetValue(_predicts),
-            Betas = parsed.GetValue(_betas),
-        };
+        new() { Convention = _readers.Aggregate(new Convention(), (convention, read) => read(parsed, convention)) };
 
-    private static Option<string> Choice(string name, IReadOnlyList<string> values, string description) =>
-        new Option<string>(name)
-        {
-            Description = description,
-            HelpName = string.Join('|', values),
-        }.AcceptOnlyFromAmong([.. values]);
+    private Option<T> Add<T>(Command command, ConventionKey key)
+    {
+        var name = $"--{JsonNamingPolicy.KebabCaseLower.ConvertName(key.Name)}";
+        var option = new Option<T>(name) { Description = key.Declaration.Description };
+        command.Add(option);
+        _readers.Add((parsed, convention) => key.With(convention, parsed.GetValue(option)));
+        return option;
+    }
 }

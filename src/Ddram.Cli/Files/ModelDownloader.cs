@@ -1,4 +1,5 @@
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
@@ -11,24 +12,24 @@ internal sealed class ModelDownloader(Downloader downloader)
 {
     /// <summary>Returns the path in the cache.</summary>
     /// <exception cref="InvalidDataException">It cannot be had, or is no model that Ddram samples.</exception>
-    public Task<string> GetAsync(Download download, bool isDecoder, CancellationToken cancellation)
+    public Task<string> GetAsync(Download download, ModelPart modelPart, CancellationToken cancellation)
     {
         // A pipeline's decoder is packed without its network, and so is kept apart.
-        var ending = isDecoder ? "-decoder.zip" : ".zip";
+        var ending = modelPart.IsDenoiser ? ".zip" : $"-{modelPart.Key}.zip";
         var cached = download.IsFolder ? download with { Name = download.Name + ending } : download;
         return downloader.GetAsync(cached, AssembleAsync, cancellation);
 
         // Models' readers are not asynchronous, and they ask for each file as they find that they need it.
         Task AssembleAsync(string part) =>
-            Task.Run(() => Assemble(download, isDecoder, part, cancellation), cancellation);
+            Task.Run(() => Assemble(download, modelPart, part, cancellation), cancellation);
     }
 
-    private void Assemble(Download download, bool isDecoder, string part, CancellationToken cancellation)
+    private void Assemble(Download download, ModelPart modelPart, string part, CancellationToken cancellation)
     {
         var folder = new RemoteFolder(downloader, download, $"{part}.files", cancellation);
         if (download.IsFolder)
         {
-            Write(ModelPackage.Of(folder, isDecoder), part);
+            Write(ModelPackage.Of(folder, modelPart), part);
         }
         else
         {

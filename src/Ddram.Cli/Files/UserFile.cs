@@ -5,6 +5,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs.JobFiles;
 using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
+using Ddram.Sampling.Conventions;
 using Ddram.Shared.Hosting;
 
 namespace Ddram.Cli.Files;
@@ -29,7 +30,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private bool MayBeModel => Source.IsPartOfModel || Source.Key == Imported;
 
-    private bool IsDecoder => Source.Key == "decoder";
+    private ModelPart Part => Source.Part ?? ModelPart.Network;
 
     /// <summary>The value of a flag, relative to the working folder.</summary>
     /// <param name="role">A job's key for such a file, or the flag's own name.</param>
@@ -120,7 +121,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         var downloader = new Downloader(CacheFolder, FirstRetryDelay);
         if (MayBeModel)
         {
-            return new ModelDownloader(downloader).GetAsync(download, IsDecoder, cancellation);
+            return new ModelDownloader(downloader).GetAsync(download, Part, cancellation);
         }
 
         if (download.IsFolder)
@@ -135,11 +136,11 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     {
         if (IsFolder)
         {
-            return MayBeModel ? LocalModel.PackFolder(path, IsDecoder) : PackImages(path);
+            return MayBeModel ? LocalModel.PackFolder(path, Part) : PackImages(path);
         }
 
         var file = OpenFile(path);
-        return MayBeModel ? LocalModel.PackIfSeveral(file, IsDecoder) : file;
+        return MayBeModel ? LocalModel.PackIfSeveral(file, Part) : file;
     }
 
     private FileStream OpenFile(string path)

@@ -23,7 +23,7 @@ internal static class ChunkSizes
     public static int Default(SamplingRequest request, IReadOnlyList<InspectedModel> models)
     {
         var rowBytes = (long)sizeof(float) * models.Max(model => model.Resolved.SampleSize);
-        var isOfFirstRelease = models is [var only] && only.Since == Releases.First && !request.BalancesClasses;
+        var isOfFirstRelease = models is [var only] && only.Graphs.Since == Releases.First && !request.BalancesClasses;
         if (isOfFirstRelease && Math.Min(Usual, request.Seeds.Count) * rowBytes <= Limits.ChunkBytes)
         {
             return Usual;

@@ -2,6 +2,7 @@ using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -74,7 +75,7 @@ internal static class ModelChecks
             yield return (model.Resolved.File.Name, warning);
         }
 
-        if (model is not { Guide: { } guide, Resolved.Guide: { } file })
+        if (model.Guide is not { } guide || model.Resolved.Parts[ModelPart.Guide] is not { } file)
         {
             yield break;
         }

@@ -2,97 +2,79 @@ using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
-using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Coordinator.Submission;
 
-/// <summary>A model, with what submission has learnt from its files. Its networks have no weights.</summary>
-/// <param name="DecoderFlop">Floating-point operations to decode one sample, or 0.</param>
-internal sealed record InspectedModel(
-    ModelRequest Request,
-    JobModel Resolved,
-    Denoiser Network,
-    Denoiser? Guide,
-    double DecoderFlop
-)
+/// <summary>A model, with what submission has learnt from its files.</summary>
+/// <param name="Graphs">They have no weights.</param>
+internal sealed record InspectedModel(ModelRequest Request, JobModel Resolved, Model Graphs)
 {
-    /// <summary>The first release that sampled it as this one does.</summary>
-    public Version Since =>
-        Releases.Latest(Network.Since, Resolved is { Guide: null, Decoder: null } ? null : Releases.Second);
+    public Denoiser Network => Graphs.Network;
+
+    public Denoiser? Guide => Graphs.Guide;
+
+    /// <summary>Floating-point operations to decode one sample, or 0.</summary>
+    public double DecoderFlop => Graphs.Decoder?.Flop ?? 0;
 }
 
-/// <summary>Reads models' files without keeping their weights, and checks that their parts fit together.</summary>
+/// <summary>Reads models' files without their weights, and checks that their parts fit together.</summary>
 internal sealed class ModelInspector(SourceFiles sources, string? precision)
 {
-    // The models of a sweep often share their files, and reading one means hashing all of it.
-    private readonly Dictionary<(string Text, ImportOptions Options), (StoredFile, Denoiser)> _networks = [];
-    private readonly Dictionary<(string Text, string Shape, bool IsInPixels), (StoredFile, Decoder)> _decoders = [];
+    // The models of a sweep often share their files.
+    private readonly Dictionary<(string Text, Type Kind, object Settings), (StoredFile File, object? Content)> _read =
+    [];
 
     /// <exception cref="InputException">A file is refused, or does not fit the network.</exception>
     public async Task<InspectedModel> InspectAsync(ModelRequest request)
     {
-        var options = ImportOptions.Named(precision) with
+        var options = ImportOptions.Named(precision) with { KeepsWeights = false, Convention = request.Convention };
+        var files = new RequestedFiles(this, request);
+        var model = await Model.LoadAsync(files, options);
+        if (model.Guide is { } guide)
         {
-            KeepsWeights = false,
-            Family = request.Family,
-            Predicts = request.Predicts,
-            Betas = request.Betas,
+            request.Parts[ModelPart.Guide]!.Blame(() => model.Network.CheckGuide(guide));
+        }
+
+        var resolved = new JobModel(files.Stored[ModelPart.Network], model.Shape, model.Network.NoiseRange)
+        {
+            Parts = ModelPart.Further.Aggregate(new ModelParts<StoredFile>(), (parts, part) =>
+                parts.With(part, files.Stored.GetValueOrDefault(part))
+            ),
+            Convention = request.Convention,
+            HoldsLatents = model is { Network.Latents: not null, Decoder: null } ? true : null,
         };
-        var (file, network) = await ReadNetworkAsync(request.Network, options);
-        var (guideFile, guide) = await ReadGuideAsync(request.Guide, network, options);
-        var decoderSource = request.Decoder ?? (network.HasOwnDecoder ? request.Network : null);
-        var (decoderFile, decoder) = await ReadDecoderAsync(decoderSource, network);
-        var resolved = new JobModel(file, decoder?.ImageShape ?? network.Shape, network.NoiseRange)
-        {
-            Guide = guideFile,
-            Decoder = decoderFile,
-            Family = request.Family,
-            Predicts = request.Predicts,
-            Betas = request.Betas,
-            HoldsLatents = network.Latents is not null && decoder is null ? true : null,
-        };
-        return new InspectedModel(request, resolved, network, guide, decoder?.Flop ?? 0);
+        return new InspectedModel(request, resolved, model);
     }
 
-    private async Task<(StoredFile, Denoiser)> ReadNetworkAsync(Source source, ImportOptions options)
+    private async Task<(StoredFile File, T Content)> ReadOnceAsync<T>(
+        Source source,
+        object settings,
+        Func<Stream, T> read
+    )
     {
-        var key = (source.Text, options);
-        if (!_networks.TryGetValue(key, out var network))
+        var key = (source.Text, typeof(T), settings);
+        if (!_read.TryGetValue(key, out var known))
         {
-            network = await sources.ReadAsync(source, stream => Denoiser.Load(stream, options));
-            _networks.Add(key, network);
+            known = await sources.ReadAsync(source, read);
+            _read.Add(key, known);
         }
 
-        return network;
+        return (known.File, (T)known.Content!);
     }
 
-    private async Task<(StoredFile?, Denoiser?)> ReadGuideAsync(Source? source, Denoiser network, ImportOptions options)
+    private sealed class RequestedFiles(ModelInspector inspector, ModelRequest request) : IModelFiles
     {
-        if (source is null)
+        /// <summary>Each part that has been read.</summary>
+        public Dictionary<ModelPart, StoredFile> Stored { get; } = [];
+
+        public bool Has(ModelPart part) => request.Parts[part] is not null;
+
+        public async Task<T> ReadAsync<T>(ModelPart part, object settings, Func<Stream, T> read)
         {
-            return (null, null);
+            var (file, content) = await inspector.ReadOnceAsync(request.Parts[part] ?? request.Network, settings, read);
+            Stored[part] = file;
+            return content;
         }
-
-        var (file, guide) = await ReadNetworkAsync(source, network.GuideOptions(options));
-        source.Blame(() => network.CheckGuide(guide));
-        return (file, guide);
-    }
-
-    private async Task<(StoredFile?, Decoder?)> ReadDecoderAsync(Source? source, Denoiser network)
-    {
-        if (source is null)
-        {
-            return (null, null);
-        }
-
-        // Whether a decoder fits, and the size of its images, follow from these.
-        var key = (source.Text, string.Join('x', network.Shape), network.Facts.IsInPixels);
-        if (!_decoders.TryGetValue(key, out var decoder))
-        {
-            decoder = await sources.ReadAsync(source, stream => Decoder.Load(stream, network, keepsWeights: false));
-            _decoders.Add(key, decoder);
-        }
-
-        return decoder;
     }
 }

@@ -60,7 +60,7 @@ internal static class SamplingJobResolver
         {
             var model = await inspector.InspectAsync(asked);
             ModelChecks.Check(request, model);
-            sources.Need(model.Since);
+            sources.Need(model.Graphs.Since);
             var resolved = model.Resolved with
             {
                 Label = request.Models.Count > 1 ? label : null,
@@ -75,19 +75,12 @@ internal static class SamplingJobResolver
     // Adding to this changes every chunk's name, unless the addition is null by default.
     private static string SeriesHash(Job job, JobModel model, Sampler sampler)
     {
-        var decisive = new
-        {
-            Model = model.File.Sha256,
-            Guide = sampler.Guidance is null ? null : model.Guide?.Sha256,
-            Decoder = model.Decoder?.Sha256,
-            model.Family,
-            model.Predicts,
-            model.Betas,
-            Sampler = sampler.Essentials,
-            job.Precision,
-            Type = job.StoresBytesOf(model) ? "uint8" : "float32",
-            job.NumericsVersion,
-        };
-        return new RunConditioning(job, model).SeriesHash(decisive);
+        var decisive = model.Decisive(usesGuide: sampler.Guidance is not null);
+        decisive["sampler"] = sampler.Essentials;
+        decisive["precision"] = job.Precision;
+        decisive["type"] = job.StoresBytesOf(model) ? "uint8" : "float32";
+        decisive["numericsVersion"] = job.NumericsVersion;
+        var used = new OrderedDictionary<string, object?>(decisive.Where(key => key.Value is not null));
+        return new RunConditioning(job, model).SeriesHash(used);
     }
 }

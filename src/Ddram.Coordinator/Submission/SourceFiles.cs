@@ -18,6 +18,9 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
 {
     private readonly List<string> _notes = [];
 
+    // A file that a job names several times is hashed once. A built-in's name stands for another file under each key.
+    private readonly Dictionary<string, string> _hashes = [];
+
     public CancellationToken Cancellation => cancellation;
 
     public Scratch Scratch => FileCache.ScratchIn(cacheFolder);
@@ -44,7 +47,14 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
             // Reading comes first. A header may be enough to refuse a file that would take minutes to hash.
             var content = read(StreamSlice.RestOf(stream));
             stream.Position = 0;
-            return (new StoredFile(source.Name, await opened.HashAsync()), content);
+            var name = source.IsBuiltin ? $"{source.Key} {source.Text}" : source.Text;
+            if (!_hashes.TryGetValue(name, out var hash))
+            {
+                hash = await opened.HashAsync();
+                _hashes[name] = hash;
+            }
+
+            return (new StoredFile(source.Name, hash), content);
         }
         catch (InvalidDataException error)
         {

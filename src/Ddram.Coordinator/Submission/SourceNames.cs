@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Ddram.Jobs.JobFiles;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -19,26 +20,17 @@ internal static partial class SourceNames
     public static List<string> OfModels(IReadOnlyList<ModelRequest> models)
     {
         var networks = NamesByText(models.Select(model => model.Network));
-        var guides = NamesByText(models.Select(model => model.Guide));
-        var decoders = NamesByText(models.Select(model => model.Decoder));
-        var guidesDiffer = models.DistinctBy(model => model.Guide?.Text).Count() > 1;
-        var decodersDiffer = models.DistinctBy(model => model.Decoder?.Text).Count() > 1;
         var networksRepeat = networks.Count < models.Count;
-        return Numbered(models.Select(model => Safe(string.Join('-', PartsOf(model)))));
+        var namesOfDiffering = ModelPart
+            .Further.Where(part => networksRepeat && models.DistinctBy(model => model.Parts[part]?.Text).Count() > 1)
+            .ToDictionary(part => part, part => NamesByText(models.Select(model => model.Parts[part])));
+        return Numbered(models.Select(model => Safe(string.Join('-', NamesOf(model)))));
 
-        IEnumerable<string> PartsOf(ModelRequest model)
-        {
-            yield return networks[model.Network.Text];
-            if (networksRepeat && guidesDiffer && model.Guide is not null)
-            {
-                yield return guides[model.Guide.Text];
-            }
-
-            if (networksRepeat && decodersDiffer && model.Decoder is not null)
-            {
-                yield return decoders[model.Decoder.Text];
-            }
-        }
+        IEnumerable<string> NamesOf(ModelRequest model) =>
+            model
+                .Parts.All.Where(each => namesOfDiffering.ContainsKey(each.Part))
+                .Select(each => namesOfDiffering[each.Part][each.File.Text])
+                .Prepend(networks[model.Network.Text]);
     }
 
     private static Dictionary<string, string> NamesByText(IEnumerable<Source?> sources)

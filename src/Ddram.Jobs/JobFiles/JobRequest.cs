@@ -1,6 +1,7 @@
 using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Scoring;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Jobs.JobFiles;
 
@@ -50,24 +51,17 @@ internal sealed record SamplingRequest(
     protected override IEnumerable<Source> SourcesOfRuns =>
         [
             .. Models.Select(model => model.Network),
-            .. Models.Select(model => model.Guide).OfType<Source>(),
-            .. Models.Select(model => model.Decoder).OfType<Source>(),
+            .. ModelPart.Further.SelectMany(part => Models.Select(model => model.Parts[part])).OfType<Source>(),
             .. Samplers.Select(sampler => sampler.Table).OfType<Source>(),
         ];
 }
 
-/// <summary>One model of a job. What its file does not give is null.</summary>
+/// <summary>One model of a job.</summary>
 internal sealed record ModelRequest(Source Network)
 {
-    public Source? Guide { get; init; }
+    public ModelParts<Source> Parts { get; init; } = new();
 
-    public Source? Decoder { get; init; }
-
-    public string? Family { get; init; }
-
-    public string? Predicts { get; init; }
-
-    public string? Betas { get; init; }
+    public Convention Convention { get; init; } = new();
 }
 
 /// <summary>A job that scores given sets, each as one run.</summary>

@@ -1,16 +1,33 @@
+using Ddram.Sampling.Conventions;
+
 namespace Ddram.Jobs.JobFiles;
 
 /// <summary>Reads a job's <c>model</c>: a file, a map, or a list of either.</summary>
 /// <param name="findMatches">Without it, a pattern is kept as if it were one file.</param>
 internal sealed class ModelKeys(MatchFinder? findMatches)
 {
-    public static IReadOnlyList<string> Keys { get; } = ["network", "family", "guide", "decoder", "predicts", "betas"];
+    private const int LargestCount = 1 << 16;
 
-    public static IReadOnlyList<string> Families { get; } = ["dit", "sit", "repa"];
+    public static IReadOnlyList<string> Keys { get; } =
+    [
+        ModelPart.Network.Key,
+        .. ModelPart.Further.Select(part => part.Key),
+        .. ConventionKey.All.Select(key => key.Name),
+    ];
 
-    public static IReadOnlyList<string> Predictions { get; } = ["noise", "v", "sample", "flow"];
+    private static Convention ConventionIn(Section map)
+    {
+        var convention = new Convention();
+        foreach (var key in ConventionKey.All)
+        {
+            if (map[key.Name] is { } field)
+            {
+                convention = key.With(convention, ValueOf(key, field));
+            }
+        }
 
-    public static IReadOnlyList<string> BetaSchedules { get; } = ["linear", "scaled-linear", "cosine"];
+        return convention;
+    }
 
     /// <param name="samplers">How many runs each model makes.</param>
     public List<ModelRequest> Read(Field field, int samplers)
@@ -28,38 +45,43 @@ internal sealed class ModelKeys(MatchFinder? findMatches)
         return models;
     }
 
+    private static object ValueOf(ConventionKey key, Field field)
+    {
+        if (key.Type == typeof(int?))
+        {
+            return field.Integer(1, LargestCount);
+        }
+
+        return key.Declaration.Choices is [_, ..] choices ? field.Choice(choices) : field.Text();
+    }
+
     private static IReadOnlyList<Field> ItemsOf(Field field) =>
         field.Items.Count > 0 ? field.Items : throw field.Error("the list is empty. Name at least one file.");
 
     private IEnumerable<ModelRequest> ReadItem(Field item) =>
         item.Node is YamlMap ? ReadMap(item) : FilesOf(item).Select(network => new ModelRequest(network));
 
-    /// <summary>One model for each combination of the map's networks, guides and decoders.</summary>
+    /// <summary>One model for each combination of the files that the map gives its parts.</summary>
     private IEnumerable<ModelRequest> ReadMap(Field item)
     {
         var map = new Section(item.Node, "a model", Keys);
-        var family = map["family"]?.Choice(Families);
-        var predicts = map["predicts"]?.Choice(Predictions);
-        var betas = map["betas"]?.Choice(BetaSchedules);
-
-        // Messages call the network 'model', as they do where it is named without a map.
-        var networks = FilesOf(map.Require("network", "model.pkl") with { Key = "model" });
-        var guides = OptionalFilesOf(map["guide"]);
-        var decoders = OptionalFilesOf(map["decoder"]);
-        return from network in networks
-            from guide in guides
-            from decoder in decoders
-            select new ModelRequest(network)
+        var convention = ConventionIn(map);
+        var networks = FilesOf(map.Require(ModelPart.Network.Key, "model.pkl") with { Key = ModelPart.Network.Role });
+        var models = networks.Select(network => new ModelRequest(network) { Convention = convention });
+        foreach (var part in ModelPart.Further)
+        {
+            if (map[part.Key] is { } field)
             {
-                Guide = guide,
-                Decoder = decoder,
-                Family = family,
-                Predicts = predicts,
-                Betas = betas,
-            };
-    }
+                var files = FilesOf(field);
+                models = models.SelectMany(
+                    _ => files,
+                    (model, file) => model with { Parts = model.Parts.With(part, file) }
+                );
+            }
+        }
 
-    private List<Source?> OptionalFilesOf(Field? field) => field is null ? [null] : [.. FilesOf(field)];
+        return models;
+    }
 
     // Anything past the limit is refused later, so it need not be listed.
     private List<Source> FilesOf(Field field) =>

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Jobs.JobFiles;
 
@@ -22,8 +23,10 @@ internal sealed partial record Source(string Key, string Text, long Line)
         Text.StartsWith("https://", StringComparison.OrdinalIgnoreCase)
         || Text.StartsWith("http://", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Whether it names a network, a guide or a decoder, each of which may consist of several files.</summary>
-    public bool IsPartOfModel => Key is "model" or "guide" or "decoder";
+    /// <summary>The part of a model that it names, if any. A part may consist of several files.</summary>
+    public ModelPart? Part => ModelPart.WithRole(Key);
+
+    public bool IsPartOfModel => Part is not null;
 
     /// <summary>
     /// The name in results and messages. It leaves out folders, and a URL's password and query, which may be secret.

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Jobs.Resolved;
 
@@ -14,16 +15,10 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
     /// <summary>A short name that tells it from the job's other models. Null if there are none.</summary>
     public string? Label { get; init; }
 
-    public StoredFile? Guide { get; init; }
+    /// <summary>The decoder is <see cref="File"/> itself for a pipeline that brings its own.</summary>
+    public ModelParts<StoredFile> Parts { get; init; } = new();
 
-    /// <summary>It is <see cref="File"/> itself for a pipeline that brings its own.</summary>
-    public StoredFile? Decoder { get; init; }
-
-    public string? Family { get; init; }
-
-    public string? Predicts { get; init; }
-
-    public string? Betas { get; init; }
+    public Convention Convention { get; init; } = new();
 
     /// <summary>
     /// Under <c>class: balanced</c>, the number of its classes. A seed's class is the seed modulo this.
@@ -34,15 +29,35 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
     public bool? HoldsLatents { get; init; }
 
     [JsonIgnore]
-    public IEnumerable<StoredFile> Files => new[] { File, Guide, Decoder }.OfType<StoredFile>().Distinct();
+    public IEnumerable<StoredFile> Files => Parts.All.Select(part => part.File).Prepend(File).Distinct();
 
     /// <summary>Equal for two models that a worker loads as the same graphs, at one precision.</summary>
     [JsonIgnore]
-    public string Setup => string.Join(' ', File.Sha256, Guide?.Sha256, Decoder?.Sha256, Family, Predicts, Betas);
+    public string Setup => Json.Hash(Decisive(usesGuide: true), Series.HashLength);
 
     [JsonIgnore]
     public bool MakesImages => Shape is [1 or 3, _, _] && HoldsLatents is null;
 
     [JsonIgnore]
     public int SampleSize => Shape.Aggregate(1, (size, length) => size * length);
+
+    /// <summary>Null for a part that the model lacks.</summary>
+    public StoredFile? FileOf(ModelPart part) => part == ModelPart.Network ? File : Parts[part];
+
+    /// <summary>Its share of the hash that names chunks: all of it that decides the samples.</summary>
+    public OrderedDictionary<string, object?> Decisive(bool usesGuide)
+    {
+        var keys = new OrderedDictionary<string, object?> { [ModelPart.Network.Role] = File.Sha256 };
+        foreach (var (part, file) in Parts.All.Where(each => usesGuide || each.Part != ModelPart.Guide))
+        {
+            keys[part.Key] = file.Sha256;
+        }
+
+        foreach (var (key, value) in Convention.Given())
+        {
+            keys[key.Name] = value;
+        }
+
+        return keys;
+    }
 }

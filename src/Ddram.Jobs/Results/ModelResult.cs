@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Ddram.Jobs.Resolved;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Jobs.Results;
 
@@ -7,43 +8,20 @@ namespace Ddram.Jobs.Results;
 /// A run's model in result.json, under the keys of <c>model</c> in a job file. One that is not given is null.
 /// </summary>
 /// <param name="Label">What the report calls it. No two models of a job share one.</param>
-internal sealed record ModelResult(
-    string Label,
-    StoredFile Network,
-    StoredFile? Guide,
-    StoredFile? Decoder,
-    string? Family,
-    string? Predicts,
-    string? Betas
-)
+internal sealed record ModelResult(string Label, StoredFile Network)
 {
+    public ModelParts<StoredFile> Parts { get; init; } = new();
+
+    public Convention Convention { get; init; } = new();
+
     /// <summary>Each file under its key, the network first. A pipeline's own decoder is part of its network.</summary>
     [JsonIgnore]
-    public IEnumerable<(string Key, StoredFile File)> Files
-    {
-        get
-        {
-            yield return ("network", Network);
-            if (Guide is not null)
-            {
-                yield return ("guide", Guide);
-            }
-
-            if (Decoder is not null && Decoder != Network)
-            {
-                yield return ("decoder", Decoder);
-            }
-        }
-    }
+    public IEnumerable<(string Key, StoredFile File)> Files =>
+        Parts
+            .All.Where(each => each != (ModelPart.Decoder, Network))
+            .Select(each => (each.Part.Key, each.File))
+            .Prepend((ModelPart.Network.Key, Network));
 
     public static ModelResult Of(JobModel model) =>
-        new(
-            model.Label ?? model.File.Name,
-            model.File,
-            model.Guide,
-            model.Decoder,
-            model.Family,
-            model.Predicts,
-            model.Betas
-        );
+        new(model.Label ?? model.File.Name, model.File) { Parts = model.Parts, Convention = model.Convention };
 }

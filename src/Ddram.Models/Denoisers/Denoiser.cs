@@ -154,7 +154,12 @@ public sealed class Denoiser
     internal static Denoiser Of(Target target) => new(GraphOf(target), target);
 
     /// <summary>The options for this model's guide, from those that it was loaded with itself.</summary>
-    internal ImportOptions GuideOptions(ImportOptions own) => own with { IsGuide = true, Family = Facts.Family };
+    internal ImportOptions GuideOptions(ImportOptions own) =>
+        own with
+        {
+            IsGuide = true,
+            Convention = own.Convention with { Family = Facts.Family },
+        };
 
     /// <exception cref="InvalidDataException">
     /// The guide does not fit this model. The message is about the guide.

@@ -1,4 +1,4 @@
-using Ddram.Models.Denoisers;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models;
 
@@ -13,23 +13,11 @@ internal sealed record ImportOptions(
     bool KeepsWeights = true
 )
 {
-    public static IReadOnlyList<string> Families { get; } = ["dit", "sit", "repa"];
-
-    public static IReadOnlyList<string> Predictions { get; } = ["noise", "v", "sample", "flow"];
-
-    public static IReadOnlyList<string> BetaSchedules { get; } = [.. NoiseTables.Named.Keys];
-
-    /// <summary>One of <see cref="Families"/>, for a transformer whose file does not say how it was trained.</summary>
-    public string? Family { get; init; }
-
-    /// <summary>One of <see cref="Predictions"/>, for a plain network.</summary>
-    public string? Predicts { get; init; }
-
-    /// <summary>One of <see cref="BetaSchedules"/>, for a plain network.</summary>
-    public string? Betas { get; init; }
+    /// <summary>What the job says of the network.</summary>
+    public Convention Convention { get; init; } = new();
 
     /// <summary>
-    /// Whether the file is a guide. The three settings above are then its network's, and apply only if it needs them.
+    /// Whether the file is a guide. The convention is then its network's, and applies only where the guide needs it.
     /// </summary>
     public bool IsGuide { get; init; }
 
@@ -37,24 +25,19 @@ internal sealed record ImportOptions(
     public static ImportOptions Named(string? precision) =>
         new(precision is null ? Precision.Float32 : Enum.Parse<Precision>(precision, ignoreCase: true));
 
-    /// <summary>Refuses <see cref="Family"/> for a model that is not a transformer.</summary>
+    /// <summary>Refuses each of the job's keys that this kind of model has no use for.</summary>
     /// <param name="kind">What the model is, as in "an EDM checkpoint".</param>
-    public void RefuseFamily(string kind)
+    public void AllowOnly(string kind, params string[] keys)
     {
-        if (Family is not null && !IsGuide)
+        if (IsGuide)
         {
-            throw new InvalidDataException($"it is {kind}, and 'family' is only for DiT and SiT. Remove 'family'.");
+            return;
         }
-    }
 
-    /// <summary>Refuses <see cref="Predicts"/> and <see cref="Betas"/> for a model that states them itself.</summary>
-    public void RefusePrediction(string kind)
-    {
-        if ((Predicts ?? Betas) is not null && !IsGuide)
+        if (Convention.Given().Select(given => given.Key).FirstOrDefault(each => !keys.Contains(each.Name)) is { } key)
         {
-            var key = Predicts is null ? "betas" : "predicts";
             throw new InvalidDataException(
-                $"it is {kind}, and '{key}' is only for a plain network, which needs 'predicts'. Remove '{key}'."
+                $"it is {kind}, and '{key.Name}' is only for {key.Declaration.IsFor}. Remove '{key.Name}'."
             );
         }
     }

@@ -32,7 +32,7 @@ internal sealed record ModelFacts
 
     public SchedulerDefaults? Scheduler { get; init; }
 
-    /// <summary>For a transformer, its entry in <see cref="ImportOptions.Families"/>.</summary>
+    /// <summary>For a transformer, its <c>family</c>.</summary>
     public string? Family { get; init; }
 
     /// <inheritdoc cref="Denoiser.HasNullClass"/>

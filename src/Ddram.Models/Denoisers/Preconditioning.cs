@@ -24,7 +24,7 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
     /// <summary>
     /// A network that is given a sample of unit variance, and predicts the noise, v or the clean sample.
     /// </summary>
-    /// <param name="predicts">One of <see cref="ImportOptions.Predictions"/>, but not flow.</param>
+    /// <param name="predicts">As in a job, but not flow.</param>
     public static Preconditioning VariancePreserving(Value sigma, Value timestep, string predicts)
     {
         var scale = InverseNorm(sigma, 1);
@@ -33,9 +33,7 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
             "noise" => new(Skip: null, Out: sigma * -1, In: scale, timestep),
             "v" => new(Skip: scale * scale, Out: sigma * scale * -1, In: scale, timestep),
             "sample" => new(Skip: sigma * 0, Out: (sigma * 0) + 1, In: scale, timestep),
-            _ => throw new InvalidDataException(
-                $"'predicts' is '{predicts}'. Use one of: {string.Join(", ", ImportOptions.Predictions)}."
-            ),
+            _ => throw new ArgumentException($"'{predicts}' is not predicted at timesteps.", nameof(predicts)),
         };
     }
 

@@ -9,8 +9,7 @@ internal sealed class OnnxDenoiser : Family
     /// <param name="kind">What the model is, for messages.</param>
     public static void CheckOptions(ImportOptions options, string kind)
     {
-        options.RefuseFamily(kind);
-        options.RefusePrediction(kind);
+        options.AllowOnly(kind);
         if (options.Precision == Precision.Float16)
         {
             throw new InvalidDataException(

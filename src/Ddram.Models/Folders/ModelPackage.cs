@@ -2,6 +2,7 @@ using System.IO.Compression;
 using Ddram.Formats;
 using Ddram.Models.Families.Diffusers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Folders;
 
@@ -37,9 +38,9 @@ internal sealed class ModelPackage
     /// The package of a folder. A model that cannot be sampled is refused before its weights are opened.
     /// </summary>
     /// <exception cref="InvalidDataException">The folder holds no such model, or lacks one of its files.</exception>
-    public static ModelPackage Of(ModelFolder folder, bool isDecoder)
+    public static ModelPackage Of(ModelFolder folder, ModelPart part)
     {
-        if (isDecoder)
+        if (part == ModelPart.Decoder)
         {
             // A pipeline's decoder is packed alone. Its folder is then the zip's only one, and is read as the top.
             return new ModelPackage(folder, DiffusersPart.FindDecoder(folder).Files);

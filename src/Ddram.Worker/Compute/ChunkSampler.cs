@@ -3,6 +3,7 @@ using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 using Ddram.Sampling.Inputs;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
@@ -31,7 +32,7 @@ internal sealed class ChunkSampler(
         var sampler = await _samplers.GetAsync(run.Series, () =>
             files.SamplerAsync(run, model.NoiseRange, assignment.Cancellation)
         );
-        return await RunFailedException.BlamingAsync("model", model.File, () =>
+        return await RunFailedException.BlamingAsync(ModelPart.Network.Role, model.File, () =>
             SampleAsync(assignment, chunk, model, sampler)
         );
     }
@@ -67,7 +68,7 @@ internal sealed class ChunkSampler(
             "sample",
             "Try more steps or a narrower range of sigma, and check the model at that range's ends."
         );
-        if (model.Decoder is { } decoder && loaded.Decoding is { } decoding)
+        if (model.Parts[ModelPart.Decoder] is { } decoder && loaded.Decoding is { } decoding)
         {
             samples = await DecodeAsync(samples, decoder, decoding, cancellation);
             RequireFinite(samples, chunk, "decoded image", "Check the decoder's weights.");
@@ -103,7 +104,7 @@ internal sealed class ChunkSampler(
         DecodingSession decoding,
         CancellationToken cancellation
     ) =>
-        RunFailedException.BlamingAsync("decoder", decoder, () =>
+        RunFailedException.BlamingAsync(ModelPart.Decoder.Role, decoder, () =>
             metrics.StageAsync("decode", () => thread.RunAsync(() => decoding.Decode(latents, cancellation)))
         );
 }

@@ -1,6 +1,7 @@
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Extractors;
+using Ddram.Sampling.Conventions;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 
@@ -13,11 +14,11 @@ namespace Ddram.Worker.Compute;
 internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDisposable
 {
     private readonly SemaphoreSlim _oneAtATime = new(1);
-    private readonly RecentlyUsed<ConvertedModel> _models = new(Series.SetupsPerWorker);
+    private readonly RecentlyUsed<Model> _models = new(Series.SetupsPerWorker);
     private readonly RecentlyUsed<Extractor> _extractors = new(Series.SetupsPerWorker);
     private int _conversions;
 
-    public Task<ConvertedModel> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
+    public Task<Model> ModelAsync(Job job, JobModel model, CancellationToken cancellation) =>
         InTurnAsync(
             () => _models.GetAsync(model.Setup + job.Precision, () => ConvertAsync(job, model, cancellation)),
             cancellation
@@ -65,7 +66,7 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
         return await thread.RunAsync(() => read(content));
     }
 
-    private async Task<ConvertedModel> ConvertAsync(Job job, JobModel model, CancellationToken cancellation)
+    private async Task<Model> ConvertAsync(Job job, JobModel model, CancellationToken cancellation)
     {
         // A model has just been evicted. Left to itself, the collector would keep its weights while these are read.
         if (++_conversions > Series.SetupsPerWorker)
@@ -73,24 +74,21 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
 
-        var options = ImportOptions.Named(job.Precision) with
-        {
-            Family = model.Family,
-            Predicts = model.Predicts,
-            Betas = model.Betas,
-        };
-        var network = await ReadAsync("model", model.File, stream => Denoiser.Load(stream, options));
-        var guide = model.Guide is null
-            ? null
-            : await ReadAsync("guide", model.Guide, stream => Denoiser.Load(stream, network.GuideOptions(options)));
-        var decoder = model.Decoder is null
-            ? null
-            : await ReadAsync("decoder", model.Decoder, stream => Decoder.Load(stream, network));
-        return new ConvertedModel(network, guide, decoder);
+        var options = ImportOptions.Named(job.Precision) with { Convention = model.Convention };
+        return await Model.LoadAsync(new StoredParts(this, model, cancellation), options);
+    }
 
-        Task<T> ReadAsync<T>(string role, StoredFile file, Func<Stream, T> read) =>
-            RunFailedException.BlamingAsync(role, file, () => ReadOnOwnThreadAsync(file, read, cancellation));
+    private sealed class StoredParts(ConvertedModels models, JobModel model, CancellationToken cancellation)
+        : IModelFiles
+    {
+        public bool Has(ModelPart part) => model.FileOf(part) is not null;
+
+        public Task<T> ReadAsync<T>(ModelPart part, object settings, Func<Stream, T> read)
+        {
+            var file = model.FileOf(part) ?? model.File;
+            return RunFailedException.BlamingAsync(part.Role, file, () =>
+                models.ReadOnOwnThreadAsync(file, read, cancellation)
+            );
+        }
     }
 }
-
-internal sealed record ConvertedModel(Denoiser Network, Denoiser? Guide, Decoder? Decoder);

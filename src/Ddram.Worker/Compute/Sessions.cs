@@ -2,6 +2,7 @@ using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
+using Ddram.Sampling.Conventions;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
@@ -50,11 +51,11 @@ internal sealed class Sessions(
     {
         var (network, guide, decoder) = await converted.ModelAsync(job, model, cancellation);
         DecodingSession? decoding = null;
-        if (decoder is not null && model.Decoder is { } file)
+        if (decoder is not null && model.Parts[ModelPart.Decoder] is { } file)
         {
             // PyTorch's own default lets a decoder's convolutions use TF32, whatever the network's type.
             var allowsTf32 = network.Precision != Precision.Float32;
-            decoding = await RunFailedException.BlamingAsync("decoder", file, () =>
+            decoding = await RunFailedException.BlamingAsync(ModelPart.Decoder.Role, file, () =>
                 thread.RunAsync(() => new DecodingSession(decoder, device, allowsTf32, cancellation))
             );
         }

@@ -2,6 +2,7 @@ using Ddram.Cli.Files;
 using Ddram.Jobs.JobFiles;
 using Ddram.Models.Folders;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Conventions;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
 using Google.Protobuf;
@@ -54,7 +55,7 @@ public sealed class HuggingFaceTests : IDisposable
     public async Task A_repository_gives_the_package_of_its_folder_and_is_asked_only_once(string name, bool isDecoder)
     {
         await using var hub = await HubServer.StartAsync(Repository.Data("diffusers"));
-        var package = ModelPackage.Of(new LocalFolder(Repository.Data($"diffusers/{name}")), isDecoder);
+        var package = ModelPackage.Of(new LocalFolder(Repository.Data($"diffusers/{name}")), PartFor(isDecoder));
 
         var path = await GetAsync(hub, $"us/{name}", isDecoder: isDecoder);
         hub.Asked.Clear();
@@ -128,12 +129,14 @@ public sealed class HuggingFaceTests : IDisposable
         Assert.DoesNotContain("secret", ddram.Error + ddram.Output);
     }
 
+    private static ModelPart PartFor(bool isDecoder) => isDecoder ? ModelPart.Decoder : ModelPart.Network;
+
     private Task<string> GetAsync(HubServer hub, string page, string? token = null, bool isDecoder = false)
     {
         var url = $"{hub.Url}/{page}";
         var download = new HuggingFace(hub.Url, token).Locate(new Uri(url), new Source("model", url, Line: 1).Name);
         var downloader = new ModelDownloader(new Downloader(_folder["cache"], TimeSpan.Zero));
-        return downloader.GetAsync(download!, isDecoder, TestContext.Current.CancellationToken);
+        return downloader.GetAsync(download!, PartFor(isDecoder), TestContext.Current.CancellationToken);
     }
 
     private async Task<string> RefusalAsync(HubServer hub, string page, string? token) =>

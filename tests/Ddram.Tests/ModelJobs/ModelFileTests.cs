@@ -1,8 +1,8 @@
 using System.IO.Compression;
-using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
-using Ddram.Models;
+using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Conventions;
 using Ddram.Tests.Models;
 using Google.Protobuf;
 
@@ -38,12 +38,8 @@ public sealed class ModelFileTests(ModelJobUser user) : IClassFixture<ModelJobUs
         Assert.Contains(cause, await user.RefusalAsync($"seeds: 0-3\n{keys}"));
 
     [Fact]
-    public void The_job_file_offers_the_choices_that_the_models_take()
-    {
-        Assert.Equal(ImportOptions.Families, ModelKeys.Families);
-        Assert.Equal(ImportOptions.Predictions, ModelKeys.Predictions);
-        Assert.Equal(ImportOptions.BetaSchedules, ModelKeys.BetaSchedules);
-    }
+    public void Each_of_the_betas_that_a_job_can_name_has_its_table() =>
+        Assert.Equal(NoiseTables.Named.Keys, ConventionKey.Named("betas").Declaration.Choices);
 
     [Fact]
     public async Task A_map_or_list_of_one_file_is_the_same_job()

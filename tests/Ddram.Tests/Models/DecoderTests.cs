@@ -1,6 +1,7 @@
 using Ddram.Formats.Torch;
 using Ddram.Models;
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Tests.Models;
 
@@ -56,8 +57,8 @@ public sealed class DecoderTests
     public void A_pipelines_own_decoder_travels_with_it_and_can_serve_another_network()
     {
         var pipeline = PipelineWithDecoder();
-        var whole = MemoryFolder.Zipped(ModelPackage.Of(pipeline, isDecoder: false));
-        var alone = ModelPackage.Of(pipeline, isDecoder: true);
+        var whole = MemoryFolder.Zipped(ModelPackage.Of(pipeline, ModelPart.Network));
+        var alone = ModelPackage.Of(pipeline, ModelPart.Decoder);
 
         var network = pipeline.Load();
 
@@ -71,7 +72,7 @@ public sealed class DecoderTests
     public void A_pipelines_decoder_of_another_class_is_refused_only_when_it_is_used()
     {
         var pipeline = PipelineWithDecoder().Set("vae/config.json", "'_class_name': 'VQModel'");
-        var whole = MemoryFolder.Zipped(ModelPackage.Of(pipeline, isDecoder: false));
+        var whole = MemoryFolder.Zipped(ModelPackage.Of(pipeline, ModelPart.Network));
 
         Assert.Contains("VQModel", Refusal(whole, pipeline.Load()));
     }

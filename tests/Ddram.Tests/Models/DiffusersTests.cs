@@ -109,7 +109,12 @@ public sealed class DiffusersTests
         _folder.Files.Remove(Scheduler);
 
         Assert.Contains("no 'scheduler_config.json'", _folder.Refusal());
-        var denoiser = _folder.Load(new() { Predicts = "noise", Betas = "scaled-linear" });
+        var denoiser = _folder.Load(
+            new()
+            {
+                Convention = new() { Predicts = "noise", Betas = "scaled-linear" },
+            }
+        );
         Assert.All(SingleCalls.Errors(denoiser, "diffusers/latent.expected.npz"), error =>
             Assert.InRange(error, 0, 1e-4)
         );

@@ -106,9 +106,12 @@ public sealed class FamilyTests
     {
         var options = new ImportOptions
         {
-            Family = family,
-            Predicts = predicts,
-            Betas = betas,
+            Convention = new()
+            {
+                Family = family,
+                Predicts = predicts,
+                Betas = betas,
+            },
         };
 
         var error = Assert.Throws<InvalidDataException>(() => Denoiser.Load(TestFamilies.Open(name), options));

@@ -5,6 +5,7 @@ using Ddram.Formats;
 using Ddram.Formats.Torch;
 using Ddram.Models;
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Tests.Models;
 
@@ -90,7 +91,7 @@ internal sealed class MemoryFolder : ModelFolder
 
     /// <summary>Packs it as a client does, and loads that as a worker does.</summary>
     public Denoiser Load(ImportOptions? options = null) =>
-        Denoiser.Load(Zipped(ModelPackage.Of(this, isDecoder: false)), options ?? new ImportOptions());
+        Denoiser.Load(Zipped(ModelPackage.Of(this, ModelPart.Network)), options ?? new ImportOptions());
 
     public string Refusal(ImportOptions? options = null) =>
         Assert.Throws<InvalidDataException>(() => Load(options)).Message;

@@ -131,7 +131,10 @@ public sealed class ModelMutationTests
             stream =>
                 Denoiser.Load(
                     stream,
-                    new ImportOptions(Precision.Float16, KeepsWeights: keepsWeights) { Predicts = "flow" }
+                    new ImportOptions(Precision.Float16, KeepsWeights: keepsWeights)
+                    {
+                        Convention = new() { Predicts = "flow" },
+                    }
                 ),
             1_500,
             Megabyte

@@ -1,6 +1,7 @@
 using System.Text;
 using Ddram.Models;
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Formats;
 
@@ -113,7 +114,7 @@ public sealed class ModelPackageTests
             link.CreateAsSymbolicLink(cache[$"blobs/{index}"]);
         }
 
-        var package = ModelPackage.Of(new LocalFolder(cache["snapshot"]), isDecoder: false);
+        var package = ModelPackage.Of(new LocalFolder(cache["snapshot"]), ModelPart.Network);
 
         Assert.Equal(Packed(), MemoryFolder.Zipped(package).ToArray());
     }
@@ -128,5 +129,5 @@ public sealed class ModelPackageTests
     private static string Refusal(byte[] zip) =>
         Assert.Throws<InvalidDataException>(() => Denoiser.Load(new MemoryStream(zip))).Message;
 
-    private byte[] Packed() => MemoryFolder.Zipped(ModelPackage.Of(_folder, isDecoder: false)).ToArray();
+    private byte[] Packed() => MemoryFolder.Zipped(ModelPackage.Of(_folder, ModelPart.Network)).ToArray();
 }

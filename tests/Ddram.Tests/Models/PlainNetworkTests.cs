@@ -108,7 +108,7 @@ public sealed class PlainNetworkTests
     }
 
     private static Denoiser Load(byte[] file, string predicts) =>
-        Denoiser.Load(new MemoryStream(file), new ImportOptions { Predicts = predicts });
+        Denoiser.Load(new MemoryStream(file), new ImportOptions { Convention = new() { Predicts = predicts } });
 
     private static string Refusal(byte[] file) =>
         Assert.Throws<InvalidDataException>(() => Load(file, "noise")).Message;

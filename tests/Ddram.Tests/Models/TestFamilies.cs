@@ -4,6 +4,7 @@ using Ddram.Formats.Torch;
 using Ddram.Models;
 using Ddram.Models.Families;
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Models;
@@ -20,14 +21,20 @@ internal static class TestFamilies
             ["diffusers/conditional"] = new(),
             ["diffusers/learned"] = new(),
             ["diffusers/latent"] = new(),
-            ["diffusers/noise-int64.onnx"] = new() { Predicts = "noise" },
-            ["diffusers/v-class.onnx"] = new() { Predicts = "v", Betas = "cosine" },
-            ["diffusers/sample-batch1.onnx"] = new() { Predicts = "sample", Betas = "scaled-linear" },
+            ["diffusers/noise-int64.onnx"] = new() { Convention = new() { Predicts = "noise" } },
+            ["diffusers/v-class.onnx"] = new()
+            {
+                Convention = new() { Predicts = "v", Betas = "cosine" },
+            },
+            ["diffusers/sample-batch1.onnx"] = new()
+            {
+                Convention = new() { Predicts = "sample", Betas = "scaled-linear" },
+            },
             ["families/edm2-rgb.pkl"] = new(),
             ["families/edm2-rgb-guide.pkl"] = new(),
             ["families/edm2-latent.pkl"] = new(),
             ["families/edm2-latent-guide.pkl"] = new(),
-            ["families/dit.pt"] = new() { Family = "dit" },
+            ["families/dit.pt"] = new() { Convention = new() { Family = "dit" } },
             ["families/sit.pt"] = new(),
             ["families/repa.safetensors"] = new(),
         };
@@ -35,7 +42,7 @@ internal static class TestFamilies
     /// <summary>The model's file as it is stored.</summary>
     public static MemoryStream Open(string name) =>
         Directory.Exists(Repository.Data(name))
-            ? MemoryFolder.Zipped(ModelPackage.Of(new LocalFolder(Repository.Data(name)), isDecoder: false))
+            ? MemoryFolder.Zipped(ModelPackage.Of(new LocalFolder(Repository.Data(name)), ModelPart.Network))
             : new MemoryStream(File.ReadAllBytes(Repository.Data(name)));
 
     public static Denoiser Load(string name, Precision precision = Precision.Float32) =>

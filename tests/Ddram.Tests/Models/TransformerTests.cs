@@ -2,6 +2,7 @@ using System.Text;
 using Ddram.Formats.Torch;
 using Ddram.Models;
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 using Ddram.Tests.Formats;
 
 namespace Ddram.Tests.Models;
@@ -10,7 +11,7 @@ public sealed class TransformerTests
 {
     private const string ClassTable = "y_embedder.embedding_table.weight";
 
-    private static readonly ImportOptions AsDit = new() { Family = "dit" };
+    private static readonly ImportOptions AsDit = new() { Convention = new() { Family = "dit" } };
 
     private readonly PyObject _training = TestFamilies.Checkpoint("sit.pt");
 
@@ -75,7 +76,7 @@ public sealed class TransformerTests
         ]);
 
         var errors = SingleCalls.Errors(
-            TestFamilies.Build(stripped, new() { Family = "repa" }),
+            TestFamilies.Build(stripped, new() { Convention = new() { Family = "repa" } }),
             "families/repa.expected.npz"
         );
 
@@ -132,7 +133,7 @@ public sealed class TransformerTests
         const string Index = "dit.safetensors.index.json";
         folder.Files[Index] = Encoding.UTF8.GetBytes($"{{\"weight_map\": {{{string.Join(',', places)}}}}}");
 
-        Assert.Equal(ModelPackage.Of(folder, isDecoder: false).Files, ModelPackage.OfFile(folder, Index)!.Files);
+        Assert.Equal(ModelPackage.Of(folder, ModelPart.Network).Files, ModelPackage.OfFile(folder, Index)!.Files);
         Assert.All(SingleCalls.Errors(folder.Load(AsDit), "families/dit.expected.npz"), error =>
             Assert.InRange(error, 0, 1e-4)
         );

@@ -10,7 +10,7 @@ internal sealed class DiffusersModel : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.RefuseFamily("a diffusers model");
+        options.AllowOnly("a diffusers model", "predicts", "betas");
         var folder = file.Diffusers!;
         var scheduler = SchedulerOf(folder, options);
         var config = new UNetConfig(folder.UNet.Config);
@@ -49,11 +49,11 @@ internal sealed class DiffusersModel : Family
     {
         if (folder.Scheduler is { } config)
         {
-            options.RefusePrediction("a diffusers model with a scheduler");
+            options.AllowOnly("a diffusers model with a scheduler");
             return Scheduler.Read(config);
         }
 
-        if (options.Predicts is null or "flow")
+        if (options.Convention.Predicts is null or "flow")
         {
             throw new InvalidDataException(
                 "it has no 'scheduler_config.json', which says how it was trained. Name the whole pipeline's folder, "
@@ -61,6 +61,10 @@ internal sealed class DiffusersModel : Family
             );
         }
 
-        return new Scheduler(NoiseTables.SigmasOf(options.Betas), options.Predicts, Defaults: null);
+        return new Scheduler(
+            NoiseTables.SigmasOf(options.Convention.Betas),
+            options.Convention.Predicts,
+            Defaults: null
+        );
     }
 }

@@ -6,7 +6,7 @@ namespace Ddram.Models.Families.Diffusers;
 
 /// <summary>How a diffusers network was trained, and how its pipeline samples it.</summary>
 /// <param name="Table">σ at each timestep.</param>
-/// <param name="Predicts">As in <see cref="ImportOptions.Predicts"/>.</param>
+/// <param name="Predicts">As in a job.</param>
 internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefaults? Defaults)
 {
     /// <summary>

@@ -39,8 +39,7 @@ internal sealed class EdmCheckpoint : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.RefuseFamily("an EDM checkpoint");
-        options.RefusePrediction("an EDM checkpoint");
+        options.AllowOnly("an EDM checkpoint");
         var root = Module.In(file.Checkpoint, "ema")!;
         var precondition = EdmPreconditioning.For(root);
         var network = root["model"];

@@ -29,8 +29,7 @@ internal sealed class Edm2Checkpoint : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.RefuseFamily("an EDM2 checkpoint");
-        options.RefusePrediction("an EDM2 checkpoint");
+        options.AllowOnly("an EDM2 checkpoint");
         var root = Module.In(file.Checkpoint, "ema")!;
         var channels = root.Count("img_channels");
         var size = root.Count("img_resolution");

@@ -16,7 +16,7 @@ internal sealed class PlainNetwork : Family
 
     public override bool Holds(ModelFile file, ImportOptions options)
     {
-        if (file.Graph is not { } model || options.Predicts is null || ModelFacts.Of(model) is not null)
+        if (file.Graph is not { } model || options.Convention.Predicts is null || ModelFacts.Of(model) is not null)
         {
             return false;
         }
@@ -28,7 +28,7 @@ internal sealed class PlainNetwork : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.RefuseFamily("a plain ONNX network");
+        options.AllowOnly("a plain ONNX network", "predicts", "betas");
         var model = file.Graph!;
         var inputs = new NetworkInputs(model.Graph);
         var table = TableOf(options, inputs);
@@ -53,7 +53,7 @@ internal sealed class PlainNetwork : Family
 
         long[] shape = [GraphBuilder.Batch, .. inputs.SampleShape];
         var y = graph.Input("x", ElementType.Float32, shape);
-        var preconditioning = Precondition(graph, inputs, options.Predicts!, table);
+        var preconditioning = Precondition(graph, inputs, options.Convention.Predicts!, table);
         Feed(inputs.Sample, preconditioning.InputFrom(y));
         FeedTimestep(inputs.Timestep, preconditioning.Level);
         if (inputs.Class is { } classInput)
@@ -84,12 +84,12 @@ internal sealed class PlainNetwork : Family
     /// <summary>σ at each timestep, or null for a flow, whose time is continuous.</summary>
     private static double[]? TableOf(ImportOptions options, NetworkInputs inputs)
     {
-        if (options.Predicts != "flow")
+        if (options.Convention.Predicts != "flow")
         {
-            return NoiseTables.SigmasOf(options.Betas);
+            return NoiseTables.SigmasOf(options.Convention.Betas);
         }
 
-        if (options.Betas is not null)
+        if (options.Convention.Betas is not null)
         {
             throw new InvalidDataException("a flow has no betas. Remove 'betas'.");
         }

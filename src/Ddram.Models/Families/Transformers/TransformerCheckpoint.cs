@@ -23,7 +23,7 @@ internal sealed class TransformerCheckpoint : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.RefusePrediction("a checkpoint of DiT or SiT");
+        options.AllowOnly("a checkpoint of DiT or SiT", "family");
         var weights = WeightsIn(file.Checkpoint!);
         var arguments = new TrainingArguments(file.Checkpoint!);
         arguments.RefuseOtherFlows();
@@ -57,14 +57,7 @@ internal sealed class TransformerCheckpoint : Family
 
     private static string FamilyOf(StateDict weights, TrainingArguments arguments, ImportOptions options)
     {
-        var given = options.Family;
-        if (given is not null && !ImportOptions.Families.Contains(given))
-        {
-            throw new InvalidDataException(
-                $"'family' is '{given}'. Use one of: {string.Join(", ", ImportOptions.Families)}."
-            );
-        }
-
+        var given = options.Convention.Family;
         var stated = weights.HasAnyUnder(Projectors) ? "repa" : arguments.Family;
         if (stated is null)
         {

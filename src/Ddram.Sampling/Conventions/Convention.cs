@@ -1,0 +1,38 @@
+namespace Ddram.Sampling.Conventions;
+
+/// <summary>
+/// What a job says of how a network was trained and saved. A key that it leaves out is null. Each property is a key's
+/// one declaration: its parser, flag, stored form, share of the hash and entry in a result all follow from it.
+/// </summary>
+/// <remarks>The order is that of the stored job, and so decides ids. Add a key at the end.</remarks>
+internal sealed record Convention
+{
+    [Key("How a transformer was trained.", IsFor = "DiT and SiT", Choices = ["dit", "sit", "repa"])]
+    public string? Family { get; init; }
+
+    [Key(
+        "What the network's output is.",
+        IsFor = "a plain network or a diffusers model",
+        Choices = ["noise", "v", "sample", "flow"]
+    )]
+    public string? Predicts { get; init; }
+
+    [Key(
+        "The noise that the network was trained on.",
+        IsFor = "a diffusers model or a plain network, which needs 'predicts'",
+        Choices = ["linear", "scaled-linear", "cosine"]
+    )]
+    public string? Betas { get; init; }
+
+    /// <summary>The keys that have a value.</summary>
+    public IEnumerable<(ConventionKey Key, object Value)> Given()
+    {
+        foreach (var key in ConventionKey.All)
+        {
+            if (key.Of(this) is { } value)
+            {
+                yield return (key, value);
+            }
+        }
+    }
+}
