@@ -1,5 +1,4 @@
-# SiT-XL/2 on ImageNet at 256×256, by Euler steps on its ODE. The published FIDs are of other samplers:
-# 2.15 by Heun's method and 2.06 by its SDE. Expect 2.05 to 2.40.
+# SiT-XL/2 on ImageNet at 256×256, by its own SDE sampler. The published FID is 2.06. Expect 2.00 to 2.25.
 # It has not been run on the published weights. See README.md.
 model:
   network: https://www.dl.dropboxusercontent.com/scl/fi/as9oeomcbub47de5g4be0/SiT-XL-2-256.pt?rlkey=uxzxmpicu46coq3msb17b9ofa&dl=0
@@ -9,8 +8,7 @@ seeds: 0-49999
 chunkSize: 64   # a batch is never larger than its chunk
 precision: tf32
 sampler:
-  solver: ddim
-  schedule: flow
+  solver: sit-sde
   steps: 250
   guidance: {scale: 1.5, channels: 3}
 metrics:

@@ -1,4 +1,5 @@
 using Ddram.Sampling.Keys;
+using Ddram.Sampling.Solvers;
 using Ddram.Sampling.Steps;
 
 namespace Ddram.Sampling;
@@ -10,6 +11,9 @@ public sealed class Sampler
 
     // Planning many steps takes time, and a job's samplers are checked long before any is run.
     private readonly Lazy<SamplingPlan> _plan;
+
+    // Null where the plan was given.
+    private readonly SamplerSettings? _settings;
 
     /// <summary>Fills in the defaults, and cuts the range of levels to the model's.</summary>
     /// <exception cref="SamplerException">A setting is out of range, or contradicts another.</exception>
@@ -23,6 +27,7 @@ public sealed class Sampler
         Options = settings.Options;
         Levels = settings.Levels;
         Nfe = (solver.CallsPerStep * settings.StepCount) - solver.CallsSavedAtEnd(Options);
+        _settings = settings;
         _plan = new(() => solver.Plan(settings));
     }
 
@@ -66,6 +71,16 @@ public sealed class Sampler
     internal Guidance? Guidance => SamplerKeys.Guidance.IsUsedIn(Options) ? Options.Guidance : null;
 
     internal SamplingPlan Plan => _plan.Value;
+
+    /// <summary>A whole sentence on why its samples may be bad, or null.</summary>
+    internal string? Warning => _settings is null ? null : FlowStability.Warning(_settings);
+
+    /// <summary>How many of a sample's calls have their σ in the window, on average over the seeds.</summary>
+    internal double CallsWithin(LevelWindow window, IReadOnlyList<ulong> seeds)
+    {
+        var calls = new WindowCalls(window, seeds);
+        return _settings is null ? calls.Of(Plan) : calls.Of(_settings);
+    }
 
     /// <summary>For a study, the same sampler with the state before its last step as the sample.</summary>
     internal Sampler WithoutLastStep() =>

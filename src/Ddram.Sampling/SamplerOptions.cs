@@ -7,16 +7,18 @@ public sealed record SamplerOptions
 {
     /// <summary>
     /// <c>rmd</c> (the default), <c>rmd-multistep</c>, <c>euler</c>, <c>exponential-euler</c>, <c>heun</c>,
-    /// <c>dpmpp-2m</c>, <c>dpmpp-3m</c>, <c>unipc</c>, <c>ipndm</c>, <c>ddim</c> or <c>ddpm</c>.
+    /// <c>dpmpp-2m</c>, <c>dpmpp-3m</c>, <c>unipc</c>, <c>ipndm</c>, <c>ddim</c>, <c>ddpm</c>, <c>sit-sde</c> or
+    /// <c>consistency</c>.
     /// </summary>
     public string? Solver { get; init; }
 
-    /// <summary><c>edm</c> (the default), <c>ve</c>, <c>vp</c>, <c>ou</c> or <c>log</c>.</summary>
+    /// <summary><c>edm</c> (the default), <c>ve</c>, <c>vp</c>, <c>ou</c>, <c>log</c> or <c>flow</c>.</summary>
     public string? Process { get; init; }
 
     /// <summary>
     /// <c>edm</c>, <c>ve</c>, <c>vp</c>, <c>iddpm</c>, <c>decaying</c>, <c>leading</c>, <c>trailing</c>,
-    /// <c>linspace</c> or <c>flow</c>. The default depends on the process, or for ddim and ddpm on the model.
+    /// <c>linspace</c>, <c>lcm</c>, <c>consistency</c>, <c>flow</c>, <c>flow-match</c> or <c>sit</c>. The default
+    /// depends on the solver, the process and the model.
     /// </summary>
     public string? Schedule { get; init; }
 
@@ -89,4 +91,8 @@ public sealed record SamplerOptions
     [JsonInclude]
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     internal TableFile? Table { get; init; }
+
+    /// <summary>A factor on every level of the schedules for flows. Default 1.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Shift { get; init; }
 }

@@ -54,6 +54,8 @@ internal sealed class SamplerSettings
 
     public bool StopsEarly => Options.StopEarly == true;
 
+    public bool HasFlowSchedule => SamplerKeys.Shift.IsUsedIn(Options);
+
     public Churn Churn => Options.Churn!;
 
     /// <summary>The denoiser's answer as this sampler uses it, which depends on <c>clip</c>.</summary>
@@ -73,6 +75,9 @@ internal sealed class SamplerSettings
         {
             options = key.With(options, key.Of(options) ?? key.DefaultIn(options, model));
         }
+
+        // So does a shift of 1.
+        options = options.Shift == 1 ? options with { Shift = null } : options;
 
         // For the same reason, drop "clip: false" where leaving the key out means the same for every model.
         var hasNoDefault = SamplerKeys.Clip.DefaultIn(options, model) is null;
@@ -167,7 +172,16 @@ internal sealed class SamplerSettings
     private List<double> PlaceLevels()
     {
         var wanted = Options.Sigmas ?? Schedule.All[Options.Schedule!].Levels(Options, Model);
-        List<double> levels = [.. wanted.Select(Snap).Distinct()];
+        var levels = new List<double>(capacity: Options.Steps!.Value + 1);
+        foreach (var level in wanted.Select(Snap))
+        {
+            // The levels fall, so one that repeats follows its like.
+            if (levels.Count == 0 || level != levels[^1])
+            {
+                levels.Add(level);
+            }
+        }
+
         if (!StopsEarly)
         {
             levels.Add(0);
@@ -186,15 +200,19 @@ internal sealed class SamplerSettings
     /// <summary>Refuses a step so short that rounding would decide its length.</summary>
     private void CheckSpacing()
     {
+        var time = Process.Time(Levels[0]);
         for (var i = 1; i < Levels.Count; i++)
         {
-            if (!Process.TellsApart(Levels[i - 1], Levels[i]))
+            var nextTime = Process.Time(Levels[i]);
+            if (!Process.TellsApart(time, nextTime))
             {
                 throw new SamplerException(
                     KeyOfLevels,
                     $"the levels near {Levels[i]} are too close to tell apart. Widen the range, or take fewer steps."
                 );
             }
+
+            time = nextTime;
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
+using Ddram.Sampling.Solvers;
 
 namespace Ddram.Coordinator.Submission;
 
@@ -21,13 +22,15 @@ internal static partial class RunNames
             .Except([SamplerKeys.Solver, SamplerKeys.Process, SamplerKeys.Table]),
     ];
 
-    public static IEnumerable<string> For(IReadOnlyList<Sampler> samplers)
+    public static IEnumerable<string> For(IReadOnlyList<(SamplerOptions Options, int Nfe)> samplers)
     {
         var detailsByStem = samplers.GroupBy(Stem).ToDictionary(alike => alike.Key, DetailsThatDiffer);
         var taken = new HashSet<string>();
         foreach (var sampler in samplers)
         {
-            var details = detailsByStem[Stem(sampler)].Select(key => Part(key, sampler)).Where(part => part.Length > 0);
+            var details = detailsByStem[Stem(sampler)]
+                .Select(key => Part(key, sampler.Options))
+                .Where(part => part.Length > 0);
             var name = Cut(string.Join('-', details.Prepend(Stem(sampler))), LongestName);
             var unique = name;
             for (var copy = 2; taken.Contains(unique); copy++)
@@ -40,24 +43,29 @@ internal static partial class RunNames
         }
     }
 
-    private static string Stem(Sampler sampler)
+    private static string Stem((SamplerOptions Options, int Nfe) sampler)
     {
         var options = sampler.Options;
+        if (Solver.All.Find(options.Solver) is { IsNamedWithProcess: false })
+        {
+            return $"{options.Solver}-nfe{sampler.Nfe}";
+        }
+
         var variant = options.Table is { } table ? SafeName(table) : options.Process;
         return $"{options.Solver}-{variant}-nfe{sampler.Nfe}";
     }
 
-    private static SamplerKey[] DetailsThatDiffer(IEnumerable<Sampler> alike) =>
-        Array.FindAll(Details, key => alike.DistinctBy(sampler => Part(key, sampler)).Count() > 1);
+    private static SamplerKey[] DetailsThatDiffer(IEnumerable<(SamplerOptions Options, int Nfe)> alike) =>
+        Array.FindAll(Details, key => alike.DistinctBy(sampler => Part(key, sampler.Options)).Count() > 1);
 
-    private static string Part(SamplerKey key, Sampler sampler)
+    private static string Part(SamplerKey key, SamplerOptions options)
     {
         if (key.InRunName is { } name)
         {
-            return name(key.Of(sampler.Options)).ToLowerInvariant();
+            return name(key.Of(options)).ToLowerInvariant();
         }
 
-        return key.Text(sampler.Options) is { } text ? key.ShortName + text : "";
+        return key.Text(options) is { } text ? key.ShortName + text : "";
     }
 
     /// <summary>A user's file name, with only the characters that are safe in every file system and URL.</summary>

@@ -15,25 +15,29 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
     private const int MostSeedsCounted = 1 << 16;
 
     private readonly Dictionary<string, (StoredFile File, SamplingPlan Plan)> _tables = [];
+    private readonly List<string> _warnings = [];
+    private ulong[]? _countedSeeds;
+
+    /// <summary>On the samplers resolved so far, each sentence once.</summary>
+    public IEnumerable<string> Warnings => _warnings.Distinct();
 
     /// <param name="seriesOf">Gives the hash that names a sampler's chunks.</param>
     /// <exception cref="InputException">A sampler or its table has a mistake.</exception>
     public async Task<List<Run>> ResolveAsync(InspectedModel model, Func<Sampler, string> seriesOf)
     {
-        var samplers = new List<Sampler>();
+        var label = model.Resolved.Label;
+        var unnamed = new List<Run>();
         foreach (var asked in request.Samplers)
         {
-            samplers.Add(await SamplerAsync(asked, model));
-        }
+            // A sampler holds all its levels, so it is let go before the next is made.
+            var sampler = await SamplerAsync(asked, model);
+            if (sampler.Warning is { } warning)
+            {
+                _warnings.Add(warning);
+            }
 
-        // No sampler's name has an underscore, so two runs of different models cannot share a name.
-        var label = model.Resolved.Label;
-        var prefix = label is null ? "runs/" : $"runs/{label}_";
-        var runs = new List<Run>();
-        foreach (var (asked, sampler, name) in request.Samplers.Zip(samplers, RunNames.For(samplers)))
-        {
-            runs.Add(
-                new Run(sampler.Options, sampler.Nfe, prefix + name, seriesOf(sampler))
+            unnamed.Add(
+                new Run(sampler.Options, sampler.Nfe, Directory: "", seriesOf(sampler))
                 {
                     Model = label is null ? null : model.Resolved,
                     NetworkCalls = NetworkCalls(sampler),
@@ -42,7 +46,10 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
             );
         }
 
-        return runs;
+        // No sampler's name has an underscore, so two runs of different models cannot share a name.
+        var prefix = label is null ? "runs/" : $"runs/{label}_";
+        var names = RunNames.For([.. unnamed.Select(run => (run.Sampler, run.Nfe))]);
+        return [.. unnamed.Zip(names, (run, name) => run with { Directory = prefix + name })];
     }
 
     private async Task<Sampler> SamplerAsync(SamplerRequest asked, InspectedModel model)
@@ -90,6 +97,7 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
             return null;
         }
 
-        return sampler.Nfe + sampler.Plan.CallsWithin(guidance.Window, [.. request.Seeds.All.Take(MostSeedsCounted)]);
+        _countedSeeds ??= [.. request.Seeds.All.Take(MostSeedsCounted)];
+        return sampler.Nfe + sampler.CallsWithin(guidance.Window, _countedSeeds);
     }
 }

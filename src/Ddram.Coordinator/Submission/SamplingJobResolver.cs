@@ -49,6 +49,7 @@ internal static class SamplingJobResolver
         return job with
         {
             Runs = runs,
+            Warnings = [.. job.Warnings, .. runResolver.Warnings],
         };
     }
 

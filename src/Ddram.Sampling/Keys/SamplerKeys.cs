@@ -36,7 +36,7 @@ internal static class SamplerKeys
     public static SamplerKey Schedule { get; } =
         new("schedule", new OneOf(Schedules.Schedule.All.Names))
         {
-            Description = "How the levels are spaced. The default is the process's, or for ddim and ddpm the model's.",
+            Description = "How the levels are spaced. The default depends on the solver, process and model.",
             Of = s => s.Schedule,
             With = (s, value) => s with { Schedule = (string?)value },
             DefaultFrom = (s, model) => s.Sigmas is null ? SolverOf(s)?.DefaultSchedule(s, model) : null,
@@ -100,7 +100,7 @@ internal static class SamplerKeys
             Of = s => s.Eta,
             With = (s, value) => s with { Eta = (double?)value },
             Default = 0.0,
-            Solvers = [.. Solvers.Solver.All.Names.Except(["ddpm"])],
+            Solvers = [.. Solvers.Solver.All.Names.Except(["ddpm", "sit-sde", "consistency"])],
         };
 
     public static SamplerKey LinearFactor { get; } =
@@ -215,6 +215,16 @@ internal static class SamplerKeys
             With = (s, value) => s with { Table = (TableFile?)value },
         };
 
+    public static SamplerKey Shift { get; } =
+        new("shift", new NumberRange(0.01, 100))
+        {
+            Description = "Multiplies every level of a flow's schedule. Above 1 spends more steps near the noise.",
+            Of = s => s.Shift,
+            With = (s, value) => s with { Shift = (double?)value },
+            UsedWhen = s => ScheduleOf(s) is FlowSchedule,
+            InRunName = value => Tagged("shift")(value ?? 1),
+        };
+
     /// <summary>The keys of a sampler's own map. Run names and the CSV's columns keep this order.</summary>
     public static IReadOnlyList<SamplerKey> All { get; } =
     [
@@ -238,6 +248,7 @@ internal static class SamplerKeys
         Variance,
         Guidance,
         Table,
+        Shift,
     ];
 
     /// <summary>

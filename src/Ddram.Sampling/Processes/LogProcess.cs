@@ -10,5 +10,5 @@ internal sealed class LogProcess : Process
     public override double Time(double sigma) => Math.Log(sigma);
 
     // This time passes through 0, so a step cannot be measured as a share of it.
-    public override bool TellsApart(double sigma, double nextSigma) => nextSigma < sigma * (1 - ShortestStep);
+    public override bool TellsApart(double t, double next) => next < t - ShortestStep;
 }

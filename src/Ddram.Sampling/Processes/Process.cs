@@ -16,18 +16,17 @@ internal abstract class Process
 
     public abstract double Time(double sigma);
 
-    /// <summary>Whether c = 1/√(1 + σ²). Otherwise c = 1.</summary>
+    /// <summary>Whether c = 1/√(1 + σ²).</summary>
     public virtual bool PreservesVariance => false;
 
-    /// <summary>Whether a step between these levels is long enough for float64 to know its length.</summary>
-    public virtual bool TellsApart(double sigma, double nextSigma) =>
-        Time(nextSigma) < Time(sigma) * (1 - ShortestStep);
+    /// <summary>Whether a step between these times is long enough for float64 to know its length.</summary>
+    public virtual bool TellsApart(double t, double next) => next < t * (1 - ShortestStep);
 
     public double Sigma(double t) => Math.Sqrt(Variance(t));
 
-    /// <summary>c(t).</summary>
-    public double Scale(double t) => PreservesVariance ? 1 / Math.Sqrt(1 + Variance(t)) : 1;
+    /// <summary>c(t), which for most processes is 1.</summary>
+    public virtual double Scale(double t) => PreservesVariance ? 1 / Math.Sqrt(1 + Variance(t)) : 1;
 
     /// <summary>ċ/c.</summary>
-    public double ScaleRate(double t) => PreservesVariance ? -VarianceRate(t) / (2 * (1 + Variance(t))) : 0;
+    public virtual double ScaleRate(double t) => PreservesVariance ? -VarianceRate(t) / (2 * (1 + Variance(t))) : 0;
 }

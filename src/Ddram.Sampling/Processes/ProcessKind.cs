@@ -20,6 +20,7 @@ internal sealed record ProcessKind(
             ["vp"] = new("relative-score", "vp", VpProcess.Spanning),
             ["ou"] = new("relative-score", "edm", (_, _) => VpProcess.Ou),
             ["log", Releases.Second] = new("denoiser", "edm", (_, _) => new LogProcess(), ReachesZero: false),
+            [FlowProcess.Name, Releases.Third] = new("none", "flow", (_, _) => new FlowProcess()),
         };
 
     public static ProcessKind Of(SamplerOptions resolved) => All[resolved.Process!];

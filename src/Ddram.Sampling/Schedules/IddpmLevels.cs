@@ -5,7 +5,15 @@ internal static class IddpmLevels
 {
     private static readonly double[] Levels = Build();
 
-    public static double Nearest(double sigma) => Levels.MinBy(level => Math.Abs(level - sigma));
+    private static readonly double[] Rising = [.. Levels.Reverse()];
+
+    /// <summary>Of two that are equally near, it is the higher.</summary>
+    public static double Nearest(double sigma)
+    {
+        var place = Array.BinarySearch(Rising, sigma);
+        var above = Math.Clamp(place >= 0 ? place : ~place, 1, Rising.Length - 1);
+        return sigma - Rising[above - 1] < Rising[above] - sigma ? Rising[above - 1] : Rising[above];
+    }
 
     public static Func<double, double> EvenInIndex(double min, double max)
     {

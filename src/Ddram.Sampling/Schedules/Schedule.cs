@@ -15,6 +15,10 @@ internal abstract class Schedule
             ["trailing", Releases.Second] = TimestepSchedule.Trailing,
             ["linspace", Releases.Second] = TimestepSchedule.Linspace,
             ["flow", Releases.Second] = new FlowSchedule(),
+            ["flow-match", Releases.Third] = ShortFlowSchedule.FlowMatch,
+            ["sit", Releases.Third] = ShortFlowSchedule.Sit,
+            ["consistency", Releases.Third] = new ConsistencySchedule(),
+            ["lcm", Releases.Third] = TimestepSchedule.Lcm,
         };
 
     /// <summary>The default of <c>sigmaMin</c>. Null if the schedule has no use for that key.</summary>

@@ -3,6 +3,8 @@ namespace Ddram.Sampling.Schedules;
 /// <summary>Levels picked from the T timesteps on which a model was trained, as diffusers picks them.</summary>
 internal sealed class TimestepSchedule(TimestepSchedule.Pick pick) : Schedule
 {
+    private const int LcmTimesteps = 50;
+
     /// <summary>The timestep of step <paramref name="i"/> of <paramref name="n"/>.</summary>
     public delegate long Pick(long i, long n, long timesteps, long offset);
 
@@ -13,6 +15,10 @@ internal sealed class TimestepSchedule(TimestepSchedule.Pick pick) : Schedule
 
     public static TimestepSchedule Linspace { get; } =
         new((i, n, timesteps, _) => n == 1 ? 0 : Rounded((timesteps - 1) * (n - 1 - i), n - 1));
+
+    /// <summary>A latent consistency model is distilled on 50 evenly spaced timesteps, and steps among those.</summary>
+    public static TimestepSchedule Lcm { get; } =
+        new((i, n, timesteps, _) => ((LcmTimesteps - (i * LcmTimesteps / n)) * (timesteps / LcmTimesteps)) - 1);
 
     public override IEnumerable<double> Levels(SamplerOptions sampler, NoiseRange model)
     {

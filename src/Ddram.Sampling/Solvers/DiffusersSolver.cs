@@ -12,6 +12,11 @@ internal abstract class DiffusersSolver : Solver
 
     public override string DefaultSchedule(SamplerOptions sampler, NoiseRange model)
     {
+        if (ScheduleOfFlow(sampler) is { } ofFlow)
+        {
+            return ofFlow;
+        }
+
         if (model.Table is null)
         {
             return "edm";

@@ -23,10 +23,7 @@ internal abstract class ExponentialSolver : Solver
 
         var lastStepSkipsFactor = !sampler.StopsEarly && !IntegratesToZero(sampler.Options);
         var stepsWithFactor = lastStepSkipsFactor ? sampler.StepCount - 1 : sampler.StepCount;
-        for (var i = 0; i < stepsWithFactor; i++)
-        {
-            RefuseOverflow(Sde(sampler), sampler.Levels[i], sampler.Levels[i + 1]);
-        }
+        RefuseOverflow(Sde(sampler), sampler.Levels, first: 0, last: stepsWithFactor);
     }
 
     protected override int CallsToZero(SamplerOptions sampler) => IntegratesToZero(sampler) ? CallsPerStep : 1;
@@ -70,10 +67,21 @@ internal abstract class ExponentialSolver : Solver
         return new ReverseSde(sampler.Process, sampler.Factor, sampler.Eta, churnRate, churn.Window);
     }
 
-    private static void RefuseOverflow(ReverseSde sde, double sigma, double nextSigma)
+    /// <summary>
+    /// Checks the steps from one level to another. No step gains more than all do together, so a long run is mostly
+    /// cleared at once, and otherwise by halves.
+    /// </summary>
+    private static void RefuseOverflow(ReverseSde sde, IReadOnlyList<double> levels, int first, int last)
     {
+        var (sigma, nextSigma) = (levels[first], levels[last]);
         var (smooth, churn) = sde.LogGainBound(sigma, nextSigma);
-        if (smooth + churn > MaxLogGain)
+        if (smooth + churn > MaxLogGain && last - first > 1)
+        {
+            var middle = (first + last) / 2;
+            RefuseOverflow(sde, levels, first, middle);
+            RefuseOverflow(sde, levels, middle, last);
+        }
+        else if (smooth + churn > MaxLogGain)
         {
             var problem = $"the linear factor overflows in the step from {sigma:G4} to {nextSigma:G4}.";
             throw churn > smooth

@@ -22,9 +22,16 @@ internal abstract class Solver
             ["ipndm", Releases.Second] = new Ipndm(),
             ["ddim", Releases.Second] = new Ddim(),
             ["ddpm", Releases.Second] = new Ddpm(),
+            ["sit-sde", Releases.Third] = new SitSde(),
+            ["consistency", Releases.Third] = new Consistency(),
         };
 
     public virtual int CallsPerStep => 1;
+
+    /// <summary>
+    /// Whether its runs' names hold the process. The first solvers' do even where it has no effect, and names must stay.
+    /// </summary>
+    public virtual bool IsNamedWithProcess => true;
 
     /// <summary>The default of <c>order</c>, for a solver that has that key.</summary>
     public virtual int? DefaultOrder => null;
@@ -44,6 +51,12 @@ internal abstract class Solver
 
     public SamplingPlan Plan(SamplerSettings sampler) =>
         new(Start(sampler), [.. Enumerable.Range(0, sampler.StepCount).Select(i => PlanStep(sampler, i))]);
+
+    public SolverStep PlanStep(SamplerSettings sampler, int i) =>
+        sampler.Levels[i + 1] == 0 ? StepToZero(sampler, i) : Step(sampler, i);
+
+    /// <summary>A plan of the first step alone.</summary>
+    public SamplingPlan PlanOpening(SamplerSettings sampler) => new(Start(sampler), [PlanStep(sampler, 0)]);
 
     /// <summary>The calls of a step that ends at σ = 0.</summary>
     protected virtual int CallsToZero(SamplerOptions sampler) => 1;
@@ -71,6 +84,7 @@ internal abstract class Solver
         }
     }
 
-    private SolverStep PlanStep(SamplerSettings sampler, int i) =>
-        sampler.Levels[i + 1] == 0 ? StepToZero(sampler, i) : Step(sampler, i);
+    /// <summary>For a solver with a schedule of its own, which gives way to <c>process: flow</c>. Otherwise null.</summary>
+    protected static string? ScheduleOfFlow(SamplerOptions sampler) =>
+        sampler.Process == FlowProcess.Name ? ProcessKind.Of(sampler).Schedule : null;
 }

@@ -31,7 +31,8 @@ public sealed class RunNamesTests
             .. RunNames.For([
                 .. SamplingJob
                     .Parse($"{{model: m, seeds: 0, sampler: {sampler}}}", "job")
-                    .Samplers.Select(request => request.Resolve(null)),
+                    .Samplers.Select(request => request.Resolve(null))
+                    .Select(sampler => (sampler.Options, sampler.Nfe)),
             ]),
         ];
 }

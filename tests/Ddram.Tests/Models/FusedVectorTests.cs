@@ -46,7 +46,7 @@ public sealed class FusedVectorTests
     [MemberData(nameof(SolverCases))]
     public void A_solver_from_a_job_file_gives_the_expected_calls_and_samples(int index)
     {
-        var (keys, nfe, samples) = Vectors.Solvers.Cases[index];
+        var (keys, nfe, samples, _) = Vectors.Solvers.Cases[index];
         var request = SamplingJob.Parse($"{{model: m, seeds: 0, sampler: {keys}}}", "job").Samplers.Single();
         var sampler = request.Table is { } table
             ? TableOf(File.ReadAllText(Repository.Data(table.Text)))

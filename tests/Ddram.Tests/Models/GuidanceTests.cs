@@ -3,6 +3,7 @@ using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
 using Ddram.Sampling.Inputs;
+using Ddram.Sampling.Steps;
 using Ddram.Tests.Metrics;
 using static Ddram.Tests.Sampling.Plans;
 
@@ -85,7 +86,7 @@ public sealed class GuidanceTests
         var plan = SamplerOf(keys).Plan;
         var counted = Seeds.Average(seed => plan.StagesFor(seed).Count(stage => stage.Sigma is >= 0.3 and <= 5));
 
-        Assert.Equal(counted, plan.CallsWithin(new LevelWindow(0.3, 5), Seeds), 1e-12);
+        Assert.Equal(counted, new WindowCalls(new LevelWindow(0.3, 5), Seeds).Of(plan), 1e-12);
         Assert.InRange(counted, 1, 8);
     }
 

@@ -34,7 +34,7 @@ internal sealed record MadeUpResult(Job Job, JobResult Result)
             new JobModel(file, [3, side, side], new NoiseRange()),
             Seeds: "5-104, 900",
             Class: null,
-            [.. samplers.Zip(RunNames.For(samplers), MakeRun)],
+            [.. samplers.Zip(RunNames.For([.. samplers.Select(sampler => (sampler.Options, sampler.Nfe))]), MakeRun)],
             [new Metric(file, file, Width: 4, "FD_DINOv2") { Scores = ScoresIn(scores) }],
             SaveFormat.None,
             ChunkSize: 32

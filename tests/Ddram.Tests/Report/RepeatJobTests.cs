@@ -63,6 +63,7 @@ public sealed class RepeatJobTests
             Variance = "small",
             Guidance = new Guidance(),
             Table = new TableFile("t"),
+            Shift = 2,
         };
         var keys = JsonSerializer
             .SerializeToElement(everyKey, Json.Readable)

@@ -57,8 +57,10 @@ public sealed class SamplerTests
     [MemberData(nameof(Endings))]
     public void Nfe_picks_the_most_steps_that_fit_and_reports_the_calls_planned(string solver, string ending)
     {
-        // This solver cannot stop early.
-        var keys = solver == "rmd-multistep" ? $"'solver': '{solver}'" : $"'solver': '{solver}', {ending}";
+        // The first of these solvers cannot stop early, and nor can the others' schedules.
+        var keys = solver is "rmd-multistep" or "sit-sde" or "consistency"
+            ? $"'solver': '{solver}'"
+            : $"'solver': '{solver}', {ending}";
         Assert.All([2, 3, 8, 9], budget =>
         {
             var sampler = SamplerOf($"{keys}, 'nfe': {budget}");

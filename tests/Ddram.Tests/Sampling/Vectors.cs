@@ -4,7 +4,7 @@ using Ddram.Sampling;
 
 namespace Ddram.Tests.Sampling;
 
-/// <summary>The expected values of noise.json, samplers.json and solvers.json in Data.</summary>
+/// <summary>The expected values of noise.json and the files of samplers and solvers in Data.</summary>
 internal static class Vectors
 {
     private static readonly JsonSerializerOptions Strict = new(JsonSerializerDefaults.Web)
@@ -19,6 +19,9 @@ internal static class Vectors
 
     public static SolverFile Solvers { get; } = Parse<SolverFile>(File.ReadAllText(Repository.Data("solvers.json")));
 
+    public static SolverFile FlowSolvers { get; } =
+        Parse<SolverFile>(File.ReadAllText(Repository.Data("flow-solvers.json")));
+
     public static T Parse<T>(string json) => JsonSerializer.Deserialize<T>(json, Strict)!;
 
     public sealed record NoiseFile(double Tolerance, NoiseCase[] Cases);
@@ -31,5 +34,5 @@ internal static class Vectors
 
     public sealed record SolverFile(JsonElement Model, ulong[] Seeds, double Tolerance, SolverCase[] Cases);
 
-    public sealed record SolverCase(JsonElement Sampler, int Nfe, double[][] Samples);
+    public sealed record SolverCase(JsonElement Sampler, int Nfe, double[][] Samples, bool HasTimesteps = false);
 }
