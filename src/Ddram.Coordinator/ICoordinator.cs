@@ -16,6 +16,9 @@ internal interface ICoordinator
     /// <summary>Stores a file unless the store has it, and returns its SHA-256.</summary>
     Task<string> UploadAsync(Stream content, CancellationToken cancellation);
 
+    /// <summary>Whether the store has a file. If so, it keeps it long enough for a job to name it.</summary>
+    Task<bool> HasFileAsync(string sha256, CancellationToken cancellation);
+
     Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation);
 
     Task<JobList> ListAsync(CancellationToken cancellation);

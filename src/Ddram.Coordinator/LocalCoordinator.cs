@@ -28,6 +28,9 @@ internal sealed class LocalCoordinator(
     public Task<string> UploadAsync(Stream content, CancellationToken cancellation) =>
         files.AddAsync(content, cancellation);
 
+    public Task<bool> HasFileAsync(string sha256, CancellationToken cancellation) =>
+        files.TryReserveAsync(sha256, cancellation);
+
     public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
         var request = submission.Parse();

@@ -1,26 +1,8 @@
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
-using Ddram.Models.Extractors;
 using Ddram.Shared.Storage;
-using Polly;
-using Polly.Retry;
 
 namespace Ddram.Cli.Files;
-
-/// <param name="Name">The file's name in the cache and in messages.</param>
-/// <param name="Sha256">Its hash, where that is known.</param>
-internal sealed record Download(Uri Url, string Name, string? Sha256 = null)
-{
-    /// <summary>Whether the URL is that of a folder on Hugging Face. It then ends in a slash.</summary>
-    public bool IsFolder { get; init; }
-
-    public bool IsOnHub { get; init; }
-
-    /// <summary>For the URL's own server, and for no other.</summary>
-    public string? Token { get; init; }
-
-    public static Download Of(PublishedFile file) => new(file.Url, file.FileName, file.Sha256);
-}
 
 /// <summary>
 /// Fetches a file once into the cache. A broken transfer goes on where it stopped, and only a whole, checked file gets
@@ -28,7 +10,7 @@ internal sealed record Download(Uri Url, string Name, string? Sha256 = null)
 /// </summary>
 internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 {
-    private const int Retries = 4;
+    private readonly DownloadRetries _retries = new(firstDelay);
 
     /// <summary>
     /// A file of known hash has a plain name, so that a user can put it there by hand. Any other lies under the hash of
@@ -44,11 +26,15 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     /// It cannot be had. The message gives the URL, and where to put the file by hand.
     /// </exception>
     public Task<string> GetAsync(Download download, CancellationToken cancellation) =>
-        GetAsync(download, part => FetchAsync(download, part, cancellation), cancellation);
+        GetAsync(download, (pinned, part) => FetchAsync(pinned, part, cancellation), cancellation);
 
     /// <summary>The same, for a file that is put together from several.</summary>
-    /// <param name="make">Writes the whole file at the path that it is given.</param>
-    public async Task<string> GetAsync(Download download, Func<string, Task> make, CancellationToken cancellation)
+    /// <param name="make">Is given the download, at one commit if it has any, and the path to write the whole file at.</param>
+    public async Task<string> GetAsync(
+        Download download,
+        Func<Download, string, Task> make,
+        CancellationToken cancellation
+    )
     {
         var path = PathOf(download);
         if (File.Exists(path))
@@ -70,15 +56,16 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         try
         {
             var part = $"{path}.part";
+            var pinned = await PinAsync(download, cancellation);
             UserMessages.Note($"Downloading {download.Name} from {download.Url.Host}");
-            await make(part);
+            await make(pinned, part);
             WholeFile.Rename(part, path);
-            File.Delete(Transfer.TagFile(part));
+            PartOrigin.Forget(part);
             return path;
         }
         catch (FetchFailedException error)
         {
-            throw NotDownloaded(download, path, error.Message);
+            throw NotDownloaded(download, path, error);
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
@@ -100,17 +87,13 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
     /// <summary>The same, but false if the server has no such file.</summary>
     public async Task<bool> TryFetchAsync(Download download, string part, CancellationToken cancellation)
     {
-        try
+        if (download.Hub is { IsCommit: true } hub && hub.FindCached(download.Url) is { } cached && File.Exists(cached))
         {
-            if (!await TransferWhileGainingAsync(new Transfer(download, part), part, cancellation))
-            {
-                return false;
-            }
+            await CopyAsync(cached, part, cancellation);
         }
-        catch (Exception error) when (IsServersFault(error) && !cancellation.IsCancellationRequested)
+        else if (!await AskServerAsync(() => TransferWhileGainingAsync(download, part, cancellation), cancellation))
         {
-            var isTimeout = error is OperationCanceledException;
-            throw new FetchFailedException(isTimeout ? "the server did not answer in time" : error.Message);
+            return false;
         }
 
         if (!await HasHashAsync(part, download, cancellation))
@@ -129,17 +112,40 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
         return safe.Length > 0 ? safe : "file";
     }
 
-    private static bool IsServersFault(Exception error) =>
-        NetworkFault.IsTransient(error) || error is InvalidDataException;
+    private static async Task CopyAsync(string cached, string part, CancellationToken cancellation)
+    {
+        PartOrigin.Forget(part);
+        await using var source = File.OpenRead(cached);
+        await using var target = File.Create(part);
+        await source.CopyToAsync(target, cancellation);
+        target.Flush(flushToDisk: true);
+    }
 
-    private static InvalidDataException NotDownloaded(Download download, string path, string cause)
+    /// <summary>Tells the faults of a server from those of a file's content.</summary>
+    private static async Task<T> AskServerAsync<T>(Func<Task<T>> ask, CancellationToken cancellation)
+    {
+        try
+        {
+            return await ask();
+        }
+        catch (InvalidDataException error)
+        {
+            throw new FetchFailedException(error.Message);
+        }
+        catch (Exception error) when (NetworkFault.Is(error) && !cancellation.IsCancellationRequested)
+        {
+            throw new FetchFailedException(NetworkFault.Describe(error)) { IsUnreachable = true };
+        }
+    }
+
+    private static InvalidDataException NotDownloaded(Download download, string path, FetchFailedException cause)
     {
         // Leave out the URL's password and query, which may be secret.
         var url = download.Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
         var wayOut = download.IsFolder
             ? "Get the folder another way, and name it by its path."
             : $"Get {url} another way, and put it at {path}";
-        return new InvalidDataException($"it could not be downloaded: {cause.TrimEnd('.')}. {wayOut}");
+        return new InvalidDataException($"it could not be downloaded: {cause.Message.TrimEnd('.')}. {wayOut}", cause);
     }
 
     private static async Task CheckCachedAsync(string path, Download download, CancellationToken cancellation)
@@ -173,23 +179,38 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
 
     private static long LengthOf(string part) => File.Exists(part) ? new FileInfo(part).Length : 0;
 
-    /// <summary>Gives up only after a whole round of retries that got no further than the one before.</summary>
-    private async Task<bool> TransferWhileGainingAsync(Transfer transfer, string part, CancellationToken cancellation)
+    /// <summary>
+    /// Turns a branch or tag on Hugging Face into its commit, so that a push during the download cannot mix two models.
+    /// </summary>
+    private async Task<Download> PinAsync(Download download, CancellationToken cancellation)
     {
-        var options = new RetryStrategyOptions
+        if (download.Hub is { Settings.IsOffline: true })
         {
-            MaxRetryAttempts = Retries,
-            Delay = firstDelay,
-            BackoffType = DelayBackoffType.Exponential,
-            ShouldHandle = NetworkFault.ShouldRetry,
-        };
-        var retry = new ResiliencePipelineBuilder().AddRetry(options).Build();
+            throw new FetchFailedException("HF_HUB_OFFLINE is set") { IsUnreachable = true };
+        }
+
+        if (download.Hub is null or { IsCommit: true })
+        {
+            return download;
+        }
+
+        // Only a file can be asked about. It need not exist.
+        var file = download.IsFolder ? download with { Url = new Uri(download.Url, "config.json") } : download;
+        using var request = new DownloadRequest(file);
+        var commit = await AskServerAsync(() => _retries.RunAsync(request.FindCommitAsync, cancellation), cancellation);
+        return commit is null ? download : download.AtCommit(commit);
+    }
+
+    /// <summary>Gives up only after a whole round of retries that got no further than the one before.</summary>
+    private async Task<bool> TransferWhileGainingAsync(Download download, string part, CancellationToken cancellation)
+    {
+        var transfer = new Transfer(download, part);
         long furthest = 0;
         while (true)
         {
             try
             {
-                return await retry.ExecuteAsync(async token => await transfer.RunAsync(token), cancellation);
+                return await _retries.RunAsync(transfer.RunAsync, cancellation);
             }
             catch (Exception error) when (NetworkFault.IsTransient(error) && !cancellation.IsCancellationRequested)
             {
@@ -203,7 +224,4 @@ internal sealed class Downloader(string cacheFolder, TimeSpan firstDelay)
             }
         }
     }
-
-    /// <summary>The fault is the server's or the network's, and says nothing of the file's content.</summary>
-    private sealed class FetchFailedException(string cause) : Exception(cause);
 }

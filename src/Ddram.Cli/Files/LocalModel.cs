@@ -1,3 +1,4 @@
+using Ddram.Jobs;
 using Ddram.Models.Families;
 using Ddram.Models.Folders;
 using Ddram.Sampling.Conventions;
@@ -30,6 +31,34 @@ internal static class LocalModel
         }
     }
 
+    /// <summary>The <see cref="FileStamp"/> of all that <see cref="PackFolder"/> would pack.</summary>
+    public static string? StampFolder(string path, ModelPart part) =>
+        Stamp(ModelPackage.Of(new LocalFolder(path), part));
+
+    /// <summary>The <see cref="FileStamp"/> of all that <see cref="PackIfSeveral"/> would give.</summary>
+    public static string? StampFile(FileStream file, ModelPart part)
+    {
+        if (ModelFile.IsZippedFolder(file))
+        {
+            return FileStamp.Combine(Versions.Product, part.Key, FileStamp.Of(file));
+        }
+
+        return PackageOfFile(file, part) is { } package ? Stamp(package) : FileStamp.Of(file);
+    }
+
+    private static string? Stamp(ModelPackage package)
+    {
+        // Another release may pack the same files differently.
+        List<string?> parts = [Versions.Product];
+        foreach (var name in package.Files)
+        {
+            using var file = package.Open(name);
+            parts.AddRange(name, FileStamp.Of(file));
+        }
+
+        return FileStamp.Combine([.. parts]);
+    }
+
     private static FileStream? TryPack(FileStream file, ModelPart part)
     {
         // A user's zip is packed afresh, so that it has its folder's hash and no worker has to inflate it.
@@ -39,9 +68,13 @@ internal static class LocalModel
             return Pack(ModelPackage.Of(zip, part));
         }
 
+        return PackageOfFile(file, part) is { } package ? Pack(package) : null;
+    }
+
+    private static ModelPackage? PackageOfFile(FileStream file, ModelPart part)
+    {
         var parent = new LocalFolder(Path.GetDirectoryName(file.Name) ?? ".");
-        var package = part.IsDenoiser ? ModelPackage.OfFile(parent, Path.GetFileName(file.Name)) : null;
-        return package is null ? null : Pack(package);
+        return part.IsDenoiser ? ModelPackage.OfFile(parent, Path.GetFileName(file.Name)) : null;
     }
 
     private static FileStream Pack(ModelPackage package) => UserCache.WriteScratch(package.WriteTo);

@@ -20,8 +20,8 @@ internal sealed class ModelDownloader(Downloader downloader)
         return downloader.GetAsync(cached, AssembleAsync, cancellation);
 
         // Models' readers are not asynchronous, and they ask for each file as they find that they need it.
-        Task AssembleAsync(string part) =>
-            Task.Run(() => Assemble(download, modelPart, part, cancellation), cancellation);
+        Task AssembleAsync(Download pinned, string part) =>
+            Task.Run(() => Assemble(pinned, modelPart, part, cancellation), cancellation);
     }
 
     private void Assemble(Download download, ModelPart modelPart, string part, CancellationToken cancellation)
@@ -47,7 +47,7 @@ internal sealed class ModelDownloader(Downloader downloader)
         if (ModelPackage.OfFile(folder, name) is { } package)
         {
             // The part stops being the server's file, so no later transfer may go on from it.
-            File.Delete(Transfer.TagFile(part));
+            PartOrigin.Forget(part);
             Write(package, part);
         }
     }

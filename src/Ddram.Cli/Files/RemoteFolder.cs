@@ -45,15 +45,18 @@ internal sealed class RemoteFolder(
 
     private async Task<string?> FetchAsync(string name)
     {
-        // The name comes from the server's own files, so it is not used as a path here.
-        var path = Path.Combine(Directory.CreateDirectory(copies).FullName, Json.Hash(name, 16));
+        var relative = string.Join('/', name.Split('/').Select(Uri.EscapeDataString));
+        var url = new Uri(origin.Url, relative);
+
+        // The name comes from the server's own files, so it is not used as a path here. The URL holds the commit, so
+        // what an interrupted command fetched from an earlier one is not used.
+        var path = Path.Combine(Directory.CreateDirectory(copies).FullName, Json.Hash(url.AbsoluteUri, 16));
         if (File.Exists(path))
         {
             return path;
         }
 
-        var relative = string.Join('/', name.Split('/').Select(Uri.EscapeDataString));
-        var file = origin with { Url = new Uri(origin.Url, relative), Name = name, IsFolder = false };
+        var file = origin with { Url = url, Name = name, IsFolder = false };
         var part = $"{path}.part";
         if (!await downloader.TryFetchAsync(file, part, cancellation))
         {

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Headers;
-using System.Text;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
 
@@ -10,82 +9,43 @@ namespace Ddram.Cli.Files;
 /// <summary>One try at a download. It appends to what earlier tries left in the part file, if it safely can.</summary>
 internal sealed class Transfer(Download download, string part)
 {
-    private const int MostRedirects = 20;
-
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(60);
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(3);
-
-    /// <summary>Holds the server's ETag or date for the version of the file that the part belongs to.</summary>
-    public static string TagFile(string part) => $"{part}.tag";
-
-    public static bool IsSameServer(Uri first, Uri second) =>
-        (first.Scheme, first.Host, first.Port) == (second.Scheme, second.Host, second.Port);
 
     /// <returns>False if the server has no such file.</returns>
     /// <exception cref="InvalidDataException">Another try would not help.</exception>
     public async Task<bool> RunAsync(CancellationToken cancellation)
     {
         await using var file = new FileStream(part, FileMode.OpenOrCreate, FileAccess.Write);
-        using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-
-        // Redirects are followed here. HttpClient would drop the token even on one within the same server.
-        var url = download.Url;
-        for (var redirects = 0; redirects <= MostRedirects; redirects++)
+        using var request = new DownloadRequest(download);
+        using var response = await request.GetAsync(headers => AskForRest(headers, file.Length), cancellation);
+        if (response.StatusCode == HttpStatusCode.NotFound)
         {
-            silence.CancelAfter(LongestSilence);
-            using var http = HttpClients.For(url);
-            using var request = Request(url, file.Length);
-            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
-            if (RedirectOf(response, url) is { } next)
-            {
-                url = next;
-                continue;
-            }
-
-            if (response.StatusCode == HttpStatusCode.NotFound)
-            {
-                return false;
-            }
-
-            Accept(response, file);
-            await AppendAsync(response, file, silence, cancellation);
-            return true;
+            return false;
         }
 
-        throw new InvalidDataException($"the server redirected it more than {MostRedirects} times");
+        Accept(response, file);
+        var origin = PartOrigin.Of(response);
+        origin.Write(part);
+        await AppendAsync(response, file, origin.Length, cancellation);
+        if (file.Length < origin.Length)
+        {
+            throw new HttpRequestException("the server sent only some of the rest");
+        }
+
+        return true;
     }
 
-    private static Uri? RedirectOf(HttpResponseMessage response, Uri url)
-    {
-        if ((int)response.StatusCode is not (>= 300 and < 400) || response.Headers.Location is not { } location)
-        {
-            return null;
-        }
-
-        if (
-            !Uri.TryCreate(url, location, out var next)
-            || (next.Scheme != Uri.UriSchemeHttps && next.Scheme != url.Scheme)
-        )
-        {
-            throw new InvalidDataException("the server redirected it to an address that is not https");
-        }
-
-        return next;
-    }
-
-    private async Task AppendAsync(
+    private static async Task AppendAsync(
         HttpResponseMessage response,
         FileStream file,
-        CancellationTokenSource silence,
+        long? total,
         CancellationToken cancellation
     )
     {
-        var headers = response.Content.Headers;
-        var tag = response.Headers.ETag is { IsWeak: false } etag ? etag.Tag : $"{headers.LastModified:R}";
-        await File.WriteAllTextAsync(TagFile(part), tag, cancellation);
-
+        using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        silence.CancelAfter(DownloadRequest.LongestSilence);
         file.Seek(0, SeekOrigin.End);
-        var ofTotal = headers.ContentLength is { } left ? $" of {Amounts.Bytes(file.Position + left)}" : "";
+        var ofTotal = total is { } bytes ? $" of {Amounts.Bytes(bytes)}" : "";
         await using var body = await response.Content.ReadAsStreamAsync(silence.Token);
         var buffer = new byte[1 << 18];
         var sinceLine = Stopwatch.StartNew();
@@ -98,7 +58,7 @@ internal sealed class Transfer(Download download, string part)
             }
 
             await file.WriteAsync(buffer.AsMemory(0, read), cancellation);
-            silence.CancelAfter(LongestSilence);
+            silence.CancelAfter(DownloadRequest.LongestSilence);
             if (sinceLine.Elapsed > BetweenLines)
             {
                 sinceLine.Restart();
@@ -117,10 +77,13 @@ internal sealed class Transfer(Download download, string part)
             throw new InvalidDataException("the server sent a web page, such as a log-in page");
         }
 
-        var answer = $"the server answered {(int)response.StatusCode} {response.ReasonPhrase}";
+        // Not every server heeds If-Range, so its answer is checked too.
+        var isRest =
+            response.Content.Headers.ContentRange?.From == file.Length
+            && !PartOrigin.Read(part).Contradicts(PartOrigin.Of(response));
         switch (response.StatusCode)
         {
-            case HttpStatusCode.PartialContent when response.Content.Headers.ContentRange?.From == file.Length:
+            case HttpStatusCode.PartialContent when isRest:
                 return;
             case HttpStatusCode.OK:
                 file.SetLength(0);
@@ -128,51 +91,22 @@ internal sealed class Transfer(Download download, string part)
             case HttpStatusCode.PartialContent or HttpStatusCode.RequestedRangeNotSatisfiable:
                 // The server cannot go on from where we stopped, so the next try starts from nothing.
                 file.SetLength(0);
-                throw new HttpRequestException(answer);
-            case HttpStatusCode.RequestTimeout
-            or HttpStatusCode.TooManyRequests
-            or >= HttpStatusCode.InternalServerError:
-                throw new HttpRequestException(answer);
-            case HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden when download.IsOnHub:
-                var advice = download.Token is null
-                    ? "If the repository is private or gated, set HF_TOKEN"
-                    : "Check that HF_TOKEN may read the repository";
-                throw new InvalidDataException($"{answer}. Check the address. {advice}");
+                throw new HttpRequestException(DownloadRequest.AnswerIn(response));
             default:
-                throw new InvalidDataException(answer);
+                throw new InvalidDataException(DownloadRequest.AnswerIn(response));
         }
     }
 
-    private HttpRequestMessage Request(Uri url, long received)
+    private void AskForRest(HttpRequestHeaders headers, long received)
     {
-        var request = new HttpRequestMessage(HttpMethod.Get, url);
-        request.Headers.Authorization = IsSameServer(url, download.Url) ? Credentials() : null;
-
         // Without a tag or a hash, nothing would show that the file had changed between its two halves.
-        var tag = SavedTag();
-        if (received > 0 && (tag is not null || download.Sha256 is not null))
+        var origin = PartOrigin.Read(part);
+        if (received > 0 && (origin.Tag is not null || download.Sha256 is not null))
         {
-            request.Headers.Range = new RangeHeaderValue(received, null);
-            request.Headers.IfRange = tag;
+            // Azure serves an anonymous request by its oldest protocol, which ignores a range that has no end.
+            var last = origin.Length > received ? origin.Length - 1 : null;
+            headers.Range = new RangeHeaderValue(received, last);
+            headers.IfRange = origin.Tag;
         }
-
-        return request;
-    }
-
-    private AuthenticationHeaderValue? Credentials()
-    {
-        if (download.Url.UserInfo.Length > 0)
-        {
-            var userAndPassword = Encoding.UTF8.GetBytes(Uri.UnescapeDataString(download.Url.UserInfo));
-            return new AuthenticationHeaderValue("Basic", Convert.ToBase64String(userAndPassword));
-        }
-
-        return download.Token is null ? null : new AuthenticationHeaderValue("Bearer", download.Token);
-    }
-
-    private RangeConditionHeaderValue? SavedTag()
-    {
-        var text = File.Exists(TagFile(part)) ? File.ReadAllText(TagFile(part)) : null;
-        return RangeConditionHeaderValue.TryParse(text, out var tag) ? tag : null;
     }
 }

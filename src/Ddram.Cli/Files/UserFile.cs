@@ -1,3 +1,4 @@
+using Ddram.Cli.Files.Hub;
 using Ddram.Cli.Terminal;
 using Ddram.Formats;
 using Ddram.Formats.Archives;
@@ -19,7 +20,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromSeconds(0.5);
 
-    private string? _downloaded;
+    private Place? _place;
 
     /// <summary>
     /// Where downloads and work in progress are kept: <c>Ddram__CacheFolder</c>, or the user's own cache.
@@ -64,23 +65,16 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     /// Its bytes. A folder of images, or a model that has several files, is packed as a zip that depends only on their
     /// names and content.
     /// </summary>
-    public async Task<Stream> OpenAsync(CancellationToken cancellation)
-    {
-        try
-        {
-            if (Download is not null)
-            {
-                _downloaded ??= await FetchAsync(Download, cancellation);
-                return OpenFile(_downloaded);
-            }
+    public async Task<Stream> OpenAsync(CancellationToken cancellation) =>
+        Source.IsBuiltin
+            ? Source.Blame(() => Builtins.Open(Source.Text, Source.Key))
+            : await UseAsync(Open, cancellation);
 
-            return Path is null ? Builtins.Open(Source.Text, Source.Key) : OpenLocal(Path);
-        }
-        catch (Exception error) when (error is InvalidDataException or UnauthorizedAccessException)
-        {
-            throw Source.Error(error.Message);
-        }
-    }
+    /// <summary>
+    /// The <see cref="FileStamp"/> of what <see cref="OpenAsync"/> would give. A built-in or a folder of images has none.
+    /// </summary>
+    public async Task<string?> StampAsync(CancellationToken cancellation) =>
+        Source.IsBuiltin ? null : await UseAsync(Stamp, cancellation);
 
     private static Download? DownloadOf(Source source)
     {
@@ -99,7 +93,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
             throw source.Error("this is not a valid URL.");
         }
 
-        return source.Blame(() => HuggingFace.FromEnvironment().Locate(url, source.Name))
+        return source.Blame(() => new HuggingFace(HubSettings.FromEnvironment()).Locate(url, source.Name))
             ?? new Download(url, source.Name);
     }
 
@@ -114,6 +108,38 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         return source.IsPartOfModel && HuggingFace.LooksLikeRepository(source.Text)
             ? $"{relative} For a repository on Hugging Face, write {HuggingFace.Website}{source.Text}"
             : relative;
+    }
+
+    private async Task<T> UseAsync<T>(Func<Place, T> use, CancellationToken cancellation)
+    {
+        try
+        {
+            _place ??= Download is null
+                ? new Place(Path ?? Source.Text, MayBeModel)
+                : await BringAsync(Download, cancellation);
+            return use(_place);
+        }
+        catch (Exception error) when (error is InvalidDataException or UnauthorizedAccessException)
+        {
+            throw Source.Error(error.Message);
+        }
+    }
+
+    private async Task<Place> BringAsync(Download download, CancellationToken cancellation)
+    {
+        try
+        {
+            return new Place(await FetchAsync(download, cancellation), MayNeedPacking: false);
+        }
+        catch (InvalidDataException error)
+            when (error.InnerException is FetchFailedException { IsUnreachable: true } cause
+                && download.Hub?.FindCached(download.Url) is { } cached
+            )
+        {
+            // It is read where it lies, and is not kept as the download, since it may be old or lack some files.
+            UserMessages.Note($"{Source.Name}: using {cached}, since the hub cannot be asked: {cause.Message}.");
+            return new Place(cached, MayBeModel);
+        }
     }
 
     private Task<string> FetchAsync(Download download, CancellationToken cancellation)
@@ -132,15 +158,26 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         return downloader.GetAsync(download, cancellation);
     }
 
-    private FileStream OpenLocal(string path)
+    private FileStream Open(Place place)
     {
-        if (IsFolder)
+        if (Directory.Exists(place.Path))
         {
-            return MayBeModel ? LocalModel.PackFolder(path, Part) : PackImages(path);
+            return MayBeModel ? LocalModel.PackFolder(place.Path, Part) : PackImages(place.Path);
         }
 
-        var file = OpenFile(path);
-        return MayBeModel ? LocalModel.PackIfSeveral(file, Part) : file;
+        var file = OpenFile(place.Path);
+        return place.MayNeedPacking ? LocalModel.PackIfSeveral(file, Part) : file;
+    }
+
+    private string? Stamp(Place place)
+    {
+        if (Directory.Exists(place.Path))
+        {
+            return MayBeModel ? LocalModel.StampFolder(place.Path, Part) : null;
+        }
+
+        using var file = OpenFile(place.Path);
+        return place.MayNeedPacking ? LocalModel.StampFile(file, Part) : FileStamp.Of(file);
     }
 
     private FileStream OpenFile(string path)
@@ -180,4 +217,8 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
             files.WriteZip(zip);
         });
     }
+
+    /// <summary>Where it lies on this machine.</summary>
+    /// <param name="MayNeedPacking">Whether it may be a model of several files. A download has been packed already.</param>
+    private sealed record Place(string Path, bool MayNeedPacking);
 }

@@ -1,4 +1,4 @@
-using Ddram.Cli.Files;
+using Ddram.Cli.Files.Hub;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 

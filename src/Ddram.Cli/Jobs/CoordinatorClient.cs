@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.IO.Compression;
 using System.Net;
 using System.Net.Http.Headers;
@@ -18,8 +19,6 @@ using Ddram.Report;
 using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
 using Microsoft.AspNetCore.Mvc;
-using Polly;
-using Polly.Retry;
 
 namespace Ddram.Cli.Jobs;
 
@@ -33,32 +32,30 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     // A status comes quickly or not at all, as when the coordinator's machine has vanished.
     private static readonly TimeSpan StatusTimeout = TimeSpan.FromSeconds(30);
 
+    private static readonly TimeSpan BetweenTries = TimeSpan.FromSeconds(1);
+
+    // A short outage passes in silence.
+    private static readonly TimeSpan BeforeFirstNote = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan BetweenNotes = TimeSpan.FromSeconds(30);
+
     private readonly HttpClient _http;
-    private readonly ResiliencePipeline _retry;
+    private readonly TimeSpan _patience;
     private readonly string _server;
     private readonly string _scratchFolder;
 
-    /// <param name="patience">How long to go on trying.</param>
+    /// <param name="patience">How long to go on trying, from a call's first failure.</param>
     /// <param name="scratchFolder">Holds a result's zip while it is unpacked.</param>
     public CoordinatorClient(Uri url, string? token, TimeSpan patience, string scratchFolder)
     {
         _server = $"{url.Scheme}://{url.Authority}";
         _scratchFolder = scratchFolder;
+        _patience = patience;
         _http = HttpClients.For(url);
         _http.BaseAddress = new Uri($"{_server}{url.AbsolutePath.TrimEnd('/')}{Routes.Prefix}/");
         if (token is not null)
         {
             _http.DefaultRequestHeaders.Authorization = new AuthenticationHeaderValue("Bearer", token);
         }
-
-        var options = new RetryStrategyOptions
-        {
-            MaxRetryAttempts = (int)patience.TotalSeconds,
-            Delay = TimeSpan.FromSeconds(1),
-            ShouldHandle = NetworkFault.ShouldRetry,
-            OnRetry = NoteWaiting,
-        };
-        _retry = new ResiliencePipelineBuilder().AddRetry(options).Build();
     }
 
     public async Task<string> UploadAsync(Stream content, CancellationToken cancellation)
@@ -67,6 +64,9 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
         await CallAsync(token => PutIfMissingAsync(hash, content, token), cancellation);
         return hash;
     }
+
+    public Task<bool> HasFileAsync(string sha256, CancellationToken cancellation) =>
+        CallAsync(token => IsStoredAsync(sha256, token), cancellation);
 
     public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
@@ -116,23 +116,17 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
 
     private static string PathOf(string id) => Job.IsId(id) ? $"jobs/{id}" : throw new UnknownJobException(id);
 
-    /// <summary>Stays quiet for a short outage, and then speaks every 30 tries.</summary>
-    private ValueTask NoteWaiting(OnRetryArguments<object> attempt)
+    private async Task<bool> IsStoredAsync(string hash, CancellationToken cancellation)
     {
-        if (attempt.AttemptNumber % 30 == 3)
-        {
-            UserMessages.Note($"Waiting for the coordinator at {_server}: {attempt.Outcome.Exception?.Message}");
-        }
-
-        return ValueTask.CompletedTask;
+        using var found = await _http.SendAsync(new(HttpMethod.Head, $"files/{hash}"), cancellation);
+        return found.StatusCode == HttpStatusCode.OK;
     }
 
     private async Task<HttpStatusCode> PutIfMissingAsync(string hash, Stream content, CancellationToken cancellation)
     {
-        using var found = await _http.SendAsync(new(HttpMethod.Head, $"files/{hash}"), cancellation);
-        if (found.StatusCode == HttpStatusCode.OK)
+        if (await IsStoredAsync(hash, cancellation))
         {
-            return found.StatusCode;
+            return HttpStatusCode.OK;
         }
 
         // ExpectContinue lets the server refuse before the body is sent.
@@ -197,17 +191,44 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
     {
         try
         {
-            return await _retry.ExecuteAsync(async token => await call(token), cancellation);
+            return await RetryAsync(call, cancellation);
         }
-        catch (Exception error) when (NetworkFault.IsTransient(error) && !cancellation.IsCancellationRequested)
+        catch (Exception error) when (NetworkFault.Is(error) && !cancellation.IsCancellationRequested)
         {
+            var advice = NetworkFault.IsTransient(error) ? "Start 'ddram serve', or check --to" : "Check --to";
             throw new IOException(
-                $"The coordinator at {_server} does not answer: {error.Message.TrimEnd('.')}. Start 'ddram serve', or check --to"
+                $"The coordinator at {_server} does not answer: {NetworkFault.Describe(error)}. {advice}"
             );
         }
         catch (JsonException)
         {
             throw new InputException($"{_server} does not answer as a Ddram coordinator does. Check --to.");
+        }
+    }
+
+    /// <summary>Goes by the clock, since a try may fail at once or only after a long silence.</summary>
+    private async Task<T> RetryAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken cancellation)
+    {
+        var outage = new Stopwatch();
+        var nextNote = BeforeFirstNote;
+        while (true)
+        {
+            try
+            {
+                return await call(cancellation);
+            }
+            catch (Exception error) when (NetworkFault.IsTransient(error) && outage.Elapsed < _patience)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                outage.Start();
+                if (outage.Elapsed >= nextNote)
+                {
+                    nextNote = outage.Elapsed + BetweenNotes;
+                    UserMessages.Note($"Waiting for the coordinator at {_server}: {NetworkFault.Describe(error)}.");
+                }
+            }
+
+            await Task.Delay(BetweenTries, cancellation);
         }
     }
 

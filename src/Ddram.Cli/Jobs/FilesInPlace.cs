@@ -91,7 +91,10 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
 
     private async Task<string> HashAsync(Stream content)
     {
-        var hash = await StoredFiles.HashAsync(content, Cancellation);
+        var known = new KnownHashes(UserFile.CacheFolder);
+        var stamp = FileStamp.Of(content);
+        var hash = known.Recall(stamp) ?? await StoredFiles.HashAsync(content, Cancellation);
+        known.Remember(stamp, hash);
         Sizes[hash] = content.Length;
         return hash;
     }

@@ -120,16 +120,7 @@ internal static class JobWorkflow
         var hashes = new Dictionary<string, string>();
         foreach (var file in job.Files)
         {
-            await using var content = await file.OpenAsync(cancellation);
-            if (!connection.IsLocal && content.Length > Limits.UploadBytes)
-            {
-                throw file.Source.Error(
-                    $"it is larger than {Limits.UploadBytes >> 30} GB, the limit for an upload. "
-                        + "Send its statistics, which 'ddram fid ref' makes."
-                );
-            }
-
-            hashes[file.Source.Text] = await connection.Coordinator.UploadAsync(content, cancellation);
+            hashes[file.Source.Text] = await FileUpload.SendAsync(connection, file, cancellation);
         }
 
         return await connection.Coordinator.SubmitAsync(

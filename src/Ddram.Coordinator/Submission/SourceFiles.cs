@@ -37,7 +37,7 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
     public void Note(Source source, IEnumerable<string> notes) => _notes.AddRange(notes.Select(source.About));
 
     /// <exception cref="InputException">The file cannot be had, or the reader refuses it.</exception>
-    public async Task<(StoredFile File, T Content)> ReadAsync<T>(Source source, Func<Stream, T> read)
+    public virtual async Task<(StoredFile File, T Content)> ReadAsync<T>(Source source, Func<Stream, T> read)
     {
         try
         {

@@ -1,7 +1,7 @@
 // The form that sends a new job.
 import { post } from './api.js';
 import { announce, setText } from './dom.js';
-import { chosenFiles } from './uploads.js';
+import { chosenFiles, forgetFiles } from './uploads.js';
 
 const EXAMPLE = `name: first-try
 model: builtin:fashion
@@ -17,13 +17,17 @@ chunkSize: 64
 const DRAFT_KEY = 'ddram-draft';
 const LARGEST_JOB_FILE = 4 << 20;
 
-// Of the job file that was last opened. A job with no name of its own is named for it.
+// Of the job file that the text was opened from, until that job is accepted. A job with no name is named for it.
 let fileName;
 
 export function showSubmit(parts, signal) {
   const uploadFiles = chosenFiles(parts);
   parts.text.value = sessionStorage.getItem(DRAFT_KEY) ?? EXAMPLE;
   parts.text.oninput = () => saveDraft(parts);
+  parts.text.onbeforeinput = () => {
+    // Text that replaces the whole of the file's is another job.
+    if (parts.text.selectionEnd - parts.text.selectionStart === parts.text.value.length) fileName = undefined;
+  };
   parts.jobFile.onchange = () => openJobFile(parts);
   parts.form.onsubmit = async event => {
     event.preventDefault();
@@ -37,6 +41,8 @@ export function showSubmit(parts, signal) {
     try {
       const files = await uploadFiles();
       const job = await post('jobs', { text: parts.text.value, fileName, files });
+      fileName = undefined;
+      forgetFiles();
       if (!signal.aborted) location.hash = `#/jobs/${job.id}`;
     } catch (error) {
       showMistake(parts, error.message);

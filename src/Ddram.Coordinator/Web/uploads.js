@@ -1,10 +1,15 @@
 // The files that go with a new job.
 import { post, send } from './api.js';
 import { list, setText } from './dom.js';
-import { zipOf } from './zip.js';
+import { shownFiles, zipOf } from './zip.js';
 
-// By name. They outlive the form with their hashes, so that mending the job's text does not upload them again.
+// By name. They keep their hashes until their job is accepted, so that mending its text does not upload them again.
 const chosen = new Map();
+
+/** For when a job has been accepted. The next starts with no files, so that its patterns find only its own. */
+export function forgetFiles() {
+  chosen.clear();
+}
 
 /** Wires up the list of files. Returns a function that uploads them, and gives each one's hash by its name. */
 export function chosenFiles(parts) {
@@ -54,16 +59,29 @@ async function upload(entry, onChange) {
   };
   entry.upload = new AbortController();
   try {
+    await requireUnchanged(entry);
     if (entry.sha256 && await isStored(entry.sha256)) return;
     entry.sha256 = null;
     entry.file ??= await zipOf(entry.name, entry.folder, onProgress, entry.upload.signal);
     const stored = await post('files', entry.file, { onProgress, signal: entry.upload.signal });
     entry.sha256 = stored.sha256;
   } catch (error) {
+    entry.sha256 = null;
     const cause = entry.upload.signal.aborted ? 'You removed it.' : error.message;
     throw new Error(`${entry.name} was not uploaded. ${cause}`);
   } finally {
     onProgress(null);
+  }
+}
+
+/** A page cannot read the new content of a file that has changed since it was chosen: the browser refuses to read. */
+async function requireUnchanged(entry) {
+  for (const file of entry.folder ? shownFiles(entry.folder) : [entry.file]) {
+    try {
+      await file.slice(0, 1).arrayBuffer();
+    } catch {
+      throw new Error(`${file.webkitRelativePath || 'It'} has changed or moved since you chose it. Choose it again.`);
+    }
   }
 }
 

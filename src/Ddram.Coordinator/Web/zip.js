@@ -12,8 +12,10 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, value) => {
 });
 
 /** `files` come from an input with webkitdirectory. Hidden files and folders, such as .git, are left out. */
+export const shownFiles = files => files.filter(file => !file.webkitRelativePath.includes('/.'));
+
 export async function zipOf(name, files, onProgress, signal) {
-  const shown = files.filter(file => !file.webkitRelativePath.includes('/.'));
+  const shown = shownFiles(files);
   shown.sort((first, second) => (first.webkitRelativePath < second.webkitRelativePath ? -1 : 1));
   const total = shown.reduce((sum, file) => sum + file.size, 0);
   let read = 0;

@@ -101,6 +101,9 @@ internal sealed class ModelPackage
         };
     }
 
+    /// <summary>Opens one of <see cref="Files"/>.</summary>
+    public Stream Open(string name) => _folder.Open(name);
+
     public void WriteTo(Stream target)
     {
         using var zip = new ZipArchive(target, ZipArchiveMode.Create, leaveOpen: true);

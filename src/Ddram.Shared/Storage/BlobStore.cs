@@ -4,6 +4,7 @@ using Azure.Identity;
 using Azure.Storage;
 using Azure.Storage.Blobs;
 using Azure.Storage.Blobs.Models;
+using Ddram.Jobs;
 using Ddram.Shared.Hosting;
 using Polly;
 using Polly.Retry;
@@ -217,7 +218,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             throw new IOException(
                 error is RequestFailedException { Status: > 0 } refusal
                     ? $"The blob store answered {refusal.Status} {refusal.ErrorCode}.{Advice(refusal)}"
-                    : $"The blob store cannot be reached: {error.Message.Split('\n')[0].Trim()}"
+                    : $"The blob store cannot be reached: {ErrorText.WithCauses(error)}"
             );
         }
     }

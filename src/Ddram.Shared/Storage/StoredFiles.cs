@@ -45,6 +45,12 @@ internal sealed class StoredFiles(IStore store, Reservations reservations)
         return hash;
     }
 
+    /// <summary>Opens the file without reading it through, so damage may go unseen.</summary>
+    /// <exception cref="InvalidDataException">It is missing.</exception>
+    public async Task<Stream> OpenUncheckedAsync(StoredFile file, CancellationToken cancellation) =>
+        await store.OpenAsync(Keys.File(file.Sha256), fresh: false, cancellation)
+        ?? await OpenAsync(file, cancellation);
+
     /// <summary>Opens the file, having checked its hash.</summary>
     /// <exception cref="InvalidDataException">It is missing or damaged.</exception>
     public async Task<Stream> OpenAsync(StoredFile file, CancellationToken cancellation)

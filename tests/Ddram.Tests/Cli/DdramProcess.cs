@@ -8,6 +8,20 @@ internal sealed class DdramProcess : IDisposable
     /// <summary>Its cache, inside its working directory, so that no test touches the user's own.</summary>
     public const string Cache = ".cache";
 
+    public const string HubHome = ".huggingface";
+
+    private static readonly string[] HubVariables =
+    [
+        "HF_TOKEN",
+        "HUGGING_FACE_HUB_TOKEN",
+        "HF_TOKEN_PATH",
+        "HF_HUB_DISABLE_IMPLICIT_TOKEN",
+        "HF_HUB_CACHE",
+        "HUGGINGFACE_HUB_CACHE",
+        "HF_HUB_OFFLINE",
+        "TRANSFORMERS_OFFLINE",
+    ];
+
     private readonly ChildProcess _child;
 
     /// <param name="folder">The working directory.</param>
@@ -31,6 +45,14 @@ internal sealed class DdramProcess : IDisposable
         ];
         var variables = environment?.ToDictionary(variable => variable.Key, string? (variable) => variable.Value) ?? [];
         variables.TryAdd("Ddram__CacheFolder", Path.Combine(folder, Cache));
+
+        // Nor may it see the user's own token, cache or settings for Hugging Face.
+        variables.TryAdd("HF_HOME", Path.Combine(folder, HubHome));
+        foreach (var name in HubVariables)
+        {
+            variables.TryAdd(name, null);
+        }
+
         _child = new ChildProcess(command[0], command[1..], variables, folder);
     }
 

@@ -50,7 +50,7 @@ public sealed class DownloaderTests : IDisposable
         Expect(new(Status: 503), new(CutAfter: 1_000), new(CutAfter: 500));
 
         Assert.Equal(Content, await GetAsync(Plain));
-        Assert.Equal([null, null, "bytes=1000-", "bytes=1500-"], _server.Ranges);
+        Assert.Equal([null, null, "bytes=1000-2999", "bytes=1500-2999"], _server.Ranges);
     }
 
     [Fact]
@@ -70,12 +70,14 @@ public sealed class DownloaderTests : IDisposable
     }
 
     [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task A_file_that_changes_in_mid_transfer_is_never_spliced(bool hasTag)
+    [InlineData(true, false)]
+    [InlineData(true, true)]
+    [InlineData(false, false)]
+    public async Task A_file_that_changes_in_mid_transfer_is_never_spliced(bool hasTag, bool ignoresIfRange)
     {
         byte[] changed = [.. Enumerable.Reverse(Content)];
         _server.SendsTag = hasTag;
+        _server.IgnoresIfRange = ignoresIfRange;
         Expect(new FileServer.Fault(CutAfter: 1_000, ThenBecomes: changed));
 
         Assert.Equal(changed, await GetAsync(Plain));
@@ -91,7 +93,7 @@ public sealed class DownloaderTests : IDisposable
         Assert.Contains(cause, await RefusalAsync(Published));
         Assert.False(File.Exists(Downloader.PathOf(Published)));
         Assert.Equal(Content, await GetAsync(Published));
-        Assert.Equal([null, "bytes=1000-", "bytes=1000-"], _server.Ranges);
+        Assert.Equal([null, "bytes=1000-2999", "bytes=1000-2999"], _server.Ranges);
     }
 
     [Fact]

@@ -26,6 +26,11 @@ internal sealed class FileServer : IDisposable
 
     public bool SendsTag { get; set; } = true;
 
+    /// <summary>As Azure does for an anonymous request: it sends the whole file unless the range has an end.</summary>
+    public bool IgnoresOpenRanges { get; set; }
+
+    public bool IgnoresIfRange { get; set; }
+
     /// <summary>What happens to the next requests. With none left, they are served well.</summary>
     public ConcurrentQueue<Fault> Faults { get; } = [];
 
@@ -51,7 +56,9 @@ internal sealed class FileServer : IDisposable
             }
 
             Requests.Enqueue(headers);
-            await reader.BaseStream.WriteAsync(Answer(headers, Faults.TryDequeue(out var fault) ? fault : new Fault()));
+            var fault = Faults.TryDequeue(out var next) ? next : new Fault();
+            await Task.Delay(fault.Delay);
+            await reader.BaseStream.WriteAsync(Answer(headers, fault));
         }
     }
 
@@ -61,11 +68,13 @@ internal sealed class FileServer : IDisposable
         var from =
             fault.Status is null
             && headers.TryGetValue("Range", out var range)
-            && headers.GetValueOrDefault("If-Range", tag) == tag
-                ? int.Parse(range["bytes=".Length..^1], CultureInfo.InvariantCulture)
+            && !(IgnoresOpenRanges && range.EndsWith('-'))
+            && (IgnoresIfRange || headers.GetValueOrDefault("If-Range", tag) == tag)
+                ? int.Parse(range.Split('=', '-')[1], CultureInfo.InvariantCulture)
                 : 0;
         var head =
             $"HTTP/1.1 {fault.Status ?? (from > 0 ? 206 : 200)} Answer\r\nConnection: close\r\nContent-Type: {fault.Type}\r\nContent-Length: {Content.Length - from}\r\n"
+            + (fault.Header is null ? "" : $"{fault.Header}\r\n")
             + (SendsTag ? $"ETag: {tag}\r\n" : "")
             + (from > 0 ? $"Content-Range: bytes {from}-{Content.Length - 1}/{Content.Length}\r\n" : "");
         byte[] answer = [.. Encoding.ASCII.GetBytes(head + "\r\n"), .. Content.Skip(from).Take(fault.CutAfter)];
@@ -77,6 +86,8 @@ internal sealed class FileServer : IDisposable
         int? Status = null,
         int CutAfter = int.MaxValue,
         string Type = "application/octet-stream",
-        byte[]? ThenBecomes = null
+        byte[]? ThenBecomes = null,
+        string? Header = null,
+        TimeSpan Delay = default
     );
 }

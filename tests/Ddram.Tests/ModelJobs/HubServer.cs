@@ -12,6 +12,8 @@ namespace Ddram.Tests.ModelJobs;
 /// </summary>
 internal sealed class HubServer : IAsyncDisposable
 {
+    public const string Commit = "0123456789abcdef0123456789abcdef01234567";
+
     private readonly string _root;
     private readonly WebApplication _app;
 
@@ -22,7 +24,7 @@ internal sealed class HubServer : IAsyncDisposable
         builder.Logging.ClearProviders();
         builder.WebHost.UseUrls("http://127.0.0.1:0", "http://127.0.0.1:0");
         _app = builder.Build();
-        _app.MapGet("/us/{repository}/resolve/{revision}/{**path}", Resolve);
+        _app.MapMethods("/us/{repository}/resolve/{revision}/{**path}", ["GET", "HEAD"], Resolve);
         _app.MapGet("/cache/{**path}", (string path, HttpRequest request) =>
             IsAllowed(request) ? Send(path) : Results.Unauthorized()
         );
@@ -38,7 +40,7 @@ internal sealed class HubServer : IAsyncDisposable
     /// <summary>If it is set, every repository is private.</summary>
     public string? Token { get; set; }
 
-    /// <summary>Each file that was asked for, as REVISION/PATH.</summary>
+    /// <summary>Each file that was to be downloaded, as REVISION/PATH.</summary>
     public ConcurrentQueue<string> Asked { get; } = [];
 
     /// <summary>That header of each request to the other server.</summary>
@@ -55,19 +57,45 @@ internal sealed class HubServer : IAsyncDisposable
 
     private IResult Resolve(string repository, string revision, string path, HttpRequest request)
     {
-        Asked.Enqueue($"{revision}/{path}");
+        if (HttpMethods.IsGet(request.Method))
+        {
+            Asked.Enqueue($"{revision}/{path}");
+        }
+
         if (!IsAllowed(request))
         {
             return Results.Unauthorized();
         }
 
+        if (repository == "gated")
+        {
+            return Refuse(StatusCodes.Status403Forbidden, "GatedRepo");
+        }
+
+        if (!Directory.Exists(Path.Combine(_root, repository)))
+        {
+            return Refuse(StatusCodes.Status404NotFound, "RepoNotFound");
+        }
+
+        if (revision is not ("main" or "fp16" or Commit))
+        {
+            return Refuse(StatusCodes.Status404NotFound, "RevisionNotFound");
+        }
+
+        request.HttpContext.Response.Headers["X-Repo-Commit"] = Commit;
         if (!File.Exists(Path.Combine(_root, repository, path)))
         {
-            return Results.NotFound();
+            return Refuse(StatusCodes.Status404NotFound, "EntryNotFound");
         }
 
         var place = Path.GetExtension(path) == ".json" ? "/cache" : $"{_app.Urls.Last()}/storage";
         return Results.Redirect($"{place}/{repository}/{path}");
+
+        IResult Refuse(int status, string code)
+        {
+            request.HttpContext.Response.Headers["X-Error-Code"] = code;
+            return Results.StatusCode(status);
+        }
     }
 
     private bool IsAllowed(HttpRequest request) => Token is null || request.Headers.Authorization == $"Bearer {Token}";

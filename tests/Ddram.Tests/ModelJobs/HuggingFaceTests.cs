@@ -1,4 +1,5 @@
 using Ddram.Cli.Files;
+using Ddram.Cli.Files.Hub;
 using Ddram.Jobs.JobFiles;
 using Ddram.Models.Folders;
 using Ddram.Models.Onnx;
@@ -32,10 +33,10 @@ public sealed class HuggingFaceTests : IDisposable
     [InlineData("https://mirror.invalid/hub/a/b", "a/b/resolve/main/", "b")]
     public void The_address_of_a_page_becomes_that_of_its_files(string page, string files, string name)
     {
-        var download = new HuggingFace("https://mirror.invalid/hub", "secret").Locate(new Uri(page), name);
+        var download = new HuggingFace(new("https://mirror.invalid/hub", "secret")).Locate(new Uri(page), name);
 
         Assert.Equal($"https://mirror.invalid/hub/{files}", download?.Url.AbsoluteUri);
-        Assert.Equal((files.EndsWith('/'), "secret"), (download?.IsFolder, download?.Token));
+        Assert.Equal((files.EndsWith('/'), "secret"), (download?.IsFolder, download?.Hub?.Settings.Token));
         Assert.Equal(name, new Source("model", page, Line: 1).Name);
     }
 
@@ -44,7 +45,7 @@ public sealed class HuggingFaceTests : IDisposable
     [InlineData("https://mirror.invalid/elsewhere/a/b")]
     [InlineData("http://mirror.invalid/hub/a/b")]
     public void Any_other_address_gets_no_token(string url) =>
-        Assert.Null(new HuggingFace("https://mirror.invalid/hub", "secret").Locate(new Uri(url), "b"));
+        Assert.Null(new HuggingFace(new("https://mirror.invalid/hub", "secret")).Locate(new Uri(url), "b"));
 
     [Theory]
     [InlineData("pipeline", false)]
@@ -86,7 +87,7 @@ public sealed class HuggingFaceTests : IDisposable
         await using var hub = await HubServer.StartAsync(_folder["hub"]);
 
         Assert.Contains("text-conditioned", await RefusalAsync(hub, "us/sd/tree/fp16", token: null));
-        Assert.Equal(["fp16/model_index.json"], hub.Asked);
+        Assert.Equal([$"{HubServer.Commit}/model_index.json"], hub.Asked);
     }
 
     [Fact]
@@ -129,12 +130,86 @@ public sealed class HuggingFaceTests : IDisposable
         Assert.DoesNotContain("secret", ddram.Error + ddram.Output);
     }
 
+    [Theory]
+    [InlineData("us/mistyped", "there is no repository us/mistyped")]
+    [InlineData("us/flat/tree/v9", "has no branch, tag or commit 'v9'")]
+    [InlineData("us/gated", "is gated. Accept its terms")]
+    public async Task The_hubs_own_reason_for_a_refusal_is_given(string page, string reason)
+    {
+        await using var hub = await HubServer.StartAsync(Repository.Data("diffusers"));
+
+        Assert.Contains(reason, await ImportAsync(hub, page, exitCode: 2));
+    }
+
+    [Fact]
+    public async Task The_token_of_a_login_is_used_and_every_file_comes_from_one_commit()
+    {
+        await using var hub = await HubServer.StartAsync(Repository.Data("diffusers"));
+        hub.Token = "secret";
+        _folder.Write($"{DdramProcess.HubHome}/token", "secret\n");
+
+        await ImportAsync(hub, "us/pipeline", exitCode: 0);
+
+        Assert.Equal([HubServer.Commit], hub.Asked.Select(file => file.Split('/')[0]).Distinct());
+    }
+
+    [Fact]
+    public async Task A_file_that_pythons_library_has_cached_at_this_commit_is_not_downloaded()
+    {
+        await using var hub = await HubServer.StartAsync(Repository.Data("diffusers"));
+        CacheAsPythonDoes("pipeline", HubServer.Commit);
+        CacheAsPythonDoes("flat", commit: new string('a', 40));
+
+        await ImportAsync(hub, "us/pipeline", exitCode: 0);
+        Assert.Empty(hub.StorageAuthorizations);
+
+        await ImportAsync(hub, "us/flat", exitCode: 0);
+        Assert.NotEmpty(hub.StorageAuthorizations);
+    }
+
+    [Fact]
+    public async Task Offline_only_pythons_cache_is_used()
+    {
+        await using var hub = await HubServer.StartAsync(Repository.Data("diffusers"));
+        CacheAsPythonDoes("pipeline", HubServer.Commit);
+
+        // The hub would refuse any request.
+        hub.Token = "secret";
+
+        Assert.Contains("models--us--pipeline", await ImportAsync(hub, "us/pipeline", exitCode: 0, offline: "yes"));
+        Assert.Contains("HF_HUB_OFFLINE is set", await ImportAsync(hub, "us/flat", exitCode: 2, offline: "1"));
+        Assert.Empty(hub.Asked);
+    }
+
+    private void CacheAsPythonDoes(string name, string commit)
+    {
+        var repository = $"{DdramProcess.HubHome}/hub/models--us--{name}";
+        _folder.Write($"{repository}/refs/main", commit);
+        ModelJobUser.Copy(_folder, $"diffusers/{name}", $"{repository}/snapshots/{commit}");
+    }
+
+    /// <returns>Standard error.</returns>
+    private async Task<string> ImportAsync(HubServer hub, string page, int exitCode, string offline = "0")
+    {
+        var variables = new Dictionary<string, string> { ["HF_ENDPOINT"] = hub.Url, ["HF_HUB_OFFLINE"] = offline };
+        using var ddram = new DdramProcess(
+            _folder.Root,
+            ["import", $"{hub.Url}/{page}", "--out", "out.onnx"],
+            variables
+        );
+        await ddram.ExitsWithAsync(exitCode);
+        return ddram.Error;
+    }
+
     private static ModelPart PartFor(bool isDecoder) => isDecoder ? ModelPart.Decoder : ModelPart.Network;
 
     private Task<string> GetAsync(HubServer hub, string page, string? token = null, bool isDecoder = false)
     {
         var url = $"{hub.Url}/{page}";
-        var download = new HuggingFace(hub.Url, token).Locate(new Uri(url), new Source("model", url, Line: 1).Name);
+        var download = new HuggingFace(new(hub.Url, token)).Locate(
+            new Uri(url),
+            new Source("model", url, Line: 1).Name
+        );
         var downloader = new ModelDownloader(new Downloader(_folder["cache"], TimeSpan.Zero));
         return downloader.GetAsync(download!, PartFor(isDecoder), TestContext.Current.CancellationToken);
     }

@@ -181,6 +181,55 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await Expect(visit.Page.GetByAltText("The first samples of")).ToHaveCountAsync(2);
     }
 
+    [Theory]
+    [InlineData("Files that the job names", "chosen/mixture.json")]
+    [InlineData("A folder that the job names", "chosen")]
+    public async Task A_file_that_has_changed_since_its_upload_must_be_chosen_again(string picker, string path)
+    {
+        Folder.Write("chosen/mixture.json", TestModels.Mixture);
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+        var mistake = visit.Page.Locator("#job-mistake");
+        await visit.Link("New job").ClickAsync();
+        await visit.Page.GetByLabel(picker).SetInputFilesAsync(Folder[path]);
+        await visit.Text.FillAsync("{model: mixture.json, seeds: 0-9, chunksiz: 4}");
+        await visit.Button("Submit").ClickAsync();
+        await Expect(mistake).ToContainTextAsync("chunkSize");
+
+        Folder.Write("chosen/mixture.json", $"{TestModels.Mixture} ");
+        File.SetLastWriteTimeUtc(Folder["chosen/mixture.json"], DateTime.UtcNow.AddMinutes(1));
+        await visit.Button("Submit").ClickAsync();
+        await Expect(mistake).ToContainTextAsync("has changed or moved since you chose it");
+
+        await visit.Page.GetByLabel(picker).SetInputFilesAsync(Folder[path]);
+        await visit.Button("Submit").ClickAsync();
+        await Expect(mistake).ToContainTextAsync("chunkSize");
+        Assert.Equal(2, visit.Requests.Count(address => address.EndsWith("/files", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_new_job_takes_neither_the_files_nor_the_name_of_the_one_before()
+    {
+        const string Job = "{model: runs/*.onnx, seeds: 0-3, sampler: {solver: euler, steps: 2}}";
+        Folder.Write("earlier.yaml", Job);
+        Folder.Write("later.onnx", TestModels.Gaussian(3, 2, 2));
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+        var heading = visit.Page.GetByRole(AriaRole.Heading, new() { Level = 1 });
+        await visit.Link("New job").ClickAsync();
+        await visit.Page.GetByLabel("Open a job file").SetInputFilesAsync(Folder["earlier.yaml"]);
+        await Expect(visit.Text).ToHaveValueAsync(Job);
+        await visit.Page.GetByLabel("Files that the job names").SetInputFilesAsync(Folder["images.onnx"]);
+        await visit.Button("Submit").ClickAsync();
+        await Expect(heading).ToHaveTextAsync("earlier");
+
+        await visit.Link("New job").ClickAsync();
+        await visit.Page.GetByLabel("Files that the job names").SetInputFilesAsync(Folder["later.onnx"]);
+        await visit.Button("Submit").ClickAsync();
+
+        await Expect(visit.State).ToHaveTextAsync("done");
+        await Expect(visit.Page.GetByAltText("The first samples of")).ToHaveCountAsync(1);
+        await Expect(heading).Not.ToHaveTextAsync("earlier");
+    }
+
     [Fact]
     public async Task On_a_phone_a_failure_shows_its_cause_and_a_name_with_markup_stays_text()
     {

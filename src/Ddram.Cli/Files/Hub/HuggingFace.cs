@@ -1,23 +1,19 @@
 using System.Text.RegularExpressions;
 
-namespace Ddram.Cli.Files;
+namespace Ddram.Cli.Files.Hub;
 
 /// <summary>Turns the address of a page on Hugging Face into that of its files.</summary>
-/// <param name="endpoint">The server to ask in place of the website, as <c>HF_ENDPOINT</c> names it.</param>
-/// <param name="token">For private and gated repositories, as <c>HF_TOKEN</c> gives it.</param>
-internal sealed partial class HuggingFace(string? endpoint, string? token)
+internal sealed partial class HuggingFace(HubSettings settings)
 {
     public const string Website = "https://huggingface.co/";
 
     private static readonly string[] Hosts = ["huggingface.co", "www.huggingface.co", "hf.co"];
 
-    public static HuggingFace FromEnvironment() => new(Variable("HF_ENDPOINT"), Variable("HF_TOKEN"));
-
     /// <summary>Whether a path could be meant as Python's libraries take it, as in google/ddpm-cifar10-32.</summary>
     public static bool LooksLikeRepository(string text) => RepositoryName().IsMatch(text);
 
     /// <summary>Null for a URL that is not of a repository, or of a file or folder in one.</summary>
-    /// <exception cref="InvalidDataException">One of the two variables cannot be used.</exception>
+    /// <exception cref="InvalidDataException">The token or the endpoint cannot be used.</exception>
     public Download? Locate(Uri url, string name)
     {
         if (PathOnHub(url) is not { } path || Page().Match(path) is not { Success: true } page)
@@ -25,36 +21,31 @@ internal sealed partial class HuggingFace(string? endpoint, string? token)
             return null;
         }
 
-        if (token?.Any(letter => letter is < '!' or > '~') == true)
+        if (settings.Token?.Any(letter => letter is < '!' or > '~') == true)
         {
-            throw new InvalidDataException("HF_TOKEN holds a character that no token has. Copy the token again.");
+            throw new InvalidDataException(
+                "The token in HF_TOKEN, or else that of 'hf auth login', holds a character that no token has. Copy it again."
+            );
         }
 
         var revision = page.Groups["revision"].Success ? page.Groups["revision"].Value : "main";
         var inside = page.Groups["inside"].Value;
         var isFolder = page.Groups["view"].Value is "" or "tree" || inside.Length == 0 || inside.EndsWith('/');
-        var files = $"{page.Groups["repository"]}/resolve/{revision}/{inside}";
-        var address = isFolder ? $"{files.TrimEnd('/')}/" : files + url.Query;
         var server = new UriBuilder(Server());
         if (url.UserInfo.Length > 0)
         {
             (server.UserName, server.Password) = (new UriBuilder(url).UserName, new UriBuilder(url).Password);
         }
 
-        return new Download(new Uri(server.Uri, address), name)
-        {
-            IsFolder = isFolder,
-            IsOnHub = true,
-            Token = token,
-        };
+        var hub = new HubRevision(settings, server.Uri, page.Groups["repository"].Value, revision);
+        var file = hub.Files.AbsoluteUri + inside;
+        var address = isFolder ? $"{file.TrimEnd('/')}/" : file + url.Query;
+        return new Download(new Uri(address), name) { IsFolder = isFolder, Hub = hub };
     }
-
-    private static string? Variable(string name) =>
-        Environment.GetEnvironmentVariable(name)?.Trim() is { Length: > 0 } value ? value : null;
 
     private Uri Server()
     {
-        var address = $"{(endpoint ?? Website).TrimEnd('/')}/";
+        var address = $"{(settings.Endpoint ?? Website).TrimEnd('/')}/";
         if (!Uri.TryCreate(address, UriKind.Absolute, out var server) || server.Scheme is not ("http" or "https"))
         {
             throw new InvalidDataException("HF_ENDPOINT must be a URL, as in https://mirror.example.com.");
@@ -72,8 +63,8 @@ internal sealed partial class HuggingFace(string? endpoint, string? token)
 
         // A mistake in HF_ENDPOINT is no reason to refuse a download from elsewhere.
         var isOnEndpoint =
-            Uri.TryCreate($"{endpoint?.TrimEnd('/')}/", UriKind.Absolute, out var server)
-            && Transfer.IsSameServer(server, url)
+            Uri.TryCreate($"{settings.Endpoint?.TrimEnd('/')}/", UriKind.Absolute, out var server)
+            && DownloadRequest.IsSameServer(server, url)
             && url.AbsolutePath.StartsWith(server.AbsolutePath, StringComparison.Ordinal);
         return isOnEndpoint ? url.AbsolutePath[Server().AbsolutePath.Length..] : null;
     }
