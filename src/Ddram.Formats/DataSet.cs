@@ -63,15 +63,16 @@ internal sealed class DataSet : IDisposable
     }
 
     /// <inheritdoc cref="StatisticsFile.ReadAll"/>
-    public List<StatisticsFile> ReadAllStatistics() => _named is null ? [] : StatisticsFile.ReadAll(_named);
+    public List<StatisticsFile> ReadAllStatistics(Side side) =>
+        _named is null ? [] : StatisticsFile.ReadAll(_named, side);
 
     /// <summary>Null where it has none.</summary>
     /// <param name="width">
     /// The extractor's, which picks among the entries of a file that has several. If none fits, the first is given.
     /// </param>
-    public StatisticsFile? ReadStatistics(int? width = null)
+    public StatisticsFile? ReadStatistics(int? width = null, Side side = Side.Reference)
     {
-        var entries = ReadAllStatistics();
+        var entries = ReadAllStatistics(side);
         return entries.Find(entry => entry.Mean.Length == width) ?? entries.FirstOrDefault();
     }
 

@@ -1,11 +1,13 @@
 using Ddram.Formats.Arrays;
+using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
 
 namespace Ddram.Formats;
 
 /// <summary>
-/// The mean and covariance of features, as EDM, EDM2, ADM, pytorch-fid and clean-fid save them. Our own files add the
-/// count, the extractor's hash and the resizing.
+/// The mean and covariance of features, as other tools save them: under any of <see cref="StatisticsKeys"/>, as
+/// <see cref="FeatureSums"/>, or in EDM2's pickle. Our own files add the
+/// count, the extractor's hash, the resizing and the images' sizes.
 /// </summary>
 internal sealed record StatisticsFile(
     double[] Mean,
@@ -19,46 +21,65 @@ internal sealed record StatisticsFile(
     // Room for a mean, a count or a hash, and for any array's header.
     private const long SmallArrayBytes = 1 << 20;
 
-    private static readonly Keys[] PlainKeys = [new("mu", "sigma"), new("mean", "cov")];
-    private static readonly Keys SpatialKeys = new("mu_s", "sigma_s");
+    private const string SizesKey = "image_sizes";
+
     private static readonly string[] Edm2Entries = ["fid", "fd_dinov2"];
 
     /// <summary>How the images were resized for Inception, if the file says.</summary>
     public string? Resize { get; init; }
 
+    /// <summary>The sizes that the images had before any resizing, if the file says.</summary>
+    public ImageSizes? Sizes { get; init; }
+
+    /// <summary>The keys that it was read from. Null for the plain ones, which need no mention.</summary>
+    public StatisticsKeys? UnusualKeys { get; init; }
+
     /// <summary>Whether the arrays hold statistics. Nothing is read.</summary>
     public static bool IsIn(INamedArrays arrays) =>
-        PlainKeys.Any(keys => keys.AreIn(arrays)) || Edm2EntriesIn(arrays).Count > 0;
+        StatisticsKeys.In(arrays).Count > 0 || Edm2EntriesIn(arrays).Count > 0 || FeatureSums.In(arrays).Count > 0;
 
     /// <summary>Whether the arrays hold the statistics of sFID's spatial features.</summary>
-    public static bool SpatialIsIn(INamedArrays arrays) => SpatialKeys.AreIn(arrays);
+    public static bool SpatialIsIn(INamedArrays arrays) => StatisticsKeys.Spatial.AreIn(arrays);
 
     /// <summary>One entry or none, except that EDM2's file has one for each extractor.</summary>
     /// <exception cref="InvalidDataException">They are misshapen, too large or not finite.</exception>
-    public static List<StatisticsFile> ReadAll(INamedArrays arrays)
+    public static List<StatisticsFile> ReadAll(INamedArrays arrays, Side side)
     {
-        if (Array.Find(PlainKeys, keys => keys.AreIn(arrays)) is { } found)
+        if (StatisticsKeys.For(side, arrays) is { } found)
         {
             var file = Read(arrays, found) with
             {
                 Count = CountIn(arrays, "count"),
                 ExtractorSha256 = TextIn(arrays, "extractor_sha256"),
                 Resize = TextIn(arrays, "resize"),
+                Sizes = SizesIn(arrays),
+                UnusualKeys = found.ArePlain ? null : found,
             };
             return [file];
         }
 
+        if (FeatureSums.In(arrays) is { Count: > 0 } all)
+        {
+            var sums = FeatureSums.Choose(all, side);
+            var file = Read(sums.Arrays, sums.Sums) with { Count = sums.ReadCount(), UnusualKeys = sums.Sums };
+            FeatureSums.Centre(file.Mean, file.Covariance, sums.ReadCount());
+            return [file];
+        }
+
         return Edm2EntriesIn(arrays)
-            .ConvertAll(entry => Read(entry, PlainKeys[0]) with { Count = CountIn(arrays, "num_images") });
+            .ConvertAll(entry => Read(entry, StatisticsKeys.Usual) with { Count = CountIn(arrays, "num_images") });
     }
 
-    /// <summary>Whether a key is one that holds a covariance.</summary>
-    public static bool IsCovarianceKey(string name) =>
-        PlainKeys.Append(SpatialKeys).Any(keys => keys.Covariance == name);
+    /// <summary>Null unless the key holds one number.</summary>
+    public static long? CountIn(INamedArrays arrays, string name) =>
+        arrays.Find(name, SmallArrayBytes) is { Type: [_, 'i' or 'u' or 'f', ..] } number
+        && number.ToDoubles() is [var count]
+            ? (long)count
+            : null;
 
     /// <summary>Null where the arrays hold no statistics of spatial features.</summary>
     public static StatisticsFile? ReadSpatial(INamedArrays arrays) =>
-        SpatialIsIn(arrays) ? Read(arrays, SpatialKeys) : null;
+        SpatialIsIn(arrays) ? Read(arrays, StatisticsKeys.Spatial) : null;
 
     /// <summary>
     /// Whether a square matrix is symmetric with no negative variance, allowing for the rounding of float16.
@@ -90,7 +111,11 @@ internal sealed record StatisticsFile(
     /// <param name="spatial">The statistics of sFID's spatial features, to be saved beside these.</param>
     public void Write(Stream stream, StatisticsFile? spatial)
     {
-        List<(string, NumpyArray)> arrays = [.. ToArrays(PlainKeys[0]), .. spatial?.ToArrays(SpatialKeys) ?? []];
+        List<(string, NumpyArray)> arrays =
+        [
+            .. ToArrays(StatisticsKeys.Usual),
+            .. spatial?.ToArrays(StatisticsKeys.Spatial) ?? [],
+        ];
         if (Count is { } count)
         {
             arrays.Add(("count", NumpyArray.Of(count)));
@@ -106,6 +131,11 @@ internal sealed record StatisticsFile(
             arrays.Add(("resize", NumpyArray.Of(resize)));
         }
 
+        if (Sizes is { } sizes)
+        {
+            arrays.Add((SizesKey, sizes.ToArray()));
+        }
+
         Npz.Write(stream, [.. arrays]);
     }
 
@@ -116,20 +146,19 @@ internal sealed record StatisticsFile(
             .. Edm2Entries
                 .Select(name => (arrays as PickledArrays)?.Inner(name))
                 .OfType<PickledArrays>()
-                .Where(PlainKeys[0].AreIn),
+                .Where(StatisticsKeys.Usual.AreIn),
         ];
 
-    private static long? CountIn(INamedArrays arrays, string name) =>
-        arrays.Find(name, SmallArrayBytes) is { Type: [_, 'i' or 'u' or 'f', ..] } number
-        && number.ToDoubles() is [var count]
-            ? (long)count
+    private static ImageSizes? SizesIn(INamedArrays arrays) =>
+        arrays.ShapeOf(SizesKey) is [<= ImageSizes.MostSaved, ImageSizes.Columns]
+            ? ImageSizes.Of(arrays.Find(SizesKey, SmallArrayBytes))
             : null;
 
     /// <summary>Null also where another tool keeps a number under the same key.</summary>
     private static string? TextIn(INamedArrays arrays, string name) =>
         arrays.Find(name, SmallArrayBytes) is { Type: [_, 'U' or 'S', ..] } text ? text.ToText() : null;
 
-    private static StatisticsFile Read(INamedArrays arrays, Keys keys)
+    private static StatisticsFile Read(INamedArrays arrays, StatisticsKeys keys)
     {
         NumpyArray Require(string name, long maxBytes) =>
             arrays.Find(name, maxBytes) ?? throw new InvalidDataException($"its '{name}' is not an array.");
@@ -171,14 +200,9 @@ internal sealed record StatisticsFile(
         return file;
     }
 
-    private (string, NumpyArray)[] ToArrays(Keys keys) =>
+    private (string, NumpyArray)[] ToArrays(StatisticsKeys keys) =>
         [
             (keys.Mean, NumpyArray.Of(Mean, Mean.Length)),
             (keys.Covariance, NumpyArray.Of(Covariance, Mean.Length, Mean.Length)),
         ];
-
-    private sealed record Keys(string Mean, string Covariance)
-    {
-        public bool AreIn(INamedArrays arrays) => arrays.Names.Contains(Mean) && arrays.Names.Contains(Covariance);
-    }
 }

@@ -39,8 +39,8 @@ internal sealed class FidOptions
         {
             Description =
                 "How Inception resizes: tensorflow (the default) as ADM, EDM and torch-fidelity do, "
-                + "pytorch as pytorch-fid does, or clean as clean-fid does.",
-            HelpName = "tensorflow|pytorch|clean",
+                + "pytorch as pytorch-fid does, clean as clean-fid does, or torchmetrics.",
+            HelpName = "tensorflow|pytorch|clean|torchmetrics",
         };
 
     public Option<string> Range { get; } =

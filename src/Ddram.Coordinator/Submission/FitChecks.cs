@@ -40,7 +40,7 @@ internal static class FitChecks
         {
             yield return $"it does not say how its images were resized, and is taken to be '{resize.Name()}'. Match "
                 + "the tool that made it with --resize ('resize' in a job): tensorflow for ADM, EDM and "
-                + "torch-fidelity, pytorch for pytorch-fid, or clean for clean-fid.";
+                + "torch-fidelity, pytorch for pytorch-fid, clean for clean-fid, or torchmetrics.";
         }
     }
 

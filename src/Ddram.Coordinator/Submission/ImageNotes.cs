@@ -25,17 +25,29 @@ internal static partial class ImageNotes
     /// <summary>For a reference. An extractor sees how sharp an image is, whatever size it brings it to.</summary>
     public static IEnumerable<string> OnSize(ScoredSamples run, InspectedSet reference)
     {
-        if (run.ImageShape is not { } made || reference.ImageShape is not { } real)
+        if (SizesOf(run) is not { } made || reference.Sizes is not { } real)
         {
             yield break;
         }
 
-        if (made.Width != real.Width || made.Height != real.Height)
+        var areAlike = real.AreMixed || made.AreMixed ? real.AreThoseOf(made) : real.Commonest == made.Commonest;
+        if (!areAlike)
         {
-            yield return $"its first image is {real.Width} x {real.Height}, and the first that is scored against it is "
-                + $"{made.Width} x {made.Height}. A difference in size adds to the distance.";
+            yield return $"its images are {real}, and those that are scored against it are {made}. "
+                + "A difference in size adds to the distance.";
         }
     }
+
+    private static ImageSizes? SizesOf(ScoredSamples samples) =>
+        samples switch
+        {
+            InspectedSet set => set.Sizes,
+            ModelSamples { ImageShape: { } shape } model => ImageSizes.Of(
+                new ImageSize(shape.Width, shape.Height),
+                model.Seeds
+            ),
+            _ => null,
+        };
 
     // Ddram and EDM save a thousand images to a folder, under names such as 001000.
     [GeneratedRegex(@"(^|[/\\])[0-9]{5,}$")]

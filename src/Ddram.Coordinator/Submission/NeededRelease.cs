@@ -1,3 +1,4 @@
+using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Sampling;
 using Ddram.Sampling.Processes;
@@ -18,7 +19,8 @@ internal static class NeededRelease
         var ofPrecision = job.Precision == "tf32" ? Releases.Second : null;
         var ofSamplers = job.Runs.Where(run => run.Images is null).Select(run => Of(run.Sampler));
         var ofMetrics = job.Metrics.Any(metric => metric.Reference is null) ? Releases.Third : null;
-        var needed = Releases.Latest([ofFiles, ofPrecision, ofMetrics, .. ofSamplers]);
+        var ofResizing = job.Extractions.Any(each => each.Resize == Resize.Torchmetrics) ? Releases.Third : null;
+        var needed = Releases.Latest([ofFiles, ofResizing, ofPrecision, ofMetrics, .. ofSamplers]);
 
         // The release that brought a kind of job goes without saying, and stating it would change the job's id.
         var ofKind = job.Seeds is null ? Releases.Second : Releases.First;

@@ -27,6 +27,9 @@ internal sealed record InspectedSet(Source Source, GivenSet Set)
     /// <summary>Null unless it has images that are used.</summary>
     public FirstImage? First { get; init; }
 
+    /// <summary>Those of its images, or of the images that its statistics were made from. Null if that is not known.</summary>
+    public ImageSizes? Sizes { get; init; }
+
     /// <summary>Whether every image is grey. That is looked at only for <c>identity</c>.</summary>
     public bool IsKnownToBeGrey { get; init; }
 

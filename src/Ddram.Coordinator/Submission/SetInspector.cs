@@ -10,6 +10,8 @@ namespace Ddram.Coordinator.Submission;
 /// <summary>Finds out what a given set holds: images, features or statistics, and how many.</summary>
 internal sealed class SetInspector(SourceFiles sources, int chunkSize)
 {
+    private const int MostReaders = 64;
+
     // Several metrics may name one reference, and reading a large one takes minutes.
     private readonly Dictionary<(string Text, SetNeeds Needs), InspectedSet> _inspected = [];
 
@@ -39,13 +41,19 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         return Subset.Choose(needs.Subset, total);
     }
 
-    private static InspectedSet WithStatistics(InspectedSet inspected, DataSet data, SetNeeds needs)
+    private InspectedSet WithStatistics(InspectedSet inspected, DataSet data, SetNeeds needs)
     {
-        var entries = data.ReadAllStatistics();
+        var entries = data.ReadAllStatistics(needs.Side);
         var spatial = needs.Spatial ? data.ReadSpatialStatistics() : null;
         if (entries.Count == 0 && spatial is null)
         {
             return inspected;
+        }
+
+        if (entries is [{ UnusualKeys: { } keys }])
+        {
+            sources.Note(inspected.Source, [$"its statistics are taken from {keys}."]);
+            sources.Need(Releases.Third);
         }
 
         int[] widths = [.. entries.Select(entry => entry.Mean.Length)];
@@ -65,6 +73,7 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
             SpatialWidth = spatial?.Mean.Length,
             MadeWith = entries.ElementAtOrDefault(0)?.ExtractorSha256,
             MadeWithResize = entries.ElementAtOrDefault(0)?.Resize,
+            Sizes = entries.ElementAtOrDefault(0)?.Sizes ?? inspected.Sizes,
         };
     }
 
@@ -77,7 +86,7 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         }
 
         var inspected = InspectImages(source, images, needs);
-        var chunkNames = NameChunks(images, Choose(needs, images.Count));
+        var chunkNames = NameChunks(images, Choose(needs, images.Count), inspected.Sizes);
 
         // A folder has no one file to hash. It is known by its chunks' names, which cover every image that is used.
         var file = new StoredFile(source.Name, Json.Hash(chunkNames, digits: 64));
@@ -85,11 +94,15 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         return inspected with { Set = inspected.Set with { File = file, ChunkNames = chunkNames } };
     }
 
-    private string[] NameChunks(ImageSet images, int[] chosen)
+    private string[] NameChunks(ImageSet images, int[] chosen, ImageSizes? sizes)
     {
+        // Each thread holds a whole file, which may have four uncompressed channels of 16 bits.
+        var largestFile = 8 * (sizes?.MostPixels ?? 1);
+        var threads = (int)
+            Math.Clamp(DecodingMemory.Bytes / largestFile, 1, Math.Min(Environment.ProcessorCount, MostReaders));
         try
         {
-            var chunks = chosen.Chunk(chunkSize).AsParallel().AsOrdered();
+            var chunks = chosen.Chunk(chunkSize).AsParallel().AsOrdered().WithDegreeOfParallelism(threads);
             return [.. chunks.Select(chunk => GivenSet.ChunkNameOf(images, chunk))];
         }
         catch (AggregateException errors) when (errors.InnerException is InvalidDataException error)
@@ -156,19 +169,23 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         }
 
         var first = new FirstImage(images.NameOf(chosen[0]), images.Read(chosen[0], survey.Range));
+        var sizes = ImageSizes.Of(images, chosen, sources.Cancellation);
+
+        // Larger images are refused for identity later, so they need not be decoded here.
+        var mayBeFeatures = needs.Pixels && sizes?.MostPixels <= Limits.FeatureWidth;
         var inspected = InspectedSet.Of(source, SetKind.Images, chosen.Length, needs.Subset);
         return inspected with
         {
             Set = inspected.Set with { Traits = SetTraits.Of(images, survey.Range) },
             First = first,
-            IsKnownToBeGrey = needs.Pixels && AreSmallAndGrey(images, chosen, survey.Range),
+            Sizes = sizes,
+            IsKnownToBeGrey = mayBeFeatures && AreGrey(images, chosen, survey.Range),
         };
     }
 
-    /// <summary>It stops at an image that is too large for <c>identity</c>, which is refused later.</summary>
-    private bool AreSmallAndGrey(ImageSet images, int[] chosen, ValueRange? range) =>
+    private bool AreGrey(ImageSet images, int[] chosen, ValueRange? range) =>
         new PictureGroups(images, range, wantedCount: 1)
             .Read(chosen, sources.Cancellation)
             .SelectMany(group => group)
-            .All(image => image.Picture is { Channels: 1, Pixels.Length: <= Limits.FeatureWidth });
+            .All(image => image.Picture.Channels == 1);
 }

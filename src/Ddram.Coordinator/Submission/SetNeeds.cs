@@ -10,6 +10,8 @@ namespace Ddram.Coordinator.Submission;
 /// <summary>What a job wants of a given set. A file may hold more, and the rest is not read.</summary>
 internal sealed record SetNeeds
 {
+    public Side Side { get; init; } = Side.Reference;
+
     /// <summary>Whether some score takes single samples, so that statistics will not do.</summary>
     public bool Rows { get; init; }
 
@@ -56,6 +58,7 @@ internal sealed record SetNeeds
             Order = AnyNeeds(ScoreNeeds.MixedOrder),
             Range = OnlyRange(job),
             Subset = job.Subset,
+            Side = Side.Samples,
             SubsetName = job.SubsetName,
         };
 

@@ -37,7 +37,7 @@ internal static class RowKeys
     {
         var rowShape = RowShapeOf(arrays, chosen);
         var alike = arrays
-            .Names.Where(name => name != chosen && !StatisticsFile.IsCovarianceKey(name))
+            .Names.Where(name => name != chosen && !StatisticsKeys.IsPlainCovariance(name))
             .Where(name => rowShape.Length > 0 && RowShapeOf(arrays, name).SequenceEqual(rowShape))
             .Take(MaxKeysNamed + 1)
             .ToList();

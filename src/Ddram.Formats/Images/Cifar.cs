@@ -86,6 +86,8 @@ internal sealed class Cifar : ImageSet
         return $"{_files[file].Name}[{index - _starts[file]}]";
     }
 
+    public override ImageLayout LayoutOf(int index) => Layout;
+
     protected override byte[] Fetch(int index)
     {
         var file = FileOf(index);

@@ -100,6 +100,8 @@ internal sealed class ImageArray : ImageSet
 
     public override string NameOf(int index) => $"[{index}]";
 
+    public override ImageLayout LayoutOf(int index) => _layout;
+
     public override void Verify() => _array.Verify();
 
     protected override byte[] Fetch(int index) => _array.ReadRows(index, 1);

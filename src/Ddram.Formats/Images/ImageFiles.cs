@@ -7,6 +7,9 @@ namespace Ddram.Formats.Images;
 /// <summary>Images in a file each: pictures, or .npy arrays.</summary>
 internal sealed class ImageFiles : ImageSet
 {
+    // Most headers end within the first. A camera's JPEG has a thumbnail first, and a TIFF may have its tags last.
+    private static readonly int[] HeaderBytes = [2 << 10, 128 << 10];
+
     private readonly IReadOnlyList<MemberFile> _files;
     private readonly bool _areArrays;
 
@@ -22,6 +25,20 @@ internal sealed class ImageFiles : ImageSet
     public override bool HasTiffOrPnm => _files.Any(file => ImageFormats.HasTiffOrPnmExtension(file.Name));
 
     public override string NameOf(int index) => _files[index].Name;
+
+    public override ImageLayout? LayoutOf(int index)
+    {
+        var file = _files[index];
+        foreach (var count in HeaderBytes)
+        {
+            if (TryMeasure(() => file.ReadStart(count)) is { } layout)
+            {
+                return layout;
+            }
+        }
+
+        return TryMeasure(file.ReadAll);
+    }
 
     protected override byte[] Fetch(int index) => _files[index].ReadAll();
 
@@ -51,5 +68,24 @@ internal sealed class ImageFiles : ImageSet
 
         var layout = ImageArray.LayoutOf(array, array.Shape);
         return new RawImage(layout, array.ReadRows(0, (int)array.Shape[0]));
+    }
+
+    private static ImageLayout MeasureArray(byte[] start)
+    {
+        var header = Npy.ReadHeader(new MemoryStream(start));
+        var unread = StoredArray.Of(header, available: long.MaxValue, read: (_, _) => throw StreamReading.CutOff());
+        return ImageArray.LayoutOf(unread, unread.Shape);
+    }
+
+    private ImageLayout? TryMeasure(Func<byte[]> read)
+    {
+        try
+        {
+            return _areArrays ? MeasureArray(read()) : ImageFormats.Measure(read());
+        }
+        catch (InvalidDataException)
+        {
+            return null;
+        }
     }
 }

@@ -5,10 +5,12 @@ namespace Ddram.Formats.Images;
 /// <summary>A kind of picture file.</summary>
 /// <param name="Extensions">Those that mark a file in a folder as a picture. Its content then tells its format.</param>
 /// <param name="Matches">Whether a file that starts with these bytes is of this format.</param>
+/// <param name="Measure">Reads the header alone, and gives the layout that decoding would fill.</param>
 /// <param name="IsAlways8Bit">Whether every such file holds bytes, and so need not be read to know it.</param>
 internal sealed record ImageFormat(
     string[] Extensions,
     Func<ReadOnlySpan<byte>, bool> Matches,
+    Func<byte[], ImageLayout> Measure,
     Func<byte[], RawImage> Decode,
     bool IsAlways8Bit = false
 );
@@ -30,10 +32,16 @@ internal static class ImageFormats
     // The first that matches is taken.
     private static readonly ImageFormat[] All =
     [
-        new([".png"], Png16Decoder.Matches, Png16Decoder.Decode),
-        new([".png", ".jpg", ".jpeg", ".bmp", ".webp"], SkiaDecoder.Matches, SkiaDecoder.Decode, IsAlways8Bit: true),
-        new(TiffExtensions, TiffDecoder.Matches, TiffDecoder.Decode),
-        new(PnmExtensions, PnmDecoder.Matches, PnmDecoder.Decode),
+        new([".png"], Png16Decoder.Matches, Png16Decoder.Measure, Png16Decoder.Decode),
+        new(
+            [".png", ".jpg", ".jpeg", ".bmp", ".webp"],
+            SkiaDecoder.Matches,
+            SkiaDecoder.Measure,
+            SkiaDecoder.Decode,
+            IsAlways8Bit: true
+        ),
+        new(TiffExtensions, TiffDecoder.Matches, TiffDecoder.Measure, TiffDecoder.Decode),
+        new(PnmExtensions, PnmDecoder.Matches, PnmDecoder.Measure, PnmDecoder.Decode),
     ];
 
     private static readonly HashSet<string> Extensions = new(
@@ -59,6 +67,10 @@ internal static class ImageFormats
 
         return null;
     }
+
+    /// <param name="start">The file, or as much of it as holds its header.</param>
+    /// <exception cref="InvalidDataException">It holds no whole header, or the image is too large.</exception>
+    public static ImageLayout Measure(byte[] start) => Of(start)?.Measure(start) ?? throw NotAnImage();
 
     /// <exception cref="InvalidDataException">The file is not an image, or is damaged or too large.</exception>
     public static RawImage Decode(byte[] file) => Of(file)?.Decode(file) ?? throw NotAnImage();

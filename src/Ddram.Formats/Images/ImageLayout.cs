@@ -22,6 +22,9 @@ internal sealed record ImageLayout(NumberType Type, int Channels, int Height, in
 
     public int Bytes => Channels * Height * Width * Type.Size;
 
+    /// <summary>The memory that decoding takes: these values, and the picture of bytes that they become.</summary>
+    public long DecodingBytes => Bytes + (3L * Height * Width);
+
     /// <summary>Takes the sizes that a file states.</summary>
     /// <exception cref="InvalidDataException">The image is empty or too large.</exception>
     public static ImageLayout Checked(NumberType type, int channels, long height, long width, PixelOrder order)

@@ -19,6 +19,10 @@ internal abstract class ImageSet
     /// <exception cref="InvalidDataException">It cannot be read. The message names it.</exception>
     public byte[] ReadBytes(int index) => Naming(index, () => Fetch(index));
 
+    /// <summary>An image's layout, from its header alone.</summary>
+    /// <returns>Null if it cannot be read. Decoding it then says why.</returns>
+    public abstract ImageLayout? LayoutOf(int index);
+
     /// <summary>Decodes what <see cref="ReadBytes"/> gave. It does no I/O.</summary>
     /// <param name="range">Black and white, from <see cref="ValueSurvey"/>.</param>
     /// <exception cref="InvalidDataException">It cannot be decoded. The message names it.</exception>
@@ -65,6 +69,13 @@ internal abstract class ImageSet
         {
             throw new InvalidDataException(
                 $"its image '{NameOf(index)}' cannot be read: {error.Message} Replace it, or remove it from the set.",
+                error
+            );
+        }
+        catch (OutOfMemoryException error)
+        {
+            throw new InvalidDataException(
+                $"its image '{NameOf(index)}' is too large for the memory that Ddram may use. Shrink it, or allow more.",
                 error
             );
         }

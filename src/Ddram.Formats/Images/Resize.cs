@@ -13,6 +13,9 @@ internal enum Resize
 
     /// <summary>Antialiased bicubic resizing, as in clean-fid.</summary>
     Clean,
+
+    /// <summary>Antialiased bilinear resizing, as in torchmetrics.</summary>
+    Torchmetrics,
 }
 
 internal static class ResizeNames

@@ -10,6 +10,9 @@ internal sealed record NumpyArray(string Type, long[] Shape, byte[] Data, bool F
     public static NumpyArray Of(ReadOnlySpan<double> values, params long[] shape) =>
         new("<f8", shape, MemoryMarshal.AsBytes(values).ToArray());
 
+    public static NumpyArray Of(ReadOnlySpan<long> values, long rows, long columns) =>
+        new("<i8", [rows, columns], MemoryMarshal.AsBytes(values).ToArray());
+
     public static NumpyArray Of(long value) => new("<i8", [], BitConverter.GetBytes(value));
 
     public static NumpyArray Of(string text) => new($"<U{text.Length}", [], Encoding.UTF32.GetBytes(text));

@@ -95,6 +95,11 @@ internal sealed class InceptionGraph
             return Resizing.TensorflowBilinear(scaled, Side);
         }
 
+        if (resize == Resize.Torchmetrics)
+        {
+            return Resizing.AntialiasedBilinear(scaled, Side);
+        }
+
         // A cubic overshoots, and clean-fid clips it to what was 0 and 255 before the scaling.
         var notBelowBlack = _graph.Node("Max", [Resizing.AntialiasedBicubic(scaled, Side), _graph.Constant([-1f])]);
         return _graph.Node("Min", [notBelowBlack, _graph.Constant([127f / 128])]);

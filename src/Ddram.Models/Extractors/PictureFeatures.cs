@@ -45,7 +45,7 @@ internal static class PictureFeatures
                 session.Extractor.CheckTakes(picture, images.NameOf(index));
             }
 
-            var rows = ExtractByShape(session, group.ConvertAll(item => item.Picture), onDone, cancellation);
+            var rows = ExtractByShape(session, [.. group.Select(item => item.Picture)], onDone, cancellation);
             foreach (var (row, (index, _)) in rows.Zip(group))
             {
                 if (!Array.TrueForAll(row, float.IsFinite))
@@ -100,13 +100,7 @@ internal static class PictureFeatures
         {
             var (channels, height, width) = alike.Key;
             var places = alike.ToArray();
-            var imageBytes = channels * height * width;
-            var pixels = new byte[places.Length * imageBytes];
-            for (var i = 0; i < places.Length; i++)
-            {
-                pictures[places[i]].Pixels.CopyTo(pixels.AsMemory(i * imageBytes));
-            }
-
+            var pixels = Joined([.. places.Select(place => pictures[place].Pixels)]);
             var features = session.Extract(pixels, [channels, height, width], onDone, cancellation);
             foreach (var (place, row) in places.Zip(features.Chunk(features.Length / places.Length)))
             {
@@ -115,5 +109,22 @@ internal static class PictureFeatures
         }
 
         return rows;
+    }
+
+    private static ReadOnlyMemory<byte> Joined(ReadOnlyMemory<byte>[] images)
+    {
+        // A large photograph comes alone, and a copy of it would be large too.
+        if (images is [var only])
+        {
+            return only;
+        }
+
+        var joined = new byte[images.Length * images[0].Length];
+        for (var i = 0; i < images.Length; i++)
+        {
+            images[i].CopyTo(joined.AsMemory(i * images[0].Length));
+        }
+
+        return joined;
     }
 }

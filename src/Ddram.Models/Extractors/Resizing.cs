@@ -22,6 +22,10 @@ internal static class Resizing
     /// <summary>As PyTorch and PIL: Keys' cubic with a = −0.5, widened when shrinking, and cut at the edges.</summary>
     public static Value AntialiasedBicubic(Value images, int side) => Resize(images, side, Cubic);
 
+    /// <summary>As PyTorch with antialiasing: a triangle, widened when shrinking, and cut at the edges.</summary>
+    public static Value AntialiasedBilinear(Value images, int side) =>
+        Resize(images, side, axis => SummingToOne(Ramp(1, WidenedDistance(axis))));
+
     /// <summary>Each position is shared between the two inputs around it.</summary>
     private static Value Linear(Axis axis, Value positions)
     {
@@ -29,17 +33,23 @@ internal static class Resizing
         return Ramp(1, (axis.Inputs - inside).Apply("Abs"));
     }
 
-    private static Value Cubic(Axis axis)
+    /// <summary>From each output to each input, in the pixels of whichever of the two images has fewer.</summary>
+    private static Value WidenedDistance(Axis axis)
     {
         var graph = axis.Step.Graph;
-        var distance =
-            (axis.Inputs + 0.5 - axis.Centres).Apply("Abs") / graph.Node("Max", [axis.Step, graph.Constant([1f])]);
+        return (axis.Inputs + 0.5 - axis.Centres).Apply("Abs") / graph.Node("Max", [axis.Step, graph.Constant([1f])]);
+    }
+
+    private static Value SummingToOne(Value weights) => weights / weights.Sum(1, keep: true);
+
+    private static Value Cubic(Axis axis)
+    {
+        var distance = WidenedDistance(axis);
 
         // With u = (2 − d)₊ and v = (1 − d)₊, both pieces of the cubic are u²(u − 1)/2 + v²(1 − 2v).
         var u = Ramp(2, distance);
         var v = Ramp(1, distance);
-        var weights = (u * u * (u + -1) * 0.5) + (v * v * ((v * -2) + 1));
-        return weights / weights.Sum(1, keep: true);
+        return SummingToOne((u * u * (u + -1) * 0.5) + (v * v * ((v * -2) + 1)));
     }
 
     /// <param name="weigh">Gives an axis's matrix, with a row for each output and a column for each input.</param>

@@ -32,7 +32,8 @@ internal sealed class SeriesScorer(SetReader sets, Influences influences, SavedS
         var outcome = await rows.ReadCheckedAsync(Add, cancellation);
         if (statistics is not null)
         {
-            await savedStatistics.WriteAsync(layout, series, statistics.Finish(), cancellation);
+            var sizes = await sets.SizesAsync(series, cancellation);
+            await savedStatistics.WriteAsync(layout, series, statistics.Finish(sizes), cancellation);
         }
 
         // Each scorer is let go of once it has finished, since it may hold every row of both sides.

@@ -1,4 +1,5 @@
 using Ddram.Formats;
+using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Scoring;
 using Ddram.Metrics;
@@ -42,7 +43,30 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
             return null;
         }
 
-        return await ReadFileAsync("images", set.File, data => StoredStatistics(data, metric, kind), cancellation);
+        return await ReadFileAsync(
+            "images",
+            set.File,
+            data => StoredStatistics(data, metric, kind, Side.Samples),
+            cancellation
+        );
+    }
+
+    /// <summary>The sizes of a run's images. Null if it was given as features.</summary>
+    public async Task<ImageSizes?> SizesAsync(Series series, CancellationToken cancellation)
+    {
+        if (series.Given is { Kind: SetKind.Images } set)
+        {
+            return await ReadFileAsync("images", set.File, Measure, cancellation);
+        }
+
+        return series.Model is { MakesImages: true, Shape: [_, var height, var width] }
+            ? ImageSizes.Of(new ImageSize(width, height), series.Chunks.Sum(chunk => chunk.Seeds.Count))
+            : null;
+
+        ImageSizes? Measure(DataSet data) =>
+            data.Images is { } images
+                ? ImageSizes.Of(images, Subset.Choose(set.Subset, images.Count), cancellation)
+                : null;
     }
 
     public Task<Statistics> ReferenceStatisticsAsync(
@@ -79,9 +103,9 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
     private static FeaturesFile FeaturesOf(DataSet data) =>
         data.ReadFeatures() ?? throw new InvalidDataException("it holds no features.");
 
-    private static Statistics? StoredStatistics(DataSet data, Metric metric, FeatureKind kind)
+    private static Statistics? StoredStatistics(DataSet data, Metric metric, FeatureKind kind, Side side)
     {
-        var file = kind == FeatureKind.Usual ? data.ReadStatistics(metric.Width) : data.ReadSpatialStatistics();
+        var file = kind == FeatureKind.Usual ? data.ReadStatistics(metric.Width, side) : data.ReadSpatialStatistics();
         return file is null ? null : new Statistics(file.Mean, file.Covariance);
     }
 
@@ -102,13 +126,13 @@ internal sealed class SetReader(ChunkStore chunks, InputFiles files) : IDisposab
         if (layout.ReferenceOf(metric) is not { } images)
         {
             return await ReadReferenceAsync(data =>
-                StoredStatistics(data, metric, kind) ?? StatisticsOf(FeaturesOf(data))
+                StoredStatistics(data, metric, kind, Side.Reference) ?? StatisticsOf(FeaturesOf(data))
             );
         }
 
         if (metric.ReferenceSet is { HasStatistics: true })
         {
-            var stored = await ReadReferenceAsync(data => StoredStatistics(data, metric, kind));
+            var stored = await ReadReferenceAsync(data => StoredStatistics(data, metric, kind, Side.Reference));
             if (stored is not null)
             {
                 return stored;

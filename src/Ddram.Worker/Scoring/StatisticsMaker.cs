@@ -23,13 +23,14 @@ internal sealed class StatisticsMaker(StatisticsOutput output)
     }
 
     /// <summary>The bytes of the .npz file.</summary>
-    public byte[] Finish()
+    public byte[] Finish(ImageSizes? sizes)
     {
         var file = FileOf(_usual) with
         {
             Count = _usual.Count,
             ExtractorSha256 = output.ExtractorIdentity,
             Resize = output.NamedResize?.Name(),
+            Sizes = sizes,
         };
         using var content = new MemoryStream();
         file.Write(content, _spatial is null ? null : FileOf(_spatial));

@@ -1,6 +1,8 @@
 using Ddram.Formats.Images;
 using Ddram.Metrics;
+using Ddram.Models.Onnx;
 using Ddram.Tests.Models;
+using Google.Protobuf;
 
 namespace Ddram.Tests.Cli;
 
@@ -13,6 +15,9 @@ internal static class TestPictures
     public const int Width = 3 * 2 * 4;
 
     public static byte[] Extractor { get; } = TestModels.PixelExtractor(3, 2, 4);
+
+    /// <summary>It takes pictures of any size, and gives the mean of each colour.</summary>
+    public static byte[] MeanExtractor { get; } = BuildMeanExtractor();
 
     /// <summary>Writes them a hundred to a subfolder, as in 0/007.png, and returns their pixels.</summary>
     public static float[] WritePictures(this TempFolder folder, string path, int count, int seed = 1)
@@ -32,5 +37,14 @@ internal static class TestPictures
         var moments = new Moments(Width);
         moments.Add(rows);
         return moments.ToStatistics();
+    }
+
+    private static byte[] BuildMeanExtractor()
+    {
+        var graph = GraphBuilder.Create("means");
+        var images = graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2);
+        var means = images.Cast(ElementType.Float32).Apply("GlobalAveragePool").Reshape(0, 3);
+        graph.Output("features", means, GraphBuilder.Batch, 3);
+        return graph.Model.ToByteArray();
     }
 }

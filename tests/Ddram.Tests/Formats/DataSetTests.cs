@@ -87,7 +87,7 @@ public sealed class DataSetTests
         double[] covariance = [.. Enumerable.Range(0, 64).Select(i => 1.0 / (1 + Math.Abs((i / 8) - (i % 8))))];
 
         var file = TestImages.Written(stream =>
-            Npz.Write(stream, ("m", NumpyArray.Of(new double[8], 8)), ("s", NumpyArray.Of(covariance, 8, 8)))
+            Npz.Write(stream, ("centre", NumpyArray.Of(new double[8], 8)), ("spread", NumpyArray.Of(covariance, 8, 8)))
         );
 
         AssertRefused(file, "a covariance, and not features");

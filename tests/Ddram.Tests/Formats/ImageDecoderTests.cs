@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
 using System.Text;
+using Ddram.Formats;
 using Ddram.Formats.Images;
+using Ddram.Formats.Images.Decoders;
 using Ddram.Formats.Numpy;
 
 namespace Ddram.Tests.Formats;
@@ -125,6 +127,41 @@ public sealed class ImageDecoderTests
         ];
 
     private static byte[] Raster(string name) => File.ReadAllBytes(Repository.Data($"rasters/{name}"));
+
+    [Theory]
+    [InlineData("zTXt")]
+    [InlineData("iTXt")]
+    [InlineData("iCCP")]
+    public void A_pngs_compressed_extras_never_reach_the_decoder(string name)
+    {
+        const int EndOfHeader = 33;
+        var plain = Png.Encode(new Picture(1, 1, 2, new byte[] { 7, 9 }));
+        byte[] extra = [0, 0, 0, 1, .. Encoding.ASCII.GetBytes(name), 5, 0, 0, 0, 0];
+        byte[] file = [.. plain[..EndOfHeader], .. extra, .. plain[EndOfHeader..]];
+
+        Assert.Equal(plain, PngChunks.WithoutCompressedExtras(file).ToArray());
+        Assert.Equal([7, 9], ImageFormats.Decode(file).ToPicture(range: null).Pixels.ToArray());
+    }
+
+    [Theory]
+    [InlineData("pictures")]
+    [InlineData("rasters")]
+    [InlineData("scoring/mixed")]
+    [InlineData("scoring/npy-folder")]
+    public void A_header_gives_the_size_that_decoding_does(string folder)
+    {
+        using var set = DataSet.OpenFolder(Repository.Data(folder));
+        var images = set.Images!;
+
+        Assert.All(Enumerable.Range(0, images.Count).Where(index => images.NameOf(index) != "cmyk.tif"), index =>
+        {
+            var picture = images.Read(index, new ValueRange(0, 1));
+            Assert.Equal(
+                (picture.Width, picture.Height),
+                (images.LayoutOf(index)?.Width, images.LayoutOf(index)?.Height)
+            );
+        });
+    }
 
     private static byte[] Bytes(string name) => File.ReadAllBytes(Repository.Data($"pictures/{name}"));
 }

@@ -41,6 +41,25 @@ public sealed class UnchangedModelTests : IDisposable
         await _user.RunAsync(Job);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.9)]
+    public async Task A_damaged_copy_in_the_store_is_never_sampled_and_is_then_replaced(double place)
+    {
+        ModelJobUser.Copy(_user.Folder, "diffusers/flat", "flat");
+        await _user.RunAsync(Job);
+        var copy = $"store/v1/files/{_user.Folder.Files("store/v1/files").Single()}";
+        var bytes = _user.Folder.Read(copy);
+        bytes[(int)(place * bytes.Length)] ^= 1;
+        _user.Folder.Write(copy, bytes);
+        var longer = Job.Replace("steps: 2", "steps: 3", StringComparison.Ordinal);
+
+        var (output, error) = await _user.RunAsync(longer, exitCode: 2);
+
+        Assert.Contains("missing or damaged", output + error);
+        await _user.RunAsync(longer);
+    }
+
     /// <summary>The hash of a file that has only just been written is not remembered.</summary>
     private static Task SettleAsync() => Task.Delay(TimeSpan.FromSeconds(2.1), TestContext.Current.CancellationToken);
 }

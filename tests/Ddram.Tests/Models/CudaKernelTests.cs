@@ -76,6 +76,7 @@ public sealed class CudaKernelTests
     [Theory]
     [InlineData(nameof(Resize.Pytorch))]
     [InlineData(nameof(Resize.Clean))]
+    [InlineData(nameof(Resize.Torchmetrics))]
     public void Inception_has_a_kernel_for_every_node_with_other_options(string resize)
     {
         var options = new InceptionOptions(Enum.Parse<Resize>(resize), WithSpatial: true);

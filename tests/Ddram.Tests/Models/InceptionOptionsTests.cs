@@ -21,6 +21,7 @@ public sealed class InceptionOptionsTests
     [InlineData("tensorflow")]
     [InlineData("pytorch")]
     [InlineData("clean")]
+    [InlineData("torchmetrics")]
     public void Each_resizing_gives_the_features_of_the_tool_that_uses_it(string resize)
     {
         using var photos = TestImages.OpenData("scoring/photos");

@@ -9,8 +9,6 @@ namespace Ddram.Formats.Images.Decoders;
 internal static class Png16Decoder
 {
     // Places in the header chunk, which always comes first.
-    private const int WidthAt = 16;
-    private const int HeightAt = 20;
     private const int DepthAt = 24;
     private const int ColourTypeAt = 25;
     private const int InterlaceAt = 28;
@@ -27,14 +25,11 @@ internal static class Png16Decoder
         new(0, 1, 1, 2),
     ];
 
-    public static ReadOnlySpan<byte> Signature => [0x89, (byte)'P', (byte)'N', (byte)'G', 0x0D, 0x0A, 0x1A, 0x0A];
-
     public static bool Matches(ReadOnlySpan<byte> start) =>
-        start.StartsWith(Signature) && start.Length > InterlaceAt && start[DepthAt] == 16;
+        start.StartsWith(PngChunks.Signature) && start.Length > InterlaceAt && start[DepthAt] == 16;
 
-    public static RawImage Decode(byte[] file)
+    public static ImageLayout Measure(byte[] file)
     {
-        using var rows = new ZLibStream(CompressedRows(file), CompressionMode.Decompress);
         var channels = file[ColourTypeAt] switch
         {
             0 => 1,
@@ -43,9 +38,14 @@ internal static class Png16Decoder
             6 => 4,
             _ => throw ImageFormats.Damaged(),
         };
-        var height = BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan(HeightAt));
-        var width = BinaryPrimitives.ReadUInt32BigEndian(file.AsSpan(WidthAt));
-        var layout = ImageLayout.Checked(NumberType.BigEndianUInt16, channels, height, width, PixelOrder.ChannelsLast);
+        var (height, width) = PngChunks.SizeOf(file);
+        return ImageLayout.Checked(NumberType.BigEndianUInt16, channels, height, width, PixelOrder.ChannelsLast);
+    }
+
+    public static RawImage Decode(byte[] file)
+    {
+        using var rows = new ZLibStream(CompressedRows(file), CompressionMode.Decompress);
+        var layout = Measure(file);
         var pixels = new byte[layout.Bytes];
         try
         {
@@ -62,38 +62,27 @@ internal static class Png16Decoder
         return new RawImage(layout, pixels);
     }
 
-    /// <summary>
-    /// Joins the data chunks. A chunk is a length, a name, that many bytes, and a checksum of the name and bytes.
-    /// </summary>
-    private static MemoryStream CompressedRows(ReadOnlySpan<byte> file)
+    /// <summary>Joins the data chunks.</summary>
+    private static MemoryStream CompressedRows(byte[] file)
     {
-        const int BytesAroundContent = 12;
-        var joined = new MemoryStream();
-        var rest = file[Signature.Length..];
-        while (rest.Length >= BytesAroundContent && !rest[4..].StartsWith("IEND"u8))
+        var joined = new MemoryStream(file.Length);
+        foreach (var chunk in PngChunks.Of(file))
         {
-            var length = BinaryPrimitives.ReadUInt32BigEndian(rest);
-            if (length > rest.Length - BytesAroundContent)
-            {
-                throw ImageFormats.Damaged();
-            }
-
-            var named = rest.Slice(4, 4 + (int)length);
-            var isNeeded = named.StartsWith("IDAT"u8) || named.StartsWith("IHDR"u8);
+            var isData = PngChunks.IsNamed(chunk, "IDAT"u8);
+            var isNeeded = isData || PngChunks.IsNamed(chunk, "IHDR"u8);
+            var nameAndContent = chunk.Span[4..^4];
             if (
                 isNeeded
-                && Crc32.HashToUInt32(named) != BinaryPrimitives.ReadUInt32BigEndian(rest[(4 + named.Length)..])
+                && Crc32.HashToUInt32(nameAndContent) != BinaryPrimitives.ReadUInt32BigEndian(chunk.Span[^4..])
             )
             {
                 throw ImageFormats.Damaged();
             }
 
-            if (named.StartsWith("IDAT"u8))
+            if (isData)
             {
-                joined.Write(named[4..]);
+                joined.Write(nameAndContent[4..]);
             }
-
-            rest = rest[(BytesAroundContent + (int)length)..];
         }
 
         joined.Position = 0;

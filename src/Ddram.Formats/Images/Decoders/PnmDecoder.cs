@@ -13,17 +13,20 @@ internal sealed class PnmDecoder
 
     private PnmDecoder(byte[] file) => _file = file;
 
+    private char Kind => (char)_file[1];
+
     public static bool Matches(ReadOnlySpan<byte> start) =>
         start is [(byte)'P', (byte)'2' or (byte)'3' or (byte)'5' or (byte)'6', var next, ..]
         && (IsSpace(next) || next == '#');
+
+    public static ImageLayout Measure(byte[] start) => new PnmDecoder(start).ReadHeader().Layout;
 
     public static RawImage Decode(byte[] file) => new PnmDecoder(file).Decode();
 
     private static bool IsSpace(byte character) => character is (byte)' ' or (>= (byte)'\t' and <= (byte)'\r');
 
-    private RawImage Decode()
+    private (ImageLayout Layout, int White) ReadHeader()
     {
-        var kind = (char)_file[1];
         var width = NextNumber();
         var height = NextNumber();
         var white = NextNumber();
@@ -33,15 +36,20 @@ internal sealed class PnmDecoder
         }
 
         var type = white > byte.MaxValue ? NumberType.BigEndianUInt16 : NumberType.UInt8;
-        var layout = ImageLayout.Checked(type, kind is '3' or '6' ? 3 : 1, height, width, PixelOrder.ChannelsLast);
+        return (ImageLayout.Checked(type, Kind is '3' or '6' ? 3 : 1, height, width, PixelOrder.ChannelsLast), white);
+    }
+
+    private RawImage Decode()
+    {
+        var (layout, white) = ReadHeader();
 
         // Every value takes at least a byte, so this is checked before anything is allocated.
-        if (layout.Bytes / type.Size > _file.Length - _position)
+        if (layout.Bytes / layout.Type.Size > _file.Length - _position)
         {
             throw ImageFormats.Damaged();
         }
 
-        var data = kind is '2' or '3' ? ReadText(layout, white) : ReadBinary(layout);
+        var data = Kind is '2' or '3' ? ReadText(layout, white) : ReadBinary(layout);
         return new RawImage(layout, data, white is byte.MaxValue or ushort.MaxValue ? null : white);
     }
 

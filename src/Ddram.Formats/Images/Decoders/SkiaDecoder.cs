@@ -9,20 +9,27 @@ internal static class SkiaDecoder
     public static bool Matches(ReadOnlySpan<byte> start)
     {
         var isWebP = start.StartsWith("RIFF"u8) && start.Length >= 12 && start[8..].StartsWith("WEBP"u8);
-        return isWebP || IsJpeg(start) || start.StartsWith(Png16Decoder.Signature) || start.StartsWith("BM"u8);
+        return isWebP || IsJpeg(start) || IsPng(start) || start.StartsWith("BM"u8);
+    }
+
+    public static ImageLayout Measure(byte[] start)
+    {
+        if (IsPng(start))
+        {
+            var (height, width) = PngChunks.SizeOf(start);
+            return LayoutOf(height, width);
+        }
+
+        using var data = SKData.CreateCopy(start);
+        using var codec = SKCodec.Create(data) ?? throw ImageFormats.NotAnImage();
+        return LayoutOf(codec.Info.Height, codec.Info.Width);
     }
 
     public static RawImage Decode(byte[] file)
     {
-        using var data = SKData.CreateCopy(file);
+        using var data = SKData.CreateCopy(IsPng(file) ? PngChunks.WithoutCompressedExtras(file) : file);
         using var codec = SKCodec.Create(data) ?? throw ImageFormats.NotAnImage();
-        var layout = ImageLayout.Checked(
-            NumberType.UInt8,
-            4,
-            codec.Info.Height,
-            codec.Info.Width,
-            PixelOrder.ChannelsLast
-        );
+        var layout = LayoutOf(codec.Info.Height, codec.Info.Width);
 
         // Skia converts no colours when the target has no colour space.
         var target = new SKImageInfo(layout.Width, layout.Height, SKColorType.Rgba8888, SKAlphaType.Unpremul);
@@ -35,6 +42,11 @@ internal static class SkiaDecoder
 
         return new RawImage(layout, rgba);
     }
+
+    private static ImageLayout LayoutOf(long height, long width) =>
+        ImageLayout.Checked(NumberType.UInt8, channels: 4, height, width, PixelOrder.ChannelsLast);
+
+    private static bool IsPng(ReadOnlySpan<byte> start) => start.StartsWith(PngChunks.Signature);
 
     private static bool IsJpeg(ReadOnlySpan<byte> start) => start is [0xFF, 0xD8, 0xFF, ..];
 

@@ -29,7 +29,12 @@ internal sealed class TiffDecoder
     public static bool Matches(ReadOnlySpan<byte> start) =>
         start is [(byte)'I', (byte)'I', 42 or 43, 0, ..] or [(byte)'M', (byte)'M', 0, 42 or 43, ..];
 
-    public static RawImage Decode(byte[] file)
+    public static ImageLayout Measure(byte[] file) => Read(file, decoder => decoder.Layout());
+
+    public static RawImage Decode(byte[] file) =>
+        Read(file, decoder => decoder.Decode(file.Length) with { HasFurtherPages = !decoder._tiff.LastDirectory() });
+
+    private static T Read<T>(byte[] file, Func<TiffDecoder, T> read)
     {
         TiffDirectory.Check(file);
         try
@@ -37,9 +42,9 @@ internal sealed class TiffDecoder
             // "c" keeps the library from cutting one long strip into many.
             using var tiff = Tiff.ClientOpen("image", "rc", new MemoryStream(file, writable: false), new TiffStream())
                 ?? throw ImageFormats.Damaged();
-            return new TiffDecoder(tiff).Decode(file.Length) with { HasFurtherPages = !tiff.LastDirectory() };
+            return read(new TiffDecoder(tiff));
         }
-        catch (Exception error) when (error is not InvalidDataException)
+        catch (Exception error) when (error is not (InvalidDataException or OutOfMemoryException))
         {
             // The library is a port from C, and meets a damaged file with any kind of exception.
             throw ImageFormats.Damaged(error);
@@ -51,7 +56,7 @@ internal sealed class TiffDecoder
 
     private int Number(TiffTag tag) => _tiff.GetFieldDefaulted(tag)?[0].ToInt() ?? throw ImageFormats.Damaged();
 
-    private RawImage Decode(long fileBytes)
+    private ImageLayout Layout()
     {
         var channels = Number(TiffTag.SAMPLESPERPIXEL);
         var isKnown = _colours switch
@@ -73,13 +78,18 @@ internal sealed class TiffDecoder
         }
 
         var isPlanar = (PlanarConfig)Number(TiffTag.PLANARCONFIG) == PlanarConfig.SEPARATE;
-        var layout = ImageLayout.Checked(
+        return ImageLayout.Checked(
             ValueType(),
             channels,
             Number(TiffTag.IMAGELENGTH),
             Number(TiffTag.IMAGEWIDTH),
             isPlanar ? PixelOrder.ChannelsFirst : PixelOrder.ChannelsLast
         );
+    }
+
+    private RawImage Decode(long fileBytes)
+    {
+        var layout = Layout();
         var data = ReadBlocks(layout, fileBytes);
         if (_colours == Photometric.PALETTE)
         {
