@@ -19,6 +19,7 @@ var benchmarks = new OrderedDictionary<string, Func<Task>>
     ["cluster-50000"] = ClusterBenchmark.FullSizeAsync,
     ["ceiling"] = ClusterBenchmark.CeilingAsync,
     ["scale"] = ScaleBenchmark.RunAsync,
+    ["many-jobs"] = ManyJobsBenchmark.RunAsync,
     ["soak"] = Soak.RunAsync,
 };
 if (args is [StandInWorkers.Command, var count, var broker, var store])

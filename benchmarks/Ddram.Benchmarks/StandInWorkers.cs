@@ -1,17 +1,14 @@
 using System.Collections.Concurrent;
 using System.Globalization;
-using Ddram.Models;
-using Ddram.Models.Devices;
-using Ddram.Models.Onnx;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 using Ddram.Worker;
 using Ddram.Worker.Compute;
 using Ddram.Worker.Lifetime;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Benchmarks;
 
@@ -26,7 +23,6 @@ internal static class StandInWorkers
     public static readonly TimeSpan ChunkTime = TimeSpan.FromSeconds(30);
 
     private static readonly ConcurrentDictionary<string, int> StoreCalls = [];
-    private static int _computing;
 
     /// <summary>
     /// Runs until it is killed. Ten times a second it prints how many workers are computing, how many hold a chunk, and
@@ -47,7 +43,7 @@ internal static class StandInWorkers
                 .Services.AddSingleton(settings)
                 .AddStore(new Tests.Faults.InterceptedStore(new FolderStore(store)) { Before = CountAsync })
                 .AddBus(broker, WorkerSetup.AddConsumers)
-                .AddWorker(new ChosenDevices([new SleepingDevice()]))
+                .AddWorker(new ChosenDevices([new SleepingDevice(ChunkTime)]))
                 .AddSingleton(slots);
             await builder.Build().StartAsync();
             workers.Add(slots);
@@ -58,7 +54,7 @@ internal static class StandInWorkers
         {
             var holding = workers.Count(slots => slots.Report().Held.Length > 0);
             Console.WriteLine(
-                $"{Volatile.Read(ref _computing)} {holding} {StoreCalls.Values.Sum()} {StoreCalls.GetValueOrDefault("state")}"
+                $"{SleepingDevice.Computing} {holding} {StoreCalls.Values.Sum()} {StoreCalls.GetValueOrDefault("state")}"
             );
         }
     }
@@ -68,35 +64,5 @@ internal static class StandInWorkers
         var kind = key.StartsWith(Keys.States, StringComparison.Ordinal) ? "state" : "other";
         StoreCalls.AddOrUpdate(kind, 1, (_, calls) => calls + 1);
         return Task.CompletedTask;
-    }
-
-    private sealed class SleepingDevice() : Device("stand-in", streams: 1)
-    {
-        private readonly Device _cpu = Cpu(1);
-
-        // The first chunk is cut short at random, since real workers do not end their chunks all at once.
-        private TimeSpan _next = ChunkTime * Random.Shared.NextDouble();
-
-        internal override int DefaultBatchValues => _cpu.DefaultBatchValues;
-
-        internal override bool HasOwnMemory => false;
-
-        internal override void Drive(Action work)
-        {
-            Interlocked.Increment(ref _computing);
-            Thread.Sleep(_next);
-            _next = ChunkTime;
-            work();
-            Interlocked.Decrement(ref _computing);
-        }
-
-        internal override void Copy(OrtValue from, OrtValue to) => _cpu.Copy(from, to);
-
-        internal override OrtMemoryInfo CreateMemoryInfo() => _cpu.CreateMemoryInfo();
-
-        private protected override void AddProvider(SessionOptions options, ModelProto model, GraphSettings settings)
-        {
-            // The CPU's provider is always there.
-        }
     }
 }

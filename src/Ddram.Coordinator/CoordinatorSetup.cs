@@ -32,11 +32,12 @@ internal static class CoordinatorSetup
 
         services.AddSingleton<Scheduler>();
         services.AddSingleton<DispatchSignal>();
+        services.AddSingleton<JobsToRead>();
         services.AddSingleton<LeaderElection>();
         services.AddSingleton<JobTrackerLoader>();
         services.AddSingleton<Reconciler>();
         services.AddSingleton<IEventHandler, ClusterEvents>();
-        return services.AddHostedService<Dispatcher>();
+        return services.AddHostedService<StoreWatcher>().AddHostedService<Dispatcher>();
     }
 
     public static void AddConsumers(IBusRegistrationConfigurator bus) =>

@@ -56,7 +56,7 @@ internal sealed class WorkerMetrics
     /// <summary>What this process has done itself, as against what it found in the store.</summary>
     public OwnWork Own { get; } = new();
 
-    public void Count(WorkEnded ended)
+    public void Count(WorkEnded ended, bool hadError)
     {
         if (ended.Item.IsScoring || ended.End == WorkEnd.ClaimedElsewhere)
         {
@@ -67,8 +67,8 @@ internal sealed class WorkerMetrics
         {
             { End: WorkEnd.Stored } => "stored",
             { End: WorkEnd.Failed } => "failed",
-            { Trouble: null } => "given_back",
-            _ => "trouble",
+            _ when hadError => "trouble",
+            _ => "given_back",
         };
         _chunks.Add(label);
     }

@@ -35,6 +35,7 @@ internal static class WorkerSetup
         ));
         services.AddSingleton<IWorkHandler, WorkHandler>();
         services.AddSingleton<WorkRunner>();
+        services.AddSingleton<Company>();
         services.AddSingleton<Attempts>();
         services.AddSingleton(provider => new WorkClaims(
             claimsFolder,

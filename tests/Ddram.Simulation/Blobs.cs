@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Ddram.Shared.Storage;
 
 namespace Ddram.Simulation;
@@ -10,6 +11,12 @@ internal sealed class Blobs(World world)
 
     /// <summary>Told the key, the old content and the new, before a change. Null is no object.</summary>
     public event Action<string, byte[]?, byte[]?>? Changing;
+
+    /// <summary>Whether it behaves as S3 does, where equal bytes keep their version and nothing can be touched.</summary>
+    public bool VersionsFollowContent { get; set; }
+
+    /// <summary>Until then it refuses new chunks.</summary>
+    public DateTimeOffset FullUntil { get; set; }
 
     public Blob? Find(string key) => _blobs.GetValueOrDefault(key);
 
@@ -44,7 +51,7 @@ internal sealed class Blobs(World world)
 
     public bool TryTouch(string key)
     {
-        if (Find(key) is not { } blob)
+        if (VersionsFollowContent || Find(key) is not { } blob)
         {
             return false;
         }
@@ -54,8 +61,12 @@ internal sealed class Blobs(World world)
     }
 
     /// <summary>Sets an object with no check and no word to the watchers.</summary>
-    public void Put(string key, byte[] content, DateTimeOffset modified) =>
-        _blobs[key] = new Blob(new StoreEntry(key, content.Length, $"{++_versions}", modified), content);
+    public void Put(string key, byte[] content, DateTimeOffset modified)
+    {
+        _versions++;
+        var version = VersionsFollowContent ? Convert.ToHexString(SHA256.HashData(content)) : $"{_versions}";
+        _blobs[key] = new Blob(new StoreEntry(key, content.Length, version, modified), content);
+    }
 }
 
 internal sealed record Blob(StoreEntry Entry, byte[] Content);

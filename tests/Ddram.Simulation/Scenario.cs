@@ -97,6 +97,12 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
     {
         world.Harshness = world.OneOf([0.1, 0.3, 1, 3]);
 
+        if (world.Chance(0.5))
+        {
+            world.Count("stores whose versions are hashes");
+            cluster.Blobs.VersionsFollowContent = true;
+        }
+
         // Uploads that are old enough for the collector.
         foreach (var job in TestJob.All)
         {
@@ -130,6 +136,8 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
             ("orderly stops", () => _ = StopAsync(host)),
             ("freezes", () => host.Machine.Freeze(world.UpTo(40))),
             ("store outages", () => host.Machine.CutOffUntil = world.Now + world.UpTo(40)),
+            ("full stores", () => cluster.Blobs.FullUntil = world.Now + world.UpTo(40)),
+            ("evictions", () => Evict(host)),
             ("broker restarts", () => cluster.Broker.Restart(losesQueue: world.Chance(0.5))),
             ("damaged objects", () => Damage(cluster.Blobs)),
         ]);
@@ -145,6 +153,13 @@ internal sealed class Scenario(World world, IReadOnlyList<FaultlessResult> expec
         }
 
         host.Machine.Die();
+    }
+
+    /// <summary>The host is told to stop, and is killed before it has had the time.</summary>
+    private void Evict(Host host)
+    {
+        _ = StopAsync(host);
+        world.After(world.UpTo(1), host.Machine.Die);
     }
 
     private void Damage(Blobs blobs)

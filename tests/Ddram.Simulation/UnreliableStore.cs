@@ -11,6 +11,8 @@ internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs)
     // As long as the store's own client goes on trying.
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
+    public bool VersionsFollowContent => blobs.VersionsFollowContent;
+
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         CallAsync(() => blobs.Find(key)?.Entry, cancellation);
 
@@ -45,6 +47,14 @@ internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs)
 
     public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation)
     {
+        var isLarge =
+            key.StartsWith(Keys.Chunks, StringComparison.Ordinal) || key.EndsWith("/trial", StringComparison.Ordinal);
+        if (isLarge && world.Now < blobs.FullUntil)
+        {
+            world.Count("refused writes");
+            throw new WriteRefusedException(new IOException("The store is full."), content.Length);
+        }
+
         var bytes = new byte[content.Length];
         content.ReadExactly(bytes);
         return WriteAsync($"creates {key}", () => blobs.TryWrite(key, bytes, version: null), cancellation);
@@ -53,7 +63,7 @@ internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs)
     public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
         WriteAsync($"replaces {key}", () => blobs.TryWrite(key, content, version), cancellation);
 
-    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
+    public Task TouchAsync(string key, CancellationToken cancellation) =>
         WriteAsync($"touches {key}", () => blobs.TryTouch(key), cancellation);
 
     public Task DeleteAsync(string key, CancellationToken cancellation) =>
@@ -102,6 +112,8 @@ internal sealed class UnreliableStore(World world, Machine machine, Blobs blobs)
             throw new IOException("The call failed.");
         }
 
+        // A call that is given up is not sent.
+        cancellation.ThrowIfCancellationRequested();
         var result = call();
         await machine.WaitAsync(world.Latency());
         return world.Strikes("lost answers", 0.01) ? throw new IOException("The answer was lost.") : result;

@@ -3,7 +3,6 @@ using Ddram.Cli.Files;
 using Ddram.Cli.Jobs;
 using Ddram.Coordinator;
 using Ddram.Jobs;
-using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Commands;
 
@@ -20,13 +19,11 @@ internal sealed class CoordinatorOptions
             + "DDRAM_TOKEN holds its token.",
         HelpName = "URL",
     };
-    private readonly Option<string> _store = new("--store")
-    {
-        Description = "In place of --to: a store folder on this machine, such as OUT/.ddram/store.",
-        HelpName = "DIR",
-    };
+    private readonly StoreOption _store = new(
+        "In place of --to: a blob container, or a store folder such as OUT/.ddram/store."
+    );
 
-    /// <param name="orStore">Whether the command can work on a folder, with no worker.</param>
+    /// <param name="orStore">Whether the command can work on a store, with no worker.</param>
     public CoordinatorOptions(Command command, bool orStore)
     {
         command.Add(_to);
@@ -48,17 +45,17 @@ internal sealed class CoordinatorOptions
         string? scratchFolder = null
     )
     {
-        if (parsed.GetValue(_store) is { } store)
+        if (_store.Location(parsed) is { } store)
         {
             if (parsed.GetValue(_to) is not null)
             {
                 throw new InputException("Give --to or --store, not both.");
             }
 
-            if (!FolderStore.Exists(store))
+            if (!await store.CheckAsync(cancellation))
             {
                 throw new InputException(
-                    $"--store '{store}' is not a store. That of 'ddram run' is in OUT/.ddram/store."
+                    $"--store '{store.Folder}' is not a store. That of 'ddram run' is in OUT/.ddram/store."
                 );
             }
 

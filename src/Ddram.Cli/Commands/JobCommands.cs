@@ -112,7 +112,7 @@ internal static class JobCommands
                 await using var connection = await options.ConnectAsync(
                     parsed,
                     cancellation,
-                    scratchFolder: folder.DefaultStore
+                    scratchFolder: folder.StoreFolder
                 );
                 return await JobWorkflow.FinishAsync(connection, parsed.GetRequiredValue(id), folder, cancellation);
             }

@@ -17,11 +17,9 @@ internal static class RunCommand
                 "The folder for the result. With --store it may be left out, and then the scores are only printed.",
             HelpName = "DIR",
         };
-        var store = new Option<string>("--store")
-        {
-            Description = "The folder for chunks, which jobs may share. The default is inside --out.",
-            HelpName = "DIR",
-        };
+        var store = new StoreOption(
+            "The folder or blob container for chunks, which jobs may share. The default is inside --out."
+        );
         var dryRun = new Option<bool>("--dry-run")
         {
             Description =
@@ -43,18 +41,18 @@ internal static class RunCommand
                 var batch = devices.Batch(parsed);
                 var chosen = devices.Devices(parsed);
                 var outputPath = parsed.GetValue(output);
-                var storePath = parsed.GetValue(store);
+                var location = store.Location(parsed);
                 if (parsed.GetValue(dryRun))
                 {
-                    var planned = outputPath is null ? null : ResultFolder.Inspect(outputPath, file, storePath);
-                    await DryRun.PrintAsync(file, storePath ?? planned?.DefaultStore, cancellation);
+                    var planned = outputPath is null ? null : ResultFolder.Inspect(outputPath, file, location?.Folder);
+                    await DryRun.PrintAsync(file, location ?? planned?.DefaultStore, cancellation);
                     return ExitCode.Success;
                 }
 
-                var folder = outputPath is null ? null : ResultFolder.Open(outputPath, file, storePath);
-                storePath ??= folder?.DefaultStore
+                var folder = outputPath is null ? null : ResultFolder.Open(outputPath, file, location?.Folder);
+                location ??= folder?.DefaultStore
                     ?? throw new InputException("--out is required: name a folder for the result.");
-                await using var host = await LocalHost.StartAsync(storePath, chosen, batch, cancellation);
+                await using var host = await LocalHost.StartAsync(location, chosen, batch, cancellation);
                 var status = await JobWorkflow.SubmitAsync(host, file, cancellation);
                 var exitCode = await JobWorkflow.FinishAsync(host, status.Id, folder, cancellation);
 

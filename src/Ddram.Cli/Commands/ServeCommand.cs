@@ -14,11 +14,9 @@ internal static class ServeCommand
 {
     public static Command Create()
     {
-        var store = new Option<string>("--store")
-        {
-            Description = "The folder for jobs and chunks. The default is ConnectionStrings__Store, or ddram-store.",
-            HelpName = "DIR",
-        };
+        var store = new StoreOption(
+            "The folder or blob container for jobs and chunks. The default is ConnectionStrings__Store, or ddram-store."
+        );
         var urls = new Option<string>("--urls")
         {
             Description =
@@ -38,12 +36,13 @@ internal static class ServeCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
+                // The host would refuse a bad store too, but in the name of its variable.
+                _ = store.Location(parsed);
                 (string Key, object? Value)[] given =
                 [
                     ("ConnectionStrings:Store", parsed.GetValue(store)),
                     ("urls", parsed.GetValue(urls)),
                     ("Ddram:Batch", devices.Batch(parsed)),
-                    ("Ddram:DrainTimeout", TimeSpan.Zero),
                 ];
                 string[] settings =
                 [
@@ -58,6 +57,13 @@ internal static class ServeCommand
                     CoordinatorSetup.AddConsumers,
                     WorkerSetup.AddConsumers
                 );
+
+                // Ctrl-C stops it at once, unless the user has asked for time to finish.
+                if (builder.Configuration["Ddram:DrainTimeout"] is null)
+                {
+                    host.DrainTimeout = TimeSpan.Zero;
+                }
+
                 builder
                     .Logging.AddSimpleConsole(options =>
                     {

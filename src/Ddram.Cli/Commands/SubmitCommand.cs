@@ -38,7 +38,7 @@ internal static class SubmitCommand
                     parsed,
                     cancellation,
                     patient: waits,
-                    folder?.DefaultStore
+                    folder?.StoreFolder
                 );
                 var status = await JobWorkflow.SubmitAsync(connection, file, cancellation);
                 Console.WriteLine(status.Id);

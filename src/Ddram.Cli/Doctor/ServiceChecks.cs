@@ -48,20 +48,14 @@ internal static class ServiceChecks
         CancellationToken cancellation
     )
     {
-        var isFolder = StoreSetup.IsFolder(location);
-        if (isFolder && !Directory.Exists(location))
+        var store = StoreKind.Choose(HostSetup.StoreVariable, location, settings);
+        if (store.Folder is { } folder && !Directory.Exists(folder))
         {
-            throw new IOException($"There is no folder '{location}', so a host would begin an empty store there.");
+            throw new IOException($"There is no folder '{folder}', so a host would begin an empty store there.");
         }
 
-        // StoreSetup.Open would prepare a folder for writing.
-        var store = isFolder ? new FolderStore(location) : StoreSetup.Open(location, settings);
-        if (store is BlobStore blobs)
-        {
-            await blobs.CheckConnectionAsync(cancellation);
-        }
-
-        var jobs = await store.ListAsync(Keys.States, cancellation).CountAsync(cancellation);
+        await store.CheckAsync(cancellation);
+        var jobs = await store.Store.ListAsync(Keys.States, cancellation).CountAsync(cancellation);
         return $"it holds {Amounts.Count(jobs, "job")}";
     }
 

@@ -9,6 +9,7 @@ using Ddram.Jobs.JobFiles;
 using Ddram.Models;
 using Ddram.Report;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 using Ddram.Worker.Compute;
 
 namespace Ddram.Cli.Fid;
@@ -88,7 +89,7 @@ internal sealed class FidJob
         CancellationToken cancellation
     )
     {
-        await using var host = await LocalHost.StartAsync(store, devices, batch, cancellation);
+        await using var host = await LocalHost.StartAsync(new FolderLocation(store), devices, batch, cancellation);
         return await RunOnAsync(host, cancellation);
     }
 

@@ -43,7 +43,9 @@ internal static class UserPaths
         var matches = starts.Select(path => path[..^1]).Where(path => Find(path, folder) is not null).ToList();
         if (matches.Count == 0)
         {
-            throw pattern.Error($"nothing matches {InFull(pattern.Text, folder)}. Paths are relative to the job file.");
+            throw pattern.NotFound(
+                $"nothing matches {InFull(pattern.Text, folder)}. Paths are relative to the job file."
+            );
         }
 
         return matches;

@@ -10,12 +10,12 @@ namespace Ddram.Cli.Jobs;
 /// </summary>
 internal static class DryRun
 {
-    /// <param name="folder">The store. It need not exist, and is not made.</param>
-    public static async Task PrintAsync(ClientJob job, string? folder, CancellationToken cancellation)
+    /// <param name="location">The store. It need not exist, and is not made.</param>
+    public static async Task PrintAsync(ClientJob job, StoreLocation? location, CancellationToken cancellation)
     {
         var files = new FilesInPlace(job, new BorrowedFiles(), cancellation);
         var layout = new JobLayout(await job.ResolveAsync(files));
-        var store = folder is not null && FolderStore.Exists(folder) ? new FolderStore(folder) : null;
+        var store = location is not null && await location.CheckAsync(cancellation) ? location.Store : null;
         var whole = layout.Series.Select(series => Cost.Of(layout, series, series.Chunks, series.Chunks)).ToList();
         var left = new List<Cost>();
         foreach (var series in layout.Series)
@@ -28,9 +28,9 @@ internal static class DryRun
         PrintHeading(layout);
         UserMessages.Warn(layout.Job.Warnings);
         UserMessages.NoteIgnored(layout.Job.Runs.Select(run => (run.Directory, run.Ignored)));
-        PrintTable(layout, whole, left, fileBytes, showsStored: folder is not null);
+        PrintTable(layout, whole, left, fileBytes, showsStored: location is not null);
         Console.WriteLine($"In all: {Describe(whole, fileBytes)}.");
-        if (folder is null)
+        if (location is null)
         {
             Console.WriteLine("Add --out or --store to see what is already stored.");
         }
@@ -120,7 +120,7 @@ internal static class DryRun
 
     private static async Task<long> BytesNotStoredAsync(
         Dictionary<string, long> sizes,
-        FolderStore? store,
+        IStore? store,
         CancellationToken cancellation
     )
     {
@@ -139,7 +139,7 @@ internal static class DryRun
     private static async Task<Cost> CostLeftAsync(
         JobLayout layout,
         Series series,
-        FolderStore store,
+        IStore store,
         CancellationToken cancellation
     )
     {

@@ -12,19 +12,19 @@ using Microsoft.Extensions.Hosting;
 namespace Ddram.Cli.Jobs;
 
 /// <summary>
-/// The real coordinator, and one worker if it is given devices, in this process. They share a folder and an
+/// The real coordinator, and one worker if it is given devices, in this process. They share a store and an
 /// in-process bus, and open no port.
 /// </summary>
 internal static class LocalHost
 {
     public static async Task<Connection> StartAsync(
-        string store,
+        StoreLocation location,
         ChosenDevices? devices,
         int? batch,
         CancellationToken cancellation
     )
     {
-        var folder = StoreSetup.OpenFolder(store);
+        await location.CheckAsync(cancellation);
         var settings = new HostSettings
         {
             Batch = batch,
@@ -32,17 +32,22 @@ internal static class LocalHost
             Heartbeat = TimeSpan.FromMilliseconds(250),
             DrainTimeout = TimeSpan.Zero,
         };
+
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder
             .Services.AddSingleton<IHostLifetime, CommandLifetime>()
             .AddSingleton(settings)
-            .AddStore(folder)
+            .AddStore(location.Prepare())
             .AddInProcessBus()
             .AddCoordinator(JobScope.SubmittedHere);
         if (devices is not null)
         {
-            Disk.Prepare($"The store '{store}'", folder.Scratch);
-            builder.Services.AddWorker(devices, claimsFolder: folder.Scratch);
+            if (location.ClaimsFolder is { } claims)
+            {
+                Disk.Prepare(location.Name, claims);
+            }
+
+            builder.Services.AddWorker(devices, location.ClaimsFolder);
         }
 
         var host = builder.Build();

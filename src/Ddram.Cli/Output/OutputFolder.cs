@@ -3,6 +3,7 @@ using Ddram.Jobs;
 using Ddram.Jobs.Resolved;
 using Ddram.Report;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 
 namespace Ddram.Cli.Output;
 
@@ -15,7 +16,9 @@ internal abstract class OutputFolder(string flag, string path)
 {
     public string Path => path;
 
-    public string DefaultStore => Inside(".ddram", "store");
+    public StoreLocation DefaultStore => new FolderLocation(StoreFolder);
+
+    public string StoreFolder => Inside(".ddram", "store");
 
     /// <summary>Tells the user where to look.</summary>
     public abstract string Signpost { get; }

@@ -1,3 +1,5 @@
+using Ddram.Jobs;
+
 namespace Ddram.Cli.Terminal;
 
 /// <summary>Messages for people. They go to standard error, which leaves standard output to results.</summary>
@@ -7,7 +9,7 @@ internal static class UserMessages
     {
         try
         {
-            Console.Error.WriteLine(WithoutControlCharacters(message));
+            Console.Error.WriteLine(WithoutControlCharacters(Addresses.WithoutSecrets(message)));
         }
         catch (IOException)
         {

@@ -6,6 +6,7 @@ namespace Ddram.Coordinator.Dispatch;
 internal sealed class ClusterEvents(
     Scheduler scheduler,
     DispatchSignal signal,
+    JobsToRead toRead,
     LeaderElection election,
     CoordinatorMetrics metrics
 ) : IEventHandler
@@ -24,7 +25,7 @@ internal sealed class ClusterEvents(
                 election.Note(peer);
                 break;
             case JobChanged changed:
-                signal.JobChanged(changed.JobId);
+                toRead.AddChanged(changed.JobId);
                 break;
             default:
                 throw new ArgumentException($"{message.GetType().Name} is not an event.", nameof(message));
@@ -46,7 +47,8 @@ internal sealed class ClusterEvents(
         }
         else
         {
-            signal.JobChanged(ended.Item.JobId);
+            // The dispatcher is woken once the job has been read.
+            toRead.AddChanged(ended.Item.JobId);
         }
     }
 }

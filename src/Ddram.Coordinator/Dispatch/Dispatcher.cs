@@ -7,13 +7,12 @@ using Microsoft.Extensions.Logging;
 namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>
-/// The coordinator's one loop. At the start, on events and on a timer, it compares what is wanted with what is stored,
-/// and sends the difference as work. It outlives any fault of the store or the broker, and tries again at a later tick.
+/// Sends work whenever the scheduler has some and there is room for it. It never waits for the store, and it outlives
+/// any fault of the broker.
 /// </summary>
 internal sealed partial class Dispatcher(
     Scheduler scheduler,
     DispatchSignal signal,
-    Reconciler reconciler,
     LeaderElection election,
     IMessageBus bus,
     Announcer announcer,
@@ -23,25 +22,21 @@ internal sealed partial class Dispatcher(
     ILogger<Dispatcher> logger
 ) : BackgroundService
 {
-    /// <summary>The store is listed at every so many heartbeats, in case an event was lost.</summary>
-    public const int TicksPerScan = 5;
-
     private static readonly TimeSpan SendTimeout = TimeSpan.FromSeconds(10);
 
     private bool _isTickDue = true;
-    private long _ticks;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         await using var timer = time.CreateTimer(_ => OnTimer(), null, settings.Heartbeat, settings.Heartbeat);
         while (true)
         {
-            if (Interlocked.Exchange(ref _isTickDue, false))
+            var isTickDue = Interlocked.Exchange(ref _isTickDue, false);
+            if (isTickDue)
             {
-                await TickAsync(stoppingToken);
+                Tick();
             }
 
-            await RefreshAsync(signal.TakeChangedJobs(), stoppingToken);
             if (election.Leads)
             {
                 await Task.WhenAll(scheduler.TakeNext().Select(item => SendAsync(item, stoppingToken)));
@@ -62,7 +57,7 @@ internal sealed partial class Dispatcher(
         signal.Wake();
     }
 
-    private async Task TickAsync(CancellationToken stopping)
+    private void Tick()
     {
         var lost = scheduler.Tick();
         if (election.Leads)
@@ -73,54 +68,6 @@ internal sealed partial class Dispatcher(
                 LogLost(item);
             }
         }
-
-        if (_ticks % TicksPerScan == 0)
-        {
-            await ScanAsync(stopping);
-        }
-
-        _ticks++;
-    }
-
-    private async Task ScanAsync(CancellationToken stopping)
-    {
-        try
-        {
-            var due = await reconciler.ScanAsync(stopping);
-            if (await RefreshAsync(due, stopping))
-            {
-                election.NoteStoreAnswered();
-            }
-        }
-        catch (Exception error) when (!stopping.IsCancellationRequested)
-        {
-            LogTrouble(error);
-        }
-    }
-
-    /// <returns>False if there were jobs, and the store failed for every one of them.</returns>
-    private async Task<bool> RefreshAsync(IEnumerable<string> jobIds, CancellationToken stopping)
-    {
-        var anyFailed = false;
-        var anySucceeded = false;
-        foreach (var id in jobIds)
-        {
-            try
-            {
-                await reconciler.RefreshAsync(id, stopping);
-                election.NoteStoreAnswered();
-                anySucceeded = true;
-            }
-            catch (Exception error) when (!stopping.IsCancellationRequested)
-            {
-                LogTrouble(error);
-                scheduler.NoteTrouble(id, error.Message);
-                reconciler.RetryLater(id);
-                anyFailed = true;
-            }
-        }
-
-        return anySucceeded || !anyFailed;
     }
 
     private async Task SendAsync(WorkItem item, CancellationToken stopping)

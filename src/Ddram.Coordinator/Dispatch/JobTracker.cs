@@ -134,9 +134,18 @@ internal sealed class JobTracker
         return null;
     }
 
-    /// <summary>Notes that an item is being sent, and says whether it has been sent before.</summary>
-    public bool NoteSending(WorkItem item) =>
-        item.IsScoring ? !_scoringSent.Add(item.Series) : _returned.TryPeek(out var returned) && returned == item;
+    /// <summary>Whether the item that is next to be sent has been sent before.</summary>
+    public bool IsRepeat(WorkItem next)
+    {
+        if (next.IsScoring)
+        {
+            return _scoringSent.Contains(next.Series);
+        }
+
+        return _returned.TryPeek(out var returned) && returned == next;
+    }
+
+    public void NoteScoringSent(WorkItem scoring) => _scoringSent.Add(scoring.Series);
 
     private int CountStoredSamples(Series series) =>
         series.Chunks.Where((_, index) => _stored[series.Index][index]).Sum(chunk => chunk.Seeds.Count);

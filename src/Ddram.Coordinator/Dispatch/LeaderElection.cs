@@ -16,7 +16,7 @@ internal sealed class LeaderElection(JobScope scope, HostSettings settings, Time
     private const int MissedHeartbeats = 5;
 
     // A call of a store that is down is retried for minutes. So fitness lapses by itself, and waits for no error.
-    private const int HeartbeatsWithoutStore = 3 * Dispatcher.TicksPerScan;
+    private const int HeartbeatsWithoutStore = 3 * StoreWatcher.HeartbeatsPerScan;
 
     private readonly Lock _lock = new();
     private DateTimeOffset _storeAnswered = DateTimeOffset.MinValue;

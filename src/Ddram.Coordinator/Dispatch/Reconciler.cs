@@ -6,108 +6,59 @@ namespace Ddram.Coordinator.Dispatch;
 
 /// <summary>
 /// Brings the scheduler into line with the store, and ends a job once each of its series has an outcome.
-/// Only the dispatcher calls it.
+/// It is given each job by one caller at a time.
 /// </summary>
 internal sealed partial class Reconciler(
     Scheduler scheduler,
     JobRecords jobs,
     OutcomeRecords outcomes,
     JobTrackerLoader loader,
-    JobScope scope,
     CoordinatorMetrics metrics,
     TimeProvider time,
     ILogger<Reconciler> logger
 )
 {
-    private readonly HashSet<string> _unreadableJobs = [];
-    private Dictionary<string, string> _stateVersions = [];
-
-    /// <summary>
-    /// The jobs to refresh: those that are active, and those whose state changed since the last scan.
-    /// </summary>
-    public async Task<List<string>> ScanAsync(CancellationToken cancellation)
-    {
-        var due = scheduler.With((trackers, _) => trackers.Keys.ToHashSet());
-        if (!scope.IsWholeStore)
-        {
-            return [.. due];
-        }
-
-        var versions = new Dictionary<string, string>();
-        await foreach (var job in jobs.ListAsync(cancellation))
-        {
-            versions[job.Id] = job.StateVersion;
-            if (_stateVersions.GetValueOrDefault(job.Id) != job.StateVersion)
-            {
-                due.Add(job.Id);
-            }
-        }
-
-        _stateVersions = versions;
-        return [.. due];
-    }
-
-    /// <summary>Has the next scan bring this job up again.</summary>
-    public void RetryLater(string id) => _stateVersions.Remove(id);
-
+    /// <exception cref="UnreadableObjectException">One of the job's records cannot be used.</exception>
     public async Task RefreshAsync(string id, CancellationToken cancellation)
     {
-        try
+        // The state is read again after a try to end the job, which someone else may have beaten.
+        while (await jobs.FindActiveAsync(id, cancellation) is { } job)
         {
-            var isUpToDate = false;
-            while (!isUpToDate)
+            var tracker = await TrackAsync(job, cancellation);
+            if (!tracker.IsSettled)
             {
-                isUpToDate = await TryRefreshAsync(id, cancellation);
+                return;
             }
 
-            _unreadableJobs.Remove(id);
+            await TryEndAsync(job, tracker, cancellation);
         }
-        catch (UnreadableObjectException error)
-        {
-            // Workers could not read it either, and its work would only keep them from the other jobs.
-            scheduler.Forget(id);
-            RetryLater(id);
-            if (_unreadableJobs.Add(id))
-            {
-                LogUnreadable(id, error.Message);
-            }
-        }
+
+        scheduler.Forget(id);
     }
 
-    /// <returns>False if the job's state must be read again, since this tried to end the job.</returns>
-    private async Task<bool> TryRefreshAsync(string id, CancellationToken cancellation)
+    private async Task<JobTracker> TrackAsync(StoredJob job, CancellationToken cancellation)
     {
-        if (await jobs.FindActiveAsync(id, cancellation) is not { } job)
+        if (scheduler.Find(job.Id) is { } known && known.Job.State.Version == job.State.Version)
         {
-            scheduler.Forget(id);
-            return true;
+            await AddNewOutcomesAsync(known, cancellation);
+            return known;
         }
 
-        var tracker = scheduler.Find(id);
-        if (tracker?.Job.State.Version == job.State.Version)
-        {
-            await AddNewOutcomesAsync(tracker, cancellation);
-        }
-        else
-        {
-            tracker = await loader.LoadAsync(job, cancellation);
-            scheduler.Track(tracker);
-            LogActive(id, tracker.ChunksLeft);
-        }
+        var tracker = await loader.LoadAsync(job, cancellation);
+        scheduler.Track(tracker);
+        LogActive(job.Id, tracker.ChunksLeft);
+        return tracker;
+    }
 
-        if (!tracker.IsSettled)
-        {
-            return true;
-        }
-
+    private Task<bool> TryEndAsync(StoredJob job, JobTracker tracker, CancellationToken cancellation)
+    {
         var hasFailure = tracker.Outcomes.Values.Any(outcome => outcome.Error is not null);
         var ended = job.State.Value with
         {
             Phase = hasFailure ? JobPhase.Failed : JobPhase.Done,
             EndedAt = time.GetUtcNow(),
         };
-        await jobs.TryWriteStateAsync(id, ended, job.State.Version, cancellation);
-        return false;
+        return jobs.TryWriteStateAsync(job.Id, ended, job.State.Version, cancellation);
     }
 
     private async Task AddNewOutcomesAsync(JobTracker tracker, CancellationToken cancellation)
@@ -125,9 +76,6 @@ internal sealed partial class Reconciler(
 
     [LoggerMessage(LogLevel.Information, "Job {JobId} is active, with {Chunks} chunks to make")]
     private partial void LogActive(string jobId, int chunks);
-
-    [LoggerMessage(LogLevel.Warning, "Job {JobId} is set aside: {Cause}")]
-    private partial void LogUnreadable(string jobId, string cause);
 
     [LoggerMessage("Job {JobId}, {Run}: {Outcome}")]
     private partial void LogRun(LogLevel level, string jobId, string run, string outcome);

@@ -26,7 +26,7 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
     private readonly InFlightWork _inFlight = new();
     private readonly SetupRotation _setups = new();
 
-    // Scoring that has ended since the last tick. It is not sent again before the store has been asked for its outcome.
+    // Scoring that has ended since the last tick. It is held back, so that its outcome can be read meanwhile.
     private readonly HashSet<WorkItem> _scoringJustEnded = [];
 
     // Items that another process has claimed. They are asked for again at the next tick, and later ones go meanwhile.
@@ -172,9 +172,13 @@ internal sealed class Scheduler(HostSettings settings, TimeProvider time)
             _batch++;
             while (_inFlight.Count < Capacity && ChooseNext() is { } item)
             {
-                var isRepeat = _jobs[item.JobId].NoteSending(item);
-                _inFlight.Add(item, _batch, isRepeat, time.GetUtcNow());
-                if (!item.IsScoring)
+                var tracker = _jobs[item.JobId];
+                _inFlight.Add(item, _batch, tracker.IsRepeat(item), time.GetUtcNow());
+                if (item.IsScoring)
+                {
+                    tracker.NoteScoringSent(item);
+                }
+                else
                 {
                     _setups.NoteSent(SetupOf(item));
                 }

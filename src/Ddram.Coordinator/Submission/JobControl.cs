@@ -12,7 +12,7 @@ namespace Ddram.Coordinator.Submission;
 internal sealed class JobControl(
     JobRecords jobs,
     OutcomeRecords outcomes,
-    DispatchSignal signal,
+    JobsToRead toRead,
     Announcer announcer,
     TimeProvider time
 )
@@ -105,7 +105,7 @@ internal sealed class JobControl(
 
     private Task AnnounceAsync(string id)
     {
-        signal.JobChanged(id);
+        toRead.AddChanged(id);
         return announcer.AnnounceAsync(new JobChanged(id));
     }
 }

@@ -14,7 +14,7 @@ internal sealed record Freed(int Objects, long Bytes, int RecentUploads)
 }
 
 /// <summary>Deletes what no job refers to. A chunk that a job comes to want meanwhile is simply made again.</summary>
-internal sealed class GarbageCollector(IStore store, JobRecords jobs, TimeProvider time)
+internal sealed class GarbageCollector(IStore store, JobRecords jobs, Reservations reservations, TimeProvider time)
 {
     public async Task<Freed> CollectAsync(CancellationToken cancellation)
     {
@@ -28,19 +28,43 @@ internal sealed class GarbageCollector(IStore store, JobRecords jobs, TimeProvid
 
         var unusedFiles = files.Where(file => !inUse.Contains(file.Key)).ToList();
         var orphanedRecords = records.Where(record => !inUse.JobIds.Contains(Keys.JobIdIn(record.Key)));
-        List<StoreEntry> garbage =
-        [
-            .. chunks.Where(chunk => !inUse.Contains(chunk.Key)),
-            .. unusedFiles.Concat(orphanedRecords).Where(entry => entry.Modified < graceStart),
-        ];
+        var oldEntries = unusedFiles.Concat(orphanedRecords).Where(entry => entry.Modified < graceStart);
+        var byReservation = oldEntries.ToLookup(ReservationOf);
+        var lapsed = await reservations.ListLapsedAsync(graceStart, cancellation).ToListAsync(cancellation);
 
-        var deleted = await DeleteUnchangedAsync(garbage, cancellation);
-        var recentUploads = unusedFiles.Count(file => file.Modified >= graceStart);
+        // Chunks go first. They need no write, so they make room on a full disk.
+        var deleted = new ConcurrentBag<StoreEntry>();
+        await DeleteUnchangedAsync(chunks.Where(chunk => !inUse.Contains(chunk.Key)), deleted, cancellation);
+        await Parallel.ForEachAsync(
+            byReservation.Select(group => group.Key).Union(lapsed),
+            InParallel(cancellation),
+            CollectUnlessReservedAsync
+        );
+
+        var recentUploads = unusedFiles.Except(deleted).Count();
         return new Freed(deleted.Count, deleted.Sum(entry => entry.Size), recentUploads)
         {
             UnreadableJobs = inUse.UnreadableJobs,
         };
+
+        async ValueTask CollectUnlessReservedAsync(string reservation, CancellationToken token) =>
+            await reservations.CollectAsync(
+                reservation,
+                graceStart,
+                inTime => DeleteUnchangedAsync(byReservation[reservation], deleted, inTime),
+                token
+            );
     }
+
+    /// <summary>The reservation of a job's record covers all of its folder.</summary>
+    private static string ReservationOf(StoreEntry entry)
+    {
+        var isOfJob = entry.Key.StartsWith(Keys.Jobs, StringComparison.Ordinal);
+        return Keys.Reservation(isOfJob ? Keys.Job(Keys.JobIdIn(entry.Key)) : entry.Key);
+    }
+
+    private static ParallelOptions InParallel(CancellationToken cancellation) =>
+        new() { MaxDegreeOfParallelism = StoreExtensions.ParallelCalls, CancellationToken = cancellation };
 
     private static IEnumerable<string> KeysOf(JobLayout layout)
     {
@@ -79,29 +103,18 @@ internal sealed class GarbageCollector(IStore store, JobRecords jobs, TimeProvid
         return inUse;
     }
 
-    /// <summary>An object that has changed since it was listed has been reserved or written again, and stays.</summary>
-    private async Task<IReadOnlyCollection<StoreEntry>> DeleteUnchangedAsync(
-        List<StoreEntry> garbage,
+    /// <summary>An object that has changed since it was listed has been written again, and stays.</summary>
+    private Task DeleteUnchangedAsync(
+        IEnumerable<StoreEntry> garbage,
+        ConcurrentBag<StoreEntry> deleted,
         CancellationToken cancellation
-    )
-    {
-        var deleted = new ConcurrentBag<StoreEntry>();
-        var options = new ParallelOptions
-        {
-            MaxDegreeOfParallelism = StoreExtensions.ParallelCalls,
-            CancellationToken = cancellation,
-        };
-        await Parallel.ForEachAsync(garbage, options, DeleteAsync);
-        return deleted;
-
-        async ValueTask DeleteAsync(StoreEntry entry, CancellationToken token)
+    ) => Parallel.ForEachAsync(garbage, InParallel(cancellation), async (entry, token) =>
         {
             if (await store.DeleteVersionAsync(entry.Key, entry.Version, token))
             {
                 deleted.Add(entry);
             }
-        }
-    }
+        });
 
     private sealed class InUse
     {

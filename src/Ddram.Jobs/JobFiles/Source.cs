@@ -38,7 +38,8 @@ internal sealed partial record Source(string Key, string Text, long Line)
     /// </summary>
     public string FolderName => IsUrl || Parts.Length < 2 ? "" : Parts[^2];
 
-    private string[] Parts => (IsUrl ? PublicPartOfUrl() : Text).TrimEnd(Slashes).Split(Slashes);
+    private string[] Parts =>
+        (Addresses.MayHoldSecret(Text) ? PublicPartOfUrl() : Text).TrimEnd(Slashes).Split(Slashes);
 
     /// <summary>A built-in's name may be written in any case, and with spaces.</summary>
     public static Source From(Field field)
@@ -56,6 +57,15 @@ internal sealed partial record Source(string Key, string Text, long Line)
         var place = Line > 0 ? $"line {Line}: " : "";
         return new InputException(place + About(problem));
     }
+
+    /// <summary>For a text that names no file. If it was meant for a URL, the error does not repeat it.</summary>
+    /// <param name="problem">What to say of a path.</param>
+    public InputException NotFound(string problem) =>
+        Error(
+            Addresses.LooksLikeOne(Text)
+                ? "this is no file here, and a URL must begin with https:// or http://."
+                : problem
+        );
 
     /// <summary>Runs a reader of this file, and names the file in whatever that refuses.</summary>
     public T Blame<T>(Func<T> read)

@@ -1,5 +1,6 @@
 using Ddram.Jobs;
 using Ddram.Shared.Messaging;
+using Ddram.Shared.Storage;
 using Ddram.Shared.Telemetry;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
@@ -17,6 +18,8 @@ namespace Ddram.Shared.Hosting;
 /// <summary>What every host that listens has: settings, the store, the bus, telemetry and health checks.</summary>
 internal static partial class HostSetup
 {
+    public const string StoreVariable = "ConnectionStrings__Store";
+
     private const string DefaultStore = "ddram-store";
 
     /// <summary>
@@ -42,11 +45,12 @@ internal static partial class HostSetup
         builder.WebHost.UseKestrel(kestrel =>
             kestrel.Configure(configuration.GetSection("Kestrel")).Options.AddServerHeader = false
         );
-        var store = configuration.GetConnectionString("Store");
+        var named = configuration.GetConnectionString("Store")?.Trim();
+        var store = StoreKind.Choose(StoreVariable, string.IsNullOrEmpty(named) ? DefaultStore : named, settings);
         builder
             .Services.AddRoutingCore()
             .AddSingleton(settings)
-            .AddStore(StoreSetup.Open(string.IsNullOrEmpty(store) ? DefaultStore : store, settings))
+            .AddStore(store.Prepare())
             .AddBus(configuration.GetConnectionString("Broker"), consumers)
             .Configure<HostOptions>(options =>
                 options.ShutdownTimeout = settings.DrainTimeout + TimeSpan.FromSeconds(15)

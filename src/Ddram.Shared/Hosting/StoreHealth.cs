@@ -3,8 +3,8 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Ddram.Shared.Hosting;
 
-/// <summary>The store is healthy if it answers, whatever it holds.</summary>
-internal sealed class StoreHealth(IStore store) : IHealthCheck
+/// <summary>The store is healthy if it answers, and takes what this host's work has to write.</summary>
+internal sealed class StoreHealth(IStore store, RefusedWrites refusals) : IHealthCheck
 {
     public async Task<HealthCheckResult> CheckHealthAsync(
         HealthCheckContext context,
@@ -12,6 +12,7 @@ internal sealed class StoreHealth(IStore store) : IHealthCheck
     )
     {
         await store.FindAsync(Keys.State("probe"), cancellationToken);
+        await refusals.RequireRoomForAllAsync(cancellationToken);
         return HealthCheckResult.Healthy();
     }
 }

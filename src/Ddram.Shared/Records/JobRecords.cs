@@ -8,9 +8,11 @@ namespace Ddram.Shared.Records;
 /// <summary>Jobs and their states in the store.</summary>
 internal sealed class JobRecords(IStore store, Reservations reservations)
 {
-    private const int CachedLayouts = 64;
+    // Jobs take turns, so a cache that cannot hold all the active ones is of no use. It is bounded by what they take.
+    private const long CachedLayoutBytes = 64 << 20;
 
     private readonly ConcurrentDictionary<string, JobLayout> _layouts = [];
+    private long _layoutBytes;
 
     /// <summary>Stores the job's record, or mends it. The job exists only once it has a state as well.</summary>
     public async Task<JobLayout> AddAsync(Job job, CancellationToken cancellation)
@@ -55,12 +57,16 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
             return null;
         }
 
-        if (_layouts.Count >= CachedLayouts)
+        var layout = new JobLayout(id, job.Value);
+        var bytes = RoughBytes(layout);
+        var total = Interlocked.Add(ref _layoutBytes, bytes);
+        if (total > CachedLayoutBytes)
         {
             _layouts.Clear();
+            Interlocked.Exchange(ref _layoutBytes, bytes);
         }
 
-        return _layouts.GetOrAdd(id, new JobLayout(id, job.Value));
+        return _layouts.GetOrAdd(id, layout);
     }
 
     public async Task<Versioned<JobState>?> StateAsync(string id, CancellationToken cancellation)
@@ -96,8 +102,11 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
 
     /// <param name="version">The version that it replaces, or null for a job's first state.</param>
     /// <returns>False if someone else changed the state first.</returns>
-    public Task<bool> TryWriteStateAsync(string id, JobState state, string? version, CancellationToken cancellation) =>
-        store.TryWriteAsync(Keys.State(id), Json.Write(state), version, cancellation);
+    public Task<bool> TryWriteStateAsync(string id, JobState state, string? version, CancellationToken cancellation)
+    {
+        var revised = state with { Revision = store.VersionsFollowContent ? (state.Revision ?? 0) + 1 : null };
+        return store.TryWriteAsync(Keys.State(id), Json.Write(revised), version, cancellation);
+    }
 
     /// <summary>
     /// The state goes first, since a job without one does not exist. The job's own record and its notes are left to the
@@ -107,6 +116,15 @@ internal sealed class JobRecords(IStore store, Reservations reservations)
     {
         await store.DeleteAsync(Keys.State(id), cancellation);
         await store.DeleteFolderAsync(Keys.JobFolder(id), cancellation, Keys.Job(id), Keys.Notes(id));
+    }
+
+    // Runs share their lists of chunks.
+    private static long RoughBytes(JobLayout layout)
+    {
+        const long OfSeries = 4096;
+        const long OfChunk = 256;
+        var chunks = layout.Series.Select(series => series.Chunks).Distinct().Sum(list => list.Count);
+        return (OfSeries * layout.Series.Count) + (OfChunk * chunks);
     }
 
     private async Task WriteUnlessSoundAsync(JobLayout layout, CancellationToken cancellation)

@@ -24,6 +24,12 @@ internal sealed record JobState(JobPhase Phase, int Round, DateTimeOffset Submit
     /// <summary>The W3C context of the submission's trace, if it was traced.</summary>
     public string? TraceParent { get; init; }
 
+    /// <summary>
+    /// Rises with each write, so that the state gets a new version even if nothing else changes. It is left out in a
+    /// store that does this by itself, because release 0.2.0 may share such a store, and refuses a key that it lacks.
+    /// </summary>
+    public int? Revision { get; init; }
+
     /// <summary>Active again, within the same round.</summary>
     public JobState Reactivated() => this with { Phase = JobPhase.Active, EndedAt = null };
 }

@@ -22,12 +22,14 @@ internal static class Disk
     // EROFS, and Windows' write protection.
     private static readonly int[] ReadOnly = [30, unchecked((int)0x80070013)];
 
+    public static bool IsFull(Exception error) => Full.Contains(error.HResult);
+
     /// <summary>Why a write was refused, or null if the error is of another kind.</summary>
     public static string? Refusal(Exception error) =>
         error switch
         {
             UnauthorizedAccessException => "permission is denied",
-            IOException when Full.Contains(error.HResult) => "the disk is full",
+            IOException when IsFull(error) => "the disk is full",
             IOException when ReadOnly.Contains(error.HResult) => "the disk is read-only",
 
             // This is how .NET reports EFBIG, as for 4 GB on FAT32.
@@ -49,7 +51,7 @@ internal static class Disk
     /// <param name="folder">The one that was to be made or written to.</param>
     public static Exception Unusable(string what, Exception error, string? folder, string advice = "")
     {
-        if (Full.Contains(error.HResult))
+        if (IsFull(error))
         {
             return Fault(what, error);
         }

@@ -6,6 +6,11 @@ namespace Ddram.Shared.Storage;
 /// </summary>
 internal interface IStore
 {
+    /// <summary>
+    /// Whether equal bytes keep their version, as where that is a hash. Otherwise every write gives a new version.
+    /// </summary>
+    bool VersionsFollowContent { get; }
+
     Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation);
 
     /// <summary>The objects whose keys start with <paramref name="folder"/>, in no set order.</summary>
@@ -28,8 +33,11 @@ internal interface IStore
     /// <summary>False if the object is gone, or no longer has this version.</summary>
     Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation);
 
-    /// <summary>Gives the object the present time, and so a new version. False if it is gone.</summary>
-    Task<bool> TouchAsync(string key, CancellationToken cancellation);
+    /// <summary>
+    /// Gives the object, if it is there, the present time and a new version. Only the garbage collector of release
+    /// 0.2.0 needs this, so a kind of store that came later does nothing.
+    /// </summary>
+    Task TouchAsync(string key, CancellationToken cancellation) => Task.CompletedTask;
 
     /// <summary>Deleting what is not there is no error.</summary>
     Task DeleteAsync(string key, CancellationToken cancellation);

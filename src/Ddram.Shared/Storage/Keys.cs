@@ -11,6 +11,7 @@ internal static partial class Keys
     public const string Files = Root + "files/";
     public const string States = Root + "states/";
     public const string Jobs = Root + "jobs/";
+    public const string Reservations = Root + "reservations/";
     public const string Chunks = Root + "chunks/";
 
     public static string File(string sha256) => Files + sha256;
@@ -25,6 +26,9 @@ internal static partial class Keys
     public static string Job(string id) => $"{JobFolder(id)}job";
 
     public static string Notes(string id) => $"{JobFolder(id)}notes";
+
+    /// <summary>Written and deleted again, to see whether the store has room.</summary>
+    public static string Trial(string id) => $"{JobFolder(id)}trial";
 
     public static string Results(string id) => $"{JobFolder(id)}results/";
 
@@ -41,6 +45,9 @@ internal static partial class Keys
     /// <param name="item">A chunk's place in its series, or "scoring".</param>
     public static string Attempt(string id, int round, int series, string item) =>
         $"{AllAttempts(id)}{round}-{series}-{item}";
+
+    /// <param name="key">That of a file, or of a job's record.</param>
+    public static string Reservation(string key) => Reservations + key[Root.Length..].Replace('/', '-');
 
     public static string Series(string hash) => $"{Chunks}{hash}/";
 

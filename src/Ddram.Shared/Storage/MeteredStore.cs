@@ -2,7 +2,7 @@ using Ddram.Shared.Telemetry;
 
 namespace Ddram.Shared.Storage;
 
-/// <summary>Counts the traffic of either kind of store.</summary>
+/// <summary>Counts the traffic of any kind of store.</summary>
 internal sealed class MeteredStore(IStore store) : IStore
 {
     static MeteredStore()
@@ -29,6 +29,8 @@ internal sealed class MeteredStore(IStore store) : IStore
     public static LabelledCounter Retries { get; }
 
     private static LabelledCounter Requests { get; }
+
+    public bool VersionsFollowContent => store.VersionsFollowContent;
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         Counted("find").FindAsync(key, cancellation);
@@ -71,7 +73,7 @@ internal sealed class MeteredStore(IStore store) : IStore
     public Task<bool> DeleteVersionAsync(string key, string version, CancellationToken cancellation) =>
         Counted("delete").DeleteVersionAsync(key, version, cancellation);
 
-    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
+    public Task TouchAsync(string key, CancellationToken cancellation) =>
         Counted("touch").TouchAsync(key, cancellation);
 
     private IStore Counted(string operation)

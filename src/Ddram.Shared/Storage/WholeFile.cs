@@ -17,11 +17,18 @@ internal sealed class WholeFile : IDisposable
     /// <param name="part">
     /// By default it lies beside the file. It must be on the same disk, since a move between disks is not atomic.
     /// </param>
-    public WholeFile(string name, string path, string? part = null)
+    /// <param name="mode">By default a part that exists is emptied, which gives up its room on the disk.</param>
+    public WholeFile(string name, string path, string? part = null, FileMode mode = FileMode.Create)
     {
         _name = name;
         _path = path;
-        _stream = File.Create(part ?? $"{path}.{Guid.NewGuid():N}.part", BufferBytes);
+        _stream = new FileStream(
+            part ?? $"{path}.{Guid.NewGuid():N}.part",
+            mode,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            BufferBytes
+        );
     }
 
     /// <summary>Whether it must outlast a power cut. That takes time, which a file that can be made again may save.</summary>

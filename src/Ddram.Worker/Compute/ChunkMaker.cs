@@ -21,7 +21,31 @@ internal sealed partial class ChunkMaker(
     ILogger<ChunkMaker> logger
 ) : IWorkKind
 {
-    public async Task<WorkEnd?> TryCompleteAsync(Assignment assignment)
+    /// <summary>How one try at a chunk ends.</summary>
+    private enum TryEnd
+    {
+        Stored,
+        ClaimedElsewhere,
+
+        /// <summary>Its device has been emptied or dropped.</summary>
+        DeviceFailed,
+
+        /// <summary>Other samples were stored first, and the features must be of those.</summary>
+        Overtaken,
+    }
+
+    public async Task<WorkEnd> CompleteAsync(Assignment assignment)
+    {
+        TryEnd end;
+        do
+        {
+            end = await TryAsync(assignment);
+        } while (end is TryEnd.DeviceFailed or TryEnd.Overtaken);
+
+        return end == TryEnd.Stored ? WorkEnd.Stored : WorkEnd.ClaimedElsewhere;
+    }
+
+    private async Task<TryEnd> TryAsync(Assignment assignment)
     {
         var series = assignment.Series;
         var chunk = series.Chunks[assignment.Held.Item.Index];
@@ -29,28 +53,31 @@ internal sealed partial class ChunkMaker(
         await using var claim = claims.TryTake(series.Hash, chunk.Name);
         if (claim is null)
         {
-            return WorkEnd.ClaimedElsewhere;
+            return TryEnd.ClaimedElsewhere;
         }
 
         // The store is looked at only now, since a copy of this item may have been done during the wait.
         var missing = await FindMissingAsync(series, chunk, assignment.Cancellation);
         if (!missing.NeedsSamples && missing.Features.Count == 0)
         {
-            return WorkEnd.Stored;
+            return TryEnd.Stored;
         }
 
-        var made = await attempts.RunCountedAsync(assignment, () =>
-            TryComputeAsync(deviceTurn, assignment, chunk, missing)
-        );
-        if (made is null)
+        MadeParts made;
+        try
         {
-            return null;
+            made = await attempts.RunCountedAsync(assignment, () =>
+                ComputeInTurnAsync(deviceTurn, assignment, chunk, missing)
+            );
+        }
+        catch (DeviceFailedException)
+        {
+            return TryEnd.DeviceFailed;
         }
 
         // Release the device so that the next chunk can compute. Keep the claim until the upload ends.
         deviceTurn.Dispose();
-        var isStored = await metrics.StageAsync("upload", () => TryUploadAsync(made, assignment.Cancellation));
-        return isStored ? WorkEnd.Stored : null;
+        return await metrics.StageAsync("upload", () => UploadAsync(made, assignment.Cancellation));
     }
 
     private async Task<MissingParts> FindMissingAsync(Series series, Chunk chunk, CancellationToken cancellation)
@@ -82,8 +109,8 @@ internal sealed partial class ChunkMaker(
         Task<bool> HasAsync(string part) => chunks.HasAsync(ChunkStore.Key(series, chunk, part), cancellation);
     }
 
-    /// <summary>Null if the device failed and the chunk can be tried again. That is not counted against it.</summary>
-    private async Task<MadeParts?> TryComputeAsync(
+    /// <exception cref="DeviceFailedException">The chunk can be tried again.</exception>
+    private async Task<MadeParts> ComputeInTurnAsync(
         Turns.Turn turn,
         Assignment assignment,
         Chunk chunk,
@@ -96,12 +123,13 @@ internal sealed partial class ChunkMaker(
         }
         catch (OnnxRuntimeException error)
         {
-            if (!devices.TryRecover(turn, error))
+            var hasRecovered = devices.TryRecover(turn, error);
+            if (hasRecovered)
             {
-                throw;
+                throw new DeviceFailedException(error);
             }
 
-            return null;
+            throw;
         }
     }
 
@@ -134,20 +162,20 @@ internal sealed partial class ChunkMaker(
         return new MadeParts(newSamples, features);
     }
 
-    /// <summary>False if other samples were stored first, since features must be those of the stored samples.</summary>
-    private async Task<bool> TryUploadAsync(MadeParts made, CancellationToken cancellation)
+    private async Task<TryEnd> UploadAsync(MadeParts made, CancellationToken cancellation)
     {
-        if (made.Samples is { } samples && !await chunks.AddAsync(samples, cancellation))
+        if (made.Samples is { } samples)
         {
-            var stored = await chunks.ReadAsync(samples.Header.Key, cancellation);
+            var isFirst = await chunks.AddAsync(samples, cancellation);
+            var stored = isFirst ? samples : await chunks.ReadAsync(samples.Header.Key, cancellation);
             if (stored?.Header.SamplesSha256 != samples.Header.SamplesSha256)
             {
-                return false;
+                return TryEnd.Overtaken;
             }
         }
 
         await Task.WhenAll(made.Features.Select(part => chunks.AddAsync(part, cancellation)));
-        return true;
+        return TryEnd.Stored;
     }
 
     [LoggerMessage(LogLevel.Debug, "Computing {Work} on {Device}")]

@@ -43,15 +43,25 @@ internal sealed partial class WorkerDevices : IDisposable
     /// <returns>Whether the chunk should simply be tried again.</returns>
     public bool TryRecover(Turns.Turn turn, Exception error)
     {
+        if (!RuntimeErrors.IsOfDevice(error))
+        {
+            return false;
+        }
+
         if (!RuntimeErrors.IsOutOfMemory(error))
         {
-            return RuntimeErrors.IsOfDevice(error) && TryDrop(turn, Timeout.InfiniteTimeSpan, error);
+            return TryDrop(turn, Timeout.InfiniteTimeSpan, error);
         }
 
         var sessions = Of(turn).Sessions;
         var mayFitAlone = sessions.HoldsSeveralModels;
         sessions.Dispose();
-        if (mayFitAlone || TryDrop(turn, RestWhenFull, error))
+        if (mayFitAlone)
+        {
+            return true;
+        }
+
+        if (TryDrop(turn, RestWhenFull, error))
         {
             return true;
         }

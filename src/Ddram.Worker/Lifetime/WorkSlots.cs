@@ -13,7 +13,7 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
     private readonly Lock _lock = new();
     private readonly HashSet<HeldWork> _held = [];
     private readonly CancellationTokenSource _stop = new();
-    private bool _isDraining;
+    private readonly TaskCompletionSource _drainBegun = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>The pod's name on Kubernetes. The process id tells apart workers that share a machine.</summary>
     public string WorkerName { get; init; } = $"{Environment.MachineName}-{Environment.ProcessId}";
@@ -22,6 +22,9 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
     public int Count => IWorkHandler.SlotsPerDevice * devices;
 
     public int DevicesInService => _deviceTurns.InService;
+
+    /// <summary>Ends when the worker is told to stop.</summary>
+    public Task DrainBegun => _drainBegun.Task;
 
     /// <param name="delivery">Cancelled when the bus takes the item back.</param>
     public HeldWork Hold(WorkItem item, CancellationToken delivery)
@@ -47,7 +50,7 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
     {
         lock (_lock)
         {
-            var hasRoom = !_isDraining && _held.Count < Count;
+            var hasRoom = !DrainBegun.IsCompleted && _held.Count < Count;
             return (hasRoom, [.. _held.Select(held => new WorkProgress(held.Item, held.Share))]);
         }
     }
@@ -60,7 +63,7 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
         var turn = await turns.TakeAsync(setup, cancellation);
         lock (_lock)
         {
-            if (!_isDraining)
+            if (!DrainBegun.IsCompleted)
             {
                 held.HasBegun = true;
             }
@@ -83,7 +86,7 @@ internal sealed class WorkSlots(int devices, TimeProvider time) : IDisposable
         Task finished;
         lock (_lock)
         {
-            _isDraining = true;
+            _drainBegun.TrySetResult();
             finished = Task.WhenAll(_held.Where(held => held.HasBegun).Select(held => held.Released));
         }
 

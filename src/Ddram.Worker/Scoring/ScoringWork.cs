@@ -18,7 +18,7 @@ internal sealed partial class ScoringWork(
     ILogger<ScoringWork> logger
 ) : IWorkKind
 {
-    public async Task<WorkEnd?> TryCompleteAsync(Assignment assignment)
+    public async Task<WorkEnd> CompleteAsync(Assignment assignment)
     {
         var (held, job, series) = assignment;
         using var turn = await held.TakeTurnAsync(series.Setup);

@@ -16,7 +16,6 @@ internal sealed record Assignment(HeldWork Held, StoredJob Job, Series Series)
 /// </summary>
 internal interface IWorkKind
 {
-    /// <summary>Null if the item must be tried again at once, as after its device was dropped.</summary>
     /// <exception cref="RunFailedException">Trying again would not help.</exception>
-    Task<WorkEnd?> TryCompleteAsync(Assignment assignment);
+    Task<WorkEnd> CompleteAsync(Assignment assignment);
 }

@@ -1,51 +1,60 @@
-using Ddram.Jobs;
+using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Lifetime;
 
 namespace Ddram.Worker.Work;
 
 /// <summary>
-/// Counts, in the store, the attempts at an item that were begun and never came to an orderly end.
-/// Work that kills its workers thereby ends its run, and does not go round for ever.
+/// Counts, in the store, the attempts at an item that were begun and never came to an orderly end. Work that kills its
+/// workers thereby ends its run, and does not go round for ever. A dead worker cannot report, so each attempt is
+/// counted as it begins, and takes itself off again if it turns out to be no death.
 /// </summary>
-internal sealed class Attempts(IStore store, WorkSlots slots)
+internal sealed class Attempts(IStore store, WorkSlots slots, Company company, HostSettings settings, TimeProvider time)
 {
     public const int Limit = 4;
 
+    // A death is counted against every item that was computing. After this many, each goes on alone, which shows
+    // whose fault it was.
+    private const int DeathsInCompany = 2;
+
+    private const int HeartbeatsBetweenLooks = 10;
+    private const int HeartbeatsUntilDead = 3 * HeartbeatsBetweenLooks;
+
     /// <exception cref="RunFailedException">The item has had all its attempts.</exception>
-    /// <param name="attempt">Gives null if it does not count, since its device was at fault.</param>
+    /// <exception cref="AttemptFailedException">This one met an error, and has been counted.</exception>
     public async Task<T> RunCountedAsync<T>(Assignment assignment, Func<Task<T>> attempt)
     {
-        var key = KeyOf(assignment);
-        var record = await BeginAsync(key, assignment);
-        var keepsRecord = false;
+        var counter = new AttemptCounter(store, KeyOf(assignment));
+        var id = $"{Guid.NewGuid():N}";
+        using var seat = await BeginAsync(counter, id, assignment);
+
+        T result;
         try
         {
-            var result = await attempt();
-
-            // Earlier attempts must still count, or work that fits on no device would go round for ever.
-            keepsRecord = result is null && record.Count > 1;
-            if (keepsRecord)
-            {
-                var earlier = record with { Count = record.Count - 1 };
-                await store.OverwriteAsync(key, Json.Write(earlier), assignment.Cancellation);
-            }
-
-            return result;
+            result = await WhileShowingLifeAsync(counter, id, attempt);
         }
-        catch (Exception error) when (!IsOrderly(error))
+        catch (DeviceFailedException)
         {
-            keepsRecord = true;
-            await store.OverwriteAsync(key, Json.Write(record with { Error = error.Message }), assignment.Cancellation);
+            // Earlier attempts must still count, or work that fits on no device would go round for ever.
+            await counter.ChangeAsync(record => record.Without(id), CancellationToken.None);
             throw;
         }
-        finally
+        catch (Exception error) when (IsOrderly(error))
         {
-            if (!keepsRecord)
-            {
-                await store.DeleteAsync(key, CancellationToken.None);
-            }
+            await counter.ClearAsync(CancellationToken.None);
+            throw;
         }
+        catch (Exception error)
+        {
+            await counter.ChangeAsync(
+                record => record.WithFailed(id, slots.WorkerName, error.Message),
+                assignment.Cancellation
+            );
+            throw new AttemptFailedException(error);
+        }
+
+        await counter.ClearAsync(CancellationToken.None);
+        return result;
     }
 
     private static bool IsOrderly(Exception error) =>
@@ -58,12 +67,9 @@ internal sealed class Attempts(IStore store, WorkSlots slots)
         return Keys.Attempt(item.JobId, assignment.Job.Round, item.Series, name);
     }
 
-    private static RunFailedException TooManyAttempts(Assignment assignment, Record last)
+    private static RunFailedException TooManyAttempts(Assignment assignment, AttemptRecord last)
     {
-        const string Died =
-            "The worker died, as it does when it runs out of memory, "
-            + "or the work outlasted the broker's acknowledgement timeout.";
-
+        const string Died = "The worker died, as it does when it runs out of memory.";
         var item = assignment.Held.Item;
         var work = item.IsScoring ? "Its scoring" : $"The chunk of seeds {assignment.Series.Chunks[item.Index].Seeds}";
         var remedy = item.IsScoring ? "Give workers more memory" : "Try a smaller batch or chunkSize";
@@ -73,39 +79,120 @@ internal sealed class Attempts(IStore store, WorkSlots slots)
         );
     }
 
-    private async Task<Record> BeginAsync(string key, Assignment assignment)
+    /// <summary>What a running attempt does to the record, so that others do not take it for dead.</summary>
+    private static AttemptRecord ShowLife(AttemptRecord record, string id)
     {
-        // The first try is blind, since nearly every item has only one attempt.
-        var next = new Record(1, slots.WorkerName);
-        string? version = null;
-        while (!await store.TryWriteAsync(key, Json.Write(next), version, assignment.Cancellation))
+        if (record.Open is not [.., var latest])
         {
-            var last = await ReadAsync(key, assignment.Cancellation);
-            if (last?.Value.Count >= Limit)
+            return record;
+        }
+
+        // Attempts that overlap count as one.
+        if (latest != id)
+        {
+            return record.Without(id);
+        }
+
+        return record.Count >= Limit ? record with { SignsOfLife = record.SignsOfLife + 1 } : record;
+    }
+
+    /// <summary>Counts the attempt once it may compute. Disposing of the result makes room for others.</summary>
+    private async Task<IDisposable> BeginAsync(AttemptCounter counter, string id, Assignment assignment)
+    {
+        var cancellation = assignment.Cancellation;
+
+        // The first try is blind, since nearly every item has only one attempt.
+        Versioned<AttemptRecord>? stored = null;
+        while (true)
+        {
+            var earlier = stored?.Value ?? AttemptCounter.None;
+            var seat = await company.JoinAsync(alone: earlier.Count >= DeathsInCompany, cancellation);
+            var isCounted = false;
+            try
             {
-                throw TooManyAttempts(assignment, last.Value);
+                // A write whose answer was lost may have counted this attempt already.
+                var next = earlier.Without(id).WithBegun(id, slots.WorkerName);
+                isCounted = await counter.TryWriteAsync(next, stored?.Version, cancellation);
+            }
+            finally
+            {
+                if (!isCounted)
+                {
+                    seat.Dispose();
+                }
             }
 
-            next = next with { Count = (last?.Value.Count ?? 0) + 1 };
-            version = last?.Version;
-        }
+            if (isCounted)
+            {
+                return seat;
+            }
 
-        return next;
+            stored = await UntilBelowLimitAsync(counter, assignment);
+        }
     }
 
-    private async Task<Versioned<Record>?> ReadAsync(string key, CancellationToken cancellation)
+    /// <summary>Gives counted attempts that are still running the time to say so.</summary>
+    /// <exception cref="RunFailedException">None does.</exception>
+    private async Task<Versioned<AttemptRecord>?> UntilBelowLimitAsync(AttemptCounter counter, Assignment assignment)
     {
+        var stored = await counter.ReadAsync(assignment.Cancellation);
+        var silentLooks = 0;
+        while (stored?.Value is { Count: >= Limit } record)
+        {
+            if (record.Open.Count == 0 || silentLooks == HeartbeatsUntilDead)
+            {
+                throw TooManyAttempts(assignment, record);
+            }
+
+            await Task.Delay(settings.Heartbeat, time, assignment.Cancellation);
+            var earlierVersion = stored.Version;
+            stored = await counter.ReadAsync(assignment.Cancellation);
+            silentLooks = stored?.Version == earlierVersion ? silentLooks + 1 : 0;
+        }
+
+        return stored;
+    }
+
+    private async Task<T> WhileShowingLifeAsync<T>(AttemptCounter counter, string id, Func<Task<T>> attempt)
+    {
+        using var ended = new CancellationTokenSource();
+        var showing = ShowLifeAsync(counter, id, ended.Token);
         try
         {
-            return await store.ReadRecordAsync<Record>(key, record => record.Count >= 1, cancellation);
+            return await attempt();
         }
-        catch (DamagedRecordException)
+        finally
         {
-            // The count starts again, which at worst costs a few more attempts.
-            await store.DeleteAsync(key, cancellation);
-            return null;
+            await ended.CancelAsync();
+            await showing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private sealed record Record(int Count, string Worker, string? Error = null);
+    private async Task ShowLifeAsync(AttemptCounter counter, string id, CancellationToken ended)
+    {
+        while (await UntilNextLookAsync(ended))
+        {
+            try
+            {
+                await counter.ChangeAsync(record => ShowLife(record, id), ended);
+            }
+            catch (IOException)
+            {
+                // The next look may succeed, and meanwhile the work is still worth doing.
+            }
+        }
+
+        // The worker has been told to stop. If it is killed before it has finished, that is not this item's doing.
+        await counter.ChangeAsync(record => record.Without(id), ended);
+    }
+
+    /// <returns>False if the worker begins to drain first.</returns>
+    private async Task<bool> UntilNextLookAsync(CancellationToken ended)
+    {
+        await slots
+            .DrainBegun.WaitAsync(HeartbeatsBetweenLooks * settings.Heartbeat, time, ended)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        ended.ThrowIfCancellationRequested();
+        return !slots.DrainBegun.IsCompleted;
+    }
 }

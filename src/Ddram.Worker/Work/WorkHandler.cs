@@ -25,43 +25,46 @@ internal sealed partial class WorkHandler(
     public async Task HandleAsync(WorkItem item, CancellationToken delivery)
     {
         using var held = slots.Hold(item, delivery);
-        var ended = await RunAsync(held, delivery);
-        metrics.Count(ended);
+        var (ended, hadError) = await RunAsync(held, delivery);
+
+        metrics.Count(ended, hadError);
         LogEnd(item, ended.End);
         await announcer.AnnounceAsync(ended);
     }
 
-    private async Task<WorkEnded> RunAsync(HeldWork held, CancellationToken delivery)
+    // After a CUDA error the device's context stays broken, and would spoil every later chunk. Only the error of the
+    // last device in service comes this far.
+    private static bool BreaksDevice(Exception error) =>
+        RuntimeErrors.IsOfDevice(error) && !RuntimeErrors.IsOutOfMemory(error);
+
+    private async Task<(WorkEnded Ended, bool HadError)> RunAsync(HeldWork held, CancellationToken delivery)
     {
         try
         {
             var end = await runner.RunAsync(held);
-            return new WorkEnded(held.Item, end);
+            return (new WorkEnded(held.Item, end), HadError: false);
         }
         catch (OperationCanceledException)
             when (held.Cancellation.IsCancellationRequested || delivery.IsCancellationRequested)
         {
             // If the bus has taken the item back, the broker hands it to another worker, and nothing need be said.
             delivery.ThrowIfCancellationRequested();
-            return new WorkEnded(held.Item, WorkEnd.GivenBack);
+            return (new WorkEnded(held.Item, WorkEnd.GivenBack), HadError: false);
         }
         catch (Exception error)
         {
             LogTrouble(error, held.Item);
-            StopIfDeviceIsBroken(error);
-            await Task.Delay(PauseAfterTrouble, time, delivery);
-            return new WorkEnded(held.Item, WorkEnd.GivenBack, error.Message);
-        }
-    }
+            var cause = error is AttemptFailedException { InnerException: { } inner } ? inner : error;
+            if (BreaksDevice(cause))
+            {
+                Environment.ExitCode = 1;
+                host.StopApplication();
+            }
 
-    // After a CUDA error the device's context stays broken, and would spoil every later chunk. Only the error of the
-    // last device in service comes this far.
-    private void StopIfDeviceIsBroken(Exception error)
-    {
-        if (RuntimeErrors.IsOfDevice(error) && !RuntimeErrors.IsOutOfMemory(error))
-        {
-            Environment.ExitCode = 1;
-            host.StopApplication();
+            // A counted error, as of a model that is too large, soon ends its own run and holds up no other.
+            var holdsUpJob = error is not AttemptFailedException || BreaksDevice(cause);
+            await Task.Delay(PauseAfterTrouble, time, delivery);
+            return (new WorkEnded(held.Item, WorkEnd.GivenBack, holdsUpJob ? error.Message : null), HadError: true);
         }
     }
 

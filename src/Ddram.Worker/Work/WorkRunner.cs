@@ -4,6 +4,7 @@ using Ddram.Jobs.Results;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Records;
+using Ddram.Shared.Storage;
 using Ddram.Shared.Telemetry;
 using Ddram.Worker.Compute;
 using Ddram.Worker.Lifetime;
@@ -19,6 +20,7 @@ internal sealed class WorkRunner(
     OutcomeRecords outcomes,
     ChunkMaker chunkMaker,
     ScoringWork scoring,
+    RefusedWrites refusals,
     HostSettings settings,
     TimeProvider time
 )
@@ -46,6 +48,11 @@ internal sealed class WorkRunner(
             span?.SetStatus(ActivityStatusCode.Error, failure.Message);
             await RecordFailureAsync(assignment, failure);
             return WorkEnd.Failed;
+        }
+        catch (WriteRefusedException refusal)
+        {
+            refusals.Note(assignment.Job.Id, refusal);
+            throw;
         }
         finally
         {
@@ -85,14 +92,9 @@ internal sealed class WorkRunner(
             );
         }
 
+        await refusals.RequireRoomAsync(assignment.Job.Id, assignment.Cancellation);
         IWorkKind kind = assignment.Held.Item.IsScoring ? scoring : chunkMaker;
-        while (true)
-        {
-            if (await kind.TryCompleteAsync(assignment) is { } end)
-            {
-                return end;
-            }
-        }
+        return await kind.CompleteAsync(assignment);
     }
 
     private async Task RecordFailureAsync(Assignment assignment, RunFailedException failure)

@@ -1,31 +1,34 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
+using Ddram.Shared.Storage;
 using Ddram.Tests.Cli;
+using Ddram.Tests.Faults;
 using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Cluster;
 
-/// <summary>Release 0.1.0, built once from this repository's history.</summary>
-public sealed class FirstRelease : IDisposable
+/// <summary>The earlier releases, each built once from this repository's history.</summary>
+public sealed class EarlierReleases : IDisposable
 {
     private readonly TempFolder _folder = new();
-    private readonly Lazy<Task<string>> _built;
+    private readonly ConcurrentDictionary<string, Lazy<Task<string>>> _built = [];
 
-    public FirstRelease() => _built = new(BuildAsync);
-
-    public Task<string> FolderAsync() => _built.Value;
+    public Task<string> FolderAsync(string release) =>
+        _built.GetOrAdd(release, new Lazy<Task<string>>(() => BuildAsync(release))).Value;
 
     public void Dispose() => _folder.Dispose();
 
-    private async Task<string> BuildAsync()
+    private async Task<string> BuildAsync(string release)
     {
-        using var build = new ChildProcess(Repository.File("tools/build-release.sh"), ["0.1.0", _folder.Root]);
+        using var build = new ChildProcess(Repository.File("tools/build-release.sh"), [release, _folder[release]]);
         Assert.True(await build.ExitAsync(TimeSpan.FromMinutes(10)) == 0, build.Log);
-        return _folder.Root;
+        return _folder[release];
     }
 }
 
 [Trait("Speed", "Slow")]
-public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease release) : IClassFixture<FirstRelease>
+public sealed class RollingUpgradeTests(SharedServers servers, EarlierReleases releases)
+    : IClassFixture<EarlierReleases>
 {
     private const string OldJob = """
         model: mixture.json
@@ -36,14 +39,25 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
         metrics: {extractor: identity, reference: exact}
         """;
 
+    public static MatrixTheoryData<string, string> Orders =>
+        new(
+            ["0.1.0", "0.2.0"],
+            [
+                "old to new, workers first",
+                "old to new, coordinator first",
+                "new to old, workers first",
+                "new to old, coordinator first",
+            ]
+        );
+
     [Theory]
-    [InlineData("old to new, workers first")]
-    [InlineData("old to new, coordinator first")]
-    [InlineData("new to old, workers first")]
-    [InlineData("new to old, coordinator first")]
-    public async Task Hosts_are_replaced_during_a_job_and_its_samples_are_those_of_one_machine(string order)
+    [MemberData(nameof(Orders))]
+    public async Task Hosts_are_replaced_during_a_job_and_its_samples_are_those_of_one_machine(
+        string release,
+        string order
+    )
     {
-        var old = await release.FolderAsync();
+        var old = await releases.FolderAsync(release);
         var isUpgrade = order.StartsWith("old", StringComparison.Ordinal);
         using var cluster = await TestCluster.CreateAsync(servers);
         cluster.Programs = isUpgrade ? old : null;
@@ -64,10 +78,7 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
         await inOrder[1]();
 
         await submission.Client.ExitsWithAsync(0);
-        using var alone = new RunFixture();
-        await alone.RunAsync(OldJob);
-        Assert.Equal(alone.Exported(), cluster.User.Exported(submission.Folder));
-        Metrics.Close.Equal(alone.Distances(), cluster.User.Distances(submission.Folder), 1e-12);
+        await AssertAsOnOneMachineAsync(cluster, submission);
     }
 
     [Theory]
@@ -79,7 +90,7 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
     {
         using var cluster = await TestCluster.CreateAsync(servers);
         var coordinator = await cluster.CoordinatorAsync();
-        cluster.Programs = await release.FolderAsync();
+        cluster.Programs = await releases.FolderAsync("0.1.0");
         await cluster.WorkerAsync();
         var submission = await cluster.SubmitAsync(
             coordinator,
@@ -99,10 +110,54 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
         await cluster.EndsAsRunDoesAsync(submission);
     }
 
-    [Fact]
-    public async Task An_old_client_runs_a_job_on_new_hosts()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Old_and_new_workers_share_a_job(bool coordinatorIsOld)
     {
-        var client = Path.Combine(await release.FolderAsync(), "ddram.dll");
+        var old = await releases.FolderAsync("0.2.0");
+        using var cluster = await TestCluster.CreateAsync(servers);
+        cluster.Programs = coordinatorIsOld ? old : null;
+        var coordinator = await cluster.CoordinatorAsync();
+        cluster.Programs = old;
+        var oldWorker = await cluster.WorkerAsync();
+        cluster.Programs = null;
+        var newWorker = await cluster.WorkerAsync();
+
+        var submission = await cluster.SubmitAsync(coordinator, OldJob);
+
+        await submission.Client.ExitsWithAsync(0);
+        await AssertAsOnOneMachineAsync(cluster, submission);
+        Assert.True(await TestCluster.MetricAsync(oldWorker, "ddram_samples_total") > 0);
+        Assert.True(await TestCluster.MetricAsync(newWorker, "ddram_samples_total") > 0);
+    }
+
+    [Fact]
+    public async Task The_old_gc_spares_an_old_file_that_this_version_has_reserved()
+    {
+        var old = Path.Combine(await releases.FolderAsync("0.2.0"), "ddram.dll");
+        using var store = new TempFolder();
+        await using var host = await InProcessHost.StartAsync(store.Root, hasWorker: false);
+        var files = host.Get<StoredFiles>();
+        var wanted = await files.AddAsync(new MemoryStream([1]), TestContext.Current.CancellationToken);
+        await files.AddAsync(new MemoryStream([2]), TestContext.Current.CancellationToken);
+        foreach (var key in store.Files(Keys.Root))
+        {
+            File.SetLastWriteTimeUtc(store[Keys.Root + key], DateTime.UtcNow.AddDays(-1));
+        }
+
+        await files.TryReserveAsync(wanted, TestContext.Current.CancellationToken);
+        await ChildProcess.RunAsync("dotnet", old, "gc", "--store", store.Root);
+
+        Assert.Equal([wanted], store.Files(Keys.Files));
+    }
+
+    [Theory]
+    [InlineData("0.1.0")]
+    [InlineData("0.2.0")]
+    public async Task An_old_client_runs_a_job_on_new_hosts(string release)
+    {
+        var client = Path.Combine(await releases.FolderAsync(release), "ddram.dll");
         using var cluster = await TestCluster.CreateAsync(servers);
         var (coordinator, _) = await cluster.BothAsync();
         var folder = cluster.User.Folder;
@@ -122,6 +177,14 @@ public sealed class RollingUpgradeTests(SharedServers servers, FirstRelease rele
 
         Assert.True(await submit.ExitAsync() == 0, submit.Log);
         Assert.Equal(2, cluster.User.Distances().Length);
+    }
+
+    private static async Task AssertAsOnOneMachineAsync(TestCluster cluster, Submission submission)
+    {
+        using var alone = new RunFixture();
+        await alone.RunAsync(submission.Job);
+        Assert.Equal(alone.Exported(), cluster.User.Exported(submission.Folder));
+        Metrics.Close.Equal(alone.Distances(), cluster.User.Distances(submission.Folder), 1e-12);
     }
 
     private static async Task ReplaceAsync(HostProcess host, Func<Task<HostProcess>> start)

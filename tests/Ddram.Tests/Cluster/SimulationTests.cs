@@ -11,8 +11,18 @@ public sealed class SimulationTests
         var summary = await SimulateAsync(firstSeed: 1, count: 300);
 
         Assert.Contains("300 of 300 seeds passed", summary);
-        Assert.All(["deaths after a write", "dropped messages", "repairs", "gc", "leaders cut off for good"], kind =>
-            Assert.Matches($"{kind}: [1-9]", summary)
+        Assert.All(
+            [
+                "deaths after a write",
+                "dropped messages",
+                "repairs",
+                "gc",
+                "leaders cut off for good",
+                "evictions",
+                "refused writes",
+                "versions are hashes",
+            ],
+            kind => Assert.Matches($"{kind}: [1-9]", summary)
         );
     }
 

@@ -27,22 +27,24 @@ public sealed class StoreFaultTests(SharedServers servers)
         var (coordinator, worker) = await cluster.BothAsync();
         var job = await cluster.SubmitAndFreezeAsync(coordinator, worker, TestJobs.Quick);
 
-        await FlipBitAsync(cluster);
+        // Scoring reads the features, and a download the samples.
+        var samples = (await cluster.StoredAsync())[0];
+        await FlipBitAsync(cluster, Path.ChangeExtension(samples, "identity"));
         await worker.Process.SignalAsync("CONT");
 
         await cluster.EndsAsRunDoesAsync(job);
         await TestCluster.UntilMetricAsync(coordinator, "ddram_chunks_resent_total", "damaged", runs => runs > 0);
 
-        await FlipBitAsync(cluster);
+        await FlipBitAsync(cluster, samples);
         var again = await cluster.SubmitAsync(coordinator, TestJobs.Quick);
 
         await cluster.EndsAsRunDoesAsync(again);
         Assert.Contains("It is being made again", again.Client.Error);
     }
 
-    private static async Task FlipBitAsync(TestCluster cluster)
+    private static async Task FlipBitAsync(TestCluster cluster, string key)
     {
-        var blob = cluster.Container.GetBlobClient((await cluster.StoredAsync())[0]);
+        var blob = cluster.Container.GetBlobClient(key);
         var bytes = (await blob.DownloadContentAsync()).Value.Content.ToArray();
 
         // The last value, just before the checksum.

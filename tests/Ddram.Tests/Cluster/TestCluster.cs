@@ -82,8 +82,11 @@ internal sealed class TestCluster : IDisposable
     }
 
     /// <summary>The sum of a metric's series that contain <paramref name="label"/>.</summary>
-    public static async Task<double> MetricAsync(HostProcess host, string name, string label = "") =>
-        (await Loopback.Http.GetStringAsync($"{host.Url}/metrics", Cancellation))
+    public static Task<double> MetricAsync(HostProcess host, string name, string label = "") =>
+        MetricAsync(host.Url, name, label);
+
+    public static async Task<double> MetricAsync(string url, string name, string label = "") =>
+        (await Loopback.Http.GetStringAsync($"{url}/metrics", Cancellation))
             .Split('\n')
             .Where(line =>
                 line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal)

@@ -71,13 +71,7 @@ public sealed class WorkerFaultTests(SharedServers servers)
         for (var attempt = 1; attempt <= Attempts.Limit; attempt++)
         {
             var worker = await cluster.WorkerAsync();
-            await TestCluster.UntilAsync($"attempt {attempt} has begun", async () =>
-                await cluster.AttemptsAsync(fatal) is [var key]
-                && JsonElement
-                    .Parse((await cluster.Container.GetBlobClient(key).DownloadContentAsync()).Value.Content)
-                    .GetProperty("count")
-                    .GetInt32() == attempt
-            );
+            await UntilCountedAsync(cluster, fatal, attempt);
             await worker.Process.SignalAsync("KILL");
         }
 
@@ -88,4 +82,85 @@ public sealed class WorkerFaultTests(SharedServers servers)
         Assert.Contains("chunkSize", fatal.Client.Error);
         await cluster.EndsAsRunDoesAsync(other);
     }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task Scoring_that_keeps_dying_beside_a_fatal_chunk_is_not_failed_with_it()
+    {
+        using var cluster = await TestCluster.CreateAsync(servers);
+        var coordinator = await cluster.CoordinatorAsync();
+        var healthy = await cluster.SubmitAsync(coordinator, TestJobs.Of(chunks: 1, steps: 2));
+
+        // Scoring is held at its reading of features, and so is still at work if the other chunk begins beside it.
+        Task HoldScoringAsync(Task until) =>
+            cluster.ToStore.HoldAsync(
+                request =>
+                    request.StartsWith("GET", StringComparison.Ordinal)
+                    && request.Contains(".identity ", StringComparison.Ordinal),
+                until
+            );
+        var scoring = HoldScoringAsync(until: Task.Delay(Timeout.Infinite, TestContext.Current.CancellationToken));
+        var worker = await cluster.WorkerAsync();
+        await healthy.Client.UntilAsync(() => scoring.IsCompleted);
+        var fatal = await cluster.SubmitAsync(coordinator, TestJobs.Endless);
+        await UntilCountedAsync(cluster, fatal, attempts: 1);
+
+        for (var attempt = 2; attempt <= Attempts.Limit; attempt++)
+        {
+            worker.Process.Kill();
+            var released = new TaskCompletionSource();
+            scoring = HoldScoringAsync(released.Task);
+            worker = await cluster.WorkerAsync();
+            var fatalBegun = UntilCountedAsync(cluster, fatal, attempt);
+            await Task.WhenAny(
+                Task.WhenAll(fatalBegun, scoring),
+                Task.Delay(5000, TestContext.Current.CancellationToken)
+            );
+            if (!fatalBegun.IsCompleted)
+            {
+                released.SetResult();
+                await fatalBegun;
+            }
+        }
+
+        worker.Process.Kill();
+        _ = HoldScoringAsync(until: Task.CompletedTask);
+        await cluster.WorkerAsync();
+        await fatal.Client.ExitsWithAsync(1);
+        await cluster.EndsAsRunDoesAsync(healthy);
+    }
+
+    [Fact]
+    [Trait("Speed", "Slow")]
+    public async Task Evictions_that_were_announced_cost_a_chunk_no_attempt()
+    {
+        using var cluster = await TestCluster.CreateAsync(servers);
+        var coordinator = await cluster.CoordinatorAsync();
+        var job = await cluster.SubmitAsync(coordinator, TestJobs.Endless);
+
+        for (var eviction = 0; eviction <= Attempts.Limit; eviction++)
+        {
+            var worker = await cluster.WorkerAsync();
+            await UntilCountedAsync(cluster, job, attempts: 1);
+            await worker.Process.SignalAsync("TERM");
+            await TestCluster.UntilAsync("the attempt is taken off", async () =>
+                await cluster.AttemptsAsync(job) is []
+            );
+            Assert.False(worker.Process.HasExited);
+            worker.Process.Kill();
+        }
+    }
+
+    /// <summary>For a job of one chunk.</summary>
+    private static Task UntilCountedAsync(TestCluster cluster, Submission job, int attempts) =>
+        TestCluster.UntilAsync($"attempt {attempts} has begun", async () =>
+        {
+            if (await cluster.AttemptsAsync(job) is not [var key])
+            {
+                return false;
+            }
+
+            var record = await cluster.Container.GetBlobClient(key).DownloadContentAsync();
+            return JsonElement.Parse(record.Value.Content).GetProperty("count").GetInt32() == attempts;
+        });
 }

@@ -1,7 +1,9 @@
 using Ddram.Formats.Numpy;
 using Ddram.Tests.Api;
 using Ddram.Tests.Cli;
+using Ddram.Tests.Cluster;
 using Ddram.Tests.Models;
+using Ddram.Tests.Services;
 
 namespace Ddram.Tests.Faults;
 
@@ -48,6 +50,41 @@ public sealed class FullDiskTests : IDisposable
         await _user.RunAsync(Job);
         Assert.Equal(_user.Exported(), _user.Exported("disk/out"));
         Assert.Equal(_user.Distances(), _user.Distances("disk/out"));
+    }
+
+    [Fact]
+    public async Task Serve_on_a_full_disk_stops_sampling_is_not_ready_and_can_cancel()
+    {
+        using var disk = await SmallDisk.CreateAsync(_user.Folder);
+        Assert.SkipUnless(disk.IsMounted, "It needs a disk that can be filled while the server runs.");
+        disk.Resize(100, 100);
+        _user.Folder.Write("job.yaml", Job);
+        var url = $"http://127.0.0.1:{Loopback.FreePort()}";
+        using var serve = new DdramProcess(
+            _user.Folder.Root,
+            ["serve", "--store", "disk/store", "--urls", url, "--device", "cpu"],
+            new Dictionary<string, string> { ["Ddram__Heartbeat"] = "00:00:00.1" }
+        );
+        await serve.UntilAsync(() => serve.Error.Contains("Serving at", StringComparison.Ordinal));
+        async Task<string> AskAsync(params string[] arguments) =>
+            (await DdramProcess.RunAsync(_user.Folder.Root, 0, [.. arguments, "--to", url])).Output;
+
+        var id = (await AskAsync("submit", "job.yaml")).Trim();
+        await TestCluster.UntilAsync("each chunk has come round several times", async () =>
+            await TestCluster.MetricAsync(url, "ddram_chunks_ended_total", "trouble") >= 6
+        );
+
+        Assert.InRange(await TestCluster.MetricAsync(url, "ddram_samples_total"), 10_000, 20_000);
+        Assert.False(await Loopback.AnswersOkAsync($"{url}/health/ready"));
+        Assert.Contains("the disk is full", await AskAsync("status", id));
+
+        disk.Fill();
+        await AskAsync("cancel", id);
+        Assert.Contains("cancelled", await AskAsync("status", id));
+
+        disk.MakeRoom();
+        await TestCluster.UntilAsync("it is ready again", () => Loopback.AnswersOkAsync($"{url}/health/ready"));
+        await AskAsync("submit", "job.yaml", "--wait");
     }
 
     [Theory]

@@ -7,7 +7,7 @@ using Ddram.Models;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Messaging;
 using Ddram.Shared.Records;
-using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 using Ddram.Tests.Cluster;
 using Ddram.Worker;
 using Ddram.Worker.Compute;
@@ -23,7 +23,7 @@ internal sealed class InProcessHost : IAsyncDisposable
 {
     private readonly IHost _host;
 
-    private InProcessHost(string folder, ChosenDevices? devices)
+    private InProcessHost(string folder, ChosenDevices? devices, JobScope scope)
     {
         Store = new InterceptedStore(new FolderStore(folder).Prepare());
         var settings = new HostSettings
@@ -34,7 +34,7 @@ internal sealed class InProcessHost : IAsyncDisposable
         };
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>().AddSingleton(settings);
-        builder.Services.AddStore(Store).AddInProcessBus().AddCoordinator(JobScope.WholeStore);
+        builder.Services.AddStore(Store).AddInProcessBus().AddCoordinator(scope);
         if (devices is not null)
         {
             builder.Services.AddWorker(devices);
@@ -52,9 +52,9 @@ internal sealed class InProcessHost : IAsyncDisposable
     public static Task<InProcessHost> StartAsync(string folder, bool hasWorker = true) =>
         StartAsync(folder, hasWorker ? new ChosenDevices([Device.Cpu()]) : null);
 
-    public static async Task<InProcessHost> StartAsync(string folder, ChosenDevices? devices)
+    public static async Task<InProcessHost> StartAsync(string folder, ChosenDevices? devices, JobScope? scope = null)
     {
-        var host = new InProcessHost(folder, devices);
+        var host = new InProcessHost(folder, devices, scope ?? JobScope.WholeStore);
         await host._host.StartAsync(Cancellation);
         return host;
     }

@@ -9,6 +9,8 @@ internal sealed class InterceptedStore(IStore store) : IStore
     /// <summary>Is given the operation (find, list, read, read start, write or delete) and its key.</summary>
     public Func<string, string, Task> Before { get; set; } = (_, _) => Task.CompletedTask;
 
+    public bool VersionsFollowContent => store.VersionsFollowContent;
+
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         CallAsync("find", key, () => store.FindAsync(key, cancellation));
 
@@ -39,8 +41,11 @@ internal sealed class InterceptedStore(IStore store) : IStore
     public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
         CallAsync("write", key, () => store.ReplaceAsync(key, content, version, cancellation));
 
-    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
-        CallAsync("write", key, () => store.TouchAsync(key, cancellation));
+    public async Task TouchAsync(string key, CancellationToken cancellation)
+    {
+        await Before("write", key);
+        await store.TouchAsync(key, cancellation);
+    }
 
     public async Task DeleteAsync(string key, CancellationToken cancellation)
     {

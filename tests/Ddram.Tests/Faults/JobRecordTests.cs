@@ -3,6 +3,7 @@ using Ddram.Jobs;
 using Ddram.Jobs.Results;
 using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Models;
 
@@ -170,13 +171,16 @@ public sealed class JobRecordTests : IDisposable
         foreach (var hash in new[] { wanted, unwanted })
         {
             File.SetLastWriteTimeUtc(_store[Keys.File(hash)], DateTime.UtcNow.AddDays(-1));
+            File.SetLastWriteTimeUtc(_store[Keys.Reservation(Keys.File(hash))], DateTime.UtcNow.AddDays(-1));
         }
 
         async Task AskAsync() => Assert.True(await files.TryReserveAsync(wanted, Cancellation));
         if (asksDuringCollection)
         {
             host.Store.Before = (operation, key) =>
-                operation == "delete" && key == Keys.File(wanted) ? AskAsync() : Task.CompletedTask;
+                operation == "write" && key == $"{Keys.Reservation(Keys.File(wanted))}.collecting"
+                    ? AskAsync()
+                    : Task.CompletedTask;
         }
         else
         {
@@ -185,12 +189,39 @@ public sealed class JobRecordTests : IDisposable
 
         var freed = await host.Coordinator.CollectGarbageAsync(Cancellation);
 
-        Assert.Equal(3, freed.Bytes);
+        Assert.Equal((3L, 1), (freed.Bytes, freed.RecentUploads));
+        Assert.Single(_store.Files(Keys.Reservations));
         var id = await host.SubmitAsync(
             "{model: m.json, seeds: 0-3, sampler: {nfe: 2}}",
             new() { ["m.json"] = wanted }
         );
         Assert.Equal(JobPhase.Done, (await host.UntilEndedAsync(id)).State);
+    }
+
+    [Fact]
+    public async Task A_client_that_asks_for_a_file_while_gc_deletes_it_is_told_that_it_is_gone()
+    {
+        await using var host = await InProcessHost.StartAsync(_store.Root);
+        var files = host.Get<StoredFiles>();
+        var hash = await files.AddAsync(new MemoryStream([1, 2, 3]), Cancellation);
+        foreach (var key in _store.Files(Keys.Root))
+        {
+            File.SetLastWriteTimeUtc(_store[Keys.Root + key], DateTime.UtcNow.AddDays(-1));
+        }
+
+        Task<bool>? asking = null;
+        host.Store.Before = async (operation, key) =>
+        {
+            if (operation == "delete" && key == Keys.File(hash))
+            {
+                asking = files.TryReserveAsync(hash, Cancellation);
+                await Task.WhenAny(asking, Task.Delay(200, Cancellation));
+            }
+        };
+
+        await host.Coordinator.CollectGarbageAsync(Cancellation);
+
+        Assert.False(await asking!);
     }
 
     private async Task<string> FinishAsync(string job)

@@ -64,6 +64,19 @@ internal sealed class SmallDisk : IDisposable
         }
     }
 
+    /// <summary>Takes all the room that is left on a mounted disk.</summary>
+    public void Fill()
+    {
+        using var ballast = new FileStream(
+            _user["disk/ballast"],
+            FileMode.Append,
+            FileAccess.Write,
+            FileShare.None,
+            bufferSize: 0
+        );
+        Assert.Throws<IOException>(() => ballast.Write(new byte[CapacityKilobytes << 10]));
+    }
+
     public void MakeRoom() => Resize(CapacityKilobytes, CapacityKilobytes);
 
     /// <summary>Runs a command to its end, checks its exit code, and returns its standard error.</summary>

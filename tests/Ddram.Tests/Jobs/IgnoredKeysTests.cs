@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Ddram.Shared.Records;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Folders;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.Jobs;

@@ -6,6 +6,7 @@ using Azure.Storage.Sas;
 using Ddram.Jobs;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
+using Ddram.Shared.Storage.Blobs;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Cluster;
 
@@ -132,7 +133,7 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
     [Fact]
     public async Task A_signature_that_allows_too_little_is_told_what_it_needs_and_is_not_repeated()
     {
-        var error = await Assert.ThrowsAsync<IOException>(() =>
+        var error = await Assert.ThrowsAsync<WriteRefusedException>(() =>
             Open(Signed(BlobContainerSasPermissions.Read), _container.Name).CreateAsync("a/new", [2], Cancellation)
         );
 
@@ -147,7 +148,13 @@ public sealed class AzureTests(SharedServers servers) : IAsyncLifetime
         _container.GenerateSasUri(permissions, DateTimeOffset.UtcNow.AddHours(1));
 
     private IStore Open(Uri signed, string container) =>
-        StoreSetup.Open(signed.AbsoluteUri, new HostSettings { Container = container, CacheFolder = _folder.Root });
+        StoreKind
+            .Choose(
+                "--store",
+                signed.AbsoluteUri,
+                new HostSettings { Container = container, CacheFolder = _folder.Root }
+            )
+            .Prepare();
 
     private sealed class Network() : DelegatingHandler(new SocketsHttpHandler { UseProxy = false })
     {

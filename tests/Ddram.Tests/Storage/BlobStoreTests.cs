@@ -10,6 +10,6 @@ public sealed class BlobStoreTests(SharedServers servers) : StoreTests
     {
         var azurite = await servers.AzuriteAsync();
         var settings = new HostSettings { Container = $"t{Guid.NewGuid():N}", CacheFolder = Folder["cache"] };
-        return StoreSetup.Open(azurite.ConnectionString, settings);
+        return StoreKind.Choose("--store", azurite.ConnectionString, settings).Prepare();
     }
 }

@@ -6,5 +6,5 @@ namespace Ddram.Tests.Storage;
 public sealed class FolderStoreTests : StoreTests
 {
     private protected override Task<IStore> OpenAsync() =>
-        Task.FromResult(StoreSetup.Open(Folder["deep/store"], new HostSettings()));
+        Task.FromResult(StoreKind.Choose("--store", Folder["deep/store"], new HostSettings()).Prepare());
 }

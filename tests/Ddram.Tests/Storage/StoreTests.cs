@@ -30,13 +30,14 @@ public abstract class StoreTests : IAsyncLifetime
 
         // A file's time may count in ticks of several milliseconds.
         await Task.Delay(20, Cancellation);
-        Assert.True(await _store.TouchAsync(listed.Key, Cancellation));
+        await _store.TouchAsync(listed.Key, Cancellation);
         Assert.False(await _store.DeleteVersionAsync(listed.Key, listed.Version, Cancellation));
 
         var touched = await _store.ReadAsync(listed.Key, Cancellation);
         Assert.Equal([1, 2], touched!.Value);
         Assert.True(await _store.DeleteVersionAsync(listed.Key, touched.Version, Cancellation));
-        Assert.False(await _store.TouchAsync(listed.Key, Cancellation));
+        await _store.TouchAsync(listed.Key, Cancellation);
+        Assert.Null(await _store.FindAsync(listed.Key, Cancellation));
     }
 
     [Theory]

@@ -9,7 +9,7 @@ using Ddram.Shared.Hosting;
 using Polly;
 using Polly.Retry;
 
-namespace Ddram.Shared.Storage;
+namespace Ddram.Shared.Storage.Blobs;
 
 /// <summary>The store as one container of Azure Blob Storage, which it makes on its first write.</summary>
 internal sealed class BlobStore(BlobContainerClient container, FileCache cache) : IStore
@@ -59,6 +59,8 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             Retry = { MaxRetries = 0, NetworkTimeout = TimeSpan.FromSeconds(60) },
             Diagnostics = { IsDistributedTracingEnabled = false },
         }.WithUserAgent();
+
+    public bool VersionsFollowContent => false;
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         CallAsync<StoreEntry?>(
@@ -133,7 +135,7 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
         );
 
     // Setting a blob's metadata, even to none, gives it a new time and ETag.
-    public Task<bool> TouchAsync(string key, CancellationToken cancellation) =>
+    public Task TouchAsync(string key, CancellationToken cancellation) =>
         CallAsync(
             async token =>
                 (await Blob(key).SetMetadataAsync(new Dictionary<string, string>(), cancellationToken: token)).HasValue,
@@ -243,29 +245,32 @@ internal sealed class BlobStore(BlobContainerClient container, FileCache cache) 
             return blob.UploadAsync(content, options, token);
         }
 
-        var written = await CallAsync(
-            async token =>
-            {
-                try
-                {
-                    await UploadAsync(token);
-                }
-                catch (RequestFailedException error)
-                    when (error.ErrorCode == BlobErrorCode.ContainerNotFound && conditions.IfMatch is null)
-                {
-                    await container.CreateIfNotExistsAsync(cancellationToken: token);
-                    await UploadAsync(token);
-                }
-
-                return true;
-            },
-            whenRefused: false,
-            cancellation
-        );
-
-        if (written)
+        async Task<bool> UploadToContainerAsync(CancellationToken token)
         {
+            try
+            {
+                await UploadAsync(token);
+            }
+            catch (RequestFailedException error)
+                when (error.ErrorCode == BlobErrorCode.ContainerNotFound && conditions.IfMatch is null)
+            {
+                await container.CreateIfNotExistsAsync(cancellationToken: token);
+                await UploadAsync(token);
+            }
+
             return true;
+        }
+
+        try
+        {
+            if (await CallAsync(UploadToContainerAsync, whenRefused: false, cancellation))
+            {
+                return true;
+            }
+        }
+        catch (IOException error)
+        {
+            throw new WriteRefusedException(error, content.Length);
         }
 
         // If a try succeeded and its answer was lost, our own blob is what refused the next try.

@@ -1,6 +1,6 @@
 using Ddram.Formats;
 
-namespace Ddram.Shared.Storage;
+namespace Ddram.Shared.Storage.Folders;
 
 /// <summary>
 /// The store as a folder. An object is written aside, flushed, and renamed into place under a lock, so several
@@ -15,8 +15,7 @@ internal sealed class FolderStore(string root) : IStore
 
     private string Name => $"The store '{_root}'";
 
-    /// <summary>Whether anything has been stored in this folder.</summary>
-    public static bool Exists(string root) => Directory.Exists(Path.Combine(root, Keys.Root));
+    private SpareRoom Spare => new(Path.Combine(Scratch, "spare"));
 
     /// <summary>
     /// Makes the folder ready to be written to, and removes what killed processes left half written. Reading needs
@@ -30,8 +29,11 @@ internal sealed class FolderStore(string root) : IStore
             file.Delete();
         }
 
+        Spare.Keep();
         return this;
     }
+
+    public bool VersionsFollowContent => false;
 
     public Task<StoreEntry?> FindAsync(string key, CancellationToken cancellation) =>
         Task.FromResult(Entry(new FileInfo(PathOf(key))));
@@ -66,28 +68,35 @@ internal sealed class FolderStore(string root) : IStore
         Task.FromResult<Stream?>(Open(key));
 
     public Task<bool> CreateAsync(string key, Stream content, CancellationToken cancellation) =>
-        WriteAsync(key, content, version: null, cancellation);
+        WriteAsync(key, content, version: null, NewPart(), cancellation);
 
-    public Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation) =>
-        WriteAsync(key, new MemoryStream(content), version, cancellation);
+    public async Task<bool> ReplaceAsync(string key, byte[] content, string version, CancellationToken cancellation)
+    {
+        // A job must be able to end, or be cancelled, on a full disk.
+        var mayUseSpare = key.StartsWith(Keys.States, StringComparison.Ordinal);
+        try
+        {
+            return await WriteAsync(key, new MemoryStream(content), version, NewPart(), cancellation);
+        }
+        catch (WriteRefusedException error) when (mayUseSpare && Disk.IsFull(error.GetBaseException()) && Spare.IsKept)
+        {
+            return await ReplaceFromSpareAsync(key, content, version, cancellation);
+        }
+    }
 
-    public async Task<bool> TouchAsync(string key, CancellationToken cancellation)
+    public async Task TouchAsync(string key, CancellationToken cancellation)
     {
         try
         {
             using var held = await LockAsync(cancellation);
-            if (!File.Exists(PathOf(key)))
+            if (File.Exists(PathOf(key)))
             {
-                return false;
+                File.SetLastWriteTimeUtc(PathOf(key), DateTime.UtcNow);
             }
-
-            File.SetLastWriteTimeUtc(PathOf(key), DateTime.UtcNow);
-            return true;
         }
         catch (UnauthorizedAccessException)
         {
-            // Only its owner may set a file's time. Another user's file still serves, though gc may take it.
-            return File.Exists(PathOf(key));
+            // Only its owner may set a file's time. Another user's file still serves.
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
@@ -122,14 +131,25 @@ internal sealed class FolderStore(string root) : IStore
     private static string Version(DateTime written, long length) => $"{written.Ticks}-{length}";
 
     /// <param name="version">The one to replace, or null if the object must not exist yet.</param>
-    private async Task<bool> WriteAsync(string key, Stream content, string? version, CancellationToken cancellation)
+    private async Task<bool> WriteAsync(
+        string key,
+        Stream content,
+        string? version,
+        string part,
+        CancellationToken cancellation
+    )
     {
         var target = new FileInfo(PathOf(key));
-        var part = Path.Combine(Scratch, $"{Guid.NewGuid():N}.part");
         try
         {
-            using var file = new WholeFile(Name, target.FullName, part);
-            await file.RewriteAsync(stream => content.CopyToAsync(stream, cancellation));
+            using var file = new WholeFile(Name, target.FullName, part, FileMode.OpenOrCreate);
+            await file.RewriteAsync(async stream =>
+            {
+                await content.CopyToAsync(stream, cancellation);
+
+                // The part may be the spare, and longer than the content.
+                stream.SetLength(stream.Position);
+            });
             file.Close();
 
             // File.Move looks for the target and then renames, so by itself it lets two writers both win.
@@ -151,10 +171,35 @@ internal sealed class FolderStore(string root) : IStore
         }
         catch (Exception error) when (Disk.Refusal(error) is not null)
         {
-            throw Fault(error);
+            throw new WriteRefusedException(Fault(error), content.Length);
         }
-        
+        catch (IOException fault) when (fault.InnerException is { } error && Disk.Refusal(error) is not null)
+        {
+            // The part has worded this one already.
+            throw new WriteRefusedException(fault, content.Length);
+        }
     }
+
+    private async Task<bool> ReplaceFromSpareAsync(
+        string key,
+        byte[] content,
+        string version,
+        CancellationToken cancellation
+    )
+    {
+        var part = NewPart();
+        Spare.MoveTo(part);
+        try
+        {
+            return await WriteAsync(key, new MemoryStream(content), version, part, cancellation);
+        }
+        finally
+        {
+            Spare.Keep();
+        }
+    }
+
+    private string NewPart() => Path.Combine(Scratch, $"{Guid.NewGuid():N}.part");
 
     private IOException Fault(Exception error) => Disk.Fault(Name, error);
 
