@@ -122,6 +122,39 @@ public sealed class ScoreTests : IDisposable
         );
     }
 
+    [Fact]
+    public async Task Scoring_reads_the_features_and_not_the_samples()
+    {
+        const string Job = "model: images.onnx\nseeds: 0-299\nchunkSize: 100\nsampler: {nfe: 2}\n";
+        _run.Folder.Write("pixels.onnx", TestPictures.Extractor);
+        _run.Folder.WritePictures("real", count: 30);
+        await _run.RunAsync(Job + "metrics: {extractor: pixels.onnx, reference: real}");
+        foreach (var file in _run.ChunkFiles())
+        {
+            // Whoever read the samples would find this damage, and make them again.
+            var bytes = File.ReadAllBytes(file);
+            bytes[^100] ^= 1;
+            File.WriteAllBytes(file, bytes);
+        }
+
+        var stamps = _run.Stamps();
+        _run.Folder.Write("kid.yaml", Job + "metrics: {extractor: pixels.onnx, reference: real, scores: kid}");
+
+        var (table, _) = await DdramProcess.RunAsync(
+            _run.Folder.Root,
+            0,
+            "run",
+            "kid.yaml",
+            "--store",
+            "store",
+            "--device",
+            "cpu"
+        );
+
+        Assert.Contains("KID", table, StringComparison.Ordinal);
+        Assert.Equal(stamps, _run.Stamps());
+    }
+
     [Theory]
     [InlineData(
         Fashion + "metrics: {extractor: 'builtin:fashion', reference: 'builtin:fashion', scores: kid}",

@@ -41,6 +41,28 @@ public sealed class InceptionScoreTests
     }
 
     [Fact]
+    public void The_influences_give_the_spread_that_other_samples_would()
+    {
+        const int Classes = 8;
+        const int Rows = 1000;
+        var random = new Random(1);
+        var means = new double[200];
+        var errors = new double[means.Length];
+        for (var repeat = 0; repeat < means.Length; repeat++)
+        {
+            float[] logits = [.. Enumerable.Range(0, Rows * Classes).Select(_ => 12 * random.NextSingle())];
+            var score = new InceptionScore(Classes, Rows);
+            score.Add(logits);
+            var influence = new double[Rows];
+            score.Influence(firstRow: 0, logits, influence);
+            means[repeat] = score.Finish().Mean;
+            errors[repeat] = Uncertainty.StandardError(influence, strata: []);
+        }
+
+        Assert.InRange(errors.Average() / MeanAndStd.Of(means).Std, 0.85, 1.15);
+    }
+
+    [Fact]
     public void Too_few_rows_too_many_and_a_nan_are_refused()
     {
         Assert.Throws<ArgumentOutOfRangeException>(() => new InceptionScore(2, InceptionScore.Splits - 1));
