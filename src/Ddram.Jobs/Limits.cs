@@ -23,4 +23,7 @@ internal static class Limits
 
     /// <summary>Rows times width, on each side of kid and prdc: 2 GB of float32.</summary>
     public const int HeldFeatures = 500_000_000;
+
+    /// <summary>The values in one row of an array of conditions.</summary>
+    public const int ConditionValues = 1 << 24;
 }

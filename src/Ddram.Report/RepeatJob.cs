@@ -120,6 +120,11 @@ internal static class RepeatJob
             yield return $"class: {label}";
         }
 
+        if (job.Conditions is { } conditions)
+        {
+            yield return $"conditions: {Quoted(conditions.File.Name)}";
+        }
+
         yield return $"precision: {job.Precision ?? "float32"}";
         yield return $"save: {Choice(job.Save)}";
         yield return "sampler:";

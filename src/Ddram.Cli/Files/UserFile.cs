@@ -53,7 +53,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
         var path = UserPaths.Find(source.Text, folder)
             ?? throw source.NotFound($"there is no file at {UserPaths.InFull(source.Text, folder)}.{HintFor(source)}");
-        if (source.Key == "extractor" && Directory.Exists(path))
+        if (source.Key is "extractor" or "conditions" && Directory.Exists(path))
         {
             throw source.Error("this is a folder. Name a file.");
         }

@@ -19,7 +19,8 @@ internal sealed record InspectedModel(ModelRequest Request, JobModel Resolved, M
 }
 
 /// <summary>Reads models' files without their weights, and checks that their parts fit together.</summary>
-internal sealed class ModelInspector(SourceFiles sources, string? precision)
+/// <param name="conditionNames">The arrays of the job's <c>conditions</c>, if it has that key.</param>
+internal sealed class ModelInspector(SourceFiles sources, string? precision, IReadOnlyList<string>? conditionNames)
 {
     // The models of a sweep often share their files.
     private readonly Dictionary<(string Text, Type Kind, object Settings), (StoredFile File, object? Content)> _read =
@@ -28,7 +29,12 @@ internal sealed class ModelInspector(SourceFiles sources, string? precision)
     /// <exception cref="InputException">A file is refused, or does not fit the network.</exception>
     public async Task<InspectedModel> InspectAsync(ModelRequest request)
     {
-        var options = ImportOptions.Named(precision) with { KeepsWeights = false, Convention = request.Convention };
+        var options = ImportOptions.Named(precision) with
+        {
+            KeepsWeights = false,
+            Convention = request.Convention,
+            ConditionNames = conditionNames ?? [],
+        };
         var files = new RequestedFiles(this, request);
         var model = await Model.LoadAsync(files, options);
         if (model.Guide is { } guide)
@@ -42,6 +48,7 @@ internal sealed class ModelInspector(SourceFiles sources, string? precision)
                 parts.With(part, files.Stored.GetValueOrDefault(part))
             ),
             Convention = request.Convention,
+            ConditionNames = conditionNames,
             HoldsLatents = model is { Network.Latents: not null, Decoder: null } ? true : null,
         };
         return new InspectedModel(request, resolved, model);

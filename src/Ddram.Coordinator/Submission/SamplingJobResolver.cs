@@ -10,7 +10,8 @@ internal static class SamplingJobResolver
 {
     public static async Task<Job> ResolveAsync(SamplingRequest request, SourceFiles sources)
     {
-        var models = await InspectModelsAsync(request, sources);
+        var conditions = await GivenConditions.ReadAsync(request, sources);
+        var models = await InspectModelsAsync(request, conditions, sources);
         var chunkSize = request.ChunkSize ?? ChunkSizes.Default(request, models);
         var samples = models.Select(model => new ModelSamples(
             model.Resolved,
@@ -34,6 +35,7 @@ internal static class SamplingJobResolver
         )
         {
             Precision = request.Precision,
+            Conditions = conditions?.Resolved,
             Statistics = await metrics.ResolveAsync(request.Statistics),
             Warnings = ModelChecks.Warnings(request, models),
         };
@@ -53,13 +55,18 @@ internal static class SamplingJobResolver
         };
     }
 
-    private static async Task<List<InspectedModel>> InspectModelsAsync(SamplingRequest request, SourceFiles sources)
+    private static async Task<List<InspectedModel>> InspectModelsAsync(
+        SamplingRequest request,
+        GivenConditions? conditions,
+        SourceFiles sources
+    )
     {
-        var inspector = new ModelInspector(sources, request.Precision);
+        var inspector = new ModelInspector(sources, request.Precision, conditions?.Names);
         var models = new List<InspectedModel>();
         foreach (var (asked, label) in request.Models.Zip(SourceNames.OfModels(request.Models)))
         {
             var model = await inspector.InspectAsync(asked);
+            GivenConditions.Check(conditions, model);
             ModelChecks.Check(request, model);
             sources.Need(model.Graphs.Since);
             var resolved = model.Resolved with

@@ -11,7 +11,7 @@ internal sealed record ClassConditioning(int? Fixed, int? BalancedClasses) : Con
 
     public override int? Period() => BalancedClasses;
 
-    public override Task<IInputValues> OpenAsync() => Task.FromResult<IInputValues>(Labels());
+    public override Task<IInputValues> OpenAsync(ConditioningFiles files) => Task.FromResult<IInputValues>(Labels());
 
     private ClassLabels Labels()
     {

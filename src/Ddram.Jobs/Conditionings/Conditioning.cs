@@ -18,6 +18,6 @@ internal abstract record Conditioning
     /// </summary>
     public abstract int? Period();
 
-    /// <summary>What the model is fed.</summary>
-    public abstract Task<IInputValues> OpenAsync();
+    /// <summary>What the model is fed. If that is disposable, the caller disposes of it.</summary>
+    public abstract Task<IInputValues> OpenAsync(ConditioningFiles files);
 }

@@ -12,6 +12,7 @@ internal static class JobFile
         "model",
         "seeds",
         "class",
+        "conditions",
         "sampler",
         "images",
         "subset",
@@ -56,6 +57,7 @@ internal static class JobFile
         {
             Name = name,
             BalancesClasses = isBalanced,
+            Conditions = job["conditions"] is { } conditions ? Source.From(conditions) : null,
             Metrics = MetricKeys.ReadMetrics(job["metrics"], needsExtractor: true),
             Statistics = MetricKeys.ReadStatistics(job["statistics"]),
             ChunkSize = ReadChunkSize(job),
@@ -64,7 +66,7 @@ internal static class JobFile
 
     private static ImagesRequest ReadImagesJob(Section job, string name, Field images)
     {
-        foreach (var key in new[] { "model", "seeds", "class", "sampler", "precision" })
+        foreach (var key in new[] { "model", "seeds", "class", "conditions", "sampler", "precision" })
         {
             if (job[key] is { } field)
             {

@@ -47,12 +47,15 @@ internal sealed record SamplingRequest(
     /// <summary>Whether the job has <c>class: balanced</c>.</summary>
     public bool BalancesClasses { get; init; }
 
+    /// <summary>The arrays for the network's further inputs, if the job has any.</summary>
+    public Source? Conditions { get; init; }
+
     // A path is sent once, as what it is first named. A whole pipeline can serve as a decoder, and not the reverse.
     protected override IEnumerable<Source> SourcesOfRuns =>
         [
             .. Models.Select(model => model.Network),
             .. ModelPart.Further.SelectMany(part => Models.Select(model => model.Parts[part])).OfType<Source>(),
-            .. Samplers.Select(sampler => sampler.Table).OfType<Source>(),
+            .. Samplers.Select(sampler => sampler.Table).Append(Conditions).OfType<Source>(),
         ];
 }
 

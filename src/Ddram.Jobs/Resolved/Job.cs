@@ -45,6 +45,9 @@ internal sealed record Job(
     /// </summary>
     public bool? ScoresByStratum { get; init; }
 
+    /// <summary>Null unless the job has the key <c>conditions</c>.</summary>
+    public ArrayConditioning? Conditions { get; init; }
+
     /// <summary>On what may make the samples or scores wrong. <see cref="JobNotes"/> stores them.</summary>
     [JsonIgnore]
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -77,6 +80,7 @@ internal sealed record Job(
             IEnumerable<StoredFile?> files =
             [
                 .. Runs.SelectMany(run => ModelOf(run)?.Files ?? []),
+                Conditions?.File,
                 .. Runs.Select(run => run.Images?.File),
                 .. Runs.Select(run => run.TableFile),
                 .. Extractions.Select(extraction => extraction.Extractor),

@@ -25,6 +25,9 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
     /// </summary>
     public int? BalancedClasses { get; init; }
 
+    /// <summary>The inputs that the job's <c>conditions</c> feed. Null for a job without that key.</summary>
+    public IReadOnlyList<string>? ConditionNames { get; init; }
+
     /// <summary>True for a latent model that has no decoder.</summary>
     public bool? HoldsLatents { get; init; }
 
@@ -56,6 +59,11 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
         foreach (var (key, value) in Convention.Given())
         {
             keys[key.Name] = value;
+        }
+
+        if (ConditionNames is not null)
+        {
+            keys["conditionNames"] = ConditionNames;
         }
 
         return keys;

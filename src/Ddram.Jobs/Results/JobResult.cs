@@ -25,6 +25,9 @@ internal sealed record JobResult(
 {
     public const string FileName = "result.json";
 
+    /// <summary>The file of the job's <c>conditions</c>, if it has that key.</summary>
+    public StoredFile? Conditions { get; init; }
+
     /// <summary>What submission noticed about the job's files.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
@@ -69,6 +72,9 @@ internal sealed record JobResult(
             job.NumericsVersion,
             Ranking.MarkBestForCost(runs),
             Comparisons: []
-        );
+        )
+        {
+            Conditions = job.Conditions?.File,
+        };
     }
 }

@@ -18,7 +18,8 @@ public sealed class Denoiser
 
     private const string Contract =
         "A denoiser takes 'x' (float32, N x C x H x W or N x d), 'sigma' (float32, N) and, if it is conditional, "
-        + "'labels' (float32, N x classes), and gives 'denoised'. For a plain network that takes a timestep, "
+        + "'labels' (float32, N x classes), and gives 'denoised'. "
+        + "Any further input needs an array of its name in 'conditions'. For a plain network that takes a timestep, "
         + "say what it predicts, as in 'model: {network: FILE, predicts: noise}'.";
 
     internal Denoiser(ModelProto model, Target? target = null)
@@ -32,7 +33,8 @@ public sealed class Denoiser
         var signature = new Signature(model.Graph, Contract);
         Shape = Fixed("x", signature.Input("x", ElementType.Float32, facts is null ? [2, 4] : [2, 3, 4, 5]));
         signature.Input("sigma", ElementType.Float32, 1);
-        signature.AllowOnly("x", "sigma", "labels");
+        var conditions = signature.Inputs.Select(input => input.Name).Where(Denoisers.ExtraInputs.IsCondition);
+        signature.AllowOnly(["x", "sigma", "labels", .. conditions]);
         if (signature.HasInput("labels"))
         {
             Classes = Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0];

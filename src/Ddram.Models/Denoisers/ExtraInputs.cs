@@ -11,6 +11,8 @@ internal static class ExtraInputs
     /// <summary>Starts the graph's name for a wrapped network's own input, which may well be called 'x'.</summary>
     public const string Prefix = "condition/";
 
+    public static bool IsCondition(string graphName) => graphName.StartsWith(Prefix, StringComparison.Ordinal);
+
     /// <param name="hasNullClass">Whether labels of all 0 stand for any class.</param>
     public static ExtraInput[] Of(Signature signature, bool hasNullClass) =>
         [
@@ -18,6 +20,32 @@ internal static class ExtraInputs
                 .Inputs.Where(input => input.Name is not ("x" or "sigma"))
                 .Select(input => Read(signature, input, hasNullClass)),
         ];
+
+    /// <summary>Gives a graph an input that takes conditions, and passes them on to a tensor that its nodes read.</summary>
+    /// <param name="own">The network's own input, which the graph must no longer list.</param>
+    /// <param name="name">That of the array.</param>
+    public static void AddCondition(GraphProto graph, ValueInfoProto own, string name)
+    {
+        var input = own.Clone();
+        input.Name = Prefix + name;
+
+        // A network that was exported for a batch of 1 is run a row at a time, so its batch need not be stated.
+        if (input.Type?.TensorType?.Shape?.Dim is [{ DimValue: 1 } batch, ..])
+        {
+            batch.ClearDimValue();
+        }
+
+        graph.Input.Add(input);
+        graph.Node.Insert(
+            0,
+            new NodeProto
+            {
+                OpType = "Identity",
+                Input = { input.Name },
+                Output = { own.Name },
+            }
+        );
+    }
 
     /// <exception cref="InvalidDataException">The guide takes what its network does not.</exception>
     public static void CheckGuide(IReadOnlyList<ExtraInput> ofNetwork, IReadOnlyList<ExtraInput> ofGuide)
@@ -37,7 +65,7 @@ internal static class ExtraInputs
 
     private static ExtraInput Read(Signature signature, ValueInfoProto input, bool hasNullClass)
     {
-        var name = input.Name.StartsWith(Prefix, StringComparison.Ordinal) ? input.Name[Prefix.Length..] : input.Name;
+        var name = IsCondition(input.Name) ? input.Name[Prefix.Length..] : input.Name;
         var rank = Signature.ShapeOf(input).Length;
         if (Signature.TypeOf(input) is not { } type || !Enum.IsDefined((InputType)type) || rank == 0)
         {

@@ -16,6 +16,9 @@ internal sealed record ImportOptions(
     /// <summary>What the job says of the network.</summary>
     public Convention Convention { get; init; } = new();
 
+    /// <summary>An ONNX graph's inputs of these names are conditions, and so not its sample, time or class.</summary>
+    public IReadOnlyList<string> ConditionNames { get; init; } = [];
+
     /// <summary>
     /// Whether the file is a guide. The convention is then its network's, and applies only where the guide needs it.
     /// </summary>

@@ -1,3 +1,4 @@
+using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Families;
@@ -23,6 +24,22 @@ internal sealed class OnnxDenoiser : Family
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
         CheckOptions(options, "an ONNX denoiser");
-        return file.Graph!;
+        var model = file.Graph!;
+        var inputs = new Signature(model.Graph, contract: "").Inputs.Where(input => input.Name is not ("x" or "sigma"));
+        foreach (var input in inputs.Where(input => options.ConditionNames.Contains(input.Name)))
+        {
+            // Only a plain network can be run a row at a time.
+            if (Signature.ShapeOf(input) is [not null, ..])
+            {
+                throw new InvalidDataException(
+                    $"its input '{input.Name}' is fixed to one batch size. Export it with the first axis dynamic."
+                );
+            }
+
+            model.Graph.Input.Remove(input);
+            ExtraInputs.AddCondition(model.Graph, input, input.Name);
+        }
+
+        return model;
     }
 }

@@ -29,6 +29,11 @@ internal static class PageHeader
             yield return ("Class", label);
         }
 
+        if (result.Conditions is { } conditions)
+        {
+            yield return ("Conditions", conditions.Name);
+        }
+
         var noun = job.Seeds is null ? "set" : "run";
         yield return (job.Seeds is null ? "Sets" : "Runs", CountOfRuns(result));
 

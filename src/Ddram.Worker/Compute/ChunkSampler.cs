@@ -1,10 +1,12 @@
 using System.Diagnostics;
 using Ddram.Formats.Images;
+using Ddram.Jobs.Conditionings;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Sampling;
 using Ddram.Sampling.Conventions;
 using Ddram.Sampling.Inputs;
+using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
 
@@ -16,11 +18,15 @@ internal sealed class ChunkSampler(
     InputFiles files,
     ChunkParts parts,
     OwnThread thread,
+    HostSettings settings,
     WorkerMetrics metrics
 ) : IDisposable
 {
     // Planning many steps takes a while, and the chunks of several jobs come in turns.
     private readonly RecentlyUsed<Sampler> _samplers = new(capacity: 8);
+
+    // A file of conditions stays open from chunk to chunk, so that a compressed one is unpacked once.
+    private readonly RecentlyUsed<IInputValues> _inputs = new(capacity: 8);
 
     public async Task<ChunkPart> SampleAsync(Assignment assignment, Chunk chunk)
     {
@@ -37,7 +43,11 @@ internal sealed class ChunkSampler(
         );
     }
 
-    public void Dispose() => _samplers.Dispose();
+    public void Dispose()
+    {
+        _samplers.Dispose();
+        _inputs.Dispose();
+    }
 
     private static void RequireFinite(float[] samples, Chunk chunk, string what, string advice)
     {
@@ -47,8 +57,20 @@ internal sealed class ChunkSampler(
         }
     }
 
-    private static Task<IInputValues[]> OpenConditioningAsync(Assignment assignment) =>
-        Task.WhenAll((assignment.Series.Conditioning?.Parts ?? []).Select(part => part.OpenAsync()));
+    private async Task<IInputValues[]> OpenConditioningAsync(Assignment assignment)
+    {
+        var opener = new ConditioningFiles(
+            file => RunFailedException.BlamingAsync("file", file, () => files.OpenAsync(file, assignment.Cancellation)),
+            FileCache.ScratchIn(settings.CacheFolder)
+        );
+        var inputs = new List<IInputValues>();
+        foreach (var part in assignment.Series.Conditioning?.Parts ?? [])
+        {
+            inputs.Add(await _inputs.GetAsync(string.Join(' ', part.HashShare()), () => part.OpenAsync(opener)));
+        }
+
+        return [.. inputs];
+    }
 
     private async Task<ChunkPart> SampleAsync(Assignment assignment, Chunk chunk, JobModel model, Sampler sampler)
     {

@@ -74,7 +74,11 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
 
-        var options = ImportOptions.Named(job.Precision) with { Convention = model.Convention };
+        var options = ImportOptions.Named(job.Precision) with
+        {
+            Convention = model.Convention,
+            ConditionNames = model.ConditionNames ?? [],
+        };
         return await Model.LoadAsync(new StoredParts(this, model, cancellation), options);
     }
 

@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
-using System.Text.Json;
 using Ddram.Formats;
-using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Models.Onnx;
 using Ddram.Tests.Formats;

@@ -1,9 +1,12 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Ddram.Formats.Numpy;
 using Ddram.Jobs;
 using Ddram.Tests.Api;
 using Ddram.Tests.Cli;
+using Ddram.Tests.Metrics;
+using Ddram.Tests.ModelJobs;
 using Ddram.Tests.Models;
 using Ddram.Tests.Services;
 using Microsoft.Playwright;
@@ -157,6 +160,24 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await Expect(visit.State).ToHaveTextAsync("done");
         await Expect(visit.Page.GetByRole(AriaRole.Heading, new() { Level = 1 })).ToHaveTextAsync("from disk");
         await Expect(visit.Page.Locator(".gallery")).ToBeHiddenAsync();
+    }
+
+    [Fact]
+    public async Task A_file_of_conditions_goes_with_its_job()
+    {
+        ConditionedModels.WriteTo(Folder);
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+
+        await visit.SubmitAsync(ConditionedModels.Job, Folder["hinted.onnx"], Folder["rows.npz"]);
+        await Expect(visit.State).ToHaveTextAsync("done");
+
+        using var download = await visit.DownloadAsync();
+        await using var samples = await download
+            .Zip.Entries.Single(entry => entry.Name == "samples.npy")
+            .OpenAsync(TestContext.Current.CancellationToken);
+        var copy = new MemoryStream();
+        await samples.CopyToAsync(copy, TestContext.Current.CancellationToken);
+        Close.Equal(ConditionedModels.Samples, Npy.Read(new MemoryStream(copy.ToArray())).ToDoubles(), 1e-4);
     }
 
     [Fact]

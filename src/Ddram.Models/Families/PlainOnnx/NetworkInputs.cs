@@ -7,17 +7,23 @@ internal sealed class NetworkInputs
 {
     private const string Contract =
         "A plain network takes a float32 sample whose axes after the batch are fixed, a timestep and perhaps a class. "
-        + "Those two are each of shape N or N x 1, or a scalar.";
+        + "Those two are each of shape N or N x 1, or a scalar. "
+        + "Each further input needs an array of its name in 'conditions', and the sample and timestep must have none.";
 
     private readonly Signature _signature;
 
-    public NetworkInputs(GraphProto graph)
+    /// <param name="conditionNames">The inputs of these names are left out of the search.</param>
+    public NetworkInputs(GraphProto graph, IReadOnlyList<string> conditionNames)
     {
         _signature = new Signature(graph, Contract);
+        Conditions = _signature
+            .Inputs.IntersectBy(conditionNames, input => input.Name)
+            .ToDictionary(input => input.Name);
+        var inputs = _signature.Inputs.Where(input => !Conditions.ContainsKey(input.Name)).ToList();
 
         // A sample of N × d and a timestep of N × 1 have the same rank.
-        Sample = _signature
-            .Inputs.Where(input => Signature.TypeOf(input) == ElementType.Float32)
+        Sample = inputs
+            .Where(input => Signature.TypeOf(input) == ElementType.Float32)
             .OrderByDescending(input => Signature.ShapeOf(input).Length)
             .ThenBy(IsOneNumberEach)
             .FirstOrDefault()
@@ -29,7 +35,7 @@ internal sealed class NetworkInputs
         }
 
         SampleShape = [.. shape[1..].Select(length => length.GetValueOrDefault())];
-        var others = _signature.Inputs.Where(input => !ReferenceEquals(input, Sample)).ToList();
+        var others = inputs.Where(input => !ReferenceEquals(input, Sample)).ToList();
         others.ForEach(CheckNumber);
         (Timestep, Class) = others switch
         {
@@ -37,7 +43,7 @@ internal sealed class NetworkInputs
             [var first, var second] when IsInteger(second) => (first, second),
             [var first, var second] when IsInteger(first) => (second, (ValueInfoProto?)first),
             _ => throw _signature.Refusal(
-                $"its inputs are {string.Join(", ", _signature.Inputs.Take(10).Select(input => $"'{input.Name}'"))}, "
+                $"its inputs are {string.Join(", ", inputs.Take(10).Select(input => $"'{input.Name}'"))}, "
                     + "which are not a sample, a timestep and at most one integer class."
             ),
         };
@@ -52,6 +58,9 @@ internal sealed class NetworkInputs
     public ValueInfoProto Timestep { get; }
 
     public ValueInfoProto? Class { get; }
+
+    /// <summary>By the names that they have in the file.</summary>
+    public IReadOnlyDictionary<string, ValueInfoProto> Conditions { get; }
 
     public bool RunsOneRowAtATime { get; }
 
@@ -79,10 +88,7 @@ internal sealed class NetworkInputs
     {
         if (!IsOneNumberEach(input))
         {
-            throw _signature.Refusal(
-                $"its input '{input.Name}' is neither a timestep nor a class. "
-                    + "Text and image conditions are not supported."
-            );
+            throw _signature.Refusal($"its input '{input.Name}' is neither a timestep nor a class.");
         }
 
         if (!IsInteger(input) && Signature.TypeOf(input) != ElementType.Float32)

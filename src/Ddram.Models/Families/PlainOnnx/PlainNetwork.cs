@@ -30,7 +30,7 @@ internal sealed class PlainNetwork : Family
     {
         options.AllowOnly("a plain ONNX network", "predicts", "betas");
         var model = file.Graph!;
-        var inputs = new NetworkInputs(model.Graph);
+        var inputs = new NetworkInputs(model.Graph, options.ConditionNames);
         var table = TableOf(options, inputs);
         var output = model.Graph.Output.FirstOrDefault() ?? throw new InvalidDataException("it has no output.");
         var predictsVariance = HasTwiceTheChannels(output, inputs.SampleShape) && table is not null;
@@ -60,6 +60,11 @@ internal sealed class PlainNetwork : Family
         {
             var labels = graph.Input("labels", ElementType.Float32, GraphBuilder.Batch, MostClasses);
             FeedNumber(classInput, labels.Apply("ArgMax", ("axis", 1)));
+        }
+
+        foreach (var (name, input) in inputs.Conditions)
+        {
+            ExtraInputs.AddCondition(model.Graph, input, name);
         }
 
         model.Graph.Node.Add(nodes);
