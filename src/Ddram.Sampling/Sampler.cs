@@ -26,6 +26,7 @@ public sealed class Sampler
 
         Options = settings.Options;
         Levels = settings.Levels;
+        FollowsSchedulerSince = solver.FollowsSchedulerSince(settings);
         Nfe = (solver.CallsPerStep * settings.StepCount) - solver.CallsSavedAtEnd(Options);
         _settings = settings;
         _plan = new(() => solver.Plan(settings));
@@ -69,6 +70,9 @@ public sealed class Sampler
 
     /// <summary>Null where guidance has no effect.</summary>
     internal Guidance? Guidance => SamplerKeys.Guidance.IsUsedIn(Options) ? Options.Guidance : null;
+
+    /// <inheritdoc cref="Solvers.Solver.FollowsSchedulerSince"/>
+    internal Version? FollowsSchedulerSince { get; }
 
     internal SamplingPlan Plan => _plan.Value;
 

@@ -59,7 +59,7 @@ internal sealed class SamplerSettings
     public Churn Churn => Options.Churn!;
 
     /// <summary>The denoiser's answer as this sampler uses it, which depends on <c>clip</c>.</summary>
-    public Term Answer => Options.Clip == true ? Term.Clipped : Term.D;
+    public Term Answer => Options.Clip == true ? Solver.ClippedAnswer(Model) : Term.D;
 
     /// <summary>The nearest level that the model knows.</summary>
     public double Snap(double sigma) => Model.IsIddpm ? IddpmLevels.Nearest(sigma) : sigma;

@@ -10,4 +10,11 @@ internal sealed record SchedulerDefaults(
     string VarianceType = "fixed_small",
     bool ClipSample = true,
     double ClipSampleRange = 1
-);
+)
+{
+    /// <summary>
+    /// True under <c>set_alpha_to_one: false</c>, where <c>ddim</c> ends at the lowest timestep's level and not at 0.
+    /// It is null otherwise, which keeps it out of job ids.
+    /// </summary>
+    public bool? EndsAtLowestLevel { get; init; }
+}

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Security.Cryptography;
 using Ddram.Cli.Files;
 using Ddram.Cli.Terminal;
 using Ddram.Formats;
@@ -125,6 +126,8 @@ internal static class ImportCommand
         try
         {
             var extractor = Extractor.Load(stream);
+            stream.Position = 0;
+            extractor.RecordSource(Convert.ToHexStringLower(SHA256.HashData(stream)));
             return (extractor.Model, $"an extractor of {extractor.Width} features");
         }
         catch (InvalidDataException error)

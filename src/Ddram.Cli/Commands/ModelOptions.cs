@@ -16,7 +16,15 @@ internal sealed class ModelOptions
         {
             if (key.Type == typeof(int?))
             {
-                Add<int?>(command, key).HelpName = "N";
+                var count = Add<int?>(command, key);
+                count.HelpName = "N";
+                count.Validators.Add(result =>
+                {
+                    if (result.Tokens.Any(token => int.TryParse(token.Value, out var number) && number < 1))
+                    {
+                        result.AddError($"{count.Name} must be at least 1.");
+                    }
+                });
             }
             else if (key.Declaration.Choices is [_, ..] choices)
             {

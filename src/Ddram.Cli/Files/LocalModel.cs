@@ -9,7 +9,7 @@ namespace Ddram.Cli.Files;
 internal static class LocalModel
 {
     public static FileStream PackFolder(string path, ModelPart part) =>
-        Pack(ModelPackage.Of(new LocalFolder(path), part));
+        Pack(ModelPackage.Of(new RunFolder(path), part));
 
     /// <summary>
     /// Gives back a file that is a whole model by itself. Any other it closes, and gives its package.
@@ -32,8 +32,7 @@ internal static class LocalModel
     }
 
     /// <summary>The <see cref="FileStamp"/> of all that <see cref="PackFolder"/> would pack.</summary>
-    public static string? StampFolder(string path, ModelPart part) =>
-        Stamp(ModelPackage.Of(new LocalFolder(path), part));
+    public static string? StampFolder(string path, ModelPart part) => Stamp(ModelPackage.Of(new RunFolder(path), part));
 
     /// <summary>The <see cref="FileStamp"/> of all that <see cref="PackIfSeveral"/> would give.</summary>
     public static string? StampFile(FileStream file, ModelPart part)

@@ -25,6 +25,7 @@ internal sealed class ResultReader(
             run with
             {
                 Ignored = keys,
+                Model = run.Model?.With(notes),
                 Metrics = MetricResult.WithResizes(run.Metrics, notes),
             }
         );

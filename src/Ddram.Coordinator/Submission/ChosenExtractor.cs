@@ -42,7 +42,7 @@ internal sealed record ChosenExtractor(Source? Source, string Name, int Width)
     {
         get
         {
-            var name = PublishedWeights.WithHash(Network?.SourceSha256)?.Score ?? "Fréchet distance";
+            var name = PublishedWeights.WithHash(Network is null ? null : Identity)?.Score ?? "Fréchet distance";
             return OtherResize is { } resize ? $"{name} ({resize.Name()} resizing)" : name;
         }
     }

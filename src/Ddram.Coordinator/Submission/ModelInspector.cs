@@ -1,7 +1,10 @@
+using System.Text.Json;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
+using Ddram.Models.Denoisers;
+using Ddram.Sampling;
 using Ddram.Sampling.Conventions;
 
 namespace Ddram.Coordinator.Submission;
@@ -49,9 +52,23 @@ internal sealed class ModelInspector(SourceFiles sources, string? precision, IRe
             ),
             Convention = request.Convention,
             ConditionNames = conditionNames,
+            ReadSince = model.Since > Releases.Second ? model.Since : null,
+            Notes = NotesOn(model),
             HoldsLatents = model is { Network.Latents: not null, Decoder: null } ? true : null,
         };
         return new InspectedModel(request, resolved, model);
+    }
+
+    private static ModelNotes NotesOn(Model model)
+    {
+        var assumed = new OrderedDictionary<string, JsonElement>();
+        foreach (var fact in model.Facts.Where(fact => fact.Origin == Origin.Guess))
+        {
+            assumed[fact.Key] = fact.Value;
+        }
+
+        var weights = model.Facts.FirstOrDefault(fact => fact.Key == "weights");
+        return new ModelNotes(weights?.Value.ToString(), assumed);
     }
 
     private async Task<(StoredFile File, T Content)> ReadOnceAsync<T>(

@@ -59,6 +59,7 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
         {
             var sampler = ofTable ?? asked.Resolve(model.Network.NoiseRange);
             CheckGuidance(asked, sampler, model);
+            sources.Need(Releases.Latest(sampler.FollowsSchedulerSince));
             return sampler;
         }
         catch (InputException error) when (model.Resolved.Label is not null)

@@ -72,6 +72,7 @@ internal static class SamplingJobResolver
             var resolved = model.Resolved with
             {
                 Label = request.Models.Count > 1 ? label : null,
+                NoiseRange = WithoutUnusedKeys(model.Resolved.NoiseRange, request),
                 BalancedClasses = request.BalancesClasses ? model.Network.Classes : null,
             };
             models.Add(model with { Resolved = resolved });
@@ -80,11 +81,21 @@ internal static class SamplingJobResolver
         return models;
     }
 
+    /// <summary>Only ddim heeds where a scheduler ends, so that stays out of every other job's id.</summary>
+    private static NoiseRange WithoutUnusedKeys(NoiseRange range, SamplingRequest request) =>
+        range.Scheduler is { } scheduler && request.Samplers.All(sampler => sampler.Options.Solver != "ddim")
+            ? range with
+            {
+                Scheduler = scheduler with { EndsAtLowestLevel = null },
+            }
+            : range;
+
     // Adding to this changes every chunk's name, unless the addition is null by default.
     private static string SeriesHash(Job job, JobModel model, Sampler sampler)
     {
         var decisive = model.Decisive(usesGuide: sampler.Guidance is not null);
         decisive["sampler"] = sampler.Essentials;
+        decisive["followsSchedulerSince"] = sampler.FollowsSchedulerSince;
         decisive["precision"] = job.Precision;
         decisive["type"] = job.StoresBytesOf(model) ? "uint8" : "float32";
         decisive["numericsVersion"] = job.NumericsVersion;

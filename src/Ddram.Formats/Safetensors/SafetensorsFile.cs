@@ -28,7 +28,7 @@ internal static class SafetensorsFile
         ["BOOL"] = "BoolStorage",
     };
 
-    /// <summary>A dict of tensors by name, as <see cref="TorchFile"/> gives for a state dict.</summary>
+    /// <summary>A dict of tensors by name, as <see cref="TorchFile"/> gives for a state dict. Its state is a dict of the file's metadata.</summary>
     /// <param name="stream">It must be able to seek, and stay open for as long as the tensors are read.</param>
     /// <exception cref="InvalidDataException">The file is cut off, damaged or past a limit.</exception>
     public static PyObject Read(Stream stream)
@@ -40,9 +40,10 @@ internal static class SafetensorsFile
             throw Damaged($"its header takes {headerBytes:N0} bytes, and the limit is 100 MB");
         }
 
-        var entries = ReadHeader(file.ReadStated((long)headerBytes));
+        var metadata = new PyObject("dict", []);
+        var entries = ReadHeader(file.ReadStated((long)headerBytes), metadata);
         var data = StreamSlice.RestOf(file);
-        var tensors = new PyObject("dict", []);
+        var tensors = new PyObject("dict", []) { State = metadata };
         foreach (var entry in entries.OrderBy(entry => entry.Begin).ThenBy(entry => entry.End))
         {
             if (entry.Begin != data.Position)
@@ -76,7 +77,7 @@ internal static class SafetensorsFile
         new($"it is a damaged safetensors file: {problem}. If it was downloaded, get it again.");
 
     // Token by token, since a document of the whole header could take many times its size.
-    private static List<Entry> ReadHeader(byte[] header)
+    private static List<Entry> ReadHeader(byte[] header, PyObject metadata)
     {
         var entries = new List<Entry>();
         try
@@ -87,7 +88,7 @@ internal static class SafetensorsFile
             {
                 if (name == "__metadata__")
                 {
-                    json.Skip();
+                    ReadMetadata(ref json, metadata);
                     continue;
                 }
 
@@ -107,6 +108,24 @@ internal static class SafetensorsFile
         {
             throw Damaged("its header is not the JSON that the format calls for");
         }
+    }
+
+    private static void ReadMetadata(ref Utf8JsonReader json, PyObject metadata)
+    {
+        if (json.Read() && json.TokenType == JsonTokenType.StartObject)
+        {
+            while (NextKey(ref json) is { } key)
+            {
+                if (json.Read() && json.TokenType == JsonTokenType.String && metadata.Items.Count < MaxTensors)
+                {
+                    metadata.Set(key, json.GetString());
+                }
+
+                json.Skip();
+            }
+        }
+
+        json.Skip();
     }
 
     private static Entry ReadEntry(ref Utf8JsonReader json, string name)

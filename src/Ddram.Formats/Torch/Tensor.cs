@@ -16,9 +16,38 @@ internal sealed class Tensor(Storage storage, long offset, long[] shape, long[] 
 
     public bool IsFloatingPoint => Type is "FloatStorage" or "HalfStorage" or "BFloat16Storage" or "DoubleStorage";
 
+    /// <summary>How many of the storage's elements lie from its first to its last.</summary>
+    private double Reach => 1 + shape.Zip(strides, (length, stride) => (length - 1.0) * stride).Sum();
+
     /// <summary>A view of some indices of the first axis.</summary>
     public Tensor Slice(long first, long count) =>
         new(storage, offset + (first * strides[0]), [count, .. shape[1..]], strides);
+
+    /// <summary>The number of its elements. None of them is read.</summary>
+    /// <exception cref="InvalidDataException">The view reaches outside its storage, or is too large.</exception>
+    public int CheckedCount()
+    {
+        // In floating point, since a file may state lengths whose product overflows.
+        var count = shape.Aggregate(1.0, (product, length) => product * length);
+        if (count == 0)
+        {
+            return 0;
+        }
+
+        if (count > storage.Count || offset + Reach > storage.Count)
+        {
+            throw new InvalidDataException(
+                "one of its tensors reaches outside its data, so the file is damaged. Get it again."
+            );
+        }
+
+        if (count * Math.Max(storage.ElementSize, sizeof(float)) > Array.MaxLength)
+        {
+            throw new InvalidDataException("one of its tensors takes more than 2 GB, the limit.");
+        }
+
+        return (int)count;
+    }
 
     /// <summary>The values in C order, in a new array.</summary>
     /// <exception cref="InvalidDataException">The view reaches outside its storage, or is too large.</exception>
@@ -57,29 +86,16 @@ internal sealed class Tensor(Storage storage, long offset, long[] shape, long[] 
     private T[] Read<T>()
         where T : struct
     {
-        // In floating point, since a file may state lengths whose product overflows.
-        var count = shape.Aggregate(1.0, (product, length) => product * length);
+        var count = CheckedCount();
         if (count == 0)
         {
             return [];
         }
 
-        var reach = 1 + shape.Zip(strides, (length, stride) => (length - 1.0) * stride).Sum();
-        if (count > storage.Count || offset + reach > storage.Count)
+        var reach = Reach;
+        if (reach > (double)ThinView * count || reach * storage.ElementSize > Array.MaxLength)
         {
-            throw new InvalidDataException(
-                "one of its tensors reaches outside its data, so the file is damaged. Get it again."
-            );
-        }
-
-        if (count * Math.Max(storage.ElementSize, sizeof(float)) > Array.MaxLength)
-        {
-            throw new InvalidDataException("one of its tensors takes more than 2 GB, the limit.");
-        }
-
-        if (reach > ThinView * count || reach * storage.ElementSize > Array.MaxLength)
-        {
-            return ReadOneByOne<T>((int)count);
+            return ReadOneByOne<T>(count);
         }
 
         var spanned = new T[(int)reach];

@@ -31,6 +31,20 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
     /// <summary>True for a latent model that has no decoder.</summary>
     public bool? HoldsLatents { get; init; }
 
+    /// <summary>
+    /// The first release that read its files as they are read here, unless 0.2.0 did. It is part of the chunks' names, so
+    /// what an earlier release sampled from the same files is never reused.
+    /// </summary>
+    public Version? ReadSince { get; init; }
+
+    /// <summary>Null for a job that was read from the store. <see cref="JobNotes"/> stores them.</summary>
+    [JsonIgnore]
+    public ModelNotes? Notes { get; init; }
+
+    /// <summary>What the report calls it.</summary>
+    [JsonIgnore]
+    public string Name => Label ?? File.Name;
+
     [JsonIgnore]
     public IEnumerable<StoredFile> Files => Parts.All.Select(part => part.File).Prepend(File).Distinct();
 
@@ -47,7 +61,7 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
     /// <summary>Null for a part that the model lacks.</summary>
     public StoredFile? FileOf(ModelPart part) => part == ModelPart.Network ? File : Parts[part];
 
-    /// <summary>Its share of the hash that names chunks: all of it that decides the samples.</summary>
+    /// <summary>Its share of the hash that names chunks: all of it that decides the samples. A null counts for nothing.</summary>
     public OrderedDictionary<string, object?> Decisive(bool usesGuide)
     {
         var keys = new OrderedDictionary<string, object?> { [ModelPart.Network.Role] = File.Sha256 };
@@ -61,11 +75,8 @@ internal sealed record JobModel(StoredFile File, IReadOnlyList<int> Shape, Noise
             keys[key.Name] = value;
         }
 
-        if (ConditionNames is not null)
-        {
-            keys["conditionNames"] = ConditionNames;
-        }
-
+        keys["conditionNames"] = ConditionNames;
+        keys["readSince"] = ReadSince;
         return keys;
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Ddram.Formats.Images;
 using Ddram.Sampling;
 using Ddram.Sampling.Keys;
@@ -19,6 +20,9 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
     /// <summary>Each metric's <see cref="Metric.NamedResize"/>.</summary>
     public IReadOnlyList<Resize?> Resizes { get; init; } = [];
 
+    /// <summary>By each model's <see cref="JobModel.Name"/>. Release 0.2.0 kept none.</summary>
+    public Dictionary<string, ModelNotes?>? Models { get; init; }
+
     /// <summary>What a resolved sampler shows by itself: its unused keys that are not at their defaults.</summary>
     public static IReadOnlyList<string> Evident(SamplerOptions sampler)
     {
@@ -33,5 +37,15 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
         new([.. job.Runs.Select(run => run.Ignored)], job.Warnings)
         {
             Resizes = [.. job.Metrics.Select(metric => metric.NamedResize)],
+            Models = job
+                .Runs.Select(job.ModelOf)
+                .OfType<JobModel>()
+                .DistinctBy(model => model.Name)
+                .ToDictionary(model => model.Name, model => model.Notes),
         };
 }
+
+/// <summary>What submission settled about a model, beyond what the job says.</summary>
+/// <param name="Weights">The entry or subfolder that is sampled. Null where the file has no such names.</param>
+/// <param name="Assumed">Each fact that neither the file nor the job gave, by its key, with the value taken.</param>
+internal sealed record ModelNotes(string? Weights, OrderedDictionary<string, JsonElement> Assumed);

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 using Ddram.Jobs.Resolved;
 using Ddram.Sampling.Conventions;
@@ -14,6 +15,9 @@ internal sealed record ModelResult(string Label, StoredFile Network)
 
     public Convention Convention { get; init; } = new();
 
+    /// <summary>See <see cref="ModelNotes.Assumed"/>. Null for a job whose release did not record it.</summary>
+    public OrderedDictionary<string, JsonElement>? Assumed { get; init; }
+
     /// <summary>Each file under its key, the network first. A pipeline's own decoder is part of its network.</summary>
     [JsonIgnore]
     public IEnumerable<(string Key, StoredFile File)> Files =>
@@ -23,5 +27,15 @@ internal sealed record ModelResult(string Label, StoredFile Network)
             .Prepend((ModelPart.Network.Key, Network));
 
     public static ModelResult Of(JobModel model) =>
-        new(model.Label ?? model.File.Name, model.File) { Parts = model.Parts, Convention = model.Convention };
+        new(model.Name, model.File) { Parts = model.Parts, Convention = model.Convention };
+
+    /// <summary>With the weights that were sampled and the facts that were assumed.</summary>
+    public ModelResult With(JobNotes notes) =>
+        notes.Models?.GetValueOrDefault(Label) is { } own
+            ? this with
+            {
+                Convention = Convention with { Weights = own.Weights },
+                Assumed = own.Assumed,
+            }
+            : this;
 }

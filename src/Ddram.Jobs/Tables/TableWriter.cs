@@ -27,6 +27,13 @@ internal static class TableWriter
             );
         }
 
+        if (plan.Layout.Reads(Term.ClippedToRange))
+        {
+            throw new InputException(
+                "the model's scheduler has its own clip_sample_range, and a table clips at 1. Set clip to false."
+            );
+        }
+
         JsonNode start = IsOnly(plan.Start, 0, NoiseSlot.Start)
             ? JsonValue.Create(plan.Start.First.Weight)
             : Draws(plan.Start);

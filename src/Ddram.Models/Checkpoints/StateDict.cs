@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Ddram.Formats.Torch;
 using Ddram.Models.Layers;
+using Ddram.Models.Onnx;
 using Tensor = Ddram.Formats.Torch.Tensor;
 
 namespace Ddram.Models.Checkpoints;
@@ -13,14 +14,25 @@ internal sealed class StateDict
 
     private const int MaxLength = 1 << 16;
 
-    // What PyTorch's DistributedDataParallel and torch.compile put before every name.
-    private static readonly string[] Wrappers = ["module.", "_orig_mod."];
+    // What PyTorch's wrappers for parallel training, compiling and checkpointing put into a name.
+    private static readonly string[] Wrappers =
+    [
+        "module",
+        "_orig_mod",
+        "_fsdp_wrapped_module",
+        "_checkpoint_wrapped_module",
+    ];
 
     private readonly OrderedDictionary<string, object?> _items = [];
     private readonly HashSet<string> _taken = [];
+    private readonly bool _readsValues;
 
-    public StateDict(PyObject tensors)
+    /// <param name="readsValues">
+    /// If false, only the tensors' headers are read and every value is 0, which is enough to check and describe a model.
+    /// </param>
+    public StateDict(PyObject tensors, bool readsValues)
     {
+        _readsValues = readsValues;
         foreach (var (name, value) in tensors.Items)
         {
             if (!_items.TryAdd(Unwrapped(name), value))
@@ -37,6 +49,10 @@ internal sealed class StateDict
         tensor.Shape.Length == expected.Length
         && tensor.Shape.All(length => length is > 0 and <= MaxLength)
         && tensor.Shape.Zip(expected, (length, wanted) => wanted == Any || length == wanted).All(fits => fits);
+
+    /// <summary>A tensor's name as the bare network has it.</summary>
+    public static string Unwrapped(string name) =>
+        string.Join('.', name.Split('.').Where(part => !Wrappers.Contains(part)));
 
     public bool Has(string name) => _items.GetValueOrDefault(name) is Tensor;
 
@@ -55,14 +71,32 @@ internal sealed class StateDict
             throw new InvalidDataException($"its tensor '{name}' holds integers. Quantised weights are not supported.");
         }
 
-        var values = tensor.ToFloats();
-        if (!TensorPrimitives.IsFiniteAll<float>(values))
+        var values = _readsValues ? tensor.ToFloats() : new float[tensor.CheckedCount()];
+        if (_readsValues && !TensorPrimitives.IsFiniteAll<float>(values))
         {
             throw new InvalidDataException($"its tensor '{name}' holds a NaN or an infinity.");
         }
 
         _taken.Add(name);
         return values;
+    }
+
+    /// <summary>A tensor as a float32 constant of the graph.</summary>
+    /// <param name="scales">If given, a factor for each index of the first axis.</param>
+    public Value Constant(GraphBuilder graph, string name, long[] shape, float[]? scales = null)
+    {
+        var values = Take(name, shape);
+        if (scales is not null && _readsValues)
+        {
+            var rowLength = values.Length / scales.Length;
+            for (var i = 0; i < scales.Length; i++)
+            {
+                var row = values.AsSpan(i * rowLength, rowLength);
+                TensorPrimitives.Multiply(row, scales[i], row);
+            }
+        }
+
+        return graph.Weights(ElementType.Float32, values, shape);
     }
 
     /// <summary>A linear layer's <c>weight</c> and <c>bias</c>.</summary>
@@ -102,16 +136,6 @@ internal sealed class StateDict
                     + "Ddram does not implement this variant. Export it to ONNX."
             );
         }
-    }
-
-    private static string Unwrapped(string name)
-    {
-        while (Wrappers.FirstOrDefault(prefix => name.StartsWith(prefix, StringComparison.Ordinal)) is { } wrapper)
-        {
-            name = name[wrapper.Length..];
-        }
-
-        return name;
     }
 
     private Tensor Find(string name, long[] expected)

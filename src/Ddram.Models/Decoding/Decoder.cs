@@ -17,7 +17,7 @@ internal sealed class Decoder
 
     private Decoder(AutoencoderKL autoencoder, DiffusersPart files, Denoiser network, bool keepsWeights)
     {
-        var (weights, bytes) = files.ReadWeights();
+        var (weights, bytes) = files.ReadWeights(keepsWeights);
         var graph = GraphBuilder.Create("AutoencoderKL");
         graph.KeepsWeights = keepsWeights;
         graph.SourceBytes = bytes;
@@ -66,7 +66,7 @@ internal sealed class Decoder
             );
         }
 
-        using var folder = new ZipFolder(stream);
+        using var folder = new ZipFolder(stream) { ChecksLargeFiles = keepsWeights };
         var files = DiffusersPart.FindDecoder(folder);
         var autoencoder = new AutoencoderKL(files.Config);
         CheckFit(autoencoder, network);

@@ -116,7 +116,11 @@ public sealed class Denoiser
 
     /// <summary>Whole sentences, on what may make the samples wrong. They quote the file, on one line each.</summary>
     internal IReadOnlyList<string> Warnings =>
-        [.. Facts.Warnings.Select(warning => string.Concat(warning.Where(letter => !char.IsControl(letter))))];
+        [
+            .. Facts
+                .Warnings.Concat(Facts.Reading.Facts.Select(fact => fact.Doubt).OfType<string>())
+                .Select(warning => string.Concat(warning.Where(letter => !char.IsControl(letter)))),
+        ];
 
     /// <summary>
     /// Reads a model, and tells its kind by its content: an ONNX denoiser, a checkpoint of EDM, EDM2, DiT, SiT or REPA,
@@ -144,12 +148,13 @@ public sealed class Denoiser
         using var file = ModelFile.Open(stream, options.KeepsWeights);
         var family = Family.Find(file, options) ?? throw OtherCheckpoints.Refusal(file.Checkpoint);
         var model = family.Build(file, options);
-        var isUsersGraph = family is OnnxDenoiser && ModelFacts.Of(model) is null;
+        var facts = ModelFacts.Of(model);
+        var isOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || facts is null);
         return new Denoiser(model)
         {
             Precision = options.Precision,
             HasOwnDecoder = file.Diffusers?.HasDecoder == true,
-            Since = !file.IsFolder && (family is EdmCheckpoint || isUsersGraph) ? Releases.First : Releases.Second,
+            Since = isOfFirstRelease ? Releases.First : facts?.Reading.Since ?? Releases.Second,
         };
     }
 

@@ -1,3 +1,4 @@
+using Ddram.Models.Families.Diffusers;
 using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models;
@@ -6,7 +7,7 @@ namespace Ddram.Models;
 /// <param name="Rewrites">
 /// Whether to fold scales and biases and reorder resampling. Off, an EDM graph follows PyTorch's, as a baseline.
 /// </param>
-/// <param name="KeepsWeights">Off, the model is only checked and described, and cannot be run.</param>
+/// <param name="KeepsWeights">Off, the model is only checked and described, and cannot be run. A state dict's values are then not read.</param>
 internal sealed record ImportOptions(
     Precision Precision = Precision.Float32,
     bool Rewrites = true,
@@ -18,6 +19,9 @@ internal sealed record ImportOptions(
 
     /// <summary>An ONNX graph's inputs of these names are conditions, and so not its sample, time or class.</summary>
     public IReadOnlyList<string> ConditionNames { get; init; } = [];
+
+    /// <summary>The one that the job names, if it does.</summary>
+    public Scheduler? Scheduler { get; init; }
 
     /// <summary>
     /// Whether the file is a guide. The convention is then its network's, and applies only where the guide needs it.
@@ -41,6 +45,13 @@ internal sealed record ImportOptions(
         {
             throw new InvalidDataException(
                 $"it is {kind}, and '{key.Name}' is only for {key.Declaration.IsFor}. Remove '{key.Name}'."
+            );
+        }
+
+        if (Scheduler is not null && !keys.Contains(ModelPart.Scheduler.Key))
+        {
+            throw new InvalidDataException(
+                $"it is {kind}, and 'scheduler' is only for a diffusers model. Remove 'scheduler'."
             );
         }
     }

@@ -1,3 +1,5 @@
+using Ddram.Models.Denoisers;
+using Ddram.Models.Families.Diffusers;
 using Ddram.Sampling;
 using Ddram.Sampling.Conventions;
 
@@ -23,9 +25,23 @@ internal sealed record Model(Denoiser Network, Denoiser? Guide, Decoder? Decoder
     /// <summary>The size of one stored sample, which is the image if there is a decoder.</summary>
     public IReadOnlyList<int> Shape => Decoder?.ImageShape ?? Network.Shape;
 
+    /// <summary>The network's facts, and then the guide's, whose keys begin with "guide.".</summary>
+    public IEnumerable<Fact> Facts =>
+        Network.Facts.Reading.Facts.Concat(
+            (Guide?.Facts.Reading.Facts ?? []).Select(fact => fact with { Key = $"{ModelPart.Guide.Key}.{fact.Key}" })
+        );
+
     /// <param name="files">For a decoder that a pipeline brings, it must give the network's file.</param>
     public static async Task<Model> LoadAsync(IModelFiles files, ImportOptions options)
     {
+        if (files.Has(ModelPart.Scheduler))
+        {
+            options = options with
+            {
+                Scheduler = await files.ReadAsync(ModelPart.Scheduler, settings: "", Scheduler.Load),
+            };
+        }
+
         var network = await ReadDenoiserAsync(ModelPart.Network, options);
         var guide = files.Has(ModelPart.Guide)
             ? await ReadDenoiserAsync(ModelPart.Guide, network.GuideOptions(options))

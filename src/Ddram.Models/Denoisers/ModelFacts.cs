@@ -12,6 +12,7 @@ namespace Ddram.Models.Denoisers;
 internal sealed record ModelFacts
 {
     private const string Key = "ddram.facts";
+    private const string ReadingKey = "ddram.reading";
     private const int Version = 1;
 
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
@@ -54,6 +55,10 @@ internal sealed record ModelFacts
 
     public string[] Warnings { get; init; } = [];
 
+    /// <summary>It has an entry of its own, since release 0.2.0 refuses these facts with a key that it lacks.</summary>
+    [JsonIgnore]
+    public Reading Reading { get; init; } = new([], Releases.Second);
+
     /// <summary>The facts in a graph that Ddram built, or null for any other.</summary>
     public static ModelFacts? Of(ModelProto model)
     {
@@ -65,6 +70,14 @@ internal sealed record ModelFacts
         try
         {
             var facts = JsonSerializer.Deserialize<ModelFacts>(text, Json);
+            if (facts is not null && model.Metadata(ReadingKey) is { } reading)
+            {
+                facts = facts with
+                {
+                    Reading = JsonSerializer.Deserialize<Reading>(reading, Json) ?? throw Unreadable(),
+                };
+            }
+
             return facts is { IsSound: true } ? facts : throw Unreadable();
         }
         catch (JsonException)
@@ -76,13 +89,21 @@ internal sealed record ModelFacts
     public static InvalidDataException Unreadable() =>
         new($"its metadata '{Key}' is damaged, or a later Ddram wrote it. Import the model again.");
 
-    public void WriteTo(ModelProto model) =>
+    public void WriteTo(ModelProto model)
+    {
         model.MetadataProps.Add(new EntryProto { Key = Key, Value = JsonSerializer.Serialize(this, Json) });
+        model.MetadataProps.Add(new EntryProto { Key = ReadingKey, Value = JsonSerializer.Serialize(Reading, Json) });
+    }
 
     private bool IsSound =>
         FormatVersion == Version
         && Flop is null or (>= 0 and < double.PositiveInfinity)
         && (Table is null || NoiseTables.IsUsable(Table))
         && Scheduler is null or { StepsOffset: >= 0 }
-        && Warnings.All(warning => warning is not null);
+        && Warnings.All(warning => warning is not null)
+        && Reading.Facts.All(fact => fact is not null);
 }
+
+/// <summary>How a model's file was read.</summary>
+/// <param name="Since">The first release that read it so. An earlier one refused it, or sampled it wrongly.</param>
+internal sealed record Reading(Fact[] Facts, Version Since);

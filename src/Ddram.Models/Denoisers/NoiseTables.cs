@@ -1,3 +1,5 @@
+using Ddram.Sampling.Conventions;
+
 namespace Ddram.Models.Denoisers;
 
 /// <summary>
@@ -8,7 +10,10 @@ internal static class NoiseTables
 {
     public const int UsualSteps = 1000;
 
-    /// <summary>The β that a job's <c>betas</c> can name. The first is the default.</summary>
+    /// <summary>What diffusers takes for a share of 0: the smallest float16.</summary>
+    public const double LeastShare = 1.0 / (1 << 24);
+
+    /// <summary>The β that a job's <c>betas</c> can name.</summary>
     public static OrderedDictionary<string, Func<double[]>> Named { get; } =
         new()
         {
@@ -17,16 +22,16 @@ internal static class NoiseTables
             ["cosine"] = () => Cosine(UsualSteps),
         };
 
-    /// <summary>σ_t for a job's <c>betas</c>.</summary>
-    public static double[] SigmasOf(string? betas)
-    {
-        if (!Named.TryGetValue(betas ?? "linear", out var make))
-        {
-            throw new InvalidDataException($"'betas' is '{betas}'. Use one of: {string.Join(", ", Named.Keys)}.");
-        }
+    /// <summary>σ_t for one of <see cref="Named"/>.</summary>
+    public static double[] SigmasOf(string betas) => Sigmas(SignalShares(Named[betas]()));
 
-        return Sigmas(SignalShares(make()));
-    }
+    /// <summary>σ_t for a network whose file does not give them.</summary>
+    public static double[] SigmasOf(Convention job, FactSheet facts) =>
+        SigmasOf(
+            job.Betas is { } betas
+                ? facts.FromJob("betas", betas)
+                : facts.Guess("betas", "linear", "It does not say what noise it was trained on.")
+        );
 
     public static double[] Linear(double first, double last, int steps) =>
         [.. Enumerable.Range(0, steps).Select(t => first + ((last - first) * t / Math.Max(1, steps - 1)))];
@@ -67,8 +72,9 @@ internal static class NoiseTables
             Math.Pow((Math.Sqrt(share) - last) * first / (first - last), 2)
         );
 
-        // At 0 itself, σ would be infinite. diffusers takes the smallest float16.
-        rescaled[^1] = Math.Pow(2, -24);
+        // At 0 itself, σ would be infinite. With linear betas, the share before the last is below diffusers' stand-in.
+        var beforeLast = rescaled.Length > 1 ? rescaled[^2] : 1;
+        rescaled[^1] = beforeLast > LeastShare ? LeastShare : beforeLast / 16;
         return rescaled;
     }
 

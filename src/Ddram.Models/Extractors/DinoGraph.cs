@@ -1,3 +1,4 @@
+using Ddram.Models.Checkpoints;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Extractors;
@@ -7,6 +8,8 @@ namespace Ddram.Models.Extractors;
 /// </summary>
 internal sealed class DinoGraph
 {
+    public const string Name = "dinov2";
+
     private const int Patch = 14;
     private const int Side = DinoPositions.Grid * Patch;
     private const int Tokens = 1 + (DinoPositions.Grid * DinoPositions.Grid);
@@ -16,20 +19,21 @@ internal sealed class DinoGraph
     private static readonly float[] Mean = [0.485f, 0.456f, 0.406f];
     private static readonly float[] Deviation = [0.229f, 0.224f, 0.225f];
 
-    private readonly GraphBuilder _graph = GraphBuilder.Create("dinov2");
+    private readonly GraphBuilder _graph;
     private readonly StateDict _weights;
     private readonly int _width;
 
-    private DinoGraph(StateDict weights)
+    private DinoGraph(GraphBuilder graph, StateDict weights)
     {
+        _graph = graph;
         _weights = weights;
-        _width = weights.Length("norm.weight");
+        _width = weights.Shape("norm.weight", StateDict.Any)[0];
     }
 
     public static bool Fits(StateDict weights) =>
         weights.Has("cls_token") && weights.Has("blocks.0.ls1.gamma") && !weights.Has("register_tokens");
 
-    public static ModelProto Build(StateDict weights) => new DinoGraph(weights).Build();
+    public static ModelProto Build(GraphBuilder graph, StateDict weights) => new DinoGraph(graph, weights).Build();
 
     private static Value Gelu(Value x) => x * ((x / x.Graph.Constant([MathF.Sqrt(2)])).Apply("Erf") + 1) * 0.5;
 
@@ -39,9 +43,7 @@ internal sealed class DinoGraph
     {
         if (_width % HeadWidth != 0)
         {
-            throw new InvalidDataException(
-                $"its width, {_width}, is not a whole number of heads of {HeadWidth}. {WeightFile.Supported}"
-            );
+            throw new InvalidDataException($"its width, {_width}, is not a whole number of heads of {HeadWidth}.");
         }
 
         var x = Embed(_graph.Input("images", ElementType.UInt8, GraphBuilder.Batch, 3, -2, -2));
@@ -95,11 +97,11 @@ internal sealed class DinoGraph
             attended = ClassToken(attended);
         }
 
-        x += Linear(attended, $"{name}.attn.proj", _width, _width, _weights.Floats($"{name}.ls1.gamma", _width));
+        x += Linear(attended, $"{name}.attn.proj", _width, _width, _weights.Take($"{name}.ls1.gamma", _width));
 
-        var hidden = _weights.Length($"{name}.mlp.fc1.bias");
+        var hidden = _weights.Shape($"{name}.mlp.fc1.bias", StateDict.Any)[0];
         var expanded = Gelu(Linear(Norm(x, $"{name}.norm2"), $"{name}.mlp.fc1", hidden, _width));
-        return x + Linear(expanded, $"{name}.mlp.fc2", _width, hidden, _weights.Floats($"{name}.ls2.gamma", _width));
+        return x + Linear(expanded, $"{name}.mlp.fc2", _width, hidden, _weights.Take($"{name}.ls2.gamma", _width));
     }
 
     private Value Attention(Value x, string name)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Ddram.Models.Checkpoints;
 
 namespace Ddram.Models.Extractors;
 
@@ -14,9 +15,9 @@ internal static class DinoPositions
     /// <summary>A row for each token. The first is the class token plus its position.</summary>
     public static float[] Of(StateDict weights, int width)
     {
-        var trained = weights.Floats("pos_embed", 1, 1 + (Trained * Trained), width);
+        var trained = weights.Take("pos_embed", 1, 1 + (Trained * Trained), width);
         var rows = new float[(1 + (Grid * Grid)) * width];
-        TensorPrimitives.Add(weights.Floats("cls_token", 1, 1, width), trained.AsSpan(0, width), rows);
+        TensorPrimitives.Add(weights.Take("cls_token", 1, 1, width), trained.AsSpan(0, width), rows);
         for (var cell = 0; cell < Grid * Grid; cell++)
         {
             var row = rows.AsSpan((1 + cell) * width, width);

@@ -12,14 +12,17 @@ public sealed class Extractor
     private const string Contract =
         "An extractor takes 'images' (uint8, N x C x H x W) and gives 'features' (float32, N x d).";
 
+    private const string SourceKey = "source_sha256";
     private const int MaxLogits = 1 << 16;
 
     // C, H and W, each null where the graph takes any.
     private readonly long?[] _input;
 
-    internal Extractor(ModelProto model)
+    /// <param name="isConverted">Whether the graph has just been built from PyTorch weights.</param>
+    internal Extractor(ModelProto model, bool isConverted = false)
     {
         Model = model;
+        IsFromWeights = isConverted || SourceSha256 is not null;
         var signature = new Signature(model.Graph, Contract);
         _input = signature.Input("images", ElementType.UInt8, 4);
         signature.AllowOnly("images");
@@ -31,7 +34,7 @@ public sealed class Extractor
 
         Width = Saturated(features.FirstOrDefault());
         Logits = LogitsOf(model.Graph);
-        IsInception = model.Graph.Name == InceptionGraph.Name && SourceSha256 is not null;
+        IsInception = model.Graph.Name == InceptionGraph.Name && IsFromWeights;
         Spatial =
             IsInception && model.Graph.Output.Any(output => output.Name == "spatial") ? InceptionGraph.SpatialWidth : 0;
     }
@@ -54,9 +57,12 @@ public sealed class Extractor
     internal int? Channels => Saturated(_input[0]);
 
     /// <summary>
-    /// The SHA-256 of the PyTorch weights that the graph was built from, if it was. It survives saving as ONNX.
+    /// For a graph that <c>ddram import</c> saved, the SHA-256 of the PyTorch weights that it was built from.
     /// </summary>
-    internal string? SourceSha256 => Model.Metadata(WeightFile.SourceKey);
+    internal string? SourceSha256 => Model.Metadata(SourceKey);
+
+    /// <summary>Whether the graph was built from PyTorch weights, here or by an earlier import.</summary>
+    internal bool IsFromWeights { get; }
 
     /// <summary>
     /// Reads an ONNX extractor, or the PyTorch weights of Inception or DINOv2. The content tells which.
@@ -72,7 +78,7 @@ public sealed class Extractor
     /// </exception>
     internal static Extractor Load(Stream stream, InceptionOptions options) => Read(stream, keepWeights: true, options);
 
-    /// <summary>Makes the checks of loading, and lets the weights go. The result cannot be run or saved.</summary>
+    /// <summary>Makes the checks of loading that need no weights' values. The result cannot be run or saved.</summary>
     internal static Extractor Inspect(Stream stream) => Inspect(stream, InceptionOptions.Default);
 
     /// <inheritdoc cref="Inspect(Stream)"/>
@@ -82,6 +88,10 @@ public sealed class Extractor
         extractor.Model.Graph = new GraphProto();
         return extractor;
     }
+
+    /// <summary>Notes in the graph the hash of the weights' file, so that a saved copy is known as the same.</summary>
+    internal void RecordSource(string sha256) =>
+        Model.MetadataProps.Add(new EntryProto { Key = SourceKey, Value = sha256 });
 
     /// <summary>
     /// Refuses images that the graph cannot take. Grey ones suit a colour graph too, and are repeated.
@@ -125,7 +135,7 @@ public sealed class Extractor
                 $"it is not an ONNX model, or the weights of Inception or DINOv2. {Contract}"
             ),
         };
-        var extractor = new Extractor(model);
+        var extractor = new Extractor(model, isConverted: kind != FileKind.Other);
         var isInceptionWeights = extractor.IsInception && kind != FileKind.Other;
         if (options != InceptionOptions.Default && !isInceptionWeights)
         {

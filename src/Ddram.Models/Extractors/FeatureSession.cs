@@ -46,7 +46,7 @@ public sealed class FeatureSession : IDisposable
     internal int WorkingSize(int imageValues)
     {
         var resized = Math.Max(ResizedWorkingSize, imageValues / PixelsPerWorkingValue);
-        var isKnownToResize = _extractor.SourceSha256 is not null;
+        var isKnownToResize = _extractor.IsFromWeights;
         return isKnownToResize ? resized : Math.Min(imageValues, resized);
     }
 

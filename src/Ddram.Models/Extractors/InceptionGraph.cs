@@ -1,4 +1,5 @@
 using Ddram.Formats.Images;
+using Ddram.Models.Checkpoints;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Extractors;
@@ -18,15 +19,19 @@ internal sealed class InceptionGraph
     private const int Classes = 1008;
     private const double BatchNormEpsilon = 0.001;
 
-    private readonly GraphBuilder _graph = GraphBuilder.Create(Name);
+    private readonly GraphBuilder _graph;
     private readonly StateDict _weights;
 
-    private InceptionGraph(StateDict weights) => _weights = weights;
+    private InceptionGraph(GraphBuilder graph, StateDict weights)
+    {
+        _graph = graph;
+        _weights = weights;
+    }
 
     public static bool Fits(StateDict weights) => weights.Has("Conv2d_1a_3x3.conv.weight");
 
-    public static ModelProto Build(StateDict weights, InceptionOptions options) =>
-        new InceptionGraph(weights).Build(options);
+    public static ModelProto Build(GraphBuilder graph, StateDict weights, InceptionOptions options) =>
+        new InceptionGraph(graph, weights).Build(options);
 
     private static Map MaxPool(Map x, long stride, long pad)
     {
@@ -223,10 +228,10 @@ internal sealed class InceptionGraph
     /// <summary>A batch norm as x·scale + bias, for each channel.</summary>
     private (float[] Scales, float[] Bias) BatchNorm(string name, int channels)
     {
-        var scales = _weights.Floats($"{name}.weight", channels);
-        var variances = _weights.Floats($"{name}.running_var", channels);
-        var bias = _weights.Floats($"{name}.bias", channels);
-        var means = _weights.Floats($"{name}.running_mean", channels);
+        var scales = _weights.Take($"{name}.weight", channels);
+        var variances = _weights.Take($"{name}.running_var", channels);
+        var bias = _weights.Take($"{name}.bias", channels);
+        var means = _weights.Take($"{name}.running_mean", channels);
         for (var i = 0; i < channels; i++)
         {
             scales[i] = (float)(scales[i] / Math.Sqrt(variances[i] + BatchNormEpsilon));

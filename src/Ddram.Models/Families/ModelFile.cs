@@ -35,7 +35,7 @@ internal sealed record ModelFile : IDisposable
             return OpenOne(stream, folder: null, keepsWeights);
         }
 
-        var folder = new ZipFolder(stream);
+        var folder = new ZipFolder(stream) { ChecksLargeFiles = keepsWeights };
         try
         {
             return OpenFolder(folder, keepsWeights) with { Folder = folder };

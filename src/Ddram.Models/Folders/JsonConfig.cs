@@ -41,6 +41,9 @@ internal sealed partial class JsonConfig
         return new JsonConfig(name, ModelFolder.Blame(name, () => Parse(file)));
     }
 
+    /// <param name="name">What messages call the file.</param>
+    public static JsonConfig Read(Stream file, string name) => new(name, Parse(file));
+
     /// <summary>Whether the key is there, and not null.</summary>
     public bool Has(string key) => Find(key) is not null && !IsNull(key);
 

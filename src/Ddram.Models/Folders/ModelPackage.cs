@@ -46,6 +46,11 @@ internal sealed class ModelPackage
             return new ModelPackage(folder, DiffusersPart.FindDecoder(folder).Files);
         }
 
+        if (part == ModelPart.Scheduler)
+        {
+            return new ModelPackage(folder, [DiffusersFolder.RequireScheduler(folder)]);
+        }
+
         if (DiffusersFolder.Find(folder) is { } diffusers)
         {
             return new ModelPackage(folder, diffusers.Files);

@@ -1,6 +1,7 @@
 using Ddram.Formats;
 using Ddram.Formats.Safetensors;
 using Ddram.Formats.Torch;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Folders;
 
@@ -8,6 +9,16 @@ namespace Ddram.Models.Folders;
 internal sealed class WeightFiles
 {
     private const int MaxShards = 1_000;
+
+    /// <summary>What <c>save_pretrained</c> may have been given as its variant. A server's folder cannot be listed.</summary>
+    private static readonly (string Name, Version Since)[] Variants =
+    [
+        ("fp16", Releases.Second),
+        ("fp32", Releases.Third),
+        ("bf16", Releases.Third),
+        ("ema", Releases.Third),
+        ("non_ema", Releases.Third),
+    ];
 
     private readonly ModelFolder _folder;
     private readonly string? _index;
@@ -48,9 +59,12 @@ internal sealed class WeightFiles
 
     public IEnumerable<string> Names => _index is null ? _files : [_index, .. _files];
 
+    /// <summary>The first release that found these files.</summary>
+    public Version Since { get; private init; } = Releases.Second;
+
     public static bool IsIndex(string name) =>
         name.EndsWith(".index.json", StringComparison.Ordinal)
-        || name.EndsWith(".index.fp16.json", StringComparison.Ordinal);
+        || Variants.Any(variant => name.EndsWith($".index.{variant.Name}.json", StringComparison.Ordinal));
 
     /// <summary>The weights of this stem, in the order of preference of Hugging Face's libraries.</summary>
     /// <param name="stem">The path up to the first dot, such as <c>unet/diffusion_pytorch_model</c>.</param>
@@ -58,17 +72,22 @@ internal sealed class WeightFiles
     {
         string[] formats = ["safetensors", "bin"];
         var full = formats.SelectMany(format => new[] { format, $"{format}.index.json" });
-        var half = formats.SelectMany(format =>
-            new[]
+        var ofVariants =
+            from variant in Variants
+            from format in formats
+            from ending in new[]
             {
-                $"fp16.{format}",
-                $"{format}.index.fp16.json",
-                $"{format}.fp16.index.json",
-                $"fp16.{format}.index.json",
+                $"{variant.Name}.{format}",
+                $"{format}.index.{variant.Name}.json",
+                $"{format}.{variant.Name}.index.json",
+                $"{variant.Name}.{format}.index.json",
             }
-        );
-        var name = full.Concat(half).Select(ending => $"{stem}.{ending}").FirstOrDefault(folder.Has);
-        return name is null ? null : new WeightFiles(folder, name);
+            select (Ending: ending, variant.Since);
+        return full.Select(ending => (Ending: ending, Since: Releases.Second))
+            .Concat(ofVariants)
+            .Where(file => folder.Has($"{stem}.{file.Ending}"))
+            .Select(file => new WeightFiles(folder, $"{stem}.{file.Ending}") { Since = file.Since })
+            .FirstOrDefault();
     }
 
     /// <summary>
@@ -93,6 +112,7 @@ internal sealed class WeightFiles
                 throw new InvalidDataException($"'{name}' is not a dict of tensors.");
             }
 
+            all.State ??= tensors.State;
             foreach (var (key, tensor) in tensors.Items)
             {
                 if (_index is not null && _places.GetValueOrDefault(key) != name)

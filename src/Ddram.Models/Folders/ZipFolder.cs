@@ -34,6 +34,9 @@ internal sealed class ZipFolder : ModelFolder, IDisposable
         }
     }
 
+    /// <summary>Off, a large file's checksum is not worked out, for a caller that reads only its header.</summary>
+    public bool ChecksLargeFiles { get; init; } = true;
+
     public override IEnumerable<string> Names => _entries.Keys.Where(name => !name.Contains('/'));
 
     public override bool Has(string name) => _entries.ContainsKey(name);
@@ -54,8 +57,11 @@ internal sealed class ZipFolder : ModelFolder, IDisposable
             _allowance -= entry.Length;
             content = entry.FindStored(_stream) ?? Unpack(entry);
             _opened[name] = content;
-            content.Position = 0;
-            Zip.CheckSum(content, entry.Crc32);
+            if (ChecksLargeFiles || entry.Length <= MostBytesInMemory)
+            {
+                content.Position = 0;
+                Zip.CheckSum(content, entry.Crc32);
+            }
         }
 
         return new StreamSlice(content, 0, content.Length);

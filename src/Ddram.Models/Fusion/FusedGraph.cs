@@ -77,10 +77,14 @@ internal static class FusedGraph
 
         // This copies nothing. It makes an answer of the wrong size an error, where Mul would broadcast it.
         terms[Term.D] = graph.Node("Reshape", [answer.Denoised, y.Apply("Shape")]);
-        if (layout.Reads(Term.Clipped))
+        var range = (float)(denoiser.NoiseRange.Scheduler?.ClipSampleRange ?? 1);
+        foreach (var (term, bound) in new[] { (Term.Clipped, 1f), (Term.ClippedToRange, range) })
         {
-            var raised = graph.Node("Max", [terms[Term.D], graph.Constant([-1f])]);
-            terms[Term.Clipped] = graph.Node("Min", [raised, graph.Constant([1f])]);
+            if (layout.Reads(term))
+            {
+                var raised = graph.Node("Max", [terms[Term.D], graph.Constant([-bound])]);
+                terms[term] = graph.Node("Min", [raised, graph.Constant([bound])]);
+            }
         }
 
         if (layout.Reads(Term.LearnedZ))

@@ -24,6 +24,18 @@ internal static class PageHeader
             yield return models is [var only] ? ("Model", only.Label) : ("Models", $"{models.Count:N0}");
         }
 
+        var weights = models.Select(model => model.Convention.Weights).OfType<string>().Distinct().ToList();
+        if (weights.Count > 0)
+        {
+            yield return ("Weights", string.Join(", ", weights));
+        }
+
+        var assumed = models.SelectMany(model => model.Assumed ?? []).Select(fact => $"{fact.Key}: {fact.Value}");
+        if (assumed.Any())
+        {
+            yield return ("Assumed", string.Join(", ", assumed.Distinct()));
+        }
+
         if (result.Class is { } label)
         {
             yield return ("Class", label);

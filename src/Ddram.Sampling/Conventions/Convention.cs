@@ -24,6 +24,18 @@ internal sealed record Convention
     )]
     public string? Betas { get; init; }
 
+    [Key(
+        "Which entry or subfolder to sample, where a checkpoint has several.",
+        IsFor = "DiT, SiT and diffusers models"
+    )]
+    public string? Weights { get; init; }
+
+    [Key("A transformer's number of attention heads.", IsFor = "DiT and SiT")]
+    public int? Heads { get; init; }
+
+    [Key("The number of classes, without the null class.", IsFor = "DiT and SiT")]
+    public int? Classes { get; init; }
+
     /// <summary>The keys that have a value.</summary>
     public IEnumerable<(ConventionKey Key, object Value)> Given()
     {

@@ -13,11 +13,14 @@ internal sealed record ModelPart(string Key)
     /// <summary>Turns latents into images.</summary>
     public static ModelPart Decoder { get; } = new("decoder");
 
+    /// <summary>The settings of a diffusers scheduler, which say how the network was trained.</summary>
+    public static ModelPart Scheduler { get; } = new("scheduler");
+
     /// <summary>
     /// Those that a model may have besides its network. Their order is that of the stored job, and so decides ids. Add
     /// a part at the end.
     /// </summary>
-    public static IReadOnlyList<ModelPart> Further { get; } = [Guide, Decoder];
+    public static IReadOnlyList<ModelPart> Further { get; } = [Guide, Decoder, Scheduler];
 
     /// <summary>What messages call its file.</summary>
     public string Role { get; private init; } = Key;

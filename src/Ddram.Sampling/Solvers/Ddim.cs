@@ -9,17 +9,34 @@ internal sealed class Ddim : DiffusersSolver
 {
     public override void Check(SamplerSettings sampler)
     {
-        base.Check(sampler);
         if (sampler.Eta > 1)
         {
             throw new SamplerException("eta", "ddim's eta is at most 1.");
         }
     }
 
-    protected override SolverStep Step(SamplerSettings sampler, int i)
+    public override Version? FollowsSchedulerSince(SamplerSettings sampler) =>
+        LastLevel(sampler) is null ? base.FollowsSchedulerSince(sampler) : Releases.Third;
+
+    protected override SolverStep Step(SamplerSettings sampler, int i) =>
+        Step(sampler, i, sampler.Levels[i + 1], scale: 1);
+
+    // diffusers' sample is its x = y/√(1 + σ²), which is y only at σ = 0.
+    protected override SolverStep StepToZero(SamplerSettings sampler, int i) =>
+        LastLevel(sampler) is { } last
+            ? Step(sampler, i, last, scale: 1 / double.Hypot(1, last))
+            : base.StepToZero(sampler, i);
+
+    /// <summary>The level at which the model's scheduler ends the last step, if that is not 0.</summary>
+    private static double? LastLevel(SamplerSettings sampler) =>
+        sampler is { StopsEarly: false, Model: { Scheduler.EndsAtLowestLevel: true, Table: [var lowest, ..] } }
+            ? Math.Min(lowest, sampler.Levels[^2])
+            : null;
+
+    /// <param name="scale">A factor on the result.</param>
+    private static FixedStep Step(SamplerSettings sampler, int i, double nextSigma, double scale)
     {
         var sigma = sampler.Levels[i];
-        var nextSigma = sampler.Levels[i + 1];
         var fresh = sampler.Eta * Math.Sqrt(SmallVariance(sigma, nextSigma));
 
         // √(σ′² − eta²·s²)/σ, arranged so that nothing cancels when eta is 1.
@@ -29,7 +46,13 @@ internal sealed class Ddim : DiffusersSolver
 
         // As in diffusers, the old noise y − d comes from the answer before it is clipped.
         return new FixedStep(
-            new Stage(sigma, NoiseMix.OfStep(i, fresh)).Set(Y, sampler.Answer, kept * Y, -kept * D, Z)
+            new Stage(sigma, NoiseMix.OfStep(i, scale * fresh)).Set(
+                Y,
+                scale * sampler.Answer,
+                scale * kept * Y,
+                -scale * kept * D,
+                Z
+            )
         );
     }
 }

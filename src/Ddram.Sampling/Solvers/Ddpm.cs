@@ -29,7 +29,6 @@ internal sealed class Ddpm : DiffusersSolver
 
     public override void Check(SamplerSettings sampler)
     {
-        base.Check(sampler);
         if (sampler.Options.Variance == Learned && sampler.Model.LearnsVariance != true)
         {
             throw new SamplerException("variance", "this model predicts no variance. Use small or large.")

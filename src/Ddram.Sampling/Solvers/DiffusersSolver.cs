@@ -1,5 +1,6 @@
 using Ddram.Sampling.Noise;
 using Ddram.Sampling.Schedules;
+using Ddram.Sampling.Steps;
 
 namespace Ddram.Sampling.Solvers;
 
@@ -34,17 +35,11 @@ internal abstract class DiffusersSolver : Solver
         return spacing;
     }
 
-    public override void Check(SamplerSettings sampler)
-    {
-        if (sampler.Options.Clip == true && sampler.Model.Scheduler is { ClipSampleRange: not 1 } scheduler)
-        {
-            throw new SamplerException(
-                "clip",
-                $"the model's scheduler has clip_sample_range {scheduler.ClipSampleRange}, and only 1 is implemented. "
-                    + "Set clip to false."
-            );
-        }
-    }
+    public override Term ClippedAnswer(NoiseRange model) =>
+        model.Scheduler is { ClipSampleRange: not 1 } ? Term.ClippedToRange : Term.Clipped;
+
+    public override Version? FollowsSchedulerSince(SamplerSettings sampler) =>
+        sampler.Answer == Term.ClippedToRange ? Releases.Third : null;
 
     // Their x = y/√(1 + σ²) starts as a standard normal.
     protected override NoiseMix Start(SamplerSettings sampler) => NoiseMix.Start(double.Hypot(1, sampler.Levels[0]));

@@ -39,6 +39,12 @@ internal abstract class Solver
     /// <summary>The default of <c>clip</c>, for a solver that takes it from the model.</summary>
     public virtual bool? DefaultClip(NoiseRange model) => null;
 
+    /// <summary>The answer that it uses under <c>clip</c>.</summary>
+    public virtual Term ClippedAnswer(NoiseRange model) => Clipped;
+
+    /// <summary>The first release in which it followed this model's scheduler as it does here, if not its own first.</summary>
+    public virtual Version? FollowsSchedulerSince(SamplerSettings sampler) => null;
+
     public virtual string DefaultSchedule(SamplerOptions sampler, NoiseRange model) => ProcessKind.Of(sampler).Schedule;
 
     /// <summary>How many calls fewer the last step makes.</summary>

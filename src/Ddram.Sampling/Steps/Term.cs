@@ -5,7 +5,7 @@ namespace Ddram.Sampling.Steps;
 internal readonly record struct Term(int Index)
 {
     public const int MaxRemembered = 64;
-    public const int Count = MaxRemembered + 5;
+    public const int Count = MaxRemembered + 6;
 
     /// <summary>The state, which the denoiser is called on.</summary>
     public static Term Y => new(0);
@@ -21,6 +21,9 @@ internal readonly record struct Term(int Index)
 
     /// <summary>The noise times e^(r·<see cref="Stage.Spread"/>), where r is the model's variance output.</summary>
     public static Term LearnedZ => new(MaxRemembered + 4);
+
+    /// <summary>The answer, clamped to a range other than −1..1 that the model's scheduler states.</summary>
+    public static Term ClippedToRange => new(MaxRemembered + 5);
 
     /// <summary>Whether it lasts from one stage to the next.</summary>
     public bool IsState => Index <= MaxRemembered;
@@ -38,6 +41,7 @@ internal readonly record struct Term(int Index)
             2 => "clipped",
             3 => "z",
             4 => "learned",
+            5 => "clipped to the range",
             _ => Index == 0 ? "y" : $"m{Index}",
         };
 }

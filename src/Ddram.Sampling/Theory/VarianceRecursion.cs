@@ -14,7 +14,7 @@ internal static class VarianceRecursion
     public static double[] Of(SamplingPlan plan, double[] variances, ulong seed)
     {
         var layout = plan.Layout;
-        if (layout.Reads(Term.Clipped) || layout.Reads(Term.LearnedZ))
+        if (layout.Reads(Term.Clipped) || layout.Reads(Term.ClippedToRange) || layout.Reads(Term.LearnedZ))
         {
             throw new ArgumentException("The recursion needs a linear sampler.", nameof(plan));
         }

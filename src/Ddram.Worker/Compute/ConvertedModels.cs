@@ -1,6 +1,7 @@
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
 using Ddram.Models.Extractors;
+using Ddram.Sampling;
 using Ddram.Sampling.Conventions;
 using Ddram.Shared.Storage;
 using Ddram.Worker.Work;
@@ -79,7 +80,19 @@ internal sealed class ConvertedModels(InputFiles files, OwnThread thread) : IDis
             Convention = model.Convention,
             ConditionNames = model.ConditionNames ?? [],
         };
-        return await Model.LoadAsync(new StoredParts(this, model, cancellation), options);
+
+        var loaded = await Model.LoadAsync(new StoredParts(this, model, cancellation), options);
+
+        // The job's chunks are named for an earlier reading of these files, and some may have been sampled with it.
+        if (loaded.Since > (model.ReadSince ?? Releases.Second))
+        {
+            throw new RunFailedException(
+                $"model '{model.File.Name}': the job was submitted to a release before {loaded.Since}, which read this "
+                    + "model wrongly. Send it again, to a coordinator of this release, and it is sampled afresh."
+            );
+        }
+
+        return loaded;
     }
 
     private sealed class StoredParts(ConvertedModels models, JobModel model, CancellationToken cancellation)

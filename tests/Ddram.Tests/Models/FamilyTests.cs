@@ -11,12 +11,12 @@ public sealed class FamilyTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void A_model_denoises_as_its_publishers_code_does_and_gives_no_warning(string name)
+    public void A_model_denoises_as_its_publishers_code_does_and_is_not_taken_for_a_fork(string name)
     {
         var denoiser = TestFamilies.Load(name);
 
         Assert.All(Errors(denoiser, name), error => Assert.InRange(error, 0, 1e-4));
-        Assert.Empty(denoiser.Warnings);
+        Assert.Empty(denoiser.Facts.Warnings);
     }
 
     // A noise prediction's rounding is multiplied by σ, which reaches the hundreds in these calls.
@@ -87,7 +87,7 @@ public sealed class FamilyTests
     [InlineData("families/edm2-rgb.pkl", null, "noise", null, "Remove 'predicts'")]
     [InlineData("edm/ddpmpp-edm.pkl", null, null, "linear", "Remove 'betas'")]
     [InlineData("diffusers/latent", "sit", null, null, "Remove 'family'")]
-    [InlineData("diffusers/latent", null, "v", null, "Remove 'predicts'")]
+    [InlineData("diffusers/latent", null, "flow", null, "noise, v or sample")]
     [InlineData("families/sit.pt", null, "flow", null, "Remove 'predicts'")]
     [InlineData("families/sit.pt", "dit", null, null, "its own family is sit")]
     [InlineData("families/repa.safetensors", "dit", null, null, "its own family is repa")]

@@ -1,6 +1,7 @@
 using System.Text;
 using Ddram.Formats.Torch;
 using Ddram.Models;
+using Ddram.Models.Checkpoints;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
@@ -167,11 +168,22 @@ public sealed class ModelMutationTests
 
         ValueSwaps.Check(
             content,
-            () => _ = new Extractor(DinoGraph.Build(new StateDict(content, file.Length, keep: false))),
+            () =>
+                _ = new Extractor(
+                    DinoGraph.Build(BoundedGraph(file.Length), new StateDict(content, readsValues: false))
+                ),
             40,
             32 * Megabyte
         );
     }
 
     private static PyObject Content(byte[] file) => Assert.IsType<PyObject>(TorchFile.Read(new MemoryStream(file)));
+
+    private static GraphBuilder BoundedGraph(long sourceBytes)
+    {
+        var graph = GraphBuilder.Create(DinoGraph.Name);
+        graph.KeepsWeights = false;
+        graph.SourceBytes = sourceBytes;
+        return graph;
+    }
 }

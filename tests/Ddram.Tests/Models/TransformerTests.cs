@@ -45,6 +45,8 @@ public sealed class TransformerTests
     public void The_arguments_say_the_family_and_whether_there_is_a_null_class()
     {
         Arguments.Set("model", "DiT-S/2");
+        Arguments.Items.Remove("path_type");
+        Arguments.Items.Remove("prediction");
         Arguments.Set("num_classes", 8L);
 
         var denoiser = TestFamilies.Build(_training);

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
@@ -7,7 +6,6 @@ using Ddram.Models.Extractors;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Fuzzing;
 using Ddram.Tests.Metrics;
-using Google.Protobuf;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Tests.Models;
@@ -65,21 +63,16 @@ public sealed class WeightFileTests
     [Theory]
     [InlineData("inception", 2048)]
     [InlineData("dinov2-vits14", 384)]
-    public void Inspecting_gives_the_width_and_the_source_hash_without_the_weights(string network, int width)
+    public void Inspecting_gives_the_width_from_a_small_part_of_the_file(string network, int width)
     {
         var file = TestWeights.Bytes(network);
-        var converted = file.AsExtractor().Model.ToByteArray();
+        using var stream = new CountedReads(file);
 
-        Assert.All([file, converted], bytes =>
-        {
-            var inspected = Extractor.Inspect(new MemoryStream(bytes));
-            Assert.Equal(
-                (width, Convert.ToHexStringLower(SHA256.HashData(file))),
-                (inspected.Width, inspected.SourceSha256)
-            );
-            Assert.InRange(inspected.Model.CalculateSize(), 0, 1000);
-            Assert.Null(PublishedWeights.WithHash(inspected.SourceSha256));
-        });
+        var inspected = Extractor.Inspect(stream);
+
+        Assert.Equal(width, inspected.Width);
+        Assert.InRange(inspected.Model.CalculateSize(), 0, 1000);
+        Assert.InRange(stream.BytesRead, 1, file.Length / 10);
     }
 
     [Fact]
@@ -107,7 +100,7 @@ public sealed class WeightFileTests
             return copy;
         }
 
-        AssertRefused(Replaced("Mixed_5b.branch1x1.bn.bias", "Other"), "no tensor 'Mixed_5b.branch1x1.bn.bias'");
+        AssertRefused(Replaced("Mixed_5b.branch1x1.bn.bias", "Other"), "lacks the tensor 'Mixed_5b.branch1x1.bn.bias'");
 
         // 1008 classes become torchvision's 1000.
         AssertRefused(
@@ -116,7 +109,10 @@ public sealed class WeightFileTests
         );
 
         file.AsSpan(file.Length / 2, 8).Fill(0xFF);
-        AssertRefused(file, "holds a NaN");
+        Assert.Contains(
+            "holds a NaN",
+            Assert.Throws<InvalidDataException>(() => Extractor.Load(new MemoryStream(file))).Message
+        );
     }
 
     [Fact]

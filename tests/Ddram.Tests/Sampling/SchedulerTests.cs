@@ -58,7 +58,7 @@ public sealed class SchedulerTests
 
     [Theory]
     [InlineData("'solver': 'ddpm', 'schedule': 'edm', 'clip': false", "variance_type 'learned'")]
-    [InlineData("'solver': 'ddim', 'schedule': 'edm'", "clip_sample_range 2")]
+    [InlineData("'solver': 'ddim', 'schedule': 'edm'", null)]
     [InlineData("'solver': 'ddim', 'clip': false", "timestep_spacing 'odd'")]
     [InlineData("'solver': 'ddpm', 'schedule': 'edm', 'clip': false, 'variance': 'learned'", "predicts no variance")]
     [InlineData("'schedule': 'leading', 'steps': 1000", "steps_offset")]

@@ -11,7 +11,14 @@ internal sealed class DiffusersFolder
     public const string IndexName = "model_index.json";
 
     private static readonly string[] DecoderParts = ["vae", "vqvae"];
-    private static readonly string[] SchedulerNames = ["scheduler/scheduler_config.json", "scheduler_config.json"];
+    private static readonly string[] SchedulerNames =
+    [
+        $"scheduler/{Diffusers.Scheduler.FileName}",
+        Diffusers.Scheduler.FileName,
+    ];
+
+    // The trainers in diffusers' examples save these in each checkpoint-N. The averaged weights go first.
+    private static readonly string[] CheckpointFolders = ["unet_ema", "ema_unet", "unet"];
 
     private readonly ModelFolder _folder;
     private readonly JsonConfig? _index;
@@ -21,11 +28,17 @@ internal sealed class DiffusersFolder
         _folder = folder;
         _index = folder.Has(IndexName) ? JsonConfig.Read(folder, IndexName) : null;
         RefuseOtherPipelines();
-        UNet = DiffusersPart.FindUNet(folder);
-        Scheduler = SchedulerNames.FirstOrDefault(folder.Has) is { } name ? JsonConfig.Read(folder, name) : null;
+        UNets =
+        [
+            .. UNetFolders(folder, isPipeline: _index is not null)
+                .Select(name => (name, DiffusersPart.FindUNet(folder, name))),
+        ];
+        var scheduler = SchedulerNames.Append(RunFolder.SchedulerName).FirstOrDefault(folder.Has);
+        Scheduler = scheduler is null ? null : JsonConfig.Read(folder, scheduler);
     }
 
-    public DiffusersPart UNet { get; }
+    /// <summary>Each by its subfolder, which is empty for the top. The first is the one to sample.</summary>
+    public IReadOnlyList<(string Name, DiffusersPart Files)> UNets { get; }
 
     /// <summary>Null for a network that was saved without its pipeline.</summary>
     public JsonConfig? Scheduler { get; }
@@ -39,7 +52,7 @@ internal sealed class DiffusersFolder
         {
             var settings = new[] { _index?.Name, Scheduler?.Name }.OfType<string>();
             var decoder = DecoderFolderOf(_index) is { } name ? DiffusersPart.FilesOfDecoder(_folder, name) : [];
-            return [.. settings, .. UNet.Files, .. decoder];
+            return [.. settings, .. UNets.SelectMany(unet => unet.Files.Files), .. decoder];
         }
     }
 
@@ -51,13 +64,32 @@ internal sealed class DiffusersFolder
         var isDiffusers =
             folder.Has(IndexName)
             || folder.Has("unet/config.json")
-            || (folder.Has("config.json") && DiffusersPart.IsConfig(JsonConfig.Read(folder, "config.json")));
+            || (folder.Has("config.json") && DiffusersPart.IsConfig(JsonConfig.Read(folder, "config.json")))
+            || CheckpointFolders.Any(name => folder.Has($"{name}/config.json"));
         return isDiffusers ? new DiffusersFolder(folder) : null;
     }
 
     /// <summary>The folder of the decoder that a pipeline's index lists, with its slash.</summary>
     public static string? DecoderFolderOf(JsonConfig? index) =>
         DecoderParts.Where(part => index?.IsListOfText(part) == true).Select(part => $"{part}/").FirstOrDefault();
+
+    /// <summary>The name of the scheduler's file, in a pipeline's folder or in the scheduler's own.</summary>
+    public static string RequireScheduler(ModelFolder folder) =>
+        SchedulerNames.FirstOrDefault(folder.Has)
+        ?? throw new InvalidDataException(
+            $"it has no '{Diffusers.Scheduler.FileName}'. Name that file, or its folder."
+        );
+
+    private static List<string> UNetFolders(ModelFolder folder, bool isPipeline)
+    {
+        if (folder.Has("config.json") && !folder.Has("unet/config.json"))
+        {
+            return [""];
+        }
+
+        // A pipeline's index says which is its network.
+        return isPipeline ? ["unet"] : [.. CheckpointFolders.Where(name => folder.Has($"{name}/config.json"))];
+    }
 
     private void RefuseOtherPipelines()
     {

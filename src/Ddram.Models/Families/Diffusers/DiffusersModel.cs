@@ -1,5 +1,6 @@
 using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Families.Diffusers;
 
@@ -10,11 +11,13 @@ internal sealed class DiffusersModel : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly("a diffusers model", "predicts", "betas");
+        options.AllowOnly("a diffusers model", "predicts", "betas", "weights", "scheduler");
         var folder = file.Diffusers!;
-        var scheduler = SchedulerOf(folder, options);
-        var config = new UNetConfig(folder.UNet.Config);
-        var (weights, bytes) = folder.UNet.ReadWeights();
+        var facts = new FactSheet();
+        var (subfolder, unet) = ChooseUNet(folder, options, facts);
+        var scheduler = new SchedulerChoice(folder, options, facts);
+        var config = new UNetConfig(unet.Config);
+        var (weights, bytes) = unet.ReadWeights(options.KeepsWeights);
 
         var shape = (config.Channels, config.Height, config.Width);
         var denoiser = new DenoiserGraph("UNet2DModel", options, bytes, shape, config.Classes);
@@ -38,33 +41,50 @@ internal sealed class DiffusersModel : Family
             new ModelFacts
             {
                 Table = scheduler.Table,
-                Warnings = config.Warnings,
+                Warnings = [.. config.Warnings, .. scheduler.Warnings],
+                Reading = new Reading(
+                    facts.All,
+                    Releases.Latest(scheduler.Since, unet.Since, subfolder is "" or "unet" ? null : Releases.Third)
+                ),
                 Scheduler = scheduler.Defaults,
                 Latents = isLatent ? new LatentSpace("the folder of its AutoencoderKL") : null,
             }
         );
     }
 
-    private static Scheduler SchedulerOf(DiffusersFolder folder, ImportOptions options)
+    private static (string Name, DiffusersPart Files) ChooseUNet(
+        DiffusersFolder folder,
+        ImportOptions options,
+        FactSheet facts
+    )
     {
-        if (folder.Scheduler is { } config)
+        var names = string.Join(" and ", folder.UNets.Select(unet => $"'{unet.Name}'"));
+        var asked = options.Convention.Weights;
+        if (folder.UNets.Where(unet => unet.Name == asked).ToList() is [var named])
         {
-            options.AllowOnly("a diffusers model with a scheduler");
-            return Scheduler.Read(config);
+            facts.FromJob("weights", named.Name);
+            return named;
         }
 
-        if (options.Convention.Predicts is null or "flow")
+        var first = folder.UNets[0];
+        if (asked is not null && !options.IsGuide)
         {
             throw new InvalidDataException(
-                "it has no 'scheduler_config.json', which says how it was trained. Name the whole pipeline's folder, "
-                    + "or give 'predicts' (noise, v or sample) and 'betas'."
+                folder.UNets.Count == 1
+                    ? $"it holds one network, and 'weights' is '{asked}'. Remove 'weights', and name the folder of the network to sample."
+                    : $"it has no weights called '{asked}'. It has {names}."
             );
         }
 
-        return new Scheduler(
-            NoiseTables.SigmasOf(options.Convention.Betas),
-            options.Convention.Predicts,
-            Defaults: null
-        );
+        if (folder.UNets.Count > 1)
+        {
+            facts.Guess("weights", first.Name, $"It holds several sets of weights: {names}.");
+        }
+        else if (first.Name != "")
+        {
+            facts.FromFile("weights", first.Name);
+        }
+
+        return first;
     }
 }

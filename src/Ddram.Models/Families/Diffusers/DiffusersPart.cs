@@ -23,14 +23,17 @@ internal sealed class DiffusersPart
 
     public JsonConfig Config { get; }
 
+    /// <inheritdoc cref="WeightFiles.Since"/>
+    public Version Since => _weights.Since;
+
     public IEnumerable<string> Files => [Config.Name, .. _weights.Names];
 
     public static bool IsConfig(JsonConfig config) => config.Has(ClassKey) || config.Has("block_out_channels");
 
-    public static DiffusersPart FindUNet(ModelFolder folder)
+    /// <param name="subfolder">Empty for the top.</param>
+    public static DiffusersPart FindUNet(ModelFolder folder, string subfolder)
     {
-        var isFlat = folder.Has("config.json") && !folder.Has("unet/config.json");
-        var prefix = isFlat ? "" : "unet/";
+        var prefix = subfolder == "" ? "" : $"{subfolder}/";
         var config = JsonConfig.Read(folder, $"{prefix}config.json");
         switch (config.Text(ClassKey, ""))
         {
@@ -73,9 +76,9 @@ internal sealed class DiffusersPart
     }
 
     /// <summary>The tensors, and the size of their files.</summary>
-    public (StateDict Tensors, long Bytes) ReadWeights()
+    public (StateDict Tensors, long Bytes) ReadWeights(bool readsValues)
     {
         var (tensors, bytes) = _weights.Read();
-        return (new StateDict(tensors), bytes);
+        return (new StateDict(tensors, readsValues), bytes);
     }
 }

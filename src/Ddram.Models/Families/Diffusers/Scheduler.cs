@@ -7,25 +7,53 @@ namespace Ddram.Models.Families.Diffusers;
 /// <summary>How a diffusers network was trained, and how its pipeline samples it.</summary>
 /// <param name="Table">σ at each timestep.</param>
 /// <param name="Predicts">As in a job.</param>
-internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefaults? Defaults)
+internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefaults Defaults)
 {
-    /// <summary>
-    /// Reads <c>scheduler_config.json</c>. Its class does not matter, since the job chooses the solver.
-    /// </summary>
-    public static Scheduler Read(JsonConfig config)
+    public const string FileName = "scheduler_config.json";
+
+    // Other classes' files may hold set_alpha_to_one too, and they take no notice of it.
+    private static readonly string[] ClassesThatMayEndEarly =
+    [
+        "DDIMScheduler",
+        "DDIMParallelScheduler",
+        "PNDMScheduler",
+        "LCMScheduler",
+        "TCDScheduler",
+    ];
+
+    /// <summary>The first release that read its file as this one does.</summary>
+    public Version Since { get; private init; } = Releases.Second;
+
+    /// <summary>Reads a job's <c>scheduler</c>: the file of settings itself, or a zipped folder that has it.</summary>
+    public static Scheduler Load(Stream stream)
     {
-        if (config.Flag("thresholding", absent: false))
+        if (!ModelFile.IsZippedFolder(stream))
         {
-            throw config.Unsupported("thresholding", "false");
+            return Read(JsonConfig.Read(stream, FileName));
         }
 
-        var table = TableOf(config);
-        var predicts = config.Choice("prediction_type", "epsilon", "v_prediction", "sample") switch
+        using var folder = new ZipFolder(stream);
+        return Read(JsonConfig.Read(folder, DiffusersFolder.RequireScheduler(folder)));
+    }
+
+    /// <summary>Its class hardly matters, since the job chooses the solver.</summary>
+    public static Scheduler Read(JsonConfig config)
+    {
+        RefuseOtherTraining(config);
+        var (table, endsBelowLeastShare) = TableOf(config);
+        var stated = config.Choice("prediction_type", "epsilon", "v_prediction", "sample") switch
         {
             "epsilon" => "noise",
             "v_prediction" => "v",
             _ => "sample",
         };
+
+        // Until version 0.10, diffusers had this flag in place of prediction_type.
+        var hasOldFlag = config.Has("predict_epsilon") && !config.Flag("predict_epsilon", absent: true);
+        var predicts = hasOldFlag && stated == "noise" ? "sample" : stated;
+        var endsEarly =
+            ClassesThatMayEndEarly.Contains(config.Text("_class_name", "DDIMScheduler"))
+            && !config.Flag("set_alpha_to_one", absent: true);
         var usual = new SchedulerDefaults();
         var defaults = new SchedulerDefaults(
             config.Text("timestep_spacing", usual.TimestepSpacing),
@@ -35,15 +63,40 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
                 ? usual.VarianceType
                 : config.Text("variance_type", usual.VarianceType),
             config.Flag("clip_sample", usual.ClipSample),
-            config.Number("clip_sample_range", usual.ClipSampleRange)
-        );
-        return new Scheduler(table, predicts, defaults);
+            config.Positive("clip_sample_range", usual.ClipSampleRange)
+        )
+        {
+            EndsAtLowestLevel = endsEarly ? true : null,
+        };
+        return new Scheduler(table, predicts, defaults)
+        {
+            Since = predicts != stated || endsBelowLeastShare ? Releases.Third : Releases.Second,
+        };
     }
 
-    private static double[] TableOf(JsonConfig config)
+    private static void RefuseOtherTraining(JsonConfig config)
+    {
+        foreach (var key in (string[])["thresholding", "use_flow_sigmas"])
+        {
+            if (config.Has(key) && config.Flag(key, absent: false))
+            {
+                throw config.Unsupported(key, "false");
+            }
+        }
+
+        if (config.Number("snr_shift_scale", 1) != 1)
+        {
+            throw config.Unsupported("snr_shift_scale", "1");
+        }
+
+        config.Choice("timestep_type", "discrete");
+    }
+
+    private static (double[] Sigmas, bool EndsBelowLeastShare) TableOf(JsonConfig config)
     {
         var shares = NoiseTables.SignalShares(BetasOf(config));
-        if (config.Flag("rescale_betas_zero_snr", absent: false))
+        var isRescaled = config.Flag("rescale_betas_zero_snr", absent: false);
+        if (isRescaled)
         {
             shares = NoiseTables.WithNoSignalAtTheEnd(shares);
         }
@@ -57,7 +110,7 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
             );
         }
 
-        return sigmas;
+        return (sigmas, isRescaled && shares[^1] < NoiseTables.LeastShare);
     }
 
     private static double[] BetasOf(JsonConfig config)

@@ -10,6 +10,19 @@ internal sealed class UNetConfig
     // Dropout is for training, and the weights' shapes tell the other two.
     private static readonly string[] KeysWithNoEffect = ["dropout", "time_embedding_dim", "num_train_timesteps"];
 
+    // diffusers' EMAModel saves its own settings among the network's.
+    private static readonly string[] KeysOfAveraging =
+    [
+        "decay",
+        "min_decay",
+        "optimization_step",
+        "update_after_step",
+        "use_ema_warmup",
+        "inv_gamma",
+        "power",
+        "foreach",
+    ];
+
     public UNetConfig(JsonConfig config)
     {
         config.Choice("time_embedding_type", "positional");
@@ -60,7 +73,10 @@ internal sealed class UNetConfig
             MidDivisor = config.Positive("mid_block_scale_factor", 1),
         };
 
-        if (config.UnreadKeys.Except(KeysWithNoEffect).Take(MostKeysNamed).ToList() is [_, ..] unknown)
+        if (
+            config.UnreadKeys.Except([.. KeysWithNoEffect, .. KeysOfAveraging]).Take(MostKeysNamed).ToList()
+            is [_, ..] unknown
+        )
         {
             Warnings =
             [

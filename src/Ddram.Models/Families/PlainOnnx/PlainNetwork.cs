@@ -1,5 +1,6 @@
 using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Families.PlainOnnx;
 
@@ -31,7 +32,9 @@ internal sealed class PlainNetwork : Family
         options.AllowOnly("a plain ONNX network", "predicts", "betas");
         var model = file.Graph!;
         var inputs = new NetworkInputs(model.Graph, options.ConditionNames);
-        var table = TableOf(options, inputs);
+
+        var sheet = new FactSheet();
+        var table = TableOf(options, inputs, sheet);
         var output = model.Graph.Output.FirstOrDefault() ?? throw new InvalidDataException("it has no output.");
         var predictsVariance = HasTwiceTheChannels(output, inputs.SampleShape) && table is not null;
 
@@ -81,17 +84,18 @@ internal sealed class PlainNetwork : Family
             PredictsVariance = predictsVariance,
             StatesClasses = inputs.Class is null,
             RunsOneRowAtATime = inputs.RunsOneRowAtATime,
+            Reading = new Reading(sheet.All, Releases.Second),
         };
         facts.WriteTo(model);
         return model;
     }
 
     /// <summary>σ at each timestep, or null for a flow, whose time is continuous.</summary>
-    private static double[]? TableOf(ImportOptions options, NetworkInputs inputs)
+    private static double[]? TableOf(ImportOptions options, NetworkInputs inputs, FactSheet facts)
     {
-        if (options.Convention.Predicts != "flow")
+        if (facts.FromJob("predicts", options.Convention.Predicts) != "flow")
         {
-            return NoiseTables.SigmasOf(options.Convention.Betas);
+            return NoiseTables.SigmasOf(options.Convention, facts);
         }
 
         if (options.Convention.Betas is not null)

@@ -22,15 +22,15 @@ internal sealed class DiffusionTransformer
     private readonly int _tokens;
     private readonly int _tokensAcross;
 
-    /// <param name="statedClasses">The count that the checkpoint was trained with, if it says.</param>
-    public DiffusionTransformer(StateDict weights, double? statedClasses)
+    /// <param name="sizeName">Such as DiT-XL/2, if the file has one.</param>
+    public DiffusionTransformer(StateDict weights, TransformerSizes sizes, string? sizeName)
     {
         _weights = weights;
         var patchShape = weights.Shape("x_embedder.proj.weight", Any, Any, Any, Any);
         _width = patchShape[0];
         Channels = patchShape[1];
         _patch = patchShape[2];
-        _heads = HeadsOf(_width);
+        _heads = sizes.Heads(_width, sizeName);
 
         _tokens = weights.Shape("pos_embed", 1, Any, _width)[1];
         _tokensAcross = (int)Math.Sqrt(_tokens);
@@ -39,10 +39,8 @@ internal sealed class DiffusionTransformer
             throw new InvalidDataException($"its 'pos_embed' has {_tokens} tokens, which do not make a square.");
         }
 
-        // Training with label dropout adds a last row, for the null class.
-        var rows = weights.Shape(ClassTable, Any, _width)[0];
-        HasNullClass = statedClasses != rows;
-        Classes = HasNullClass ? rows - 1 : rows;
+        ClassRows = weights.Shape(ClassTable, Any, _width)[0];
+        Classes = sizes.Classes(ClassRows);
 
         var outputsOfToken = weights.Shape("final_layer.linear.weight", Any, _width)[0];
         OutputChannels = outputsOfToken == 2L * Channels * _patch * _patch ? 2 * Channels : Channels;
@@ -58,7 +56,11 @@ internal sealed class DiffusionTransformer
 
     public int Classes { get; }
 
-    public bool HasNullClass { get; }
+    public int ClassRows { get; }
+
+    public bool HasNullClass => ClassRows > Classes;
+
+    public bool HasUsualHeads => _heads == TransformerSizes.UsualHeads(_width);
 
     public Map Apply(LayerBuilder layers, Map x, Value level, Value? labels)
     {
@@ -76,20 +78,6 @@ internal sealed class DiffusionTransformer
         }
 
         return graph.In("final_layer", () => ToImage(layers, tokens, embedding));
-    }
-
-    // No tensor's shape shows the heads. These are the counts of the published sizes, S to XL.
-    private static int HeadsOf(int width)
-    {
-        if (width % 64 != 0)
-        {
-            throw new InvalidDataException(
-                $"its width is {width}, for which the number of heads is not known. "
-                    + "Ddram takes 16 heads at a width of 1152, and heads of 64 at other multiples of 64."
-            );
-        }
-
-        return width == 1152 ? 16 : width / 64;
     }
 
     private Embedding Embed(Value level, Value? labels)

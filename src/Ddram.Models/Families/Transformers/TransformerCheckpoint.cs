@@ -1,8 +1,8 @@
-using Ddram.Formats.Torch;
 using Ddram.Models.Checkpoints;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Families.Transformers;
 
@@ -15,20 +15,28 @@ internal sealed class TransformerCheckpoint : Family
     // REPA's heads for its training loss.
     private const string Projectors = "projectors.";
 
-    // All three train on Stable Diffusion's latents times this.
-    private const double LatentScale = 0.18215;
+    // PyTorch's AveragedModel keeps it beside the network's tensors.
+    private const string AveragingCounter = "n_averaged";
+
+    private const string FirstLayer = "x_embedder.proj.weight";
 
     public override bool Holds(ModelFile file, ImportOptions options) =>
-        file.Checkpoint is not null && WeightsIn(file.Checkpoint).Has("x_embedder.proj.weight");
+        file.Checkpoint is not null && !new WeightEntries(file.Checkpoint, FirstLayer).IsEmpty;
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly("a checkpoint of DiT or SiT", "family");
-        var weights = WeightsIn(file.Checkpoint!);
-        var arguments = new TrainingArguments(file.Checkpoint!);
-        arguments.RefuseOtherFlows();
-        var family = FamilyOf(weights, arguments, options);
-        var network = new DiffusionTransformer(weights, arguments.Classes);
+        options.AllowOnly("a checkpoint of DiT or SiT", "family", "weights", "heads", "classes");
+        var checkpoint = file.Checkpoint!;
+        var facts = new FactSheet();
+        var entry = new WeightEntries(checkpoint, FirstLayer).Choose(options, facts);
+        var weights = new StateDict(entry.Tensors, options.KeepsWeights);
+        var settings = new TrainingSettings(checkpoint);
+        var hasProjectors = weights.HasAnyUnder(Projectors);
+        var training = new TransformerTraining(settings, hasProjectors);
+        var family = training.Family(options, facts);
+        var sizes = new TransformerSizes(settings, options, facts);
+        var network = new DiffusionTransformer(weights, sizes, training.SizeName);
+        var latentScale = sizes.LatentScale();
 
         var shape = (network.Channels, network.Size, network.Size);
         var denoiser = new DenoiserGraph(family, options, file.Bytes, shape, network.Classes);
@@ -39,48 +47,26 @@ internal sealed class TransformerCheckpoint : Family
             // SiT's network has the further channels too, and never trains them.
             usesVariance: family == "dit" && network.OutputChannels > network.Channels
         );
-        weights.RefuseUnused("DiT's network", Projectors);
+        weights.RefuseUnused("DiT's network", Projectors, AveragingCounter);
+
+        var second = new SecondReading(checkpoint);
+        var isReadAsBefore =
+            (entry.Name, entry.Tensors.Items.Count) == (second.Weights, second.TensorCount)
+            && !weights.Has(AveragingCounter)
+            && family == second.Family(hasProjectors, options.Convention.Family, options.IsGuide)
+            && network.HasUsualHeads
+            && network.Classes == second.Classes(network.ClassRows)
+            && (float)latentScale == (float)TransformerSizes.UsualLatentScale;
         return denoiser.Finish(
             new ModelFacts
             {
                 Family = family,
                 Table = table,
                 HasNullClass = network.HasNullClass,
-                Latents = LatentsOf(network.Channels),
+                Latents = LatentsOf(network.Channels, latentScale),
+                Reading = new Reading(facts.All, isReadAsBefore ? Releases.Second : Releases.Third),
             }
         );
-    }
-
-    /// <summary>The averaged weights of a training checkpoint, else its plain ones, else the file itself.</summary>
-    private static StateDict WeightsIn(PyObject checkpoint) =>
-        new(checkpoint["ema"] as PyObject ?? checkpoint["model"] as PyObject ?? checkpoint);
-
-    private static string FamilyOf(StateDict weights, TrainingArguments arguments, ImportOptions options)
-    {
-        var given = options.Convention.Family;
-        var stated = weights.HasAnyUnder(Projectors) ? "repa" : arguments.Family;
-        if (stated is null)
-        {
-            return given
-                ?? throw new InvalidDataException(
-                    "it holds the weights of DiT or SiT, which look alike, and does not say which. "
-                        + "Give its 'family', dit or sit, as in 'model: {network: FILE, family: dit}'."
-                );
-        }
-
-        // REPA calls its network a SiT, and its files may have lost their projectors.
-        if ((stated, given) is ("sit", "repa") && !options.IsGuide)
-        {
-            return "repa";
-        }
-
-        var agrees = given is null || given == stated || (stated, given) is ("repa", "sit");
-        if (!agrees && !options.IsGuide)
-        {
-            throw new InvalidDataException($"its own family is {stated}, and 'family' is {given}. Remove 'family'.");
-        }
-
-        return stated;
     }
 
     private static Preconditioning Precondition(Value sigma, string family, double[]? table) =>
@@ -88,11 +74,11 @@ internal sealed class TransformerCheckpoint : Family
             ? Preconditioning.Flow(sigma, dataIsAtOne: family == "sit")
             : Preconditioning.VariancePreserving(sigma, Preconditioning.Timestep(sigma, table), "noise");
 
-    private static LatentSpace? LatentsOf(int channels) =>
+    private static LatentSpace? LatentsOf(int channels, double scale) =>
         LatentSpace.IsImpliedBy(channels)
             ? new LatentSpace(LatentSpace.OnHuggingFace("stabilityai/sd-vae-ft-ema"))
             {
-                Scale = Elementwise.Filled(channels, LatentScale),
+                Scale = Elementwise.Filled(channels, scale),
                 Bias = new float[channels],
             }
             : null;
