@@ -13,9 +13,14 @@ internal sealed class ImageFiles : ImageSet
     private readonly IReadOnlyList<MemberFile> _files;
     private readonly bool _areArrays;
 
+    // A header is asked for several times, and opening a file takes longer than decoding a small image.
+    private readonly Header?[] _headers;
+    private Header? _latest;
+
     public ImageFiles(FileChoice choice)
     {
         _files = choice.Files;
+        _headers = new Header?[_files.Count];
         _areArrays = choice.Content == FolderContent.Arrays;
         Notes = choice.Notes;
     }
@@ -26,27 +31,14 @@ internal sealed class ImageFiles : ImageSet
 
     public override string NameOf(int index) => _files[index].Name;
 
-    public override ImageLayout? LayoutOf(int index)
-    {
-        var file = _files[index];
-        foreach (var count in HeaderBytes)
-        {
-            if (TryMeasure(() => file.ReadStart(count)) is { } layout)
-            {
-                return layout;
-            }
-        }
-
-        return TryMeasure(file.ReadAll);
-    }
+    public override ImageLayout? LayoutOf(int index) => HeaderOf(index)?.Layout;
 
     protected override byte[] Fetch(int index) => _files[index].ReadAll();
 
     protected override RawImage Decode(byte[] stored) => _areArrays ? DecodeArray(stored) : ImageFormats.Decode(stored);
 
     protected override bool IsKnownToBe8Bit(int index) =>
-        !_areArrays
-        && ImageFormats.Of(_files[index].ReadStart(ImageFormats.StartBytes)) is null or { IsAlways8Bit: true };
+        HeaderOf(index)?.IsAlways8Bit ?? IsAlways8Bit(_files[index].ReadStart(ImageFormats.StartBytes));
 
     private static RawImage DecodeArray(byte[] file)
     {
@@ -77,15 +69,46 @@ internal sealed class ImageFiles : ImageSet
         return ImageArray.LayoutOf(unread, unread.Shape);
     }
 
-    private ImageLayout? TryMeasure(Func<byte[]> read)
+    private bool IsAlways8Bit(byte[] start) => !_areArrays && ImageFormats.Of(start) is null or { IsAlways8Bit: true };
+
+    private Header? HeaderOf(int index)
+    {
+        if (_headers[index] is null && ReadHeader(_files[index]) is { } header)
+        {
+            // Most images are like the one before, and share its record.
+            var latest = _latest;
+            _headers[index] = header == latest ? latest : header;
+            _latest = _headers[index];
+        }
+
+        return _headers[index];
+    }
+
+    private Header? ReadHeader(MemberFile file)
+    {
+        foreach (var count in HeaderBytes)
+        {
+            if (TryParseHeader(() => file.ReadStart(count)) is { } header)
+            {
+                return header;
+            }
+        }
+
+        return TryParseHeader(file.ReadAll);
+    }
+
+    private Header? TryParseHeader(Func<byte[]> read)
     {
         try
         {
-            return _areArrays ? MeasureArray(read()) : ImageFormats.Measure(read());
+            var start = read();
+            return new Header(_areArrays ? MeasureArray(start) : ImageFormats.Measure(start), IsAlways8Bit(start));
         }
         catch (InvalidDataException)
         {
             return null;
         }
     }
+
+    private sealed record Header(ImageLayout Layout, bool IsAlways8Bit);
 }
