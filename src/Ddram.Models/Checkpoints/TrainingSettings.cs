@@ -63,7 +63,7 @@ internal sealed partial class TrainingSettings
     /// <summary>Sections on the run's other networks and on how it was optimised or sampled, and libraries' own notes.</summary>
     [GeneratedRegex(
         @"^(_parent|_metadata)$|(^|[._/])(v?ae|vqvae|(auto)?encoders?|tokenizer|first_stage|cond_stage|discriminator|teacher"
-            + @"|opt|optim|optimizers?|lr|sample|sampler|sampling|eval|callbacks|loops)($|[._/])",
+            + @"|optim|optimizers?|lr|sample|sampler|sampling|eval|callbacks|loops)($|[._/])",
         RegexOptions.IgnoreCase | RegexOptions.NonBacktracking
     )]
     private static partial Regex OtherSection();

@@ -102,6 +102,7 @@ public sealed class TrainingCheckpointTests
     [InlineData("cfg/diffusion.prediction_type", "v_prediction")]
     [InlineData("config/diffusion_steps", 4000L)]
     [InlineData("cfg/_content/use_rope/_val", true)]
+    [InlineData("opt/predict_xstart", true)]
     [InlineData("predictXstart", true)]
     public void Other_training_is_refused_by_name_wherever_it_stands(string path, object value)
     {
