@@ -21,35 +21,45 @@ namespace Ddram.Benchmarks;
 internal static class ManyJobsBenchmark
 {
     private const int Devices = 4;
+    private const int Rounds = 3;
 
     private static readonly TimeSpan StoreDelay = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan ChunkTime = TimeSpan.FromMilliseconds(100);
 
-    // Six of the coordinator's scans.
-    private static readonly TimeSpan Window = TimeSpan.FromSeconds(30);
+    // Four of the coordinator's scans.
+    private static readonly TimeSpan Window = TimeSpan.FromSeconds(20);
 
     public static async Task RunAsync()
     {
-        var few = await RateAsync(jobs: 2);
-        var many = await RateAsync(jobs: 1000);
-        Report.AtLeast("chunks a second, with 1,000 active jobs / with two", many / few, 0.9);
-    }
-
-    private static async Task<double> RateAsync(int jobs)
-    {
-        Console.WriteLine($"-- {jobs:N0} jobs");
         var folder = Directory.CreateTempSubdirectory("ddram-benchmark-");
         try
         {
-            var store = new InterceptedStore(new FolderStore(folder.FullName).Prepare());
-            await SubmitAsync(store, jobs);
-            store.Before = (_, _) => Task.Delay(StoreDelay);
-            return await MeasureAsync(store, jobs);
+            var few = await StoreWithAsync(Path.Combine(folder.FullName, "few"), jobs: 2);
+            var many = await StoreWithAsync(Path.Combine(folder.FullName, "many"), jobs: 1000);
+
+            // They take turns, so that other load on the machine falls on both.
+            List<double> ratios = [];
+            for (var round = 0; round < Rounds; round++)
+            {
+                var rateOfFew = await MeasureAsync(few, jobs: 2);
+                var rateOfMany = await MeasureAsync(many, jobs: 1000);
+                ratios.Add(rateOfMany / rateOfFew);
+            }
+
+            Report.AtLeast("chunks a second, with 1,000 active jobs / with two", Report.Median(ratios), 0.9);
         }
         finally
         {
             folder.Delete(recursive: true);
         }
+    }
+
+    private static async Task<InterceptedStore> StoreWithAsync(string folder, int jobs)
+    {
+        var store = new InterceptedStore(new FolderStore(folder).Prepare());
+        await SubmitAsync(store, jobs);
+        store.Before = (_, _) => Task.Delay(StoreDelay);
+        return store;
     }
 
     private static async Task SubmitAsync(InterceptedStore store, int jobs)
@@ -97,12 +107,16 @@ internal static class ManyJobsBenchmark
             await Task.Delay(100);
         }
 
-        Report.Figure("from the start until every job is read and work flows", clock.Elapsed.TotalSeconds, "s");
+        Report.Figure(
+            $"{jobs:N0} jobs: from the start until all are read and work flows",
+            clock.Elapsed.TotalSeconds,
+            "s"
+        );
         var chunksBefore = made.Chunks;
         clock.Restart();
         await Task.Delay(Window);
         var rate = (made.Chunks - chunksBefore) / clock.Elapsed.TotalSeconds;
-        Report.Figure("chunks made", rate, "a second");
+        Report.Figure($"{jobs:N0} jobs: chunks made", rate, "a second");
 
         await worker.StopAsync();
         await coordinator.StopAsync();

@@ -106,7 +106,7 @@ internal sealed partial class StoreWatcher(
 
     private async Task ReadAsync(string id, CancellationToken stopping)
     {
-        _toRetry.TryRemove(id, out _);
+        var isRetry = _toRetry.TryRemove(id, out _);
         try
         {
             await reconciler.RefreshAsync(id, stopping);
@@ -121,8 +121,13 @@ internal sealed partial class StoreWatcher(
         catch (Exception error) when (!stopping.IsCancellationRequested)
         {
             LogTrouble(error);
-            scheduler.NoteTrouble(id, error.Message);
             _toRetry[id] = true;
+
+            // A local command ends at any trouble, which one passing fault is not worth.
+            if (isRetry)
+            {
+                scheduler.NoteTrouble(id, error.Message);
+            }
         }
     }
 
