@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text;
+using Ddram.Cli.Events;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
 
@@ -30,10 +31,15 @@ internal static class CommandRunner
             args.Length > 0 ? args : ["--help"],
             new ParserConfiguration { ResponseFileTokenReplacer = null }
         );
+        if (EventsOption.IsGiven(parsed))
+        {
+            UserMessages.View = new JsonView();
+        }
+
         if (parsed.Errors.Count > 0)
         {
             var mistakes = string.Join(' ', parsed.Errors.Select(error => error.Message));
-            return Fail(ExitCode.BadInput, $"{mistakes} Add --help to see what the command takes.");
+            return Fail(new ErrorEvent($"{mistakes} Add --help to see what the command takes.", IsBadInput: true));
         }
 
         using var interrupt = new CancellationTokenSource();
@@ -55,25 +61,23 @@ internal static class CommandRunner
         }
         catch (OperationCanceledException) when (interrupt.IsCancellationRequested)
         {
-            UserMessages.Note("Interrupted. Finished work is kept, and the same command goes on from here.");
+            UserMessages.Tell(new InterruptedEvent());
             return ExitCode.Interrupted;
         }
         catch (InputException error)
         {
-            return Fail(ExitCode.BadInput, error.Message);
+            return Fail(ErrorEvent.Of(error));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return Fail(
-                ExitCode.Failed,
-                $"{error.Message.TrimEnd('.')}. No finished work is lost: mend this, and run the same command again."
-            );
+            const string Advice = "No finished work is lost: mend this, and run the same command again.";
+            return Fail(new ErrorEvent($"{error.Message.TrimEnd('.')}. {Advice}", IsBadInput: false));
         }
     }
 
-    private static int Fail(int code, string message)
+    private static int Fail(ErrorEvent error)
     {
-        UserMessages.Error(message);
-        return code;
+        UserMessages.Tell(error);
+        return error.IsBadInput ? ExitCode.BadInput : ExitCode.Failed;
     }
 }

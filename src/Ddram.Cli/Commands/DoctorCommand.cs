@@ -8,27 +8,24 @@ using Ddram.Shared.Hosting;
 
 namespace Ddram.Cli.Commands;
 
-internal static class DoctorCommand
+internal sealed class DoctorCommand : Command
 {
-    public static Command Create()
+    private readonly CoordinatorOptions _coordinator;
+
+    public DoctorCommand()
+        : base("doctor", "Says which devices, weights and services can be used here, and why not.")
     {
-        var command = new Command("doctor", "Says which devices, weights and services can be used here, and why not.");
-        var coordinator = new CoordinatorOptions(command, orStore: false);
-        command.SetAction((parsed, cancellation) => RunAsync(parsed, coordinator, cancellation));
-        return command;
+        _coordinator = new CoordinatorOptions(this, orStore: false);
+        SetAction(RunAsync);
     }
 
-    private static async Task<int> RunAsync(
-        ParseResult parsed,
-        CoordinatorOptions coordinator,
-        CancellationToken cancellation
-    )
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         // A missing GPU or coordinator is a failure only if the user has asked for one.
         var device = HostSetup.ReadSettings().Device.ToLowerInvariant();
         var wantsGpu = device is not ("auto" or "cpu");
         string[] gpus = wantsGpu ? [device] : ["cuda", "webgpu"];
-        var wantsCoordinator = coordinator.Named(parsed) is not null;
+        var wantsCoordinator = _coordinator.Named(parsed) is not null;
 
         var system = $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
         Console.WriteLine($"Ddram {Versions.Product} on {system}");
@@ -38,7 +35,7 @@ internal static class DoctorCommand
             MachineChecks.CacheAsync(),
             .. PublishedWeights.All.Select(file => MachineChecks.WeightsAsync(file, cancellation)),
             ServiceChecks.CoordinatorAsync(
-                () => coordinator.ConnectAsync(parsed, cancellation),
+                () => _coordinator.ConnectAsync(parsed, cancellation),
                 wantsCoordinator ? Health.Broken : Health.Absent,
                 cancellation
             ),

@@ -13,44 +13,39 @@ using Google.Protobuf;
 namespace Ddram.Cli.Commands;
 
 /// <summary><c>ddram import</c>: saves the ONNX graph that a job would build from a model or an extractor.</summary>
-internal static class ImportCommand
+internal sealed class ImportCommand : Command
 {
     // What one ONNX file holds, less room for the nodes.
     private const long MostBytesInOneFile = int.MaxValue - (64 << 20);
 
-    public static Command Create()
+    private readonly Argument<string> _file = new("file")
     {
-        var file = new Argument<string>("file")
-        {
-            Description = "A model, or Inception's or DINOv2's weights: a file, a folder, a URL, inception or dinov2.",
-        };
-        var output = new Option<string>("--out")
-        {
-            Description = "The ONNX file to write. Weights past 2 GB go beside it, in MODEL.onnx.data.",
-            HelpName = "MODEL.onnx",
-            Required = true,
-        };
-        var precision = new Option<Precision>("--precision")
-        {
-            Description = "The precision of a model's convolutions and linear layers.",
-            HelpName = "float32|float16",
-        };
-        var command = new Command("import", "Converts a model to ONNX. Jobs do this by themselves.")
-        {
-            file,
-            output,
-            precision,
-        };
-        var modelOptions = new ModelOptions(command);
-        command.SetAction(
-            (parsed, cancellation) =>
-            {
-                var options = modelOptions.Read(parsed) with { Precision = parsed.GetValue(precision) };
-                var input = UserFile.Of(UserFile.Imported, parsed.GetRequiredValue(file));
-                return ImportAsync(input, parsed.GetRequiredValue(output), options, cancellation);
-            }
-        );
-        return command;
+        Description = "A model, or Inception's or DINOv2's weights: a file, a folder, a URL, inception or dinov2.",
+    };
+
+    private readonly Option<string> _output = new("--out")
+    {
+        Description = "The ONNX file to write. Weights past 2 GB go beside it, in MODEL.onnx.data.",
+        HelpName = "MODEL.onnx",
+        Required = true,
+    };
+
+    private readonly Option<Precision> _precision = new("--precision")
+    {
+        Description = "The precision of a model's convolutions and linear layers.",
+        HelpName = "float32|float16",
+    };
+
+    private readonly ModelOptions _modelOptions;
+
+    public ImportCommand()
+        : base("import", "Converts a model to ONNX. Jobs do this by themselves.")
+    {
+        Add(_file);
+        Add(_output);
+        Add(_precision);
+        _modelOptions = new ModelOptions(this);
+        SetAction(RunAsync);
     }
 
     private static async Task ImportAsync(
@@ -134,5 +129,12 @@ internal static class ImportCommand
         {
             throw new InvalidDataException($"{NotAModel}, and {error.Message}");
         }
+    }
+
+    private Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var options = _modelOptions.Read(parsed) with { Precision = parsed.GetValue(_precision) };
+        var input = UserFile.Of(UserFile.Imported, parsed.GetRequiredValue(_file));
+        return ImportAsync(input, parsed.GetRequiredValue(_output), options, cancellation);
     }
 }

@@ -6,27 +6,22 @@ using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Commands;
 
-internal static class InitCommand
+internal sealed class InitCommand : Command
 {
     // The job file's first line names it.
     private const string Schema = "ddram-job.schema.json";
 
-    public static Command Create()
+    private readonly Argument<string> _file = new("file")
     {
-        var file = new Argument<string>("file")
-        {
-            Description = "The job file to write, or a folder for it.",
-            DefaultValueFactory = _ => "job.yaml",
-        };
-        var command = new Command(
-            "init",
-            "Writes a commented job file, and beside it the schema that gives editors completion."
-        )
-        {
-            file,
-        };
-        command.SetAction(parsed => Run(parsed.GetRequiredValue(file)));
-        return command;
+        Description = "The job file to write, or a folder for it.",
+        DefaultValueFactory = _ => "job.yaml",
+    };
+
+    public InitCommand()
+        : base("init", "Writes a commented job file, and beside it the schema that gives editors completion.")
+    {
+        Add(_file);
+        SetAction(Run);
     }
 
     private static void Run(string given)
@@ -66,4 +61,6 @@ internal static class InitCommand
         file.Write(content.CopyTo);
         WholeFile.Keep(file);
     }
+
+    private void Run(ParseResult parsed) => Run(parsed.GetRequiredValue(_file));
 }

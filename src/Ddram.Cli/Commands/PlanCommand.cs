@@ -8,70 +8,54 @@ using Ddram.Sampling.Theory;
 
 namespace Ddram.Cli.Commands;
 
-internal static class PlanCommand
+internal sealed class PlanCommand : Command
 {
     private static readonly JsonSerializerOptions WithoutNulls = new(Json.Compact) { WriteIndented = true };
 
-    public static Command Create()
+    private readonly Option<double> _dimension = new("--dimension")
     {
-        var dimension = new Option<double>("--dimension")
-        {
-            Description = "The number of values in a sample.",
-            HelpName = "D",
-            Required = true,
-        };
-        var epsilon = new Option<double>("--epsilon")
-        {
-            Description = "The accuracy, above 0 and at most 1.",
-            HelpName = "E",
-            Required = true,
-        };
-        var moment = new Option<double?>("--second-moment")
-        {
-            Description = "The mean of a sample's squared norm. The default is the dimension.",
-            HelpName = "M",
-        };
-        var smoothness = new Option<double?>("--smoothness")
-        {
-            Description = "The bound β̃₀ on the relative score's slope. The default is 1.",
-            HelpName = "B",
-        };
-        var constant = new Option<double?>("--constant")
-        {
-            Description =
-                "The constant that the theorem leaves open. A larger one takes fewer steps. The default is 1.",
-            HelpName = "C",
-        };
-        var json = new Option<bool>("--json") { Description = "Print one JSON object." };
-        var command = new Command("plan", "Gives the sampler of the paper's theorem, for a dimension and an accuracy.")
-        {
-            dimension,
-            epsilon,
-            moment,
-            smoothness,
-            constant,
-            json,
-        };
-        command.SetAction(parsed =>
-        {
-            var size = Positive(dimension, parsed.GetValue(dimension), most: int.MaxValue);
-            if (!double.IsInteger(size))
-            {
-                throw new InputException("--dimension must be a whole number.");
-            }
+        Description = "The number of values in a sample.",
+        HelpName = "D",
+        Required = true,
+    };
 
-            var plan = TheoremPlan.For(
-                (int)size,
-                Positive(epsilon, parsed.GetValue(epsilon), most: 1),
-                Positive(moment, parsed.GetValue(moment) ?? size),
-                Positive(smoothness, parsed.GetValue(smoothness) ?? 1),
-                Positive(constant, parsed.GetValue(constant) ?? 1)
-            );
-            RefuseIfBeyondNumbers(plan);
-            Console.WriteLine(parsed.GetValue(json) ? AsJson(plan) : AsYaml(plan));
-            WarnIfUnusable(plan);
-        });
-        return command;
+    private readonly Option<double> _epsilon = new("--epsilon")
+    {
+        Description = "The accuracy, above 0 and at most 1.",
+        HelpName = "E",
+        Required = true,
+    };
+
+    private readonly Option<double?> _moment = new("--second-moment")
+    {
+        Description = "The mean of a sample's squared norm. The default is the dimension.",
+        HelpName = "M",
+    };
+
+    private readonly Option<double?> _smoothness = new("--smoothness")
+    {
+        Description = "The bound β̃₀ on the relative score's slope. The default is 1.",
+        HelpName = "B",
+    };
+
+    private readonly Option<double?> _constant = new("--constant")
+    {
+        Description = "The constant that the theorem leaves open. A larger one takes fewer steps. The default is 1.",
+        HelpName = "C",
+    };
+
+    private readonly Option<bool> _json = new("--json") { Description = "Print one JSON object." };
+
+    public PlanCommand()
+        : base("plan", "Gives the sampler of the paper's theorem, for a dimension and an accuracy.")
+    {
+        Add(_dimension);
+        Add(_epsilon);
+        Add(_moment);
+        Add(_smoothness);
+        Add(_constant);
+        Add(_json);
+        SetAction(Run);
     }
 
     private static double Positive(Option option, double value, double most = double.MaxValue)
@@ -146,5 +130,25 @@ internal static class PlanCommand
         return plan.StoppingTime >= plan.Horizon
             ? "It stops where it starts: give a smaller --epsilon."
             : "Try another --epsilon.";
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        var size = Positive(_dimension, parsed.GetValue(_dimension), most: int.MaxValue);
+        if (!double.IsInteger(size))
+        {
+            throw new InputException("--dimension must be a whole number.");
+        }
+
+        var plan = TheoremPlan.For(
+            (int)size,
+            Positive(_epsilon, parsed.GetValue(_epsilon), most: 1),
+            Positive(_moment, parsed.GetValue(_moment) ?? size),
+            Positive(_smoothness, parsed.GetValue(_smoothness) ?? 1),
+            Positive(_constant, parsed.GetValue(_constant) ?? 1)
+        );
+        RefuseIfBeyondNumbers(plan);
+        Console.WriteLine(parsed.GetValue(_json) ? AsJson(plan) : AsYaml(plan));
+        WarnIfUnusable(plan);
     }
 }

@@ -12,59 +12,29 @@ using Ddram.Shared.Storage;
 namespace Ddram.Cli.Commands;
 
 /// <summary>It takes a job, since a solver's levels and defaults may depend on the job's model.</summary>
-internal static class TableCommand
+internal sealed class TableCommand : Command
 {
-    public static Command Create()
+    private readonly Argument<string> _job = new("job") { Description = "The job file, in YAML or JSON." };
+
+    private readonly Option<string> _run = new("--run")
     {
-        var job = new Argument<string>("job") { Description = "The job file, in YAML or JSON." };
-        var run = new Option<string>("--run")
-        {
-            Description = "The run's name, if the job has several.",
-            HelpName = "NAME",
-        };
-        var output = new Option<string>("--out")
-        {
-            Description = "The .json file to write. By default the table is printed.",
-            HelpName = "FILE",
-        };
-        var command = new Command("table", "Writes the solver of a job's run as a table, to start your own from.")
-        {
-            job,
-            run,
-            output,
-        };
-        command.SetAction(
-            async (parsed, cancellation) =>
-            {
-                var file = ClientJob.Read(parsed.GetRequiredValue(job));
-                if (file.Request is ImagesRequest)
-                {
-                    throw new InputException(
-                        $"{file.FileName} scores given 'images', so it has no solver to write. "
-                            + "Name a job with a 'model' and a 'sampler'."
-                    );
-                }
+        Description = "The run's name, if the job has several.",
+        HelpName = "NAME",
+    };
 
-                var resolved = await file.ResolveAsync(new FilesInPlace(file, new BorrowedFiles(), cancellation));
-                var table = TableOf(resolved, Choose(resolved.Runs, parsed.GetValue(run)));
-                if (parsed.GetValue(output) is not { } path)
-                {
-                    Console.Write(table);
-                    return;
-                }
+    private readonly Option<string> _output = new("--out")
+    {
+        Description = "The .json file to write. By default the table is printed.",
+        HelpName = "FILE",
+    };
 
-                // An earlier table may have been edited by hand since, so none is replaced.
-                if (File.Exists(path))
-                {
-                    throw new InputException($"--out '{path}' exists. Name a new file, or delete it first.");
-                }
-
-                using var whole = OutputFile.Begin("--out", path, ".json");
-                whole.Write(stream => stream.Write(Encoding.UTF8.GetBytes(table)));
-                WholeFile.Keep(whole);
-            }
-        );
-        return command;
+    public TableCommand()
+        : base("table", "Writes the solver of a job's run as a table, to start your own from.")
+    {
+        Add(_job);
+        Add(_run);
+        Add(_output);
+        SetAction(RunAsync);
     }
 
     private static Run Choose(IReadOnlyList<Run> runs, string? name)
@@ -96,5 +66,35 @@ internal static class TableCommand
         {
             throw new InputException($"{run.Name}: {error.Message}");
         }
+    }
+
+    private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var file = ClientJob.Read(parsed.GetRequiredValue(_job));
+        if (file.Request is ImagesRequest)
+        {
+            throw new InputException(
+                $"{file.FileName} scores given 'images', so it has no solver to write. "
+                    + "Name a job with a 'model' and a 'sampler'."
+            );
+        }
+
+        var resolved = await file.ResolveAsync(new FilesInPlace(file, new BorrowedFiles(), cancellation));
+        var table = TableOf(resolved, Choose(resolved.Runs, parsed.GetValue(_run)));
+        if (parsed.GetValue(_output) is not { } path)
+        {
+            Console.Write(table);
+            return;
+        }
+
+        // An earlier table may have been edited by hand since, so none is replaced.
+        if (File.Exists(path))
+        {
+            throw new InputException($"--out '{path}' exists. Name a new file, or delete it first.");
+        }
+
+        using var whole = OutputFile.Begin("--out", path, ".json");
+        whole.Write(stream => stream.Write(Encoding.UTF8.GetBytes(table)));
+        WholeFile.Keep(whole);
     }
 }

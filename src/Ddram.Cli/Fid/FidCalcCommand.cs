@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ddram.Cli.Files;
+using Ddram.Cli.Terminal;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Jobs;
@@ -38,7 +39,7 @@ internal sealed class FidCalcCommand : Command
         Description = "Use this many images, chosen at random, and refuse a smaller set. The default is all of them.",
         HelpName = "N",
     };
-    private readonly Option<ulong> _seed = new("--seed")
+    private readonly Option<ulong?> _seed = new("--seed")
     {
         Description = "The seed of that choice, which differs from EDM's.",
         HelpName = "N",
@@ -78,6 +79,11 @@ internal sealed class FidCalcCommand : Command
         var images = UserFile.Of("images", parsed.GetRequiredValue(_images));
         var reference = UserFile.Of("reference", parsed.GetRequiredValue(_reference));
         var extractor = parsed.GetValue(_options.Extractor);
+        if (parsed.GetValue(_seed) is not null && parsed.GetValue(_count) is null)
+        {
+            UserMessages.Warn(["--seed has no effect without --num, since every image is then scored."]);
+        }
+
         var job = JobOf(parsed, images, reference, extractor);
         if (extractor is null && await NeedsExtractorAsync())
         {
@@ -129,6 +135,6 @@ internal sealed class FidCalcCommand : Command
             throw new InputException($"--num must be at least 2, and at most {Limits.Seeds:N0}.");
         }
 
-        return new Subset(count, parsed.GetValue(_seed));
+        return new Subset(count, parsed.GetValue(_seed) ?? 0);
     }
 }

@@ -3,12 +3,12 @@ using System.CommandLine;
 namespace Ddram.Cli.Fid;
 
 /// <summary>The two commands of EDM's fid.py, with its flags. Each writes a job with <c>images</c>.</summary>
-internal static class FidCommand
+internal sealed class FidCommand : Command
 {
-    public static Command Create() =>
-        new("fid", "Scores existing images, and makes reference statistics. Run again after a crash, it resumes.")
-        {
-            new FidCalcCommand(),
-            new FidRefCommand(),
-        };
+    public FidCommand()
+        : base("fid", "Scores existing images, and makes reference statistics. Run again after a crash, it resumes.")
+    {
+        Add(new FidCalcCommand());
+        Add(new FidRefCommand());
+    }
 }

@@ -1,5 +1,4 @@
-using System.Text;
-using System.Text.RegularExpressions;
+using System.Text.Json;
 using Ddram.Cli.Files;
 using Ddram.Coordinator.Submission;
 using Ddram.Formats;
@@ -11,8 +10,9 @@ namespace Ddram.Cli.Jobs;
 
 /// <summary>A job that has been read and checked, and whose paths are known to exist.</summary>
 /// <param name="FilePath">Null for a job that was made from flags.</param>
+/// <param name="Text">The form in which it travels to a coordinator elsewhere.</param>
 /// <param name="Files">Those that must be sent with it.</param>
-internal sealed partial record ClientJob(
+internal sealed record ClientJob(
     string? FilePath,
     string FileName,
     string Text,
@@ -49,18 +49,17 @@ internal sealed partial record ClientJob(
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw MistakeIn(path, "there is no such file.");
+            throw new InputException("there is no such file.") { File = path };
+        }
+        catch (InputException error)
+        {
+            throw error.In(path);
         }
         catch (Exception error)
-            when (error
-                    is InputException
-                        or InvalidDataException
-                        or IOException
-                        or UnauthorizedAccessException
-                        or ArgumentException
-            )
+            when (error is InvalidDataException or IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw MistakeIn(path, Directory.Exists(path) ? "this is a folder. Name the job file." : error.Message);
+            var problem = Directory.Exists(path) ? "this is a folder. Name the job file." : error.Message;
+            throw new InputException(problem) { File = path };
         }
     }
 
@@ -68,16 +67,10 @@ internal sealed partial record ClientJob(
     /// <param name="files">Those that it names, as the flags gave them.</param>
     public static ClientJob OfFlags(string name, object keys, IReadOnlyList<UserFile> files)
     {
-        var text = Encoding.UTF8.GetString(Json.Write(keys));
-        try
-        {
-            var brought = files.Where(file => !file.Source.IsBuiltin).DistinctBy(file => file.Source.Text);
-            return new ClientJob(FilePath: null, name, text, JobFile.Parse(text, name), [.. brought]);
-        }
-        catch (InputException error)
-        {
-            throw MistakeIn(path: null, error.Message);
-        }
+        var value = JsonSerializer.SerializeToElement(keys, Json.Compact);
+        var request = JobFile.Read(YamlNode.Of(value), name);
+        var brought = files.Where(file => !file.Source.IsBuiltin).DistinctBy(file => file.Source.Text);
+        return new ClientJob(FilePath: null, name, value.GetRawText(), request, [.. brought]);
     }
 
     /// <summary>Null for a built-in. A job file drops the spaces round a path, which a flag may have.</summary>
@@ -95,7 +88,7 @@ internal sealed partial record ClientJob(
         }
         catch (InputException error)
         {
-            throw MistakeIn(FilePath, error.Message);
+            throw error.In(FilePath);
         }
     }
 
@@ -113,11 +106,4 @@ internal sealed partial record ClientJob(
 
         return TextFile.Decode(bytes.AsSpan(0, length));
     }
-
-    /// <summary>Puts the file's name before a mistake. Flags have no file, and no lines.</summary>
-    private static InputException MistakeIn(string? path, string mistake) =>
-        new(path is null ? LineNumber().Replace(mistake, "") : $"{path}: {mistake}");
-
-    [GeneratedRegex("^line [0-9]+: ")]
-    private static partial Regex LineNumber();
 }

@@ -257,10 +257,12 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
         using (response)
         {
             var detail = $"{_server} answered {(int)response.StatusCode} {response.ReasonPhrase}.";
+            InputException? mistake = null;
             if (response.Content.Headers.ContentType?.MediaType == "application/problem+json")
             {
                 var problem = await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation);
                 detail = problem?.Detail ?? detail;
+                mistake = problem is null ? null : MistakeFields.Read(problem);
             }
 
             throw (int)response.StatusCode switch
@@ -268,7 +270,7 @@ internal sealed class CoordinatorClient : ICoordinator, IDisposable
                 409 => new ChunkLostException(),
                 408 or 429 or 502 or 503 or 504 => new HttpRequestException(detail),
                 >= 500 => new IOException(detail),
-                _ => new InputException(detail),
+                _ => mistake ?? new InputException(detail),
             };
         }
     }

@@ -1,3 +1,4 @@
+using Ddram.Cli.Events;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
 using Ddram.Jobs.Resolved;
@@ -6,98 +7,62 @@ using Ddram.Shared.Storage;
 namespace Ddram.Cli.Jobs;
 
 /// <summary>
-/// Makes the checks of a submission, and prints what the job would take and what the store has of it.
+/// Makes the checks of a submission, and tells what the job would take and what the store has of it.
 /// </summary>
 internal static class DryRun
 {
     /// <param name="location">The store. It need not exist, and is not made.</param>
-    public static async Task PrintAsync(ClientJob job, StoreLocation? location, CancellationToken cancellation)
+    public static async Task TellAsync(ClientJob job, StoreLocation? location, CancellationToken cancellation)
     {
         var files = new FilesInPlace(job, new BorrowedFiles(), cancellation);
         var layout = new JobLayout(await job.ResolveAsync(files));
         var store = location is not null && await location.CheckAsync(cancellation) ? location.Store : null;
-        var whole = layout.Series.Select(series => Cost.Of(layout, series, series.Chunks, series.Chunks)).ToList();
-        var left = new List<Cost>();
+        var whole = layout.Series.Select(series => WorkOf(layout, series, series.Chunks, series.Chunks)).ToList();
+        var left = new List<WorkAmount>();
         foreach (var series in layout.Series)
         {
-            left.Add(store is null ? whole[series.Index] : await CostLeftAsync(layout, series, store, cancellation));
+            left.Add(store is null ? whole[series.Index] : await WorkLeftAsync(layout, series, store, cancellation));
         }
 
         var storedFiles = job.IsReadInPlace ? [] : files.Sizes;
         var fileBytes = storedFiles.Values.Sum();
-        PrintHeading(layout);
+        var newFileBytes = await BytesNotStoredAsync(storedFiles, store, cancellation);
         UserMessages.Warn(layout.Job.Warnings);
         UserMessages.NoteIgnored(layout.Job.Runs.Select(run => (run.Directory, run.Ignored)));
-        PrintTable(layout, whole, left, fileBytes, showsStored: location is not null);
-        Console.WriteLine($"In all: {Describe(whole, fileBytes)}.");
-        if (location is null)
-        {
-            Console.WriteLine("Add --out or --store to see what is already stored.");
-        }
-        else
-        {
-            var newFileBytes = await BytesNotStoredAsync(storedFiles, store, cancellation);
-            Console.WriteLine($"Left to do: {Describe(left, newFileBytes)}.");
-        }
-
-        Console.WriteLine($"Export: {DescribeExport(layout)}.");
-    }
-
-    private static void PrintHeading(JobLayout layout)
-    {
-        var runs = Amounts.Count(layout.Job.Runs.Count, "run");
-        var samples = layout.Job.Seeds is null ? "given images" : Amounts.Count(layout.SeedCount, "seed");
-        Console.WriteLine(
-            UserMessages.WithoutControlCharacters($"{layout.Job.Name} ({layout.Id}): {runs} of {samples}")
+        UserMessages.Tell(
+            new PlanEvent(
+                layout.Id,
+                layout.Job.Name,
+                layout.Job.Seeds is null ? null : layout.SeedCount,
+                [.. layout.References.Select(images => Planned(images.Name, images))],
+                [.. layout.Job.Runs.Select(PlannedRun)],
+                fileBytes,
+                WorkAmount.Sum(whole, fileBytes),
+                location is null ? null : WorkAmount.Sum(left, newFileBytes),
+                DescribeExport(layout)
+            )
         );
-    }
 
-    private static void PrintTable(
-        JobLayout layout,
-        List<Cost> whole,
-        List<Cost> left,
-        long fileBytes,
-        bool showsStored
-    )
-    {
-        List<string[]> rows =
-        [
-            ["run", "NFE", "calls", "storage", "chunks", "stored"],
-        ];
-        rows.AddRange(layout.References.Select(images => Row($"reference {images.Name}", images)));
-        foreach (var run in layout.Job.Runs)
+        PlannedSet PlannedRun(Run run)
         {
             var series = layout.SeriesOf(run);
-            var sharedRow = new[] { $"{run.Name} (the samples of {series.Run?.Name})", Nfe(series), "", "", "", "" };
-            rows.Add(series.Run == run ? Row(run.Name, series) : sharedRow);
+            var planned = Planned(run.Name, series);
+            return series.Run == run
+                ? planned
+                : planned with
+                {
+                    Whole = WorkAmount.None,
+                    StoredChunks = 0,
+                    SameAs = series.Run?.Name,
+                };
         }
 
-        rows.Add(["the job's files", "", "", Amounts.Bytes(fileBytes), "", ""]);
-        TextTable.Print([.. rows.Select(row => showsStored ? row : row[..^1])], textColumns: 1);
-
-        static string Nfe(Series series) => series.IsSampled ? $"{series.Run?.Nfe}" : "-";
-
-        string[] Row(string name, Series series)
+        PlannedSet Planned(string name, Series series)
         {
-            var cost = whole[series.Index];
-            var stored = cost.Chunks - left[series.Index].Chunks;
-            return
-            [
-                name,
-                Nfe(series),
-                $"{cost.Calls:N0}",
-                Amounts.Bytes(cost.Bytes),
-                $"{cost.Chunks:N0}",
-                $"{stored:N0}",
-            ];
+            var work = whole[series.Index];
+            var nfe = series.IsSampled ? series.Run?.Nfe : null;
+            return new PlannedSet(name, nfe, work, StoredChunks: work.Chunks - left[series.Index].Chunks);
         }
-    }
-
-    private static string Describe(List<Cost> costs, long fileBytes)
-    {
-        var calls = Amounts.Count(costs.Sum(cost => cost.Calls), "denoiser call");
-        var chunks = Amounts.Count(costs.Sum(cost => cost.Chunks), "chunk");
-        return $"{calls}, {chunks}, {Amounts.Bytes(costs.Sum(cost => cost.Bytes) + fileBytes)} in the store";
     }
 
     private static string DescribeExport(JobLayout layout)
@@ -136,7 +101,7 @@ internal static class DryRun
         return bytes;
     }
 
-    private static async Task<Cost> CostLeftAsync(
+    private static async Task<WorkAmount> WorkLeftAsync(
         JobLayout layout,
         Series series,
         IStore store,
@@ -145,7 +110,7 @@ internal static class DryRun
     {
         var unfinished = await MissingAsync(series);
         var unsampled = await MissingAsync(series with { Extractions = [] });
-        return Cost.Of(layout, series, unfinished, unsampled);
+        return WorkOf(layout, series, unfinished, unsampled);
 
         async Task<Chunk[]> MissingAsync(Series wanted)
         {
@@ -154,24 +119,21 @@ internal static class DryRun
         }
     }
 
-    private sealed record Cost(long Calls, int Chunks, long Bytes)
+    /// <param name="unsampled">
+    /// Those of the chunks that lack samples. The others lack only features, and cost no call.
+    /// </param>
+    private static WorkAmount WorkOf(
+        JobLayout layout,
+        Series series,
+        IReadOnlyList<Chunk> chunks,
+        IReadOnlyList<Chunk> unsampled
+    )
     {
-        /// <param name="unsampled">
-        /// Those of the chunks that lack samples. The others lack only features, and cost no call.
-        /// </param>
-        public static Cost Of(
-            JobLayout layout,
-            Series series,
-            IReadOnlyList<Chunk> chunks,
-            IReadOnlyList<Chunk> unsampled
-        )
-        {
-            var rows = chunks.Sum(chunk => (long)chunk.Seeds.Count);
-            var samples = unsampled.Sum(chunk => (long)chunk.Seeds.Count);
-            var sampleBytes = layout.RowBytes(series with { Extractions = [] });
-            var featureBytes = layout.RowBytes(series) - sampleBytes;
-            var calls = samples * (series.Run?.Nfe ?? 0);
-            return new Cost(calls, chunks.Count, (samples * sampleBytes) + (rows * featureBytes));
-        }
+        var rows = chunks.Sum(chunk => (long)chunk.Seeds.Count);
+        var samples = unsampled.Sum(chunk => (long)chunk.Seeds.Count);
+        var sampleBytes = layout.RowBytes(series with { Extractions = [] });
+        var featureBytes = layout.RowBytes(series) - sampleBytes;
+        var calls = samples * (series.Run?.Nfe ?? 0);
+        return new WorkAmount(calls, chunks.Count, (samples * sampleBytes) + (rows * featureBytes));
     }
 }

@@ -1,11 +1,11 @@
 using Ddram.Cli.Commands;
+using Ddram.Cli.Events;
 using Ddram.Cli.Output;
 using Ddram.Cli.Terminal;
 using Ddram.Coordinator;
 using Ddram.Coordinator.Results;
 using Ddram.Coordinator.Status;
 using Ddram.Coordinator.Submission;
-using Ddram.Jobs;
 using Ddram.Report;
 using Ddram.Shared.Records;
 
@@ -22,12 +22,7 @@ internal static class JobWorkflow
     )
     {
         var status = await SendAsync(connection, job, cancellation);
-        var runs = Amounts.Count(status.Runs.Count, "run");
-        var samples = status.HasGivenImages ? "given images" : Amounts.Count(status.SeedCount, "seed");
-        UserMessages.Note(
-            $"{status.Name} ({status.Id}): {runs} of {samples} in {Amounts.Count(status.Chunks, "chunk")} "
-                + $"({Amounts.Bytes(status.StorageBytes)} in the store), {status.ChunksLeft:N0} to make."
-        );
+        UserMessages.Tell(new SubmittedEvent(status));
         UserMessages.Warn(status.Warnings);
         UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
         return status;
@@ -56,17 +51,8 @@ internal static class JobWorkflow
         Task SaveAsync(IAsyncEnumerable<ResultFile> files) => folder.WriteAsync(id, files, cancellation);
 
         var status = await WaitAsync(connection, id, folder is null ? null : SaveAsync, cancellation);
-        ScoreTable.Print(status);
-        if (folder is not null && status.Runs.Any(run => run.IsDone))
-        {
-            Console.WriteLine(folder.Signpost);
-        }
-
-        if (status.State == JobPhase.Cancelled)
-        {
-            UserMessages.Error("The job was cancelled. Send it again to resume it.");
-        }
-
+        var saved = status.Runs.Any(run => run.IsDone) ? folder : null;
+        UserMessages.Tell(new EndedEvent(status, saved?.Path, saved?.Signpost));
         if (status.State == JobPhase.Done)
         {
             return ExitCode.Success;
@@ -84,9 +70,10 @@ internal static class JobWorkflow
         CancellationToken cancellation
     )
     {
+        var watcher = new JobWatcher(connection, id);
         while (true)
         {
-            var status = await ProgressView.WatchAsync(() => PollAsync(connection, id, cancellation), cancellation);
+            var status = await watcher.UntilEndedAsync(cancellation);
             if (save is null || !status.Runs.Any(run => run.IsDone))
             {
                 return status;
@@ -124,21 +111,8 @@ internal static class JobWorkflow
         }
 
         return await connection.Coordinator.SubmitAsync(
-            new JobSubmission(job.Text, job.FileName, hashes, job.Matches),
+            new JobSubmission(job.Text, job.FileName, hashes, job.Matches) { Request = job.Request },
             cancellation
         );
-    }
-
-    private static async Task<JobStatus> PollAsync(Connection connection, string id, CancellationToken cancellation)
-    {
-        var status = await connection.Coordinator.StatusAsync(id, cancellation);
-
-        // A cluster may get over a fault by itself. Nobody else will mend this machine's disk.
-        if (connection.IsLocal && status.Trouble is { } trouble)
-        {
-            throw new IOException(trouble);
-        }
-
-        return status;
     }
 }

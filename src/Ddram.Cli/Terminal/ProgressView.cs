@@ -1,27 +1,17 @@
 using System.Diagnostics;
 using Ddram.Coordinator.Status;
 using Ddram.Jobs;
-using Ddram.Shared.Records;
 using Spectre.Console;
 
 namespace Ddram.Cli.Terminal;
 
-/// <summary>Shows a job's progress until it ends: as a bar on a terminal, and as plain lines otherwise.</summary>
-internal static class ProgressView
+/// <summary>Shows a job's progress: as a bar on a terminal, and as plain lines otherwise.</summary>
+internal sealed class ProgressView
 {
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(10);
 
-    // The wait between polls grows from the first of these to the second. So a short job is seen to end at once,
-    // and a long one costs its store only two calls a second.
-    private const int FirstWaitMilliseconds = 20;
-    private const int LongestWaitMilliseconds = 500;
-
-    public static Task<JobStatus> WatchAsync(Func<Task<JobStatus>> poll, CancellationToken cancellation)
-    {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
-        var canDrawBar = !Console.IsErrorRedirected && console.Profile.Capabilities.Ansi;
-        return canDrawBar ? DrawBarAsync(console, poll, cancellation) : PrintLinesAsync(poll, cancellation);
-    }
+    private readonly Stopwatch _sinceLine = new();
+    private ProgressTask? _bar;
 
     public static string Describe(JobStatus status) =>
         status switch
@@ -33,27 +23,15 @@ internal static class ProgressView
             _ => "waiting for a worker to begin",
         };
 
-    private static Task<JobStatus> PrintLinesAsync(Func<Task<JobStatus>> poll, CancellationToken cancellation)
+    public Task<T> WhileWaitingAsync<T>(Func<Task<T>> wait)
     {
-        var sinceLine = Stopwatch.StartNew();
-        return PollAsync(poll, Print, cancellation);
-
-        void Print(JobStatus status)
+        _sinceLine.Restart();
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
+        if (Console.IsErrorRedirected || !console.Profile.Capabilities.Ansi)
         {
-            if (sinceLine.Elapsed >= BetweenLines)
-            {
-                sinceLine.Restart();
-                UserMessages.Note($"{Amounts.Percent(status.Progress), 4}  {Describe(status)}");
-            }
+            return wait();
         }
-    }
 
-    private static Task<JobStatus> DrawBarAsync(
-        IAnsiConsole console,
-        Func<Task<JobStatus>> poll,
-        CancellationToken cancellation
-    )
-    {
         // Spectre would hide the bar when standard output goes to a file, though the bar is on standard error.
         console.Profile.Capabilities.Interactive = true;
         var progress = console
@@ -66,29 +44,21 @@ internal static class ProgressView
             );
         return progress.StartAsync(context =>
         {
-            var bar = context.AddTask("starting", maxValue: 1);
-            return PollAsync(poll, Draw, cancellation);
-
-            void Draw(JobStatus status) => bar.Value(status.Progress).Description(Describe(status).EscapeMarkup());
+            _bar = context.AddTask("starting", maxValue: 1);
+            return wait();
         });
     }
 
-    private static async Task<JobStatus> PollAsync(
-        Func<Task<JobStatus>> poll,
-        Action<JobStatus> show,
-        CancellationToken cancellation
-    )
+    public void Show(JobStatus status)
     {
-        var wait = FirstWaitMilliseconds;
-        var status = await poll();
-        while (status.State == JobPhase.Active)
+        if (_bar is not null)
         {
-            show(status);
-            await Task.Delay(wait, cancellation);
-            wait = Math.Min(wait + (wait / 8), LongestWaitMilliseconds);
-            status = await poll();
+            _bar.Value(status.Progress).Description(Describe(status).EscapeMarkup());
         }
-
-        return status;
+        else if (_sinceLine.Elapsed >= BetweenLines)
+        {
+            _sinceLine.Restart();
+            TerminalView.Say($"{Amounts.Percent(status.Progress), 4}  {Describe(status)}");
+        }
     }
 }

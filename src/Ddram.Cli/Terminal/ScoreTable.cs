@@ -25,7 +25,7 @@ internal static class ScoreTable
         {
             var count = failed.Count();
             var runs = count > MostRunsNamed ? $"{count} runs" : string.Join(", ", failed.Select(Name));
-            UserMessages.Error($"{runs}: {failed.Key}");
+            TerminalView.Say($"error: {runs}: {failed.Key}");
         }
     }
 

@@ -1,21 +1,16 @@
-using Ddram.Jobs;
+using Ddram.Cli.Events;
 
 namespace Ddram.Cli.Terminal;
 
-/// <summary>Messages for people. They go to standard error, which leaves standard output to results.</summary>
+/// <summary>Where any part of a command tells its user of something.</summary>
 internal static class UserMessages
 {
-    public static void Note(string message)
-    {
-        try
-        {
-            Console.Error.WriteLine(WithoutControlCharacters(Addresses.WithoutSecrets(message)));
-        }
-        catch (IOException)
-        {
-            // A log on a full disk must not stop the work, nor take the place of the exit code.
-        }
-    }
+    /// <summary>A process has one console, and so one view.</summary>
+    public static EventView View { get; set; } = new TerminalView();
+
+    public static void Tell(CommandEvent happening) => View.Show(happening);
+
+    public static void Note(string message) => Tell(new NoteEvent(message));
 
     /// <summary>Tells of the keys that a job gave and some of its runs do not use.</summary>
     public static void NoteIgnored(IEnumerable<(string Directory, IReadOnlyList<string> Ignored)> runs)
@@ -30,11 +25,9 @@ internal static class UserMessages
     {
         foreach (var warning in warnings)
         {
-            Note($"warning: {warning}");
+            Tell(new WarningEvent(warning));
         }
     }
-
-    public static void Error(string message) => Note($"error: {message}");
 
     /// <summary>Keeps text from a file or a server from steering the terminal.</summary>
     public static string WithoutControlCharacters(string text) =>

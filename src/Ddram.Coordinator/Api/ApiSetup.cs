@@ -9,6 +9,7 @@ using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
@@ -22,7 +23,13 @@ internal static class ApiSetup
             .AddProblemDetails(options => options.CustomizeProblemDetails = StateBodyLimit)
             .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(options => UseOurDialect(options.SerializerOptions))
-            .AddOpenApi(options => options.AddDocumentTransformer((document, _, _) => DescribeApiAsync(document)));
+            .AddOpenApi(options =>
+            {
+                options.AddDocumentTransformer((document, _, _) => DescribeApiAsync(document));
+                options.AddSchemaTransformer(
+                    (schema, context, _) => ScoreSchema.DescribeAsync(schema, context.JsonTypeInfo.Type)
+                );
+            });
 
     /// <summary>Also limits the size of a request's body. An upload raises that limit for itself.</summary>
     public static void RequireTokenBeyondLoopback(this WebApplicationBuilder builder, HostSettings settings) =>
@@ -77,8 +84,15 @@ internal static class ApiSetup
 
     private static Task SendProblemAsync(HttpContext context)
     {
-        var (status, detail) = Describe(context.Features.Get<IExceptionHandlerFeature>()?.Error);
-        return TypedResults.Problem(detail, statusCode: status).ExecuteAsync(context);
+        var error = context.Features.Get<IExceptionHandlerFeature>()?.Error;
+        var (status, detail) = Describe(error);
+        var problem = new ProblemDetails { Status = status, Detail = detail };
+        if (error is InputException mistake)
+        {
+            MistakeFields.Write(mistake, problem);
+        }
+
+        return TypedResults.Problem(problem).ExecuteAsync(context);
     }
 
     // The binding of a JSON body sets this status and gives no cause.

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 
@@ -17,8 +18,12 @@ internal sealed record JobSubmission(
     IReadOnlyDictionary<string, IReadOnlyList<string>>? Matches = null
 )
 {
+    /// <summary>What the text says, from a sender in this process. It is never sent or taken over HTTP.</summary>
+    [JsonIgnore]
+    public JobRequest? Request { get; init; }
+
     /// <exception cref="InputException">The job has a mistake.</exception>
-    public JobRequest Parse() => JobFile.Parse(Text, FileName ?? "job", FindMatches);
+    public JobRequest Parse() => Request ?? JobFile.Parse(Text, FileName ?? "job", FindMatches);
 
     // A pattern with no matches given is taken for a file's own name, which may hold a * too.
     private IReadOnlyList<string> FindMatches(Source pattern) =>

@@ -64,7 +64,10 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
         }
         catch (InputException error) when (model.Resolved.Label is not null)
         {
-            throw new InputException($"{error.Message} The model is '{model.Request.Network.Name}'.");
+            throw new InputException($"{error.Problem} The model is '{model.Request.Network.Name}'.", error.Line)
+            {
+                Key = error.Key,
+            };
         }
     }
 

@@ -8,7 +8,7 @@ internal sealed record Field(string Key, YamlNode Node)
 {
     public IReadOnlyList<Field> Items => [.. Node.Items.Select(item => new Field(Key, item))];
 
-    public InputException Error(string problem) => Node.Error($"{Key}: {problem}");
+    public InputException Error(string problem) => Node.Error($"{Key}: {problem}", Key);
 
     public string Text() => (Node as YamlScalar)?.Text ?? throw Error("give one value here.");
 

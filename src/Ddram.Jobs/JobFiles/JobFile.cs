@@ -26,7 +26,7 @@ internal static class JobFile
     /// <summary>Checks all that can be checked without the files that the job names.</summary>
     /// <param name="fileName">Gives the job its default name.</param>
     /// <param name="findMatches">Expands a pattern of models. Without it, a pattern is kept as one file.</param>
-    /// <exception cref="InputException">The message starts with the line.</exception>
+    /// <exception cref="InputException">It has the line and the key.</exception>
     public static JobRequest Parse(string text, string fileName, MatchFinder? findMatches = null)
     {
         if (text.Length > Limits.JobFileBytes)
@@ -34,7 +34,13 @@ internal static class JobFile
             throw new InputException($"a job file may hold at most {Limits.JobFileBytes >> 20} MB.");
         }
 
-        var job = new Section(new YamlReader(text).Read(), "a job", Keys);
+        return Read(new YamlReader(text).Read(), fileName, findMatches);
+    }
+
+    /// <summary>As <see cref="Parse"/>, for a job that is a value already.</summary>
+    public static JobRequest Read(YamlNode keys, string fileName, MatchFinder? findMatches = null)
+    {
+        var job = new Section(keys, "a job", Keys);
         var name = ReadName(job["name"], fileName);
         return job["images"] is { } images ? ReadImagesJob(job, name, images) : ReadSamplingJob(job, name, findMatches);
     }
@@ -104,10 +110,8 @@ internal static class JobFile
         var name = field?.Text() ?? Path.GetFileNameWithoutExtension(fileName);
         if (name.Length > Limits.NameLength || name.Any(char.IsControl))
         {
-            var line = field?.Node.Line ?? 1;
-            throw new InputException(
-                $"line {line}: name: keep it to one line of at most {Limits.NameLength} characters."
-            );
+            var problem = $"name: keep it to one line of at most {Limits.NameLength} characters.";
+            throw YamlNode.Error(field?.Node.Line ?? 1, problem, key: "name");
         }
 
         return name;

@@ -66,11 +66,11 @@ internal sealed record SamplerRequest(long Line)
     /// <summary>The keys that the job gave and the resolved sampler does not use.</summary>
     public IReadOnlyList<string> IgnoredBy(Sampler sampler) => KeyUse.Ignored(sampler.Options, [.. Given.Keys]);
 
-    /// <summary>Puts the line of the key at fault before the message, or else that of its map.</summary>
+    /// <summary>Gives a mistake the line of the key at fault, or else that of its map.</summary>
     public InputException Blame(SamplerException error)
     {
         var lineOfMap = Given.GetValueOrDefault(error.Key.Split('.')[0], Line);
-        return new InputException($"line {Given.GetValueOrDefault(error.Key, lineOfMap)}: {error.Message}");
+        return YamlNode.Error(Given.GetValueOrDefault(error.Key, lineOfMap), error.Message, error.Key);
     }
 
     private void RefuseKeysBesideTable()

@@ -25,10 +25,11 @@ internal sealed class Section
         var lines = new Dictionary<string, long>();
         foreach (var (written, value) in entries.Where(entry => entry.Key.Text != EditorsKey))
         {
-            var key = Spelling.Match(written.Text, known) ?? throw written.Error(Unknown(written.Text ?? "", known));
+            var key = Spelling.Match(written.Text, known)
+                ?? throw written.Error(Unknown(written.Text ?? "", known), written.Text);
             if (!lines.TryAdd(key, written.Line))
             {
-                throw written.Error($"'{key}' is given twice, here and on line {lines[key]}. Keep one.");
+                throw written.Error($"'{key}' is given twice, here and on line {lines[key]}. Keep one.", key);
             }
 
             if (value is not YamlScalar { Text: null })
@@ -44,7 +45,7 @@ internal sealed class Section
     public Field? this[string key] => Fields.Find(entry => entry.Key == key);
 
     public Field Require(string key, string example) =>
-        this[key] ?? throw _node.Error($"{_title} needs '{key}', as in '{key}: {example}'.");
+        this[key] ?? throw _node.Error($"{_title} needs '{key}', as in '{key}: {example}'.", key);
 
     private string Unknown(string key, IReadOnlyCollection<string> known) =>
         key switch

@@ -5,7 +5,7 @@ namespace Ddram.Jobs.JobFiles;
 
 /// <summary>What a job or a flag gives to name a file: a path, a URL or one of Ddram's own names.</summary>
 /// <param name="Key">The job's key for it, such as <c>model</c> or <c>reference</c>.</param>
-/// <param name="Line">0 for the value of a flag.</param>
+/// <param name="Line"><see cref="YamlNode.NoLine"/> for the value of a flag.</param>
 internal sealed partial record Source(string Key, string Text, long Line)
 {
     public const string BuiltinPrefix = "builtin:";
@@ -52,11 +52,7 @@ internal sealed partial record Source(string Key, string Text, long Line)
     /// <summary>Puts the key and the file's name before a sentence about it.</summary>
     public string About(string sentence) => $"{Key} '{Name}': {sentence}";
 
-    public InputException Error(string problem)
-    {
-        var place = Line > 0 ? $"line {Line}: " : "";
-        return new InputException(place + About(problem));
-    }
+    public InputException Error(string problem) => YamlNode.Error(Line, About(problem), Key);
 
     /// <summary>For a text that names no file. If it was meant for a URL, the error does not repeat it.</summary>
     /// <param name="problem">What to say of a path.</param>

@@ -43,7 +43,7 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
             var (line, cause) = Explain(error);
-            throw new InputException($"line {line}: this is not valid YAML. {cause}");
+            throw new InputException($"this is not valid YAML. {cause}", line);
         }
     }
 
@@ -86,7 +86,8 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         {
             var anchored = _anchors.GetValueOrDefault(alias.Value)
                 ?? throw new InputException(
-                    $"line {alias.Start.Line}: *{alias.Value} has no anchor before it. Put a pattern of files in quotes."
+                    $"*{alias.Value} has no anchor before it. Put a pattern of files in quotes.",
+                    alias.Start.Line
                 );
             Count(anchored.Size, alias.Start.Line);
             return anchored;
@@ -96,13 +97,13 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         var line = start.Start.Line;
         if (depth > Limits.YamlDepth)
         {
-            throw new InputException($"line {line}: this is nested more than {Limits.YamlDepth} deep.");
+            throw new InputException($"this is nested more than {Limits.YamlDepth} deep.", line);
         }
 
         YamlNode node = start switch
         {
             Scalar { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" } => new YamlScalar(line, null),
-            Scalar scalar => new YamlScalar(line, string.IsNullOrWhiteSpace(scalar.Value) ? null : scalar.Value.Trim()),
+            Scalar scalar => YamlScalar.Trimmed(line, scalar.Value),
             SequenceStart => new YamlList(line, ReadUntil<SequenceEnd>(depth)),
             _ => ToMap(line, ReadUntil<MappingEnd>(depth)),
         };
@@ -134,7 +135,8 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         if (_values > Limits.YamlNodes)
         {
             throw new InputException(
-                $"line {line}: with its aliases expanded, the file holds more than {Limits.YamlNodes:N0} values."
+                $"with its aliases expanded, the file holds more than {Limits.YamlNodes:N0} values.",
+                line
             );
         }
     }
@@ -145,7 +147,8 @@ internal sealed class YamlReader(string text, string subject = "job", string req
         if (nodes.Count % 2 != 0)
         {
             throw new InputException(
-                $"line {line}: the map that starts here is not valid YAML. Look for a colon with no key before it."
+                "the map that starts here is not valid YAML. Look for a colon with no key before it.",
+                line
             );
         }
 

@@ -22,6 +22,7 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
         var (document, diagnostic) = OpenApiDocument.Parse(json, "json");
 
         Assert.Empty(diagnostic!.Errors);
+        Assert.Contains("mean", document!.Components!.Schemas!["MetricResult"].Properties!["kid"].Properties!.Keys);
         Assert.Superset(
             new HashSet<string>
             {
@@ -39,7 +40,7 @@ public sealed class RequestTests(ServeFixture server) : IClassFixture<ServeFixtu
                 "POST gc",
                 "GET cluster",
             },
-            document!
+            document
                 .Paths.SelectMany(path =>
                     path.Value.Operations!.Keys.Select(method => $"{method} {path.Key["/api/v1/".Length..]}")
                 )

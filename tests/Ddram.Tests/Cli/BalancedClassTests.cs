@@ -91,8 +91,8 @@ public sealed class BalancedClassTests : IDisposable
         return (fit.Extrapolated!.Value, influence);
     }
 
-    private Task RunAsync(string seeds, string label, string output) =>
-        _run.RunAsync(
+    private async Task RunAsync(string seeds, string label, string output) =>
+        await _run.RunAsync(
             $$"""
             model: classes.onnx
             seeds: {{seeds}}

@@ -203,6 +203,16 @@ public sealed class FidTests : IDisposable
         Assert.Equal(60, JsonElement.Parse(json).GetProperty("count").GetInt32());
     }
 
+    [Fact]
+    public async Task A_seed_that_chooses_nothing_draws_a_warning()
+    {
+        _folder.WritePictures("made", 5);
+
+        var (_, error) = await FidAsync(0, "calc --images made --ref made --extractor identity --seed 3");
+
+        Assert.Contains("warning: --seed has no effect without --num", error);
+    }
+
     [Theory]
     [InlineData("--ref builtin:fashion --extractor pixels.onnx", "it has 64 features")]
     [InlineData("--ref other.npz --extractor pixels.onnx", "another extractor")]
