@@ -18,6 +18,7 @@ internal static class RepeatJob
     {
         IEnumerable<string> lines =
         [
+            .. NamesakeComments(job.Files),
             $"name: {Quoted(job.Name)}",
             $"chunkSize: {job.ChunkSize}",
             .. MetricLines(job),
@@ -28,12 +29,13 @@ internal static class RepeatJob
 
     private static IEnumerable<string> MetricLines(Job job)
     {
+        var ranges = job.GivenRanges ?? GivenRanges.LikelyIn(job);
         if (job.Metrics.Count > 0)
         {
             yield return "metrics:";
         }
 
-        foreach (var metric in job.Metrics)
+        foreach (var (metric, range) in job.Metrics.Zip(ranges.OfMetrics))
         {
             yield return $"  - scores: [{string.Join(", ", metric.Scores)}]";
             if (metric.ExtractorName is { } extractor)
@@ -51,7 +53,7 @@ internal static class RepeatJob
                 yield return $"    protocol: {Choice(protocol)}";
             }
 
-            foreach (var line in ReadingKeys(metric.Resize, SharedRange(job, metric.ReferenceSet)))
+            foreach (var line in ReadingKeys(metric.Resize, range))
             {
                 yield return $"    {line}";
             }
@@ -63,7 +65,7 @@ internal static class RepeatJob
             var features = statistics.SavesFeatures ? "true" : "false";
             List<string> keys = [$"extractor: {extractor}", $"features: {features}"];
             keys.AddRange(statistics.Extraction.SpatialWidth is null ? [] : ["spatial: true"]);
-            keys.AddRange(ReadingKeys(statistics.Extraction.Resize, SharedRange(job, reference: null)));
+            keys.AddRange(ReadingKeys(statistics.Extraction.Resize, ranges.OfStatistics));
             yield return $"statistics: {{{string.Join(", ", keys)}}}";
         }
     }
@@ -81,24 +83,9 @@ internal static class RepeatJob
         }
     }
 
-    /// <summary>
-    /// Null also where the sets have different ranges. Those were told from their values, and will be again.
-    /// </summary>
-    private static ValueRange? SharedRange(Job job, GivenSet? reference)
-    {
-        var sets = job.Runs.Select(run => run.Images).Append(reference);
-        var ranges = sets.Select(set => set?.Traits?.Range).OfType<ValueRange>().Distinct().ToList();
-        return ranges is [var only] ? only : null;
-    }
-
     private static IEnumerable<string> ImagesLines(Job job)
     {
         var sets = job.Runs.Select(run => run.Images).OfType<GivenSet>().ToList();
-        foreach (var comment in NamesakeComments(sets.Select(set => set.File)))
-        {
-            yield return comment;
-        }
-
         yield return $"images: [{string.Join(", ", sets.Select(set => Quoted(set.File.Name)))}]";
         if (sets[0].Subset is { } subset)
         {
@@ -150,8 +137,7 @@ internal static class RepeatJob
             return [$"model: {Yaml(only)}"];
         }
 
-        var files = models.SelectMany(model => model.Files).Select(part => part.File);
-        return [.. NamesakeComments(files), "model:", .. models.Select(model => $"  - {Yaml(model)}  # {model.Label}")];
+        return ["model:", .. models.Select(model => $"  - {Yaml(model)}  # {model.Label}")];
     }
 
     private static string Yaml(ModelResult model)
@@ -172,10 +158,13 @@ internal static class RepeatJob
             _ => JsonSerializer.Serialize(value, Json.Compact),
         };
 
-    /// <summary>A job does not keep its files' folders, so the reader must tell such files apart.</summary>
+    /// <summary>
+    /// A job does not keep its files' folders, so the reader must tell such files apart. A built-in's name stands for
+    /// another file under each key, and needs no folder.
+    /// </summary>
     private static IEnumerable<string> NamesakeComments(IEnumerable<StoredFile> files) =>
         files
-            .Distinct()
+            .Where(file => !file.Name.StartsWith(Source.BuiltinPrefix, StringComparison.Ordinal))
             .GroupBy(file => file.Name)
             .Where(namesakes => namesakes.Count() > 1)
             .Select(namesakes => $"# Different files are called {Quoted(namesakes.Key)}. Add its folder to each.");

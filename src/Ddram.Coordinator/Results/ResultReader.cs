@@ -29,7 +29,7 @@ internal sealed class ResultReader(
                 Metrics = MetricResult.WithResizes(run.Metrics, notes),
             }
         );
-        result = result with { Runs = [.. runs] };
+        result = result with { Runs = [.. runs], GivenRanges = notes.Ranges };
         var comparer = new RunComparer(layout, (series, metric) =>
             influences.ReadAsync(layout, series, metric, cancellation)
         );

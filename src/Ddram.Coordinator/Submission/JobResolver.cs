@@ -23,6 +23,7 @@ internal static class JobResolver
         {
             NeedsRelease = NeededRelease.Of(job, sources.NeededRelease),
             ScoresByStratum = job.HasStrataToScore ? true : null,
+            GivenRanges = GivenRanges.Of(request),
             Warnings = [.. job.Warnings, .. sources.Notes],
         };
     }

@@ -52,6 +52,10 @@ internal sealed record Job(
     [JsonIgnore]
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Null for a job that was read from the store. <see cref="JobNotes"/> stores them.</summary>
+    [JsonIgnore]
+    public GivenRanges? GivenRanges { get; init; }
+
     /// <summary>Whether the job has <c>class: balanced</c>. <see cref="Class"/> is then null.</summary>
     [JsonIgnore]
     public bool HasBalancedClasses => Runs.Any(run => ModelOf(run)?.BalancedClasses is not null);

@@ -23,6 +23,9 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
     /// <summary>By each model's <see cref="JobModel.Name"/>. Release 0.2.0 kept none.</summary>
     public Dictionary<string, ModelNotes?>? Models { get; init; }
 
+    /// <summary>Release 0.2.0 kept none.</summary>
+    public GivenRanges? Ranges { get; init; }
+
     /// <summary>What a resolved sampler shows by itself: its unused keys that are not at their defaults.</summary>
     public static IReadOnlyList<string> Evident(SamplerOptions sampler)
     {
@@ -37,6 +40,7 @@ internal sealed record JobNotes(IReadOnlyList<IReadOnlyList<string>> Ignored, IR
         new([.. job.Runs.Select(run => run.Ignored)], job.Warnings)
         {
             Resizes = [.. job.Metrics.Select(metric => metric.NamedResize)],
+            Ranges = job.GivenRanges,
             Models = job
                 .Runs.Select(job.ModelOf)
                 .OfType<JobModel>()

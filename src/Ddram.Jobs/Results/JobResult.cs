@@ -31,6 +31,10 @@ internal sealed record JobResult(
     /// <summary>What submission noticed about the job's files.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>For the report's job file. Null where the store has no record of them.</summary>
+    [JsonIgnore]
+    public GivenRanges? GivenRanges { get; init; }
+
     /// <summary>The runs that are done.</summary>
     [JsonIgnore]
     public List<RunResult> Finished => [.. Runs.Where(run => run.State == RunState.Done)];

@@ -17,7 +17,7 @@ internal static class RepeatSection
             Tag("code", "ddram run job.yaml --out results"),
             ". Another device or batch size changes the result by rounding."
         );
-        yield return Tag("pre", RepeatJob.Write(job));
+        yield return Tag("pre", RepeatJob.Write(job with { GivenRanges = result.GivenRanges }));
         yield return Blocks.Terms("record", Record(job, result));
     }
 
@@ -50,6 +50,7 @@ internal static class RepeatSection
         return
         [
             .. models.SelectMany(model => model.Files).Select(part => (Blocks.Capitalised(part.Key), part.File)),
+            .. WithRole("Conditions", [result.Conditions]),
             .. WithRole("Images", result.Runs.Select(run => run.Images)),
             .. WithRole("Solver", job.Runs.Select(run => run.TableFile)),
             .. WithRole("Extractor", job.Extractions.Select(extraction => extraction.Extractor)),

@@ -4,6 +4,7 @@ using Ddram.Formats.Numpy;
 using Ddram.Jobs.Resolved;
 using Ddram.Report;
 using Ddram.Tests.Cli;
+using Ddram.Tests.Manual;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;
 using static Ddram.Tests.ModelJobs.ConditionedModels;
@@ -168,6 +169,14 @@ public sealed class ConditionsTests : IClassFixture<ModelJobUser>
         Assert.Equal([2, 3, 4, 5, 0], new JobLayout(balanced).Series[0].Strata());
         Assert.Contains(job.Files, file => file.Name == "rows.npz");
         Assert.Equal(job.Runs[0].Series, (await _user.ResolveAsync(RepeatJob.Write(job))).Runs[0].Series);
+    }
+
+    [Fact]
+    public async Task The_report_gives_the_hash_of_the_file()
+    {
+        var files = await _user.RunAsync(Hinted);
+
+        Assert.Contains($"rows.npz SHA-256 {files.Result.At("conditions.sha256")}", files.Report().Value);
     }
 
     private static byte[] Damaged(byte[] file)

@@ -76,6 +76,20 @@ public sealed class CommandTests : IDisposable
         );
     }
 
+    [Fact]
+    public async Task Every_flag_of_plan_enters_the_theorems_formulas()
+    {
+        // T = ln(104/0.25), δ = 0.5/√100, and N = 2·√(104T)·(T + ln 20)/(4·0.5) = 226.05.
+        const string Command =
+            "plan --dimension 4 --epsilon 0.5 --second-moment 100 --smoothness 2 --constant 4 --json";
+
+        var plan = JsonElement.Parse(await SucceedAsync(Command.Split(' ')));
+
+        Assert.Equal(Math.Log(416), plan.GetProperty("horizon").GetDouble(), 1e-12);
+        Assert.Equal(0.05, plan.GetProperty("stoppingTime").GetDouble(), 1e-12);
+        Assert.Equal(227, plan.GetProperty("steps").GetInt32());
+    }
+
     [Theory]
     [InlineData("--epsilon", "plan", "--dimension", "4", "--epsilon", "2")]
     [InlineData("--dimension", "plan", "--dimension", "0", "--epsilon", "0.1")]
