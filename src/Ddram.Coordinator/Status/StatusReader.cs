@@ -78,7 +78,7 @@ internal sealed class StatusReader(Scheduler scheduler, JobTrackerLoader loader,
                 Metrics = MetricResult.WithResizes(run.Metrics, notes),
             }
         );
-        return status with { Runs = [.. runs], Warnings = notes.Warnings };
+        return status with { Runs = [.. runs], Warnings = [.. notes.Warnings, .. Corrections.For(job.Layout.Job)] };
     }
 
     private JobSummary WithProgress(JobSummary summary, string stateVersion)

@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
+using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Formats.Numpy;
 using Ddram.Models.Onnx;
@@ -134,6 +136,30 @@ public sealed class ScorePromiseTests(ModelJobUser user) : IClassFixture<ModelJo
         Assert.Equal(JsonValueKind.Null, one.Scores().At("extrapolated").ValueKind);
         Assert.Contains("two for each of the 20 classes", one.Scores().At("note").GetString());
         Assert.Equal(JsonValueKind.Number, two.Scores().At("extrapolated").ValueKind);
+    }
+
+    [Fact]
+    public async Task A_job_that_was_scored_without_its_classes_says_so_wherever_its_scores_are_shown()
+    {
+        user.Folder.Write("labels.onnx", TestModels.Conditional(1));
+        WriteStatistics("wide.npz", mean: 1, deviation: 2);
+        const string Job =
+            "{model: labels.onnx, seeds: 0-9, class: balanced, metrics: {extractor: identity, reference: wide.npz}}";
+        var cancellation = TestContext.Current.CancellationToken;
+        var corrected = await user.RunAsync(Job);
+        var asBefore = await user.ResolveAsync(Job) with { ScoresByStratum = null };
+
+        var layout = await user.Host.Get<JobControl>().SubmitAsync(asBefore, traceParent: null, cancellation);
+        var status = await user.Host.UntilEndedAsync(layout.Id);
+        var report = await user
+            .Host.Coordinator.ResultAsync(layout.Id, cancellation)
+            .SingleAsync(file => file.Path == "report.html", cancellation);
+        using var page = new MemoryStream();
+        await report.WriteAsync(page);
+
+        Assert.Empty(corrected.Result.At("warnings").EnumerateArray());
+        Assert.Contains("Send it again", Assert.Single(status.Warnings));
+        Assert.Contains("Send it again", Encoding.UTF8.GetString(page.ToArray()));
     }
 
     /// <summary>The manual's distance and φ, for one feature.</summary>
