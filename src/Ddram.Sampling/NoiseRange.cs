@@ -33,4 +33,11 @@ public sealed record NoiseRange
     /// </summary>
     [JsonInclude]
     internal bool? LearnsVariance { get; init; }
+
+    /// <summary>
+    /// True for a mean flow, whose answer also depends on where the step ends. It is null otherwise, which keeps it out
+    /// of job ids.
+    /// </summary>
+    [JsonInclude]
+    internal bool? IsMeanFlow { get; init; }
 }

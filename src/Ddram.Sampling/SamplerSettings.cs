@@ -15,6 +15,7 @@ internal sealed class SamplerSettings
     {
         Model = model;
         var options = WithDefaults(given, model);
+        MeanFlow.Check(options, model);
         Solver = Solver.All[options.Solver!];
         options = options with { Steps = CountSteps(given, options), Nfe = null };
         Options = CutToModel(options, model);
@@ -163,7 +164,10 @@ internal sealed class SamplerSettings
             throw new SamplerException(
                 "nfe",
                 $"one step of this solver takes {Solver.CallsPerStep} calls. Give at least that many."
-            );
+            )
+            {
+                DependsOnModel = given.Solver is null,
+            };
         }
 
         return steps;

@@ -102,7 +102,7 @@ internal sealed class ImportCommand : Command
         UserMessages.Warn(denoiser.Warnings);
         if (denoiser.HasOwnDecoder)
         {
-            UserMessages.Note("The folder's decoder is not part of the import. Name the folder as a job's 'decoder'.");
+            UserMessages.Note("The model's decoder is not part of the import. Name the source as a job's 'decoder'.");
         }
 
         var samples = denoiser.Latents is null ? "images" : "latents";

@@ -73,7 +73,7 @@ internal static class LocalModel
     private static ModelPackage? PackageOfFile(FileStream file, ModelPart part)
     {
         var parent = new LocalFolder(Path.GetDirectoryName(file.Name) ?? ".");
-        return part.IsDenoiser ? ModelPackage.OfFile(parent, Path.GetFileName(file.Name)) : null;
+        return part == ModelPart.Scheduler ? null : ModelPackage.OfFile(parent, Path.GetFileName(file.Name));
     }
 
     private static FileStream Pack(ModelPackage package) => UserCache.WriteScratch(package.WriteTo);

@@ -37,7 +37,8 @@ internal static class ModelChecks
 
         if (request.Class is null && !network.StatesClasses)
         {
-            return "it takes a class, and does not say how many there are. Give one by its number, as in 'class: 0'.";
+            return "it takes a class, and does not say how many there are. Give the model's 'classes', "
+                + "or one class by its number, as in 'class: 0'.";
         }
 
         if (request.Class >= network.Classes)
@@ -73,6 +74,11 @@ internal static class ModelChecks
         foreach (var warning in model.Network.Warnings)
         {
             yield return (model.Resolved.File.Name, warning);
+        }
+
+        if (model.Graphs.Decoder?.Warning is { } ofDecoder)
+        {
+            yield return (model.Resolved.Parts[ModelPart.Decoder]!.Name, ofDecoder);
         }
 
         if (model.Guide is not { } guide || model.Resolved.Parts[ModelPart.Guide] is not { } file)

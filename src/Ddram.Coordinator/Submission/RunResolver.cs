@@ -4,6 +4,7 @@ using Ddram.Jobs.Resolved;
 using Ddram.Jobs.Tables;
 using Ddram.Models.Fusion;
 using Ddram.Sampling;
+using Ddram.Sampling.Solvers;
 using Ddram.Sampling.Steps;
 
 namespace Ddram.Coordinator.Submission;
@@ -75,6 +76,7 @@ internal sealed class RunResolver(SamplingRequest request, SourceFiles sources)
     {
         try
         {
+            MeanFlow.Check(sampler.Options, model.Network.NoiseRange);
             GuidanceChecks.Check(sampler, model.Network, model.Guide, model.Network.HasNullClass);
         }
         catch (SamplerException error)

@@ -6,8 +6,6 @@ namespace Ddram.Jobs.JobFiles;
 /// <param name="findMatches">Without it, a pattern is kept as if it were one file.</param>
 internal sealed class ModelKeys(MatchFinder? findMatches)
 {
-    private const int LargestCount = 1 << 16;
-
     public static IReadOnlyList<string> Keys { get; } =
     [
         ModelPart.Network.Key,
@@ -49,10 +47,31 @@ internal sealed class ModelKeys(MatchFinder? findMatches)
     {
         if (key.Type == typeof(int?))
         {
-            return field.Integer(1, LargestCount);
+            return Integer(key, field);
+        }
+
+        if (key.Type == typeof(TimeRange))
+        {
+            return TimeIn(field);
+        }
+
+        if (key.Type == typeof(HeightAndWidth))
+        {
+            return HeightAndWidth.Of([.. field.Items.Select(length => Integer(key, length))])
+                ?? throw field.Error("give one length, or a height and a width, as in [32, 48].");
         }
 
         return key.Declaration.Choices is [_, ..] choices ? field.Choice(choices) : field.Text();
+    }
+
+    private static int Integer(ConventionKey key, Field field) =>
+        field.Integer(key.Declaration.Least, ConventionKey.LargestCount);
+
+    private static TimeRange TimeIn(Field field)
+    {
+        var ends = new Section(field.Node, "'time'", ["noise", "data"]);
+        var time = new TimeRange(ends.Require("noise", "0").Number(), ends.Require("data", "1").Number());
+        return time.Problem() is { } problem ? throw field.Error(problem) : time;
     }
 
     private static IReadOnlyList<Field> ItemsOf(Field field) =>

@@ -30,7 +30,7 @@ internal sealed class DecodingSession : IDisposable
         ImageShape = decoder.ImageShape;
         _stateSize = _stateShape.Aggregate((size, length) => size * length);
         _imageSize = ImageShape.Aggregate((size, length) => size * length);
-        _batcher = new Batcher(device, batch: null);
+        _batcher = new Batcher(device, decoder.MostRows);
         var precision = allowsTf32 ? Precision.Tf32 : Precision.Float32;
         var rows = _batcher.BatchFor(_imageSize);
         var subject = new TuningSubject<InferenceSession>

@@ -3,9 +3,12 @@ using Ddram.Formats;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Families;
 using Ddram.Models.Families.Edm;
+using Ddram.Models.Families.PlainOnnx;
+using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 using Ddram.Models.Targets;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Targets;
 
@@ -34,13 +37,18 @@ public sealed class Denoiser
         Shape = Fixed("x", signature.Input("x", ElementType.Float32, facts is null ? [2, 4] : [2, 3, 4, 5]));
         signature.Input("sigma", ElementType.Float32, 1);
         var conditions = signature.Inputs.Select(input => input.Name).Where(Denoisers.ExtraInputs.IsCondition);
-        signature.AllowOnly(["x", "sigma", "labels", .. conditions]);
+        signature.AllowOnly([.. StageInputs, "labels", .. conditions]);
+        if (IsMeanFlow)
+        {
+            signature.Input(FusedGraph.EndSigma, ElementType.Float32, 1);
+        }
+
         if (signature.HasInput("labels"))
         {
             Classes = Fixed("labels", signature.Input("labels", ElementType.Float32, 2))[0];
         }
 
-        ExtraInputs = Denoisers.ExtraInputs.Of(signature, HasNullClass);
+        ExtraInputs = Denoisers.ExtraInputs.Of(signature, StageInputs, HasNullClass);
         CheckOutput(signature, "denoised");
         if (PredictsVariance)
         {
@@ -60,6 +68,7 @@ public sealed class Denoiser
             Table = Facts.Table,
             Scheduler = Facts.Scheduler,
             LearnsVariance = PredictsVariance ? true : null,
+            IsMeanFlow = IsMeanFlow ? true : null,
         };
     }
 
@@ -71,6 +80,13 @@ public sealed class Denoiser
 
     /// <summary>The levels that the model accepts. Give it to the <see cref="Sampler"/>.</summary>
     public NoiseRange NoiseRange { get; }
+
+    /// <summary>The inputs that change from call to call: the sample and its levels.</summary>
+    internal IReadOnlyList<string> StageInputs =>
+        IsMeanFlow ? [FusedGraph.Y, FusedGraph.Sigma, FusedGraph.EndSigma] : [FusedGraph.Y, FusedGraph.Sigma];
+
+    /// <summary>Whether its answer holds for a whole step, and so depends on where that ends.</summary>
+    internal bool IsMeanFlow => Facts.IsMeanFlow == true;
 
     /// <summary>What it takes besides the sample and its level, such as the class.</summary>
     internal IReadOnlyList<ExtraInput> ExtraInputs { get; }
@@ -87,7 +103,8 @@ public sealed class Denoiser
     internal Target? Target { get; }
 
     /// <summary>
-    /// Whether <see cref="Classes"/> is the model's own count. A plain network's is unknown, and that is only a bound.
+    /// Whether <see cref="Classes"/> is the model's own count. For a plain network without <c>classes</c> it is
+    /// only a bound.
     /// </summary>
     internal bool StatesClasses => Facts.StatesClasses;
 
@@ -102,17 +119,23 @@ public sealed class Denoiser
     /// <summary>Whether the network was exported for a batch of 1, or with one timestep for a whole batch.</summary>
     internal bool RunsOneRowAtATime => Facts.RunsOneRowAtATime;
 
+    /// <summary>The most samples that one call can take. Null where the batch is free.</summary>
+    internal int? MostRows => RunsOneRowAtATime ? 1 : Facts.FixedBatch;
+
     /// <summary>Null unless the model is known to sample latents, which a decoder turns into images.</summary>
     internal LatentSpace? Latents => Facts.Latents;
 
     /// <summary>Whether the model's own file holds its decoder too, as a pipeline's folder may.</summary>
     internal bool HasOwnDecoder { get; private init; }
 
+    /// <summary>What its file's metadata says. A guide that says nothing itself follows it.</summary>
+    internal Convention Stated { get; private init; } = new();
+
     /// <summary>The first release that read its file as this one does.</summary>
     internal Version Since { get; private init; } = Releases.First;
 
     /// <summary>Floating-point operations in one call, for one sample. For a user's ONNX graph it is a guess.</summary>
-    internal double Flop => Facts.Flop ?? GuessFlop();
+    internal double Flop => Facts.Flop ?? FlopGuess.Of(Model, Shape);
 
     /// <summary>Whole sentences, on what may make the samples wrong. They quote the file, on one line each.</summary>
     internal IReadOnlyList<string> Warnings =>
@@ -147,13 +170,15 @@ public sealed class Denoiser
 
         using var file = ModelFile.Open(stream, options.KeepsWeights);
         var family = Family.Find(file, options) ?? throw OtherCheckpoints.Refusal(file.Checkpoint);
+        var stated = file.Graph is { } graph ? new NetworkMetadata(graph) : null;
         var model = family.Build(file, options);
         var facts = ModelFacts.Of(model);
         var isOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || facts is null);
         return new Denoiser(model)
         {
             Precision = options.Precision,
-            HasOwnDecoder = file.Diffusers?.HasDecoder == true,
+            HasOwnDecoder = file.Diffusers?.HasDecoder == true || stated?.Decoder is not null,
+            Stated = stated?.Convention ?? new(),
             Since = isOfFirstRelease ? Releases.First : facts?.Reading.Since ?? Releases.Second,
         };
     }
@@ -165,7 +190,8 @@ public sealed class Denoiser
         own with
         {
             IsGuide = true,
-            Convention = own.Convention with { Family = Facts.Family },
+            Convention = own.Convention.Over(Stated) with { Family = Facts.Family },
+            GuidedClasses = StatesClasses && Classes > 0 ? Classes : null,
         };
 
     /// <exception cref="InvalidDataException">
@@ -187,6 +213,14 @@ public sealed class Denoiser
             throw new InvalidDataException(
                 $"it has {guide.ClassesInWords()}, and the network has {ClassesInWords()}. "
                     + "A guide must have the network's classes, or none."
+            );
+        }
+
+        if (guide.IsMeanFlow != IsMeanFlow)
+        {
+            throw new InvalidDataException(
+                $"{(IsMeanFlow ? "the network is a mean flow, and it" : "it is a mean flow, and the network")} is not. "
+                    + "Only a mean flow can guide a mean flow."
             );
         }
 
@@ -248,16 +282,6 @@ public sealed class Denoiser
                 $"'{name}' is N x {string.Join(" x ", output)}, and 'x' is N x {string.Join(" x ", Shape)}."
             );
         }
-    }
-
-    // In EDM's, DDPM's and DiT's networks alike, the average weight is used at about one pixel in six.
-    private double GuessFlop()
-    {
-        var weights = Model.Graph.Initializer.Sum(tensor =>
-            Math.Abs(tensor.Dims.Take(16).Aggregate(1.0, (count, length) => count * int.CreateSaturating(length)))
-        );
-        var pixels = SampleSize / Shape[0];
-        return (2 * weights * Math.Max(1, pixels / 6.0)) + SampleSize;
     }
 
     private double? Level(string key)

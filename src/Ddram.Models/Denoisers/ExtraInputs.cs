@@ -14,34 +14,39 @@ internal static class ExtraInputs
     public static bool IsCondition(string graphName) => graphName.StartsWith(Prefix, StringComparison.Ordinal);
 
     /// <param name="hasNullClass">Whether labels of all 0 stand for any class.</param>
-    public static ExtraInput[] Of(Signature signature, bool hasNullClass) =>
+    public static ExtraInput[] Of(Signature signature, IReadOnlyList<string> stageInputs, bool hasNullClass) =>
         [
             .. signature
-                .Inputs.Where(input => input.Name is not ("x" or "sigma"))
+                .Inputs.Where(input => !stageInputs.Contains(input.Name))
                 .Select(input => Read(signature, input, hasNullClass)),
         ];
 
-    /// <summary>Gives a graph an input that takes conditions, and passes them on to a tensor that its nodes read.</summary>
-    /// <param name="own">The network's own input, which the graph must no longer list.</param>
+    /// <summary>Gives a graph an input that takes conditions for any number of samples, and returns its name.</summary>
+    /// <param name="own">The network's own input, whose type and further axes it gets.</param>
     /// <param name="name">That of the array.</param>
-    public static void AddCondition(GraphProto graph, ValueInfoProto own, string name)
+    public static string DeclareCondition(GraphProto graph, ValueInfoProto own, string name)
     {
         var input = own.Clone();
         input.Name = Prefix + name;
-
-        // A network that was exported for a batch of 1 is run a row at a time, so its batch need not be stated.
-        if (input.Type?.TensorType?.Shape?.Dim is [{ DimValue: 1 } batch, ..])
+        if (input.Type?.TensorType?.Shape?.Dim is [var batch, ..])
         {
             batch.ClearDimValue();
         }
 
         graph.Input.Add(input);
+        return input.Name;
+    }
+
+    /// <summary>Declares such an input, and passes it on to the tensor that the graph's nodes read.</summary>
+    /// <param name="own">The network's own input, which the graph must no longer list.</param>
+    public static void AddCondition(GraphProto graph, ValueInfoProto own, string name)
+    {
         graph.Node.Insert(
             0,
             new NodeProto
             {
                 OpType = "Identity",
-                Input = { input.Name },
+                Input = { DeclareCondition(graph, own, name) },
                 Output = { own.Name },
             }
         );

@@ -28,6 +28,9 @@ internal sealed record ImportOptions(
     /// </summary>
     public bool IsGuide { get; init; }
 
+    /// <summary>For a guide, the number of its network's classes, if that is known.</summary>
+    public int? GuidedClasses { get; init; }
+
     /// <param name="precision">As a job has it.</param>
     public static ImportOptions Named(string? precision) =>
         new(precision is null ? Precision.Float32 : Enum.Parse<Precision>(precision, ignoreCase: true));

@@ -20,7 +20,7 @@ internal sealed record Model(Denoiser Network, Denoiser? Guide, Decoder? Decoder
 {
     /// <summary>The first release that sampled it as this one does.</summary>
     public Version Since =>
-        Releases.Latest(Network.Since, Guide?.Since, Guide is null && Decoder is null ? null : Releases.Second);
+        Releases.Latest(Network.Since, Guide?.Since, Guide is null ? null : Releases.Second, Decoder?.Since);
 
     /// <summary>The size of one stored sample, which is the image if there is a decoder.</summary>
     public IReadOnlyList<int> Shape => Decoder?.ImageShape ?? Network.Shape;
@@ -55,7 +55,7 @@ internal sealed record Model(Denoiser Network, Denoiser? Guide, Decoder? Decoder
         Task<Decoder> ReadDecoderAsync()
         {
             // Whether a decoder fits, and the size of its images, follow from these.
-            var fit = (string.Join('x', network.Shape), network.Facts.IsInPixels);
+            var fit = (string.Join('x', network.Shape), network.Facts.IsInPixels, network.Latents?.Scale is null);
             return files.ReadAsync(ModelPart.Decoder, fit, stream =>
                 Decoder.Load(stream, network, options.KeepsWeights)
             );

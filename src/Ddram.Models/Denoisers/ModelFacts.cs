@@ -11,8 +11,8 @@ namespace Ddram.Models.Denoisers;
 /// </summary>
 internal sealed record ModelFacts
 {
-    private const string Key = "ddram.facts";
-    private const string ReadingKey = "ddram.reading";
+    public const string Key = "ddram.facts";
+    public const string ReadingKey = "ddram.reading";
     private const int Version = 1;
 
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
@@ -47,6 +47,12 @@ internal sealed record ModelFacts
 
     /// <inheritdoc cref="Denoiser.RunsOneRowAtATime"/>
     public bool RunsOneRowAtATime { get; init; }
+
+    /// <summary>The batch above 1 that the network was exported for. The graph fills a smaller one up.</summary>
+    public int? FixedBatch { get; init; }
+
+    /// <summary>True or null, since release 0.2.0 refuses these facts with a key that it lacks.</summary>
+    public bool? IsMeanFlow { get; init; }
 
     /// <summary>Whether the model says that its samples are pictures already, so that no decoder can fit.</summary>
     public bool IsInPixels { get; init; }
@@ -99,6 +105,7 @@ internal sealed record ModelFacts
         FormatVersion == Version
         && Flop is null or (>= 0 and < double.PositiveInfinity)
         && (Table is null || NoiseTables.IsUsable(Table))
+        && FixedBatch is null or > 1
         && Scheduler is null or { StepsOffset: >= 0 }
         && Warnings.All(warning => warning is not null)
         && Reading.Facts.All(fact => fact is not null);

@@ -20,6 +20,7 @@ internal static class NoiseTables
             ["linear"] = () => Linear(1e-4, 0.02, UsualSteps),
             ["scaled-linear"] = () => ScaledLinear(0.00085, 0.012, UsualSteps),
             ["cosine"] = () => Cosine(UsualSteps),
+            ["sigmoid"] = () => SigmoidOfShares(UsualSteps),
         };
 
     /// <summary>σ_t for one of <see cref="Named"/>.</summary>
@@ -43,10 +44,17 @@ internal static class NoiseTables
         Array.ConvertAll(Linear(-6, 6, steps), u => first + ((last - first) / (1 + Math.Exp(-u))));
 
     /// <summary>The schedule of Nichol and Dhariwal (2021).</summary>
-    public static double[] Cosine(int steps)
+    public static double[] Cosine(int steps) =>
+        BetasOfShares(time => Math.Pow(Math.Cos((time + 0.008) / 1.008 * Math.PI / 2), 2), steps);
+
+    /// <summary>
+    /// The schedule of Jabri et al. (2023), which denoising-diffusion-pytorch trains with. The signal's share follows a
+    /// sigmoid, where in diffusers' <see cref="Sigmoid"/> β does.
+    /// </summary>
+    public static double[] SigmoidOfShares(int steps)
     {
-        double Share(double t) => Math.Pow(Math.Cos(((t / steps) + 0.008) / 1.008 * Math.PI / 2), 2);
-        return [.. Enumerable.Range(0, steps).Select(t => Math.Min(1 - (Share(t + 1) / Share(t)), 0.999))];
+        static double Logistic(double u) => 1 / (1 + Math.Exp(-u));
+        return BetasOfShares(time => Logistic(3) - Logistic((6 * time) - 3), steps);
     }
 
     /// <summary>ᾱ_t.</summary>
@@ -85,4 +93,12 @@ internal static class NoiseTables
         sigmas.Count > 0
         && sigmas.All(sigma => sigma is > 1e-18 and < 1e18)
         && sigmas.Zip(sigmas.Skip(1)).All(pair => pair.First < pair.Second);
+
+    /// <param name="share">ᾱ at a time from 0 to 1, times any factor.</param>
+    private static double[] BetasOfShares(Func<double, double> share, int steps) =>
+        [
+            .. Enumerable
+                .Range(0, steps)
+                .Select(t => Math.Min(1 - (share((t + 1.0) / steps) / share((double)t / steps)), 0.999)),
+        ];
 }

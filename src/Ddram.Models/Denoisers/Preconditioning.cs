@@ -1,4 +1,5 @@
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Denoisers;
 
@@ -37,15 +38,27 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
         };
     }
 
-    /// <summary>A network that predicts the velocity along a straight line between the data and the noise.</summary>
-    /// <param name="dataIsAtOne">Whether its time runs from noise at 0 to data at 1, or the other way.</param>
-    public static Preconditioning Flow(Value sigma, bool dataIsAtOne)
+    /// <summary>A network that is given x = (1 − s)·data + s·noise, where s = σ/(1 + σ).</summary>
+    /// <param name="predicts">As in a job, but not v. A flow points the way in which the network's time grows.</param>
+    public static Preconditioning StraightPath(Value sigma, TimeRange time, string predicts)
     {
         var dataShare = (sigma + 1).Apply("Reciprocal");
-        var noiseShare = sigma * dataShare;
-        return dataIsAtOne
-            ? new(Skip: dataShare, Out: noiseShare, In: dataShare, Level: dataShare)
-            : new(Skip: dataShare, Out: noiseShare * -1, In: dataShare, Level: noiseShare);
+        var level = Time(sigma, time);
+        var direction = Math.Sign(time.Data - time.Noise);
+        return predicts switch
+        {
+            "flow" or "mean-flow" => new(Skip: dataShare, Out: sigma * dataShare * direction, In: dataShare, level),
+            "noise" => new(Skip: null, Out: sigma * -1, In: dataShare, level),
+            "sample" => new(Skip: sigma * 0, Out: (sigma * 0) + 1, In: dataShare, level),
+            _ => throw new ArgumentException($"'{predicts}' is not predicted on a straight path.", nameof(predicts)),
+        };
+    }
+
+    /// <summary>The network's time at each σ. Each end has a share of its own, so that nothing cancels near it.</summary>
+    public static Value Time(Value sigma, TimeRange time)
+    {
+        var dataShare = (sigma + 1).Apply("Reciprocal");
+        return (sigma * dataShare * time.Noise) + (dataShare * time.Data);
     }
 
     /// <summary>

@@ -1,4 +1,5 @@
 using Ddram.Models.Denoisers;
+using Ddram.Models.Families.PlainOnnx;
 using Ddram.Models.Onnx;
 
 namespace Ddram.Models.Families;
@@ -25,6 +26,14 @@ internal sealed class OnnxDenoiser : Family
     {
         CheckOptions(options, "an ONNX denoiser");
         var model = file.Graph!;
+        if (!new NetworkMetadata(model).IsEmpty)
+        {
+            throw new InvalidDataException(
+                "its metadata describes a plain network, and does not say what that predicts. "
+                    + "Add 'ddram.predicts' to it, or 'predicts' to the job's model."
+            );
+        }
+
         var inputs = new Signature(model.Graph, contract: "").Inputs.Where(input => input.Name is not ("x" or "sigma"));
         foreach (var input in inputs.Where(input => options.ConditionNames.Contains(input.Name)))
         {

@@ -40,7 +40,8 @@ internal sealed class ModelPackage
     /// <exception cref="InvalidDataException">The folder holds no such model, or lacks one of its files.</exception>
     public static ModelPackage Of(ModelFolder folder, ModelPart part)
     {
-        if (part == ModelPart.Decoder)
+        // A decoder in ONNX is found as a network in ONNX is.
+        if (part == ModelPart.Decoder && !folder.Has(GraphName))
         {
             // A pipeline's decoder is packed alone. Its folder is then the zip's only one, and is read as the top.
             return new ModelPackage(folder, DiffusersPart.FindDecoder(folder).Files);
@@ -51,7 +52,7 @@ internal sealed class ModelPackage
             return new ModelPackage(folder, [DiffusersFolder.RequireScheduler(folder)]);
         }
 
-        if (DiffusersFolder.Find(folder) is { } diffusers)
+        if (part.IsDenoiser && DiffusersFolder.Find(folder) is { } diffusers)
         {
             return new ModelPackage(folder, diffusers.Files);
         }

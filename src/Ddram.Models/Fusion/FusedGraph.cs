@@ -11,6 +11,9 @@ internal static class FusedGraph
 {
     public const string Y = "x";
     public const string Sigma = "sigma";
+
+    /// <summary>For a mean flow, the level at which the step ends.</summary>
+    public const string EndSigma = "ddram.end_sigma";
     public const string Denoised = "denoised";
     public const string Variance = "variance";
     public const string Z = "ddram.z";
@@ -34,7 +37,7 @@ internal static class FusedGraph
         // input may be overridden, so ONNX Runtime would not fold or repack it.
         model.IrVersion = Math.Max(model.IrVersion, 4);
         model.Graph.Input.Clear();
-        string[] inputs = [Y, Sigma, .. denoiser.ExtraInputs.Select(input => input.GraphName)];
+        string[] inputs = [.. denoiser.StageInputs, .. denoiser.ExtraInputs.Select(input => input.GraphName)];
         model.Graph.Input.Add(denoiser.Model.Graph.Input.Where(input => inputs.Contains(input.Name)));
 
         var graph = new GraphBuilder(model);

@@ -20,7 +20,8 @@ internal static class GuidanceChecks
         {
             throw new SamplerException(
                 "guidance",
-                "this model was not trained with a null class. Name a second network under 'model', as its 'guide'."
+                "this model was not trained with a null class, as far as its file says. Under 'model', give its "
+                    + "'nullClass', or name a second network as its 'guide'."
             );
         }
 

@@ -7,7 +7,7 @@ namespace Ddram.Models.Fusion;
 internal sealed class GuidanceInputs
 {
     private readonly NativeResources _resources;
-    private readonly bool _isOwnGuide;
+    private readonly bool _isOneCall;
     private readonly int _channels;
     private readonly long[] _rows;
     private readonly long[] _extraRows;
@@ -18,15 +18,15 @@ internal sealed class GuidanceInputs
     // The number of rows changes from call to call, and each number needs tensors of its own shape.
     private readonly Dictionary<int, (OrtValue Rows, OrtValue ExtraRows)> _views = [];
 
-    // Where the network is its own guide, the samples themselves come before the guided copies.
+    // Where one call serves both sides, the samples themselves come before the guided copies.
     private readonly int _ownRows;
 
-    public GuidanceInputs(NativeResources resources, Denoiser denoiser, bool isOwnGuide, int count)
+    public GuidanceInputs(NativeResources resources, Denoiser denoiser, bool isOneCall, int count)
     {
         _resources = resources;
-        _isOwnGuide = isOwnGuide;
+        _isOneCall = isOneCall;
         _channels = denoiser.Shape[0];
-        _ownRows = isOwnGuide ? count : 0;
+        _ownRows = isOneCall ? count : 0;
         _rows = resources.OnHost<long>(_ownRows + count).Values;
         _extraRows = resources.OnHost<long>(_ownRows + count).Values;
         _partners = resources.OnHost<long>(count);
@@ -65,7 +65,7 @@ internal sealed class GuidanceInputs
         binding.BindInput(GuidedGraph.Rows, rows);
         binding.BindInput(GuidedGraph.Partners, _partners.Tensor);
         binding.BindInput(GuidedGraph.Push, _push.Tensor);
-        if (_isOwnGuide)
+        if (_isOneCall)
         {
             binding.BindInput(GuidedGraph.ExtraRows, extraRows);
         }

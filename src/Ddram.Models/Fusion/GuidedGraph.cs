@@ -19,12 +19,12 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
     public const string Push = "ddram.guidance.push";
 
     /// <summary>
-    /// Where the network is its own guide: for each row, where its extra inputs lie. The N unconditional rows of an
+    /// Where one call serves both sides: for each row, where its extra inputs lie. The N unconditional rows of an
     /// input follow the samples' own N.
     /// </summary>
     public const string ExtraRows = "ddram.guidance.extra_rows";
 
-    /// <summary>With a second network: whether any sample is guided in this call.</summary>
+    /// <summary>With a second call: whether any sample is guided in this call.</summary>
     public const string IsAnyGuided = "ddram.guidance.any";
 
     // An axis whose length is neither fixed nor the batch's.
@@ -37,11 +37,17 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
     public static long[] PushShape(Denoiser denoiser, long batch) =>
         [batch, denoiser.Shape[0], .. denoiser.Shape.Skip(1).Select(_ => 1L)];
 
+    /// <summary>
+    /// Whether one call of the network serves both sides. One with a fixed batch has no room for the further rows, and
+    /// is called a second time.
+    /// </summary>
+    public static bool IsOneCall(Denoiser denoiser, Denoiser? guide) => guide is null && denoiser.MostRows is null;
+
     /// <param name="graph">It must hold the model's nodes and no others.</param>
     public NetworkAnswer AppendTo(GraphBuilder graph) => graph.In("ddram.guidance", () =>
         {
             graph.Input(Rows, ElementType.Int64, AnyLength);
-            var (main, candidates) = guide is null ? ByItself(graph) : BySecondNetwork(graph, guide);
+            var (main, candidates) = IsOneCall(denoiser, guide) ? InOneCall(graph) : InSecondCall(graph);
             var partners = graph.Input(Partners, ElementType.Int64, GraphBuilder.Batch);
             var push = graph.Input(Push, ElementType.Float32, PushShape(denoiser, GraphBuilder.Batch));
             var g = graph.Node("Gather", [candidates, partners]);
@@ -49,7 +55,7 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
         });
 
     /// <summary>The network runs once, on the samples followed by an unconditional copy of each guided one.</summary>
-    private (NetworkAnswer Main, Value Candidates) ByItself(GraphBuilder graph)
+    private (NetworkAnswer Main, Value Candidates) InOneCall(GraphBuilder graph)
     {
         const string Prefix = "ddram.widened/";
         var network = graph.Model.Graph;
@@ -62,15 +68,12 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
         // These nodes feed the network, so they go before its own.
         NodeProto[] networkNodes = [.. network.Node];
         network.Node.Clear();
-        network.Node.Add(PickRows(FusedGraph.Y, Prefix + FusedGraph.Y));
-        network.Node.Add(PickRows(FusedGraph.Sigma, Prefix + FusedGraph.Sigma));
+        network.Node.Add(denoiser.StageInputs.Select(name => PickRows(name, Prefix + name)));
         graph.Input(ExtraRows, ElementType.Int64, AnyLength);
         foreach (var extra in denoiser.ExtraInputs)
         {
-            var unconditional = inputs.Single(input => input.Name == extra.GraphName).Clone();
-            unconditional.Name = UnconditionalOf(extra);
-            network.Input.Add(unconditional);
-            var both = graph.Node("Concat", [new(graph, extra.GraphName), new(graph, unconditional.Name)], ("axis", 0));
+            var unconditional = AddUnconditional(network, extra);
+            var both = graph.Node("Concat", [new(graph, extra.GraphName), new(graph, unconditional)], ("axis", 0));
             network.Node.Add(Node("Gather", both.Name, ExtraRows, Prefix + extra.GraphName));
         }
 
@@ -84,22 +87,27 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
     }
 
     /// <summary>The guide runs on the guided samples, inside an If node, so that a call with none skips it.</summary>
-    private (NetworkAnswer Main, Value Candidates) BySecondNetwork(GraphBuilder graph, Denoiser other)
+    private (NetworkAnswer Main, Value Candidates) InSecondCall(GraphBuilder graph)
     {
         const string Prefix = "ddram.guide/";
         var model = graph.Model;
+        var other = guide ?? denoiser;
         var second = other.Model;
         var guided = second.Graph.Clone();
         guided.Input.Clear();
         guided.Output.Clear();
         Renaming.AddPrefix(guided, Prefix);
         UntieFromBatch(guided);
-        guided.Node.Insert(0, PickRows(FusedGraph.Y, Prefix + FusedGraph.Y));
-        guided.Node.Insert(0, PickRows(FusedGraph.Sigma, Prefix + FusedGraph.Sigma));
+        foreach (var name in other.StageInputs)
+        {
+            guided.Node.Insert(0, PickRows(name, Prefix + name));
+        }
+
         foreach (var extra in other.ExtraInputs)
         {
             var own = denoiser.ExtraInputs.Single(extra.Matches);
-            guided.Node.Insert(0, PickRows(own.GraphName, Prefix + extra.GraphName));
+            var source = guide is null ? AddUnconditional(model.Graph, own) : own.GraphName;
+            guided.Node.Insert(0, PickRows(source, Prefix + extra.GraphName));
         }
 
         // Only the outermost graph's weights can be lent to ONNX Runtime without a copy. The branch reads them there.
@@ -132,6 +140,15 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
         {
             axis.DimParam = $"ddram_rows_{axis.DimParam}";
         }
+    }
+
+    /// <summary>Declares the input for an extra input's weak side, and gives its name.</summary>
+    private static string AddUnconditional(GraphProto graph, ExtraInput extra)
+    {
+        var unconditional = graph.Input.Single(input => input.Name == extra.GraphName).Clone();
+        unconditional.Name = UnconditionalOf(extra);
+        graph.Input.Add(unconditional);
+        return unconditional.Name;
     }
 
     private static NodeProto PickRows(string from, string to) => Node("Gather", from, Rows, to);

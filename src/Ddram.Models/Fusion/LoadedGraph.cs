@@ -31,6 +31,7 @@ internal sealed class LoadedGraph : IDisposable
         Layout = layout;
         Guides = guides;
         IsOwnGuide = guide is null;
+        GuidesInOneCall = GuidedGraph.IsOneCall(denoiser, guide);
         _runners = new StageRunner?[device.Streams];
 
         var guidance = guides ? new GuidedGraph(denoiser, guide) : null;
@@ -51,6 +52,9 @@ internal sealed class LoadedGraph : IDisposable
 
     /// <summary>Whether the weak side of guidance is the network itself, with its unconditional inputs.</summary>
     public bool IsOwnGuide { get; }
+
+    /// <inheritdoc cref="GuidedGraph.IsOneCall"/>
+    public bool GuidesInOneCall { get; }
 
     public InferenceSession Session { get; }
 

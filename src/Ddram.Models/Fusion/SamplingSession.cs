@@ -45,8 +45,10 @@ public sealed class SamplingSession : IDisposable
         _denoiser = denoiser;
         _guide = guide;
         _device = device;
-        var takesOneRow = denoiser.RunsOneRowAtATime || guide?.RunsOneRowAtATime == true;
-        _batcher = new Batcher(device, takesOneRow ? 1 : batch);
+
+        // A network with a fixed batch does the same work for fewer rows, so it gets as many as it can take.
+        int?[] fixedBatches = [denoiser.MostRows, guide?.MostRows];
+        _batcher = new Batcher(device, fixedBatches.Min() ?? batch);
     }
 
     /// <summary>The batch in use, which is halved whenever memory runs out.</summary>

@@ -9,6 +9,7 @@ internal sealed class StageInputs
     private readonly StageLayout _layout;
     private readonly int _size;
     private readonly HostTensor<float> _sigma;
+    private readonly HostTensor<float> _endSigma;
     private readonly HostTensor<float> _weights;
     private readonly HostTensor<float> _z;
     private readonly double[] _sigmas;
@@ -21,11 +22,16 @@ internal sealed class StageInputs
         _layout = layout;
         _size = denoiser.SampleSize;
         _sigma = resources.OnHost<float>(count);
+        _endSigma = resources.OnHost<float>(count);
         _weights = resources.OnHost<float>(FusedGraph.WeightShape(denoiser, layout, count));
         _z = resources.OnHost<float>([count, .. denoiser.Shape]);
         _sigmas = new double[count];
         _column = new double[layout.Pairs.Count + 1];
         Tensors = [(FusedGraph.Sigma, _sigma.Tensor), (FusedGraph.Weights, _weights.Tensor), (FusedGraph.Z, _z.Tensor)];
+        if (denoiser.IsMeanFlow)
+        {
+            Tensors = [.. Tensors, (FusedGraph.EndSigma, _endSigma.Tensor)];
+        }
     }
 
     /// <summary>Each sample's level in the call that was loaded last, before it is rounded to float32.</summary>
@@ -55,6 +61,7 @@ internal sealed class StageInputs
 
             _sigmas[row] = stage.Sigma;
             _sigma.Values[row] = (float)stage.Sigma;
+            _endSigma.Values[row] = (float)stage.EndSigma;
             stage.Noise.Fill(seeds[row], _z.Values.AsSpan(row * _size, _size));
         }
     }

@@ -41,7 +41,7 @@ internal sealed class StageRunner : IDisposable
         _planner = new StagePlanner(count);
         try
         {
-            _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.IsOwnGuide, count) : null;
+            _guidance = graph.Guides ? new GuidanceInputs(_resources, denoiser, graph.GuidesInOneCall, count) : null;
             _extras = _resources.Own(new ExtraTensors(withUnconditional: graph.Guides && graph.IsOwnGuide));
             _transfer = _resources.OnHost<float>([count, .. denoiser.Shape]);
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Ddram.Sampling;
 using Ddram.Sampling.Inputs;
+using Ddram.Sampling.Solvers;
 
 namespace Ddram.Models.Fusion;
 
@@ -22,7 +23,7 @@ internal static class TrialTask
         var fitsRange = !(HighestLevel <= range.Min || HighestLevel > range.Max);
         var options = new SamplerOptions
         {
-            Solver = "euler",
+            Solver = denoiser.IsMeanFlow ? MeanFlow.Solver : "euler",
             Schedule = "edm",
             Steps = Calls,
             SigmaMax = fitsRange ? HighestLevel : null,

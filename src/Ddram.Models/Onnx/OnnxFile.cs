@@ -19,7 +19,7 @@ internal static class OnnxFile
     public static ModelProto Read(Stream stream, ModelFolder? folder = null, bool keepsWeights = true)
     {
         var model = Parse(stream, keepsWeights);
-        if (model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version is not >= OldestOpset)
+        if (model.Opset() < OldestOpset)
         {
             throw new InvalidDataException(
                 $"it needs an ONNX opset of {OldestOpset} or later. Export it again with opset 17."
@@ -34,6 +34,10 @@ internal static class OnnxFile
     /// <summary>The files that hold a model's external data, relative to the model's own folder.</summary>
     public static IEnumerable<string> DataFilesOf(Stream stream) =>
         ExternalData.FilesOf(Parse(stream, keepsWeights: false));
+
+    /// <summary>The version of the standard's operators that it uses, or 0 if it states none.</summary>
+    public static long Opset(this ModelProto model) =>
+        model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version ?? 0;
 
     public static string? Metadata(this ModelProto model, string key) =>
         model.MetadataProps.FirstOrDefault(entry => entry.Key == key)?.Value;

@@ -34,6 +34,13 @@ internal static class Renaming
     public static IEnumerable<GraphProto> SubgraphsOf(NodeProto node) =>
         node.Attribute.SelectMany(attribute => attribute.Graphs.Append(attribute.G)).OfType<GraphProto>();
 
+    /// <summary>The node's inputs, and all that its subgraphs read.</summary>
+    public static IEnumerable<string> NamesReadBy(NodeProto node) =>
+        node.Input.Concat(SubgraphsOf(node).SelectMany(NamesReadIn));
+
+    public static IEnumerable<string> NamesReadIn(GraphProto graph) =>
+        graph.Node.SelectMany(NamesReadBy).Concat(graph.Output.Select(output => output.Name));
+
     // An empty name leaves out an optional input or output, and must stay empty.
     private static void AddPrefix(RepeatedField<string> names, string prefix)
     {

@@ -14,6 +14,13 @@ internal sealed class Signature(GraphProto graph, string contract)
 
     public static ElementType? TypeOf(ValueInfoProto value) => (ElementType?)value.Type?.TensorType?.ElemType;
 
+    /// <summary>Its type and shape, for a message.</summary>
+    public static string Describe(ValueInfoProto value)
+    {
+        var lengths = ShapeOf(value).Skip(1).Select(length => length is null ? "any" : $"{length}");
+        return $"{TypeOf(value)} of {string.Join(" x ", lengths.Prepend("N"))}";
+    }
+
     public bool HasInput(string name) => Inputs.Any(input => input.Name == name);
 
     public void AllowOnly(params string[] names)

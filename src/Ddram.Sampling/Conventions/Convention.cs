@@ -13,28 +13,58 @@ internal sealed record Convention
     [Key(
         "What the network's output is.",
         IsFor = "a plain network or a diffusers model",
-        Choices = ["noise", "v", "sample", "flow"]
+        Choices = ["noise", "v", "sample", "flow", "mean-flow"]
     )]
     public string? Predicts { get; init; }
 
     [Key(
         "The noise that the network was trained on.",
         IsFor = "a diffusers model or a plain network, which needs 'predicts'",
-        Choices = ["linear", "scaled-linear", "cosine"]
+        Choices = ["linear", "scaled-linear", "cosine", "sigmoid"]
     )]
     public string? Betas { get; init; }
 
     [Key(
         "Which entry or subfolder to sample, where a checkpoint has several.",
-        IsFor = "DiT, SiT and diffusers models"
+        IsFor = "DiT, SiT and diffusers models",
+        Placeholder = "NAME"
     )]
     public string? Weights { get; init; }
 
     [Key("A transformer's number of attention heads.", IsFor = "DiT and SiT")]
     public int? Heads { get; init; }
 
-    [Key("The number of classes, without the null class.", IsFor = "DiT and SiT")]
+    [Key("The number of classes, without the null class.", IsFor = "a plain network, DiT and SiT")]
     public int? Classes { get; init; }
+
+    [Key(
+        "The time input at noise and at data, for a network that was trained on the straight path between them.",
+        IsFor = "a plain network, which needs 'predicts'",
+        Placeholder = "noise=A,data=B"
+    )]
+    public TimeRange? Time { get; init; }
+
+    [Key("The label that means no class, for guidance.", IsFor = "a plain network, which needs 'predicts'", Least = -1)]
+    public int? NullClass { get; init; }
+
+    [Key(
+        "The height and width of a sample, where the network leaves them free.",
+        IsFor = "a plain network, which needs 'predicts'",
+        Placeholder = "N|HxW"
+    )]
+    public HeightAndWidth? Size { get; init; }
+
+    /// <summary>These keys, and a file's own for those that are left out.</summary>
+    public Convention Over(Convention ofFile)
+    {
+        // A network has betas or a time, and never both. So a choice of one here sets the file's other aside.
+        var kept = ofFile with
+        {
+            Betas = Time is null && Predicts is not ("flow" or "mean-flow") ? ofFile.Betas : null,
+            Time = Betas is null && Predicts != "v" ? ofFile.Time : null,
+        };
+        return Given().Aggregate(kept, (all, given) => given.Key.With(all, given.Value));
+    }
 
     /// <summary>The keys that have a value.</summary>
     public IEnumerable<(ConventionKey Key, object Value)> Given()

@@ -15,11 +15,20 @@ internal sealed class KeyAttribute(string description) : Attribute
 
     /// <summary>Empty if any value of its type will do.</summary>
     public string[] Choices { get; init; } = [];
+
+    /// <summary>The lowest value, for a key that holds whole numbers.</summary>
+    public int Least { get; init; } = 1;
+
+    /// <summary>What stands for its value in a flag's help, for a key without choices.</summary>
+    public string Placeholder { get; init; } = "N";
 }
 
 /// <summary>One key of a <see cref="Convention"/>, for code that treats them all alike.</summary>
 internal sealed class ConventionKey
 {
+    /// <summary>The highest value of a key that holds whole numbers.</summary>
+    public const int LargestCount = 1 << 16;
+
     private readonly PropertyInfo _property;
 
     private ConventionKey(PropertyInfo property)

@@ -20,7 +20,7 @@ internal sealed class SamplerKey(string name, KeyValues values)
     /// <summary>Copies a sampler's settings, with another value for the key.</summary>
     public required Func<SamplerOptions, object?, SamplerOptions> With { get; init; }
 
-    /// <summary>The default, where it is always the same.</summary>
+    /// <summary>The default, unless <see cref="DefaultFrom"/> gives one.</summary>
     public object? Default { get; init; }
 
     /// <summary>The default, where it depends on the model or on keys that are declared earlier.</summary>
@@ -39,7 +39,7 @@ internal sealed class SamplerKey(string name, KeyValues values)
     public Func<object?, string>? InRunName { get; init; }
 
     public object? DefaultIn(SamplerOptions sampler, NoiseRange model) =>
-        DefaultFrom is null ? Default : DefaultFrom(sampler, model);
+        DefaultFrom?.Invoke(sampler, model) ?? Default;
 
     public bool IsUsedBy(string? solver) => Solvers is null || Solvers.Contains(solver);
 

@@ -21,6 +21,7 @@ internal static class SamplerKeys
             Of = s => s.Solver,
             With = (s, value) => s with { Solver = (string?)value },
             Default = "rmd",
+            DefaultFrom = ForMeanFlow(MeanFlow.Solver),
         };
 
     public static SamplerKey Process { get; } =
@@ -30,6 +31,7 @@ internal static class SamplerKeys
             Of = s => s.Process,
             With = (s, value) => s with { Process = (string?)value },
             Default = "edm",
+            DefaultFrom = ForMeanFlow(FlowProcess.Name),
             Solvers = ["rmd", "euler", "exponential-euler", "heun"],
         };
 
@@ -51,6 +53,7 @@ internal static class SamplerKeys
             Of = s => s.Steps,
             With = (s, value) => s with { Steps = (int?)value },
             Default = 18,
+            DefaultFrom = ForMeanFlow(MeanFlow.Steps),
         };
 
     public static SamplerKey Nfe { get; } =
@@ -350,4 +353,7 @@ internal static class SamplerKeys
 
     private static Func<object?, string> Tagged(string tag, string format = "") =>
         value => string.Format(System.Globalization.CultureInfo.InvariantCulture, $"{tag}{{0:{format}}}", value);
+
+    private static Func<SamplerOptions, NoiseRange, object?> ForMeanFlow(object value) =>
+        (_, model) => model.IsMeanFlow == true ? value : null;
 }

@@ -46,7 +46,7 @@ internal sealed class Ddim : DiffusersSolver
 
         // As in diffusers, the old noise y − d comes from the answer before it is clipped.
         return new FixedStep(
-            new Stage(sigma, NoiseMix.OfStep(i, scale * fresh)).Set(
+            new Stage(sigma, NoiseMix.OfStep(i, scale * fresh)) { EndSigma = nextSigma }.Set(
                 Y,
                 scale * sampler.Answer,
                 scale * kept * Y,

@@ -13,6 +13,9 @@ internal sealed class Stage(double sigma, NoiseMix noise = default)
 
     public double Sigma { get; private set; } = sigma;
 
+    /// <summary>The level at which the step ends. Only a mean flow reads it, and only its solver states it.</summary>
+    public double EndSigma { get; init; }
+
     /// <summary>What <see cref="Term.Z"/> is made of.</summary>
     public NoiseMix Noise { get; private set; } = noise;
 

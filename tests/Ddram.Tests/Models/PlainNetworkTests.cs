@@ -103,7 +103,7 @@ public sealed class PlainNetworkTests
         Assert.Contains("not a sample, a timestep", Refusal(Network([("a", Float, [-1]), ("b", Float, [-1])])));
         Assert.Contains("'tokens' is neither", Refusal(Network([("t", Float, [-1]), ("tokens", Long, [-1, 77])])));
         Assert.Contains("'t' is Float64", Refusal(Network([("t", ElementType.Float64, [-1])])));
-        Assert.Contains("fixed to a batch of 4", Refusal(Network([("t", Float, [-1])], batch: 4)));
+        Assert.Contains("fixed to a batch of 3 and 4", Refusal(Network([("t", Float, [3])], batch: 4)));
         Assert.Contains("twice the channels", Refusal(Network([("t", Float, [-1])], copies: 3)));
     }
 

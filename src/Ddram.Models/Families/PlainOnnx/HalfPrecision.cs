@@ -67,14 +67,9 @@ internal static class HalfPrecision
 
     private static void RemoveReplacedWeights(GraphProto graph, IEnumerable<string> replaced)
     {
-        var unused = replaced.Except(NamesUsedIn(graph)).ToHashSet();
+        var unused = replaced.Except(Renaming.NamesReadIn(graph)).ToHashSet();
         var kept = graph.Initializer.Where(weight => !unused.Contains(weight.Name)).ToList();
         graph.Initializer.Clear();
         graph.Initializer.Add(kept);
     }
-
-    private static IEnumerable<string> NamesUsedIn(GraphProto graph) =>
-        graph
-            .Node.SelectMany(node => node.Input.Concat(Renaming.SubgraphsOf(node).SelectMany(NamesUsedIn)))
-            .Concat(graph.Output.Select(output => output.Name));
 }

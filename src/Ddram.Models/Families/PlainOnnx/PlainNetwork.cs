@@ -1,116 +1,126 @@
 using Ddram.Models.Denoisers;
+using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Families.PlainOnnx;
 
-/// <summary>
-/// A user's ONNX network that takes a timestep, with a job's word on what it predicts. The nodes that make it a
-/// denoiser go into its own graph, at its own opset, so they use only operators that mean the same from opset 7 on.
-/// </summary>
+/// <summary>A user's ONNX network that takes a time, with the job's or the file's word on what it predicts.</summary>
 internal sealed class PlainNetwork : Family
 {
-    // The file does not say how many classes it has, so the labels get room for more than any data set's.
-    private const int MostClasses = 1 << 15;
+    private const string Kind = "a plain ONNX network";
 
-    private const string Prefix = "network/";
+    private static readonly string[] Keys = ["predicts", "betas", "time", "classes", "nullClass", "size"];
 
     public override bool Holds(ModelFile file, ImportOptions options)
     {
-        if (file.Graph is not { } model || options.Convention.Predicts is null || ModelFacts.Of(model) is not null)
+        if (file.Graph is not { } model || ModelFacts.Of(model) is not null)
         {
             return false;
         }
 
         // A plain network may be guided by a whole denoiser.
         var isDenoiser = model.Graph.Output.Any(output => output.Name == "denoised");
-        return !(options.IsGuide && isDenoiser);
+        return new NetworkMetadata(model).Convention.Predicts is not null
+            || (options.Convention.Predicts is not null && !(options.IsGuide && isDenoiser));
     }
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly("a plain ONNX network", "predicts", "betas");
         var model = file.Graph!;
-        var inputs = new NetworkInputs(model.Graph, options.ConditionNames);
+        var stated = new NetworkMetadata(model);
+        NetworkMetadata.RemoveFrom(model);
+        stated.Decoder?.RemoveFrom(model.Graph);
+        options.AllowOnly(Kind, Keys);
+        new ImportOptions { Convention = stated.Convention }.AllowOnly(Kind, Keys);
 
         var sheet = new FactSheet();
-        var table = TableOf(options, inputs, sheet);
+        var keys = options.IsGuide
+            ? KeysOfGuide(stated.Convention, options)
+            : options.Convention.Over(stated.Convention);
+        var training = Training.Of(keys, sheet);
+        var inputs = new NetworkInputs(model.Graph, options.ConditionNames, training.IsMeanFlow);
+        CheckTime(inputs, training);
+        NetworkClasses.Check(keys, takesClass: inputs.Class is not null || options.IsGuide);
+        var sampleShape = FreeSize.ShapeOf(inputs.Sample, keys.Size);
         var output = model.Graph.Output.FirstOrDefault() ?? throw new InvalidDataException("it has no output.");
-        var predictsVariance = HasTwiceTheChannels(output, inputs.SampleShape) && table is not null;
-
-        // The network's own names must not meet a denoiser's. Its nodes go between those that are added.
-        Renaming.AddPrefix(model.Graph, Prefix);
+        var predictsVariance = HasTwiceTheChannels(output, sampleShape) && training.Table is not null;
         if (options.Precision == Precision.Float16)
         {
             HalfPrecision.Convert(model, options.KeepsWeights);
         }
 
-        var nodes = model.Graph.Node.ToList();
-        var graph = new GraphBuilder(model) { KeepsWeights = options.KeepsWeights };
-        model.Graph.Node.Clear();
-        model.Graph.Input.Clear();
-        model.Graph.Output.Clear();
+        var network = new InnerNetwork(model, options.KeepsWeights);
+        var graph = network.Graph;
+        long[] shape = [GraphBuilder.Batch, .. sampleShape];
+        var y = graph.Input(FusedGraph.Y, ElementType.Float32, shape);
+        var sigma = graph.Input(FusedGraph.Sigma, ElementType.Float32, GraphBuilder.Batch);
+        var preconditioning = training.Precondition(sigma.Reshape([-1, .. sampleShape.Select(_ => 1L)]));
+        network.Feed(inputs.Sample, preconditioning.InputFrom(y));
+        FeedTime(network, inputs.Timestep, preconditioning.Level);
+        if (inputs.EndTime is { } endTime)
+        {
+            var endSigma = graph.Input(FusedGraph.EndSigma, ElementType.Float32, GraphBuilder.Batch);
+            FeedTime(network, endTime, Preconditioning.Time(endSigma, training.Time!));
+        }
 
-        // Below version 4, every constant would have to be an input too.
-        model.IrVersion = Math.Max(model.IrVersion, 4);
-
-        long[] shape = [GraphBuilder.Batch, .. inputs.SampleShape];
-        var y = graph.Input("x", ElementType.Float32, shape);
-        var preconditioning = Precondition(graph, inputs, options.Convention.Predicts!, table);
-        Feed(inputs.Sample, preconditioning.InputFrom(y));
-        FeedTimestep(inputs.Timestep, preconditioning.Level);
         if (inputs.Class is { } classInput)
         {
-            var labels = graph.Input("labels", ElementType.Float32, GraphBuilder.Batch, MostClasses);
-            FeedNumber(classInput, labels.Apply("ArgMax", ("axis", 1)));
+            FeedNumber(network, classInput, NetworkClasses.Labels(keys, sigma));
         }
 
         foreach (var (name, input) in inputs.Conditions)
         {
-            ExtraInputs.AddCondition(model.Graph, input, name);
+            network.Feed(input, new Value(graph, ExtraInputs.DeclareCondition(model.Graph, input, name)));
         }
 
-        model.Graph.Node.Add(nodes);
-        var halves = new Value(graph, output.Name).Reshape([0, -1, .. inputs.SampleShape]);
-        graph.Output("denoised", preconditioning.Denoise(y, halves.Pick(axis: 1, 0)), shape);
+        network.Run();
+        var halves = network.Read(output).Reshape([0, -1, .. sampleShape]);
+        graph.Output(FusedGraph.Denoised, preconditioning.Denoise(y, halves.Pick(axis: 1, 0)), shape);
         if (predictsVariance)
         {
-            graph.Output("variance", halves.Pick(axis: 1, 1), shape);
+            graph.Output(FusedGraph.Variance, halves.Pick(axis: 1, 1), shape);
         }
 
+        var isOfSecondRelease =
+            stated.IsEmpty
+            && keys is { Time: null, Classes: null, Size: null, Predicts: not "mean-flow", Betas: not "sigmoid" }
+            && !network.IsAdapted;
         var facts = new ModelFacts
         {
-            Table = table,
+            Table = training.Table,
+            IsMeanFlow = training.IsMeanFlow ? true : null,
             PredictsVariance = predictsVariance,
-            StatesClasses = inputs.Class is null,
-            RunsOneRowAtATime = inputs.RunsOneRowAtATime,
-            Reading = new Reading(sheet.All, Releases.Second),
+            StatesClasses = inputs.Class is null || keys.Classes is not null,
+            HasNullClass = keys.NullClass is not null,
+            RunsOneRowAtATime = network.MostRows == 1,
+            FixedBatch = network.MostRows > 1 ? network.MostRows : null,
+            Reading = new Reading(sheet.All, isOfSecondRelease ? Releases.Second : Releases.Third),
         };
         facts.WriteTo(model);
         return model;
     }
 
-    /// <summary>σ at each timestep, or null for a flow, whose time is continuous.</summary>
-    private static double[]? TableOf(ImportOptions options, NetworkInputs inputs, FactSheet facts)
+    /// <summary>A guide that says how it was trained is believed. Any other was trained as its network was.</summary>
+    private static Convention KeysOfGuide(Convention stated, ImportOptions options)
     {
-        if (facts.FromJob("predicts", options.Convention.Predicts) != "flow")
-        {
-            return NoiseTables.SigmasOf(options.Convention, facts);
-        }
+        var ofNetwork = options.Convention with { Classes = options.GuidedClasses, NullClass = null };
+        return stated.Over(stated.Predicts is null ? ofNetwork : ofNetwork with { Betas = null, Time = null });
+    }
 
-        if (options.Convention.Betas is not null)
-        {
-            throw new InvalidDataException("a flow has no betas. Remove 'betas'.");
-        }
-
-        if (NetworkInputs.IsInteger(inputs.Timestep))
+    private static void CheckTime(NetworkInputs inputs, Training training)
+    {
+        var integer = new[] { inputs.Timestep, inputs.EndTime }
+            .OfType<ValueInfoProto>()
+            .FirstOrDefault(NetworkInputs.IsInteger);
+        if (integer is not null && training.Time is { } time && Math.Abs(time.Noise - time.Data) <= 1)
         {
             throw new InvalidDataException(
-                $"its timestep '{inputs.Timestep.Name}' is an integer, and a flow takes a float32 time from 0 to 1."
+                $"its timestep '{integer.Name}' is an integer, and its time runs from {time.Data} to {time.Noise}. "
+                    + "Export it with a float32 time, or give the time's true ends, as in 'time: {noise: 1000, data: 0}'."
             );
         }
-
-        return null;
     }
 
     /// <summary>Checks the output against the sample, as far as the file states its shape.</summary>
@@ -122,38 +132,22 @@ internal sealed class PlainNetwork : Family
             && shape.Zip(expected).All(axis => (axis.First ?? axis.Second) == axis.Second);
         var isOnce = shape.Length == 0 || Fits(sample);
         var isTwice = Fits([2 * sample[0], .. sample[1..]]);
-        if (Signature.TypeOf(output) != ElementType.Float32 || !(isOnce || isTwice))
+        if (!InnerNetwork.IsFloat(output) || !(isOnce || isTwice))
         {
             throw new InvalidDataException(
                 $"its first output, '{output.Name}', is {Signature.TypeOf(output)} of N x {string.Join(" x ", shape)}. "
-                    + $"It must be Float32 of N x {string.Join(" x ", sample)}, or have twice the channels."
+                    + $"It must be Float32 or Float16 of N x {string.Join(" x ", sample)}, or have twice the channels."
             );
         }
 
         return !isOnce;
     }
 
-    private static Preconditioning Precondition(
-        GraphBuilder graph,
-        NetworkInputs inputs,
-        string predicts,
-        double[]? table
-    )
-    {
-        var sigma = graph
-            .Input("sigma", ElementType.Float32, GraphBuilder.Batch)
-            .Reshape([-1, .. inputs.SampleShape.Select(_ => 1L)]);
-        return table is null
-            ? Preconditioning.Flow(sigma, dataIsAtOne: false)
-            : Preconditioning.VariancePreserving(sigma, Preconditioning.Timestep(sigma, table), predicts);
-    }
+    private static void FeedTime(InnerNetwork network, ValueInfoProto input, Value time) =>
+        FeedNumber(network, input, NetworkInputs.IsInteger(input) ? (time + 0.5).Apply("Floor") : time);
 
-    // A cast to an integer drops the fraction, so adding a half rounds.
-    private static void FeedTimestep(ValueInfoProto input, Value timestep) =>
-        FeedNumber(input, NetworkInputs.IsInteger(input) ? timestep + 0.5 : timestep);
-
-    /// <summary>Gives an input one number for each sample, in the type and shape that it declares.</summary>
-    private static void FeedNumber(ValueInfoProto input, Value numbers)
+    /// <summary>Gives an input one number for each sample, in the shape that it declares.</summary>
+    private static void FeedNumber(InnerNetwork network, ValueInfoProto input, Value numbers)
     {
         long[] shape = Signature.ShapeOf(input).Length switch
         {
@@ -161,16 +155,6 @@ internal sealed class PlainNetwork : Family
             1 => [-1],
             _ => [-1, 1],
         };
-        Feed(input, numbers.Cast((ElementType)input.Type.TensorType.ElemType).Reshape(shape));
+        network.Feed(input, numbers.Reshape(shape));
     }
-
-    private static void Feed(ValueInfoProto input, Value value) =>
-        value.Graph.Model.Graph.Node.Add(
-            new NodeProto
-            {
-                OpType = "Identity",
-                Input = { value.Name },
-                Output = { input.Name },
-            }
-        );
 }

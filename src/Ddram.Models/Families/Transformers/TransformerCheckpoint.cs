@@ -3,6 +3,7 @@ using Ddram.Models.Denoisers;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Families.Transformers;
 
@@ -71,7 +72,7 @@ internal sealed class TransformerCheckpoint : Family
 
     private static Preconditioning Precondition(Value sigma, string family, double[]? table) =>
         table is null
-            ? Preconditioning.Flow(sigma, dataIsAtOne: family == "sit")
+            ? Preconditioning.StraightPath(sigma, family == "sit" ? new TimeRange(0, 1) : TimeRange.Usual, "flow")
             : Preconditioning.VariancePreserving(sigma, Preconditioning.Timestep(sigma, table), "noise");
 
     private static LatentSpace? LatentsOf(int channels, double scale) =>
