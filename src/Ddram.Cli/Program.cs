@@ -3,6 +3,7 @@ using Ddram.Cli.Bench;
 using Ddram.Cli.Commands;
 using Ddram.Cli.Fid;
 using Ddram.Cli.Generate;
+using Ddram.Cli.Python;
 
 namespace Ddram.Cli;
 
@@ -29,6 +30,7 @@ internal static class Program
                 new DownloadCommand(),
                 new DeleteCommand(),
                 new GcCommand(),
+                new ArrayCommand(),
             },
             args
         );

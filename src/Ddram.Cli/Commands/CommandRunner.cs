@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text;
 using Ddram.Cli.Events;
+using Ddram.Cli.Python;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
 
@@ -33,16 +34,17 @@ internal static class CommandRunner
         );
         if (EventsOption.IsGiven(parsed))
         {
-            UserMessages.View = new JsonView();
+            UserMessages.View = new JsonView(Console.WriteLine);
         }
 
+        using var interrupt = new CancellationTokenSource();
+        CallerPipes.ConnectIfCalled(interrupt);
         if (parsed.Errors.Count > 0)
         {
             var mistakes = string.Join(' ', parsed.Errors.Select(error => error.Message));
             return Fail(new ErrorEvent($"{mistakes} Add --help to see what the command takes.", IsBadInput: true));
         }
 
-        using var interrupt = new CancellationTokenSource();
         void OnSignal(PosixSignalContext signal)
         {
             // A second Ctrl-C ends the process at once, which loses nothing either.

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ddram.Cli.Events;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
+using Ddram.Cli.Python;
 using Ddram.Cli.Terminal;
 using Ddram.Jobs;
 
@@ -29,12 +30,14 @@ internal sealed class RunCommand : Command
             + "Nothing is sampled.",
     };
 
+    private readonly KeysOption _keys = new();
     private readonly DeviceOptions _devices;
 
     public RunCommand()
         : base("run", "Runs a job on this machine. Run again, it resumes.")
     {
         Add(_job);
+        Add(_keys);
         Add(_output);
         Add(_store);
         Add(_dryRun);
@@ -45,7 +48,7 @@ internal sealed class RunCommand : Command
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var file = ClientJob.Read(parsed.GetRequiredValue(_job));
+        var file = ClientJob.Read(parsed.GetRequiredValue(_job), _keys.Read(parsed));
         var batch = _devices.Batch(parsed);
         var chosen = _devices.Devices(parsed);
         var outputPath = parsed.GetValue(_output);

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ddram.Cli.Events;
 using Ddram.Cli.Jobs;
 using Ddram.Cli.Output;
+using Ddram.Cli.Python;
 
 namespace Ddram.Cli.Commands;
 
@@ -22,12 +23,14 @@ internal sealed class SubmitCommand : Command
 
     private readonly EventsOption _json = new();
 
+    private readonly KeysOption _keys = new();
     private readonly CoordinatorOptions _coordinator;
 
     public SubmitCommand()
         : base("submit", "Sends a job to a coordinator, and prints its id. Sent twice, it is the same job.")
     {
         Add(_job);
+        Add(_keys);
         Add(_wait);
         Add(_output);
         Add(_json);
@@ -37,7 +40,7 @@ internal sealed class SubmitCommand : Command
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var file = ClientJob.Read(parsed.GetRequiredValue(_job));
+        var file = ClientJob.Read(parsed.GetRequiredValue(_job), _keys.Read(parsed));
         var folder = parsed.GetValue(_output) is { } path ? ResultFolder.Open(path, file) : null;
         var waits = parsed.GetValue(_wait) || folder is not null;
         await using var connection = await _coordinator.ConnectAsync(

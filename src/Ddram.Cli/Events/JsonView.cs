@@ -4,8 +4,8 @@ using Ddram.Jobs;
 
 namespace Ddram.Cli.Events;
 
-/// <summary>For programs: one JSON object a line, on standard output.</summary>
-internal sealed class JsonView : EventView
+/// <summary>For programs: one JSON object a line.</summary>
+internal sealed class JsonView(Action<string> writeLine) : EventView
 {
     private static readonly JsonSerializerOptions OneLine = new(Json.Readable) { WriteIndented = false };
 
@@ -33,6 +33,6 @@ internal sealed class JsonView : EventView
             _lastProgress = line;
         }
 
-        Console.WriteLine(line);
+        writeLine(line);
     }
 }

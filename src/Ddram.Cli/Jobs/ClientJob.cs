@@ -28,23 +28,33 @@ internal sealed record ClientJob(
     /// </summary>
     public bool IsReadInPlace => Request is ImagesRequest;
 
-    public static ClientJob Read(string path)
+    /// <param name="keys">They replace the file's own. Their paths are relative to the working folder.</param>
+    public static ClientJob Read(string path, YamlMap? keys = null)
     {
         try
         {
             var text = ReadText(path);
             var fileName = Path.GetFileName(path);
             var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? ".";
+            string FolderOf(Source source) => source.Line == YamlNode.NoLine ? Environment.CurrentDirectory : folder;
+
             var matches = new Dictionary<string, IReadOnlyList<string>>();
             IReadOnlyList<string> FindMatches(Source pattern)
             {
-                matches[pattern.Text] = UserPaths.Matches(pattern, folder);
+                matches[pattern.Text] = UserPaths.Matches(pattern, FolderOf(pattern));
                 return matches[pattern.Text];
             }
 
-            var request = JobFile.Parse(text, fileName, FindMatches);
+            var content = new YamlReader(text).Read();
+            if (keys is { Entries.Count: > 0 } && content is YamlMap own)
+            {
+                content = keys.Over(own);
+                text = content.ToJson();
+            }
+
+            var request = JobFile.Read(content, fileName, FindMatches);
             var brought = request.Sources.Where(source => !source.IsBuiltin).DistinctBy(source => source.Text);
-            List<UserFile> files = [.. brought.Select(source => UserFile.Locate(source, folder))];
+            List<UserFile> files = [.. brought.Select(source => UserFile.Locate(source, FolderOf(source)))];
             return new ClientJob(path, fileName, text, request, files) { Matches = matches.Count > 0 ? matches : null };
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)

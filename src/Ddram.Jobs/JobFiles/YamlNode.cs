@@ -25,6 +25,16 @@ internal abstract record YamlNode(long Line, long Size)
             _ => new YamlScalar(NoLine, value.GetRawText()),
         };
 
+    /// <summary>A text that reads as this node does, but for its lines.</summary>
+    public string ToJson() =>
+        this switch
+        {
+            YamlMap map =>
+                $"{{{string.Join(", ", map.Entries.Select(entry => $"{entry.Key.ToJson()}: {entry.Value.ToJson()}"))}}}",
+            YamlList list => $"[{string.Join(", ", list.Nodes.Select(node => node.ToJson()))}]",
+            _ => JsonSerializer.Serialize(((YamlScalar)this).Text),
+        };
+
     /// <summary>A mistake on this line, which may be <see cref="NoLine"/>.</summary>
     public static InputException Error(long line, string problem, string? key) =>
         new(problem, line == NoLine ? null : line) { Key = key };
@@ -46,4 +56,13 @@ internal sealed record YamlList(long Line, IReadOnlyList<YamlNode> Nodes)
     : YamlNode(Line, 1 + Nodes.Sum(node => node.Size));
 
 internal sealed record YamlMap(long Line, IReadOnlyList<(YamlScalar Key, YamlNode Value)> Entries)
-    : YamlNode(Line, 1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size));
+    : YamlNode(Line, 1 + Entries.Sum(entry => entry.Key.Size + entry.Value.Size))
+{
+    /// <summary>These entries, and those of another map that they do not replace.</summary>
+    public YamlMap Over(YamlMap other)
+    {
+        var given = Entries.Select(entry => Spelling.Fold(entry.Key.Text)).ToHashSet();
+        var kept = other.Entries.Where(entry => !given.Contains(Spelling.Fold(entry.Key.Text)));
+        return new YamlMap(other.Line, [.. kept, .. Entries]);
+    }
+}

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Ddram.Models.Live;
 using Ddram.Models.Runtime;
 using Microsoft.ML.OnnxRuntime;
 
@@ -15,19 +16,24 @@ internal interface IKernel
 }
 
 /// <summary>
-/// Offers our own CPU kernels to ONNX Runtime as custom operators. Each takes three float32 tensors and gives one.
+/// Offers our own CPU kernels to ONNX Runtime as custom operators. Each gives one float32 tensor, and takes three
+/// unless it takes any inputs.
 /// </summary>
 internal static unsafe class CustomOperators
 {
     public const string Domain = "ddram";
 
     private const int Inputs = 3;
+    private const int AnyType = 0;
     private const int Float32 = 1;
+    private const int Required = 0;
+    private const int Variadic = 2;
 
-    private static readonly (string Name, Func<nint, IKernel> Create)[] Operators =
+    private static readonly (string Name, Func<nint, IKernel> Create, bool TakesAnyInputs)[] Operators =
     [
-        (WinogradKernel.Name, info => new WinogradKernel(info)),
-        (GroupNormKernel.Name, info => new GroupNormKernel(info)),
+        (WinogradKernel.Name, info => new WinogradKernel(info), TakesAnyInputs: false),
+        (GroupNormKernel.Name, info => new GroupNormKernel(info), TakesAnyInputs: false),
+        (LiveKernel.Name, info => new LiveKernel(info), TakesAnyInputs: true),
     ];
 
     // Sessions point into it, so it lasts as long as the process.
@@ -44,14 +50,16 @@ internal static unsafe class CustomOperators
         native->Version = NativeOperator.LayoutVersion;
         native->GetName = &NameOf;
         native->GetExecutionProviderType = &AnyProvider;
-        native->GetInputType = &TypeAt;
+        native->GetInputType = &InputType;
         native->GetInputTypeCount = &InputCount;
-        native->GetOutputType = &TypeAt;
+        native->GetOutputType = &OutputType;
         native->GetOutputTypeCount = &OutputCount;
         native->KernelDestroy = &DestroyKernel;
-        native->GetInputCharacteristic = &DefaultAt;
+        native->GetInputCharacteristic = &InputCharacteristic;
         native->GetOutputCharacteristic = &DefaultAt;
         native->GetInputMemoryType = &DefaultAt;
+        native->GetVariadicInputMinArity = &FewestInputs;
+        native->GetVariadicInputHomogeneity = &AreInputsAlike;
         native->CreateKernelV2 = &CreateKernel;
         native->KernelComputeV2 = &Compute;
         native->Index = index;
@@ -67,14 +75,29 @@ internal static unsafe class CustomOperators
     private static nint AnyProvider(NativeOperator* _) => 0;
 
     [UnmanagedCallersOnly]
-    private static int TypeAt(NativeOperator* _1, nuint _2) => Float32;
+    private static int InputType(NativeOperator* self, nuint _) =>
+        Operators[self->Index].TakesAnyInputs ? AnyType : Float32;
+
+    [UnmanagedCallersOnly]
+    private static int OutputType(NativeOperator* _1, nuint _2) => Float32;
+
+    [UnmanagedCallersOnly]
+    private static int InputCharacteristic(NativeOperator* self, nuint _) =>
+        Operators[self->Index].TakesAnyInputs ? Variadic : Required;
+
+    [UnmanagedCallersOnly]
+    private static int FewestInputs(NativeOperator* _) => 1;
+
+    [UnmanagedCallersOnly]
+    private static int AreInputsAlike(NativeOperator* _) => 0;
 
     // 0 means "required" for a characteristic, and "the provider's own" for a memory type.
     [UnmanagedCallersOnly]
     private static int DefaultAt(NativeOperator* _1, nuint _2) => 0;
 
+    // A variadic input counts as one.
     [UnmanagedCallersOnly]
-    private static nuint InputCount(NativeOperator* _) => Inputs;
+    private static nuint InputCount(NativeOperator* self) => Operators[self->Index].TakesAnyInputs ? 1u : Inputs;
 
     [UnmanagedCallersOnly]
     private static nuint OutputCount(NativeOperator* _) => 1;
@@ -131,8 +154,8 @@ internal static unsafe class CustomOperators
         public delegate* unmanaged<NativeOperator*, nuint, int> GetInputCharacteristic;
         public delegate* unmanaged<NativeOperator*, nuint, int> GetOutputCharacteristic;
         public delegate* unmanaged<NativeOperator*, nuint, int> GetInputMemoryType;
-        public nint GetVariadicInputMinArity;
-        public nint GetVariadicInputHomogeneity;
+        public delegate* unmanaged<NativeOperator*, int> GetVariadicInputMinArity;
+        public delegate* unmanaged<NativeOperator*, int> GetVariadicInputHomogeneity;
         public nint GetVariadicOutputMinArity;
         public nint GetVariadicOutputHomogeneity;
         public delegate* unmanaged<NativeOperator*, nint, nint, nint*, nint> CreateKernelV2;

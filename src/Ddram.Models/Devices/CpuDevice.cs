@@ -8,7 +8,7 @@ using Microsoft.ML.OnnxRuntime;
 namespace Ddram.Models.Devices;
 
 /// <summary>The CPU. Each core runs a batch of its own, which is faster than all cores on one batch.</summary>
-internal sealed class CpuDevice : Device
+internal sealed class CpuDevice : HostDevice
 {
     public CpuDevice(int cores)
         : base(Describe(cores), streams: cores)
@@ -27,14 +27,6 @@ internal sealed class CpuDevice : Device
 
     // Small, so that no core waits long for another's last batch.
     internal override int DefaultBatchValues => 1 << 12;
-
-    internal override bool HasOwnMemory => false;
-
-    internal override OrtMemoryInfo CreateMemoryInfo() =>
-        new(OrtMemoryInfo.allocatorCPU, OrtAllocatorType.DeviceAllocator, 0, OrtMemType.Default);
-
-    internal override void Copy(OrtValue from, OrtValue to) =>
-        from.GetTensorDataAsSpan<float>().CopyTo(to.GetTensorMutableDataAsSpan<float>());
 
     private protected override void AddProvider(SessionOptions options, ModelProto model, GraphSettings settings)
     {

@@ -10,6 +10,9 @@ namespace Ddram.Models.Devices;
 /// </summary>
 internal abstract class GpuDevice : Device
 {
+    /// <summary>64 colour images of 64×64.</summary>
+    public const int BatchValues = 64 * 3 * 64 * 64;
+
     private readonly Lazy<InferenceSession> _copier;
     private readonly BlockingCollection<Task> _tasks = [];
 
@@ -20,8 +23,7 @@ internal abstract class GpuDevice : Device
         new Thread(RunTasks) { IsBackground = true, Name = name }.Start();
     }
 
-    // 64 colour images of 64×64.
-    internal override int DefaultBatchValues => 64 * 3 * 64 * 64;
+    internal override int DefaultBatchValues => BatchValues;
 
     internal override bool HasOwnMemory => true;
 

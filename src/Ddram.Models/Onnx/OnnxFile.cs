@@ -26,6 +26,11 @@ internal static class OnnxFile
             );
         }
 
+        if (Live.LiveKernel.IsIn(model))
+        {
+            Live.LiveKernel.RequireCaller();
+        }
+
         ExternalData.MoveInside(model, folder, keepsWeights);
         model.TrainingInfo.Clear();
         return model;

@@ -45,6 +45,11 @@ internal sealed class Batcher
             {
                 _batch = size / 2;
             }
+            catch (OnnxRuntimeException error) when (RuntimeErrors.IsCallerGone(error))
+            {
+                // The run has not failed, and other processes may go on with it.
+                throw new OperationCanceledException(error.Message, error);
+            }
             catch (OnnxRuntimeException error) when (!RuntimeErrors.IsOfDevice(error))
             {
                 throw new InvalidDataException($"it fails on a batch of {size}: {error.Message.Trim()}", error);

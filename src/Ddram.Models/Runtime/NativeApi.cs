@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
+using Ddram.Models.Onnx;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Runtime;
@@ -26,11 +27,13 @@ internal static unsafe partial class NativeApi
         CustomOpDomainAdd = 27,
         AddCustomOpDomain = 28,
         GetTensorMutableData = 51,
+        GetTensorElementType = 60,
         GetDimensionsCount = 61,
         GetDimensions = 62,
         GetTensorTypeAndShape = 65,
         KernelInfoGetAttributeFloat = 85,
         KernelInfoGetAttributeInt64 = 86,
+        KernelContextGetInputCount = 88,
         KernelContextGetInput = 90,
         KernelContextGetOutput = 91,
         ReleaseStatus = 93,
@@ -104,12 +107,20 @@ internal static unsafe partial class NativeApi
     public static long IntegerAttribute(nint kernelInfo, string name) =>
         Attribute<long>(Place.KernelInfoGetAttributeInt64, kernelInfo, name);
 
+    public static int InputCount(nint kernelContext)
+    {
+        nuint count;
+        Check(((delegate* unmanaged<nint, nuint*, nint>)At(Place.KernelContextGetInputCount))(kernelContext, &count));
+        return (int)count;
+    }
+
     public static NativeTensor Input(nint kernelContext, int index)
     {
         nint value;
         var get = (delegate* unmanaged<nint, nuint, nint*, nint>)At(Place.KernelContextGetInput);
         Check(get(kernelContext, (nuint)index, &value));
-        return new NativeTensor(ValuesOf(value), ShapeOf(value));
+        var (type, shape) = TypeAndShapeOf(value);
+        return new NativeTensor(ValuesOf(value), type, shape);
     }
 
     /// <summary>Allocates a kernel's only output.</summary>
@@ -156,12 +167,14 @@ internal static unsafe partial class NativeApi
         return values;
     }
 
-    private static long[] ShapeOf(nint value)
+    private static (ElementType Type, long[] Shape) TypeAndShapeOf(nint value)
     {
         nint info;
         Check(((delegate* unmanaged<nint, nint*, nint>)At(Place.GetTensorTypeAndShape))(value, &info));
         try
         {
+            ElementType type;
+            Check(((delegate* unmanaged<nint, ElementType*, nint>)At(Place.GetTensorElementType))(info, &type));
             nuint rank;
             Check(((delegate* unmanaged<nint, nuint*, nint>)At(Place.GetDimensionsCount))(info, &rank));
             var shape = new long[rank];
@@ -170,7 +183,7 @@ internal static unsafe partial class NativeApi
                 Check(((delegate* unmanaged<nint, long*, nuint, nint>)At(Place.GetDimensions))(info, lengths, rank));
             }
 
-            return shape;
+            return (type, shape);
         }
         finally
         {
@@ -192,12 +205,4 @@ internal static unsafe partial class NativeApi
 
     [LibraryImport("onnxruntime")]
     private static partial nint OrtGetApiBase();
-}
-
-/// <summary>A float32 tensor that ONNX Runtime owns. It lasts until the kernel that was given it returns.</summary>
-internal readonly unsafe struct NativeTensor(float* values, long[] shape)
-{
-    public float* Values { get; } = values;
-
-    public long[] Shape { get; } = shape;
 }

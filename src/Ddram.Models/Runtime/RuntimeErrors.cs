@@ -35,6 +35,8 @@ internal static class RuntimeErrors
     /// <summary>Whether the machine is at fault, so that the same graph may run well on another.</summary>
     public static bool IsOfDevice(Exception error) => IsOutOfMemory(error) || Mentions(error, DeviceFaults);
 
+    public static bool IsCallerGone(Exception error) => Mentions(error, [Live.Caller.IsGone]);
+
     private static bool Mentions(Exception error, string[] phrases) =>
         error is OnnxRuntimeException
         && phrases.Any(phrase => error.Message.Contains(phrase, StringComparison.OrdinalIgnoreCase));

@@ -2,6 +2,7 @@ using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Jobs.Resolved;
 using Ddram.Models;
+using Ddram.Models.Live;
 using Ddram.Sampling.Conventions;
 using Ddram.Shared.Hosting;
 using Ddram.Shared.Storage;
@@ -55,13 +56,15 @@ internal sealed class Sessions(
         {
             // PyTorch's own default lets a decoder's convolutions use TF32, whatever the network's type.
             var allowsTf32 = network.Precision != Precision.Float32;
+            var decodingDevice = CallerDevice.IfLive(device, decoder.Model);
             decoding = await RunFailedException.BlamingAsync(ModelPart.Decoder.Role, file, () =>
-                thread.RunAsync(() => new DecodingSession(decoder, device, allowsTf32, cancellation))
+                thread.RunAsync(() => new DecodingSession(decoder, decodingDevice, allowsTf32, cancellation))
             );
         }
 
         metrics.Loads.Add(1);
-        return new LoadedModel(new SamplingSession(network, guide, device, settings.Batch), decoding);
+        var samplingDevice = CallerDevice.IfLive(device, network.Model, guide?.Model);
+        return new LoadedModel(new SamplingSession(network, guide, samplingDevice, settings.Batch), decoding);
     }
 
     private async Task<FeatureSession> LoadExtractorAsync(Extraction extraction, CancellationToken cancellation)
