@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests and the local cluster need beside the .NET SDK, as far as it is missing.
-# Any arguments are further programs to install.
+# --no-pytorch leaves out the environment of the Python tests. Any other arguments are further programs to install.
 # Debian's packages need root or sudo. What cannot be installed is named, and the exit code is then 1.
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit
@@ -31,13 +31,20 @@ install_debian_packages() {
   done
 }
 
+needs_pytorch=true
+if [[ ${1:-} == --no-pytorch ]]; then
+  needs_pytorch=false
+  shift
+fi
+
 status=0
 missing=()
 tools/service.sh has rabbitmq || missing+=(rabbitmq-server)
 command -v chromium >/dev/null || missing+=(chromium fonts-dejavu-core)
 # Chromium brings SwiftShader, on which the tests run WebGPU through this loader.
 compgen -G '/usr/lib/*/libvulkan.so.1' >/dev/null || missing+=(libvulkan1)
-"${PYTHON:-/usr/bin/python3}" -c 'import numpy' 2>/dev/null || missing+=(python3-numpy)
+# Debian's mypy checks the package against the types of Debian's numpy.
+/usr/bin/python3 -c 'import numpy' 2>/dev/null || missing+=(python3-numpy)
 for program in prometheus shellcheck flake8 mypy npm curl "$@"; do
   command -v "$program" >/dev/null || missing+=("$program")
 done
@@ -58,6 +65,11 @@ if ! cmp -s package-lock.json node_modules/.installed-lock.json; then
     echo "Could not install the npm packages." >&2
     status=1
   fi
+fi
+
+if $needs_pytorch && ! tools/pytorch.sh install >/dev/null; then
+  echo "Could not install PyTorch: that takes micromamba, or an environment of your own in DDRAM_PYTORCH." >&2
+  status=1
 fi
 
 exit "$status"

@@ -52,7 +52,7 @@ await_ready() {
 }
 
 for service in rabbitmq azurite prometheus; do
-  "$root/tools/service.sh" has "$service" || "$root/tools/install.sh"
+  "$root/tools/service.sh" has "$service" || "$root/tools/install.sh" --no-pytorch
 done
 
 DOTNET_CLI_TELEMETRY_OPTOUT=1 dotnet build "$root/src/Ddram.Cli" -c Release --verbosity quiet --nologo

@@ -5,8 +5,8 @@ set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
 case "$*" in
-  '') filter=(-trait- Speed=Slow) programs=() ;;
-  --slow) filter=() programs=(buildah) ;;
+  '') filter=(-trait- Speed=Slow) python_filter=(-m 'not slow') programs=() slow=false ;;
+  --slow) filter=() python_filter=() programs=(buildah) slow=true ;;
   *) echo "Usage: tools/test.sh [--slow]" >&2 && exit 2 ;;
 esac
 
@@ -54,6 +54,31 @@ run_tests() {
   fi
 }
 
+run_python_tests() {
+  local report=$PWD/artifacts/python-results.xml python status all bad left_out
+  echo "== the Python package"
+  if ! python=$(tools/pytorch.sh); then
+    echo "Skipped: its tests need PyTorch. Install micromamba, or name an environment in DDRAM_PYTORCH."
+    skipped=$((skipped + 1))
+    return
+  fi
+
+  rm -f "$report"
+  (cd python && "$python" -m pytest --quiet --junit-xml "$report" "${python_filter[@]}")
+  status=$?
+  all=$(grep -so '<testcase ' "$report" | wc -l)
+  bad=$(grep -Eso '<(failure|error) ' "$report" | wc -l)
+  left_out=$(grep -so '<skipped ' "$report" | wc -l)
+  passed=$((passed + all - bad - left_out)) failed=$((failed + bad)) skipped=$((skipped + left_out))
+  if ((status != 0 && bad == 0)); then
+    failed=$((failed + 1))
+  fi
+
+  if $slow; then
+    check tools/check-wheel.sh "$python"
+  fi
+}
+
 # Starts a command in the background. Its output is held back until `check finish`.
 start() {
   mkdir -p artifacts
@@ -85,13 +110,15 @@ trap stop_compiler EXIT
 start dotnet build Ddram.sln -c Release
 tools/install.sh "${programs[@]}" || echo "Going on without them."
 
-check flake8 . --extend-exclude=artifacts,node_modules
+check flake8 . --extend-exclude=artifacts,node_modules,python/build
 check mypy tools benchmarks/baselines
+check mypy python/ddram python/tests python/*.py benchmarks/*.py
 check shellcheck .ci/run tools/*.sh examples/slurm/*.sh
 if check finish "the build"; then
   # The two slow checks take the time in which the tests wait for their servers.
   start format_and_install
   run_tests
+  run_python_tests
   check finish "the format and install checks"
 fi
 

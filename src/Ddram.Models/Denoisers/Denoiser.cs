@@ -171,6 +171,13 @@ public sealed class Denoiser
         using var file = ModelFile.Open(stream, options.KeepsWeights);
         var family = Family.Find(file, options) ?? throw OtherCheckpoints.Refusal(file.Checkpoint);
         var stated = file.Graph is { } graph ? new NetworkMetadata(graph) : null;
+        if (options.Precision != Precision.Float32 && file.Graph is not null && Live.LiveKernel.IsIn(file.Graph))
+        {
+            throw new InvalidDataException(
+                "it is a live network, which keeps its own precision. Remove 'precision', and use autocast."
+            );
+        }
+
         var model = family.Build(file, options);
         var facts = ModelFacts.Of(model);
         var isOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || facts is null);
