@@ -11,6 +11,7 @@ var benchmarks = new OrderedDictionary<string, Func<Task>>
     ["fid"] = FidBenchmark.SpeedAsync,
     ["batch"] = FidBenchmark.MemoryAsync,
     ["memory"] = MemoryBenchmark.RunAsync,
+    ["seed-memory"] = SeedMemoryBenchmark.RunAsync,
     ["checkpoint"] = CheckpointBenchmark.RunAsync,
     ["dit"] = () => FamilyBenchmark.SpeedAsync("dit-b"),
     ["unet"] = () => FamilyBenchmark.SpeedAsync("unet"),
