@@ -101,7 +101,8 @@ internal sealed record RunEvent([property: JsonIgnore] RunStatus Run) : CommandE
 
     public bool IsBadInput => Run.IsBadInput;
 
-    public IReadOnlyList<MetricResult> Metrics => Run.Metrics;
+    /// <summary>Which runs are best is known only once all have ended, so that is left to the last event.</summary>
+    public IEnumerable<MetricResult> Metrics => Run.Metrics.Select(scores => scores with { BestForCost = null });
 }
 
 /// <summary>The job has ended, and any result has been saved.</summary>
@@ -116,6 +117,8 @@ internal sealed record EndedEvent(
     public string Id => Status.Id;
 
     public JobPhase State => Status.State;
+
+    public IReadOnlyList<RunStatus> Runs => Status.Runs;
 }
 
 /// <summary>Ctrl-C has stopped the command.</summary>

@@ -1,3 +1,4 @@
+using Ddram.Cli.Output;
 using Ddram.Formats.Archives;
 using Ddram.Jobs;
 using Ddram.Shared.Storage;
@@ -15,6 +16,7 @@ internal static class OutputFile
     /// <param name="inputs">Files that it must not replace.</param>
     public static WholeFile Begin(string flag, string path, string extension, params string?[] inputs)
     {
+        FolderChecks.RequireNoAddress(flag, path);
         var name = $"{flag} '{path}'";
         try
         {

@@ -16,7 +16,17 @@ internal static class FolderChecks
             throw new InputException($"{flag} is empty. Name a folder for the result.");
         }
 
+        RequireNoAddress(flag, path);
         Disk.Prepare($"{flag} '{path}'", path);
+    }
+
+    /// <summary>An address would become a folder here, with any signature in its name.</summary>
+    public static void RequireNoAddress(string flag, string path)
+    {
+        if (Addresses.MayHoldSecret(path))
+        {
+            throw new InputException($"{flag} looks like a URL. Give a path on this machine.");
+        }
     }
 
     public static InputException Foreign(string flag, string path, string entry) =>

@@ -95,7 +95,7 @@ internal sealed record RunStatus(
         return new RunStatus(
             run.Directory,
             run.Nfe,
-            tracker.StoredSamples(series),
+            Count: result.State == RunState.Done ? result.Count : tracker.StoredSamples(series),
             IsDone: outcome is { Error: null },
             outcome?.Error,
             IsBadInput: outcome is { IsBadInput: true },

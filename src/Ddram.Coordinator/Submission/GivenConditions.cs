@@ -30,7 +30,8 @@ internal sealed record GivenConditions(
             return (content.Arrays, ArrayConditioning.CountRows(content.Arrays));
         });
         sources.Need(Releases.Third);
-        return new GivenConditions(source, new ArrayConditioning(file, rows), arrays);
+        var conditioning = new ArrayConditioning(file, rows, RowsRepeat: request.Seeds.Count >= 2L * rows);
+        return new GivenConditions(source, conditioning, arrays);
     }
 
     /// <exception cref="InputException">The model's further inputs and the job's arrays do not match.</exception>

@@ -37,11 +37,10 @@ internal static class Ranking
     /// <param name="runs">All of them have scores.</param>
     public static IEnumerable<RunPair> Pairs(IReadOnlyList<RunResult> runs, int metric)
     {
-        var footing = new Footing(metric, runs);
         RunResult? bestCheaper = null;
         foreach (var budget in Budget.Of(runs))
         {
-            var ranked = footing.BestFirst(budget.Runs);
+            var ranked = Footing.BestFirst(budget.Runs, metric);
             foreach (var pair in PairsWithin(ranked, metric))
             {
                 yield return pair;
@@ -58,29 +57,33 @@ internal static class Ranking
                 yield return new RunPair(metric, bestCheaper, run, ComparisonKind.BestCheaper);
             }
 
-            bestCheaper = footing.BestFirst([bestCheaper, ranked[0]])[0];
+            bestCheaper = new Footing(metric, bestCheaper, ranked[0]).Better;
         }
     }
 
     /// <summary>The directories of the runs that lead their budget, and beat all the runs of the cheaper ones.</summary>
     private static HashSet<string> BestForCost(List<RunResult> runs, int metric)
     {
-        var footing = new Footing(metric, runs);
         var best = new HashSet<string>();
-        var lossToBeat = double.PositiveInfinity;
+        RunResult? toBeat = null;
         foreach (var budget in Budget.Of(runs))
         {
-            var leader = footing.BestFirst(budget.Runs)[0];
-            var loss = footing.LossOf(leader);
-            if (loss < lossToBeat)
+            var leader = Footing.BestFirst(budget.Runs, metric)[0];
+            if (toBeat is null || Lead(leader, toBeat) > 0)
             {
-                var tied = budget.Runs.Where(run => footing.LossOf(run) == loss && run.Cost == leader.Cost);
+                var tied = budget.Runs.Where(run => Lead(leader, run) == 0 && run.Cost == leader.Cost);
                 best.UnionWith(tied.Select(run => run.Directory));
-                lossToBeat = loss;
+                toBeat = leader;
             }
         }
 
         return best;
+
+        double Lead(RunResult run, RunResult rival)
+        {
+            var footing = new Footing(metric, run, rival);
+            return footing.LossOf(rival) - footing.LossOf(run);
+        }
     }
 
     private static IEnumerable<RunPair> PairsWithin(List<RunResult> ranked, int metric)

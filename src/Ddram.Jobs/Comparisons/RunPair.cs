@@ -10,10 +10,9 @@ internal sealed class RunPair
     public RunPair(int metric, RunResult one, RunResult other, ComparisonKind kind)
     {
         Metric = metric;
-        Footing = new Footing(metric, [one, other]);
-        var ranked = Footing.BestFirst([one, other]);
-        First = ranked[0];
-        Second = ranked[1];
+        Footing = new Footing(metric, one, other);
+        First = Footing.Better;
+        Second = ReferenceEquals(First, one) ? other : one;
         _kind = kind;
     }
 

@@ -9,7 +9,11 @@ namespace Ddram.Jobs.Conditionings;
 /// The key <c>conditions</c>: an array for each further input of the network. Seed k takes row k modulo their length.
 /// </summary>
 /// <param name="Rows">The length of every array, but for those whose one row serves all seeds.</param>
-internal sealed record ArrayConditioning(StoredFile File, int Rows) : Conditioning
+/// <param name="RowsRepeat">
+/// Whether the job has two seeds for each row. With fewer, no spread within a row can be seen, and the rows are scored
+/// as if they had been drawn at random.
+/// </param>
+internal sealed record ArrayConditioning(StoredFile File, int Rows, bool RowsRepeat) : Conditioning
 {
     public const string Key = "conditions";
 
@@ -65,7 +69,7 @@ internal sealed record ArrayConditioning(StoredFile File, int Rows) : Conditioni
 
     public override IEnumerable<(string Key, object? Value)> HashShare() => [(Key, File.Sha256)];
 
-    public override int? Period() => Rows > 1 ? Rows : null;
+    public override int? Period() => Rows > 1 && RowsRepeat ? Rows : null;
 
     public override async Task<IInputValues> OpenAsync(ConditioningFiles files) =>
         new Values(new ArrayFile(await files.OpenAsync(File), files.Scratch));

@@ -25,7 +25,7 @@ internal sealed class Findings
     {
         _metric = metric;
         _labels = labels;
-        _ranked = new Footing(metric, result.Finished).BestFirst(result.Finished);
+        _ranked = Footing.BestFirst(result.Finished, metric);
         _isWhole = result.UnfinishedCount == 0;
         var runs = result.Runs.ToDictionary(run => run.Directory);
         _leads =
@@ -83,6 +83,7 @@ internal sealed class Findings
     private static XElement Badge(Lead lead) =>
         lead.Comparison.Verdict switch
         {
+            _ when lead.Obstacle is not null => Tag("span", Class("badge unknown"), "No interval"),
             Verdict.TooFewSamples => Tag("span", Class("badge unknown"), "Too few samples to say"),
             Verdict.NoClearDifference => Tag("span", Class("badge"), "No clear difference"),
             _ => Tag("span", Class("badge clear"), "Clear difference"),
@@ -141,7 +142,7 @@ internal sealed class Findings
             leader,
             IsHigherBetter ? " is above " : " is below ",
             rival,
-            $" by {GapWithShare(lead)}, which may be chance.",
+            $" by {GapWithShare(lead)}{(lead.Obstacle is null ? ", which may be chance" : "")}.",
         ];
     }
 
@@ -170,7 +171,9 @@ internal sealed class Findings
         List<string> sentences =
         [
             $"{(isExtrapolated ? "Extrapolated " : "")}{Measure} {better} against {worse}.",
-            lead.Interval is null ? "An interval needs more samples." : $"95% interval of the gap: {lead.Interval}.",
+            lead.Interval is null
+                ? lead.Obstacle ?? "An interval needs more samples."
+                : $"95% interval of the gap: {lead.Interval}.",
         ];
         var beaten = contest.Rivals.Count(rival => rival.IsClear);
         if (beaten > 0 && !lead.IsClear)

@@ -52,10 +52,17 @@ internal static class Headline
         return [.. ListWins(winners, unit), ending];
     }
 
-    private static string Undecided(List<Contest> contests, RunLabels labels) =>
-        contests.TrueForAll(contest => contest.Closest.Comparison.Verdict == Verdict.TooFewSamples)
+    private static string Undecided(List<Contest> contests, RunLabels labels)
+    {
+        if (contests.TrueForAll(contest => contest.Closest.Obstacle is not null))
+        {
+            return $"Without an interval, no {labels.Subject} can be called clearly best.";
+        }
+
+        return contests.TrueForAll(contest => contest.Closest.Comparison.Verdict == Verdict.TooFewSamples)
             ? $"There are too few samples to say which {labels.Subject} is better."
             : $"No {labels.Subject} is clearly better than all the others.";
+    }
 
     private static IEnumerable<object> ListWins(List<IGrouping<string, Contest>> winners, CostUnit unit)
     {

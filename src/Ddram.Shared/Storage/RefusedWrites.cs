@@ -13,6 +13,9 @@ internal sealed class RefusedWrites(IStore store, HostSettings settings, TimePro
     private readonly Lock _lock = new();
     private readonly Dictionary<string, Refusal> _refusals = [];
 
+    // When work of each of those jobs last came. None does once a job is cancelled or deleted.
+    private readonly Dictionary<string, DateTimeOffset> _lastWanted = [];
+
     public void Note(string jobId, WriteRefusedException error)
     {
         lock (_lock)
@@ -20,11 +23,42 @@ internal sealed class RefusedWrites(IStore store, HostSettings settings, TimePro
             // A small write that fails later must not hide that a large one is to come.
             var bytes = Math.Max(error.Bytes, _refusals.GetValueOrDefault(jobId)?.Bytes ?? 0);
             _refusals[jobId] = new Refusal(bytes, time.GetUtcNow(), Task.FromResult<string?>(error.Message));
+            _lastWanted[jobId] = time.GetUtcNow();
         }
     }
 
     /// <exception cref="IOException">The store still refuses this job's work.</exception>
-    public async Task RequireRoomAsync(string jobId, CancellationToken cancellation)
+    public Task RequireRoomAsync(string jobId, CancellationToken cancellation)
+    {
+        lock (_lock)
+        {
+            if (_refusals.ContainsKey(jobId))
+            {
+                _lastWanted[jobId] = time.GetUtcNow();
+            }
+        }
+
+        return CheckAsync(jobId, cancellation);
+    }
+
+    /// <exception cref="IOException">The store still refuses the work of some job that is still going.</exception>
+    public async Task RequireRoomForAllAsync(CancellationToken cancellation)
+    {
+        List<string> jobIds;
+        lock (_lock)
+        {
+            var abandoned = _lastWanted.Where(job => time.GetUtcNow() - job.Value > settings.LostAfter).ToList();
+            abandoned.ForEach(job => Forget(job.Key));
+            jobIds = [.. _refusals.Keys];
+        }
+
+        foreach (var jobId in jobIds)
+        {
+            await CheckAsync(jobId, cancellation);
+        }
+    }
+
+    private async Task CheckAsync(string jobId, CancellationToken cancellation)
     {
         if (LatestOf(jobId) is not { } refusal)
         {
@@ -40,24 +74,15 @@ internal sealed class RefusedWrites(IStore store, HostSettings settings, TimePro
         {
             if (_refusals.GetValueOrDefault(jobId) == refusal)
             {
-                _refusals.Remove(jobId);
+                Forget(jobId);
             }
         }
     }
 
-    /// <exception cref="IOException">The store still refuses some job's work.</exception>
-    public async Task RequireRoomForAllAsync(CancellationToken cancellation)
+    private void Forget(string jobId)
     {
-        List<string> jobIds;
-        lock (_lock)
-        {
-            jobIds = [.. _refusals.Keys];
-        }
-
-        foreach (var jobId in jobIds)
-        {
-            await RequireRoomAsync(jobId, cancellation);
-        }
+        _refusals.Remove(jobId);
+        _lastWanted.Remove(jobId);
     }
 
     /// <summary>Begins a trial if one is due. All who ask meanwhile share it.</summary>

@@ -14,9 +14,13 @@ internal sealed record AttemptRecord(int Count, string Worker, string? Error = n
     /// <summary>Rises while the last attempt that the item may have is running.</summary>
     public int SignsOfLife { get; init; }
 
-    public AttemptRecord WithBegun(string id, string worker) =>
+    /// <summary>That of the last worker to begin one, which sets how often it shows a sign of life.</summary>
+    public TimeSpan Heartbeat { get; init; }
+
+    public AttemptRecord WithBegun(string id, string worker, TimeSpan heartbeat) =>
         this with
         {
+            Heartbeat = heartbeat,
             Count = Count + 1,
             Worker = worker,
             Error = null,

@@ -111,7 +111,7 @@ internal sealed class Attempts(IStore store, WorkSlots slots, Company company, H
             try
             {
                 // A write whose answer was lost may have counted this attempt already.
-                var next = earlier.Without(id).WithBegun(id, slots.WorkerName);
+                var next = earlier.Without(id).WithBegun(id, slots.WorkerName, settings.Heartbeat);
                 isCounted = await counter.TryWriteAsync(next, stored?.Version, cancellation);
             }
             finally
@@ -144,7 +144,8 @@ internal sealed class Attempts(IStore store, WorkSlots slots, Company company, H
                 throw TooManyAttempts(assignment, record);
             }
 
-            await Task.Delay(settings.Heartbeat, time, assignment.Cancellation);
+            var heartbeat = record.Heartbeat > settings.Heartbeat ? record.Heartbeat : settings.Heartbeat;
+            await Task.Delay(heartbeat, time, assignment.Cancellation);
             var earlierVersion = stored.Version;
             stored = await counter.ReadAsync(assignment.Cancellation);
             silentLooks = stored?.Version == earlierVersion ? silentLooks + 1 : 0;

@@ -32,6 +32,9 @@ public sealed class EventTests(ServeFixture server) : IClassFixture<ServeFixture
             events[2..4].Select(run => run.GetProperty("metrics")[0].GetProperty("frechet").GetDouble()).Order()
         );
         Assert.Equal(("done", "out"), (Text(events[4], "state"), Text(events[4], "out")));
+        Assert.Single(events[4].GetProperty("runs").EnumerateArray(), run =>
+            run.GetProperty("metrics")[0].GetProperty("bestForCost").GetBoolean()
+        );
     }
 
     [Theory]
@@ -75,6 +78,21 @@ public sealed class EventTests(ServeFixture server) : IClassFixture<ServeFixture
         var (output, _) = await _run.RunAsync(Job, exitCode: 2, flags: ["--json", "--batch", "many"]);
 
         Assert.Contains("--batch", Text(Assert.Single(EventsOf(output)), "message"));
+    }
+
+    [Fact]
+    public async Task An_address_in_place_of_a_folder_is_refused_and_not_repeated()
+    {
+        var (output, _) = await _run.RunAsync(
+            Job,
+            exitCode: 2,
+            output: "https://127.0.0.1/c?sig=SECRET",
+            flags: "--json"
+        );
+
+        Assert.Contains("--out looks like a URL", Text(Assert.Single(EventsOf(output)), "message"));
+        Assert.DoesNotContain("SECRET", output);
+        Assert.False(Directory.Exists(_run.Folder["https:"]));
     }
 
     [Fact]

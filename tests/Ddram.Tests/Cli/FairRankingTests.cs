@@ -37,6 +37,7 @@ public sealed class FairRankingTests : IDisposable
         Assert.True(bias > 100);
         Assert.Equal(0, comparison.GetProperty("difference").GetDouble(), 1e-3);
         Assert.Equal("too-few-samples", comparison.GetProperty("verdict").GetString());
+        Assert.Contains("given as statistics allows no interval", File.ReadAllText(_run.Folder["out/report.html"]));
     }
 
     [Fact]

@@ -160,13 +160,15 @@ public sealed class ConditionsTests : IClassFixture<ModelJobUser>
     }
 
     [Fact]
-    public async Task The_rows_are_strata_and_the_job_keeps_its_file()
+    public async Task Rows_with_two_seeds_each_are_strata_and_the_job_keeps_its_file()
     {
-        var job = await _user.ResolveAsync(Hinted);
+        var fewer = await _user.ResolveAsync(Hinted);
+        var job = await _user.ResolveAsync(Hinted.Replace(fewer.Seeds!, "5-10", StringComparison.Ordinal));
         var balanced = job with { Model = job.Model! with { BalancedClasses = 2 } };
 
-        Assert.Equal([2, 0, 1, 2, 0], new JobLayout(job).Series[0].Strata());
-        Assert.Equal([2, 3, 4, 5, 0], new JobLayout(balanced).Series[0].Strata());
+        Assert.Empty(new JobLayout(fewer).Series[0].Strata());
+        Assert.Equal([2, 0, 1, 2, 0, 1], new JobLayout(job).Series[0].Strata());
+        Assert.Equal([5, 0, 1, 2, 3, 4], new JobLayout(balanced).Series[0].Strata());
         Assert.Contains(job.Files, file => file.Name == "rows.npz");
         Assert.Equal(job.Runs[0].Series, (await _user.ResolveAsync(RepeatJob.Write(job))).Runs[0].Series);
     }

@@ -95,6 +95,17 @@ public sealed class RankingTests
         Assert.Equal([true, true, false], runs.Select(run => run.Metrics[0].BestForCost));
     }
 
+    [Fact]
+    public void A_run_without_an_extrapolation_does_not_reorder_those_that_have_one()
+    {
+        Scores[] scores = [Extrapolating(1.0, to: 0.9), Extrapolating(1.2, to: 0.5), Extrapolating(9, to: null)];
+
+        var runs = Of("{solver: [euler, rmd, ddim], nfe: 4}", scores).Result.Runs;
+
+        Assert.Equal([runs[1], runs[0], runs[2]], Footing.BestFirst(runs, metric: 0));
+        Assert.Equal([false, true, false], runs.Select(run => run.Metrics[0].BestForCost));
+    }
+
     private static List<RunResult> Runs(int[] calls, Func<int, double> distance)
     {
         var run = Of("{}", [Distance(1)]).Result.Runs[0];
