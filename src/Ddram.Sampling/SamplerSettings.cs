@@ -77,8 +77,9 @@ internal sealed class SamplerSettings
             options = key.With(options, key.Of(options) ?? key.DefaultIn(options, model));
         }
 
-        // So does a shift of 1.
-        options = options.Shift == 1 ? options with { Shift = null } : options;
+        // So does a shift of 1, unless the model's scheduler would then put its own in that place.
+        var shiftsByDefault = SamplerKeys.Shift.DefaultIn(options, model) is not (null or 1.0);
+        options = options.Shift == 1 && !shiftsByDefault ? options with { Shift = null } : options;
 
         // For the same reason, drop "clip: false" where leaving the key out means the same for every model.
         var hasNoDefault = SamplerKeys.Clip.DefaultIn(options, model) is null;

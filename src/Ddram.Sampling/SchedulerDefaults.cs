@@ -17,4 +17,7 @@ internal sealed record SchedulerDefaults(
     /// It is null otherwise, which keeps it out of job ids.
     /// </summary>
     public bool? EndsAtLowestLevel { get; init; }
+
+    /// <summary>That of a flow's scheduler, which is the default of <c>shift</c> on its schedule. Otherwise null.</summary>
+    public double? Shift { get; init; }
 }

@@ -19,7 +19,7 @@ internal sealed class GenerateFlags(ParseResult parsed)
         ("--preset", "NAME", "One of EDM2's, such as edm2-img64-s-fid. It stands for --net, --gnet and --guidance."),
         ("--gnet", "F", "The guiding network."),
         ("--guidance", "X", "The guidance scale. The default is 1, which is no guidance."),
-        ("--decoder", "F", "A latent model's AutoencoderKL: a folder or a URL. A preset brings its own."),
+        ("--decoder", "F", "A latent model's AutoencoderKL or ONNX decoder. A preset brings its own."),
         ("--seeds", "LIST", "Ranges and single seeds, as in 1,2,5-10. The default is 0-63, or EDM2's 16-19."),
         ("--class", "N", "A conditional model's class, or balanced. By default each seed draws its own."),
         ("--steps", "N", "The number of steps. The default is 18, or EDM2's 32."),

@@ -14,6 +14,7 @@ internal sealed class JobWatcher(Connection connection, string id)
     private const int LongestWaitMilliseconds = 500;
 
     private readonly HashSet<string> _endedRuns = [];
+    private readonly HashSet<string> _toldWarnings = [];
 
     public Task<JobStatus> UntilEndedAsync(CancellationToken cancellation) =>
         UserMessages.View.WhileWaitingAsync(() => PollUntilEndedAsync(cancellation));
@@ -49,6 +50,10 @@ internal sealed class JobWatcher(Connection connection, string id)
             if (isNew)
             {
                 UserMessages.Tell(new RunEvent(run));
+
+                // The runs of one model all have its warning.
+                UserMessages.Warn(run.Warnings.Except(_toldWarnings));
+                _toldWarnings.UnionWith(run.Warnings);
             }
         }
 

@@ -17,7 +17,7 @@ internal static class StatusText
         };
         var line = $"{status.Name} ({status.Id}): {Word(status.State)}{detail}";
         Console.WriteLine(UserMessages.WithoutControlCharacters(line));
-        UserMessages.Warn(status.Warnings);
+        UserMessages.Warn(status.AllWarnings());
         UserMessages.NoteIgnored(status.Runs.Select(run => (run.Directory, run.Ignored)));
         ScoreTable.Print(status);
     }

@@ -37,7 +37,12 @@ internal sealed class ResultReader(
         {
             return result with
             {
-                Warnings = [.. notes.Warnings, .. Corrections.For(layout.Job)],
+                Warnings =
+                [
+                    .. notes.Warnings,
+                    .. result.Runs.SelectMany(run => run.Warnings).Distinct(),
+                    .. Corrections.For(layout.Job),
+                ],
                 Comparisons = await comparer.CompareAsync(result),
             };
         }

@@ -35,6 +35,9 @@ internal sealed record JobStatus(
     /// <summary>Whole sentences, on what may make the samples wrong.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Those of the submission, and then each of the runs' once.</summary>
+    public IEnumerable<string> AllWarnings() => Warnings.Concat(Runs.SelectMany(run => run.Warnings).Distinct());
+
     public static JobStatus Of(JobTracker tracker, InFlightWork inFlight)
     {
         var layout = tracker.Layout;
@@ -88,6 +91,9 @@ internal sealed record RunStatus(
     /// <summary>The mean calls of any network for one sample, so a guided call counts twice.</summary>
     public double NetworkCalls { get; init; } = Nfe;
 
+    /// <inheritdoc cref="RunResult.Warnings"/>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public static RunStatus Of(Run run, RunResult result, JobTracker tracker)
     {
         var series = tracker.Layout.SeriesOf(run);
@@ -103,6 +109,7 @@ internal sealed record RunStatus(
         )
         {
             NetworkCalls = result.NetworkCalls,
+            Warnings = result.Warnings,
         };
     }
 }

@@ -58,7 +58,7 @@ internal sealed record JobView(
             [.. job.Runs.Where(run => run.Error is not null).GroupBy(run => run.Error ?? "").Select(Failure)],
             [.. job.Runs.Select(run => RunView.Of(job, run))],
             StatusColumn.Of(job),
-            [.. job.Warnings.Select(warning => $"Warning: {warning}"), .. NotesOf(job)]
+            [.. job.AllWarnings().Select(warning => $"Warning: {warning}"), .. NotesOf(job)]
         );
     }
 

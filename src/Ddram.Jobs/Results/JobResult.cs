@@ -28,7 +28,7 @@ internal sealed record JobResult(
     /// <summary>The file of the job's <c>conditions</c>, if it has that key.</summary>
     public StoredFile? Conditions { get; init; }
 
-    /// <summary>What submission noticed about the job's files.</summary>
+    /// <summary>What submission noticed about the job's files, and then each of the runs' warnings once.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>For the report's job file. Null where the store has no record of them.</summary>

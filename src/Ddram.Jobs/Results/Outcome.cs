@@ -21,6 +21,9 @@ internal sealed record Outcome
 
     /// <summary>The same for its features.</summary>
     public double FeatureSeconds { get; init; }
+
+    /// <summary>Whole sentences on what a worker noticed about the model, or null.</summary>
+    public string? Warning { get; init; }
 }
 
 /// <summary>What it takes to get the same bytes again.</summary>

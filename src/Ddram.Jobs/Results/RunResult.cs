@@ -34,6 +34,9 @@ internal sealed record RunResult(
     /// <summary>The keys that the job gave and this run does not use.</summary>
     public IReadOnlyList<string> Ignored { get; init; } = [];
 
+    /// <summary>What was noticed while it was sampled. Each begins with its model's name.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>What runs are matched and ranked by.</summary>
     [JsonIgnore]
     public double Cost => NetworkCalls;
@@ -65,5 +68,6 @@ internal sealed record RunResult(
             Images = run.Images?.File,
             NetworkCalls = run.NetworkCalls ?? run.Nfe,
             Ignored = run.Ignored,
+            Warnings = outcome.Warning is { } warning ? [$"{job.ModelOf(run)?.Name}: {warning}"] : [],
         };
 }

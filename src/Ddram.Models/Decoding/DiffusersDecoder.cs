@@ -2,6 +2,7 @@ using Ddram.Models.Families.Diffusers;
 using Ddram.Models.Folders;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Decoding;
 
@@ -30,7 +31,14 @@ internal static class DiffusersDecoder
         var imageShape = Decoder.CheckedShape(image.Channels, image.Height, image.Width);
         var centred = network.Latents is { ImagesStartAtZero: true } ? (image.Value * 2) + -1 : image.Value;
         graph.Output(Decoder.Output, centred, [GraphBuilder.Batch, .. imageShape]);
-        return new Decoder(graph.Model, shape, imageShape, layers.Flop);
+        return new Decoder(graph.Model, shape, imageShape, layers.Flop)
+        {
+            Since = autoencoder.Statistics is null ? Releases.Second : Releases.Third,
+            Warning =
+                autoencoder.Statistics is not null && network.Latents?.Scale is not null
+                    ? "Its 'latents_mean' and 'latents_std' are used, in place of the scaling that the network's kind has."
+                    : null,
+        };
     }
 
     private static void CheckFit(AutoencoderKL autoencoder, Denoiser network)
@@ -48,7 +56,12 @@ internal static class DiffusersDecoder
     {
         var scales = Elementwise.Filled(states.Channels, 1 / autoencoder.ScalingFactor);
         var shifts = Elementwise.Filled(states.Channels, autoencoder.ShiftFactor);
-        if (space is { Scale: { } ownScales, Bias: { } ownBiases })
+        if (autoencoder.Statistics is var (means, spreads))
+        {
+            scales = [.. spreads.Select(spread => (float)(spread / autoencoder.ScalingFactor))];
+            shifts = [.. means.Select(mean => (float)mean)];
+        }
+        else if (space is { Scale: { } ownScales, Bias: { } ownBiases })
         {
             scales = [.. ownScales.Select(scale => 1 / scale)];
             shifts = [.. ownBiases.Zip(ownScales, (bias, scale) => -bias / scale)];

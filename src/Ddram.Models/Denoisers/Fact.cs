@@ -31,7 +31,7 @@ internal sealed class FactSheet
 
     private T Add<T>(string key, T value, Origin origin, string? doubt)
     {
-        _facts.Add(new Fact(key, JsonSerializer.SerializeToElement(value), origin, doubt));
+        _facts.Add(new Fact(key, JsonSerializer.SerializeToElement(value, JsonSerializerOptions.Web), origin, doubt));
         return value;
     }
 }

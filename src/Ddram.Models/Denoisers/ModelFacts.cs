@@ -113,4 +113,8 @@ internal sealed record ModelFacts
 
 /// <summary>How a model's file was read.</summary>
 /// <param name="Since">The first release that read it so. An earlier one refused it, or sampled it wrongly.</param>
-internal sealed record Reading(Fact[] Facts, Version Since);
+internal sealed record Reading(Fact[] Facts, Version Since)
+{
+    /// <summary>What its network was taken to predict. Null for a model that is a denoiser by itself.</summary>
+    public string? Predicts { get; init; }
+}

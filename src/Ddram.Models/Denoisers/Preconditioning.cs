@@ -54,6 +54,16 @@ internal sealed record Preconditioning(Value? Skip, Value Out, Value? In, Value 
         };
     }
 
+    /// <summary>The factor <see cref="Skip"/> at one level, which follows from the prediction alone.</summary>
+    public static double SkipOf(string predicts, double sigma) =>
+        predicts switch
+        {
+            "noise" => 1,
+            "v" => 1 / (1 + (sigma * sigma)),
+            "sample" => 0,
+            _ => 1 / (1 + sigma),
+        };
+
     /// <summary>The network's time at each σ. Each end has a share of its own, so that nothing cancels near it.</summary>
     public static Value Time(Value sigma, TimeRange time)
     {

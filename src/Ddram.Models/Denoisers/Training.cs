@@ -47,6 +47,14 @@ internal sealed record Training(string Predicts, double[]? Table, TimeRange? Tim
             );
     }
 
+    /// <summary>Refuses a mean flow, for a kind of network that has no second time input.</summary>
+    public Training WithOneTime(string kind) =>
+        IsMeanFlow
+            ? throw new InvalidDataException(
+                $"it is {kind}, which takes one time, and 'predicts: mean-flow' needs two. Export the network to ONNX."
+            )
+            : this;
+
     public Preconditioning Precondition(Value sigma) =>
         Table is null
             ? Preconditioning.StraightPath(sigma, Time!, Predicts)

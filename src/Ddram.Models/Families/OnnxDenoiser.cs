@@ -1,17 +1,19 @@
 using Ddram.Models.Denoisers;
 using Ddram.Models.Families.PlainOnnx;
+using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
+using Ddram.Sampling;
 
 namespace Ddram.Models.Families;
 
 /// <summary>An ONNX graph that is a denoiser already, and is used as it is.</summary>
 internal sealed class OnnxDenoiser : Family
 {
-    /// <summary>Refuses every setting, for a model that is not converted.</summary>
+    /// <summary>Refuses every setting but the keys named, for a model that is not converted.</summary>
     /// <param name="kind">What the model is, for messages.</param>
-    public static void CheckOptions(ImportOptions options, string kind)
+    public static void CheckOptions(ImportOptions options, string kind, params string[] keys)
     {
-        options.AllowOnly(kind);
+        options.AllowOnly(kind, keys);
         if (options.Precision == Precision.Float16)
         {
             throw new InvalidDataException(
@@ -24,7 +26,7 @@ internal sealed class OnnxDenoiser : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        CheckOptions(options, "an ONNX denoiser");
+        CheckOptions(options, "an ONNX denoiser", "size");
         var model = file.Graph!;
         if (!new NetworkMetadata(model).IsEmpty)
         {
@@ -34,21 +36,79 @@ internal sealed class OnnxDenoiser : Family
             );
         }
 
-        var inputs = new Signature(model.Graph, contract: "").Inputs.Where(input => input.Name is not ("x" or "sigma"));
-        foreach (var input in inputs.Where(input => options.ConditionNames.Contains(input.Name)))
+        var inputs = new Signature(model.Graph, contract: "").Inputs;
+        var sample = Array.Find(inputs, input => input.Name == FusedGraph.Y);
+        var output = model.Graph.Output.FirstOrDefault(each => each.Name == FusedGraph.Denoised);
+        if (sample is not null && output is not null && Signature.ShapeOf(sample).Length > 1)
         {
-            // Only a plain network can be run a row at a time.
-            if (Signature.ShapeOf(input) is [not null, ..])
+            var shape = FreeSize.ShapeOf(sample, options.Convention.Size);
+            var isFreeSize = Signature.ShapeOf(sample).Skip(1).Contains(null);
+            if (
+                ModelFacts.Of(model) is null
+                && (isFreeSize || inputs.Append(output).Any(IsHalf) || inputs.Any(HasFixedBatch))
+            )
             {
-                throw new InvalidDataException(
-                    $"its input '{input.Name}' is fixed to one batch size. Export it with the first axis dynamic."
-                );
+                Adapt(model, inputs, output, shape, options);
+                return model;
             }
+        }
 
+        foreach (var input in inputs.Where(input => IsCondition(input.Name, options)))
+        {
             model.Graph.Input.Remove(input);
             ExtraInputs.AddCondition(model.Graph, input, input.Name);
         }
 
         return model;
+    }
+
+    private static bool IsCondition(string name, ImportOptions options) =>
+        name is not (FusedGraph.Y or FusedGraph.Sigma) && options.ConditionNames.Contains(name);
+
+    private static bool IsHalf(ValueInfoProto value) => Signature.TypeOf(value) == ElementType.Float16;
+
+    private static bool HasFixedBatch(ValueInfoProto input) => Signature.ShapeOf(input) is [not null, ..];
+
+    /// <summary>Gives the graph ends of float32, with a free batch and a sample of a fixed size.</summary>
+    private static void Adapt(
+        ModelProto model,
+        ValueInfoProto[] inputs,
+        ValueInfoProto output,
+        long[] sampleShape,
+        ImportOptions options
+    )
+    {
+        string[] names = [.. inputs.Select(input => input.Name)];
+        var network = new InnerNetwork(model, options.KeepsWeights);
+        var graph = network.Graph;
+        long[] shape = [GraphBuilder.Batch, .. sampleShape];
+        foreach (var (name, input) in names.Zip(inputs))
+        {
+            if (IsCondition(name, options))
+            {
+                network.Feed(input, new Value(graph, ExtraInputs.DeclareCondition(model.Graph, input, name)));
+                continue;
+            }
+
+            // An input that breaks the contract keeps its type and axes, and is refused by its name later.
+            var type = InnerNetwork.IsFloat(input) ? ElementType.Float32 : Signature.TypeOf(input) ?? default;
+            long[] own =
+            [
+                .. Signature
+                    .ShapeOf(input)
+                    .Select((length, axis) => axis == 0 ? GraphBuilder.Batch : length ?? GraphBuilder.AnyLength),
+            ];
+            network.Feed(input, graph.Input(name, type, name == FusedGraph.Y ? shape : own));
+        }
+
+        network.Run();
+        graph.Output(FusedGraph.Denoised, network.Read(output).Reshape([0, .. sampleShape]), shape);
+        var facts = new ModelFacts
+        {
+            RunsOneRowAtATime = network.MostRows == 1,
+            FixedBatch = network.MostRows > 1 ? network.MostRows : null,
+            Reading = new Reading([], Releases.Third),
+        };
+        facts.WriteTo(model);
     }
 }

@@ -1,3 +1,4 @@
+using Ddram.Models.Onnx;
 using Ddram.Sampling;
 
 namespace Ddram.Models.Fusion;
@@ -31,16 +32,15 @@ internal static class GuidanceChecks
         }
 
         // Both networks become one ONNX graph, which has one opset.
-        if (guide is not null && Opset(guide) != Opset(denoiser))
+        if (guide is not null && !(CanRaise(guide, denoiser) && CanRaise(denoiser, guide)))
         {
             throw new SamplerException(
                 "guidance",
-                $"the model has ONNX opset {Opset(denoiser)}, and its guide has {Opset(guide)}. "
+                $"the model has ONNX opset {denoiser.Model.Opset()}, and its guide has {guide.Model.Opset()}. "
                     + "Export both at one opset."
             );
         }
     }
 
-    private static long? Opset(Denoiser denoiser) =>
-        denoiser.Model.OpsetImport.FirstOrDefault(set => set.Domain is "" or "ai.onnx")?.Version;
+    private static bool CanRaise(Denoiser one, Denoiser other) => OpsetRaising.CanRaise(one.Model, other.Model.Opset());
 }

@@ -27,9 +27,6 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
     /// <summary>With a second call: whether any sample is guided in this call.</summary>
     public const string IsAnyGuided = "ddram.guidance.any";
 
-    // An axis whose length is neither fixed nor the batch's.
-    private const long AnyLength = -2;
-
     /// <summary>Where the network is its own guide, the input with each sample's row for the weak side.</summary>
     public static string UnconditionalOf(ExtraInput input) => $"ddram.unconditional/{input.GraphName}";
 
@@ -46,7 +43,7 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
     /// <param name="graph">It must hold the model's nodes and no others.</param>
     public NetworkAnswer AppendTo(GraphBuilder graph) => graph.In("ddram.guidance", () =>
         {
-            graph.Input(Rows, ElementType.Int64, AnyLength);
+            graph.Input(Rows, ElementType.Int64, GraphBuilder.AnyLength);
             var (main, candidates) = IsOneCall(denoiser, guide) ? InOneCall(graph) : InSecondCall(graph);
             var partners = graph.Input(Partners, ElementType.Int64, GraphBuilder.Batch);
             var push = graph.Input(Push, ElementType.Float32, PushShape(denoiser, GraphBuilder.Batch));
@@ -69,7 +66,7 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
         NodeProto[] networkNodes = [.. network.Node];
         network.Node.Clear();
         network.Node.Add(denoiser.StageInputs.Select(name => PickRows(name, Prefix + name)));
-        graph.Input(ExtraRows, ElementType.Int64, AnyLength);
+        graph.Input(ExtraRows, ElementType.Int64, GraphBuilder.AnyLength);
         foreach (var extra in denoiser.ExtraInputs)
         {
             var unconditional = AddUnconditional(network, extra);
@@ -92,8 +89,10 @@ internal sealed class GuidedGraph(Denoiser denoiser, Denoiser? guide)
         const string Prefix = "ddram.guide/";
         var model = graph.Model;
         var other = guide ?? denoiser;
-        var second = other.Model;
-        var guided = second.Graph.Clone();
+        var second = other.Model.Clone();
+        OpsetRaising.Raise(second, model.Opset());
+        OpsetRaising.Raise(model, second.Opset());
+        var guided = second.Graph;
         guided.Input.Clear();
         guided.Output.Clear();
         Renaming.AddPrefix(guided, Prefix);

@@ -23,6 +23,7 @@ public sealed class SamplingSession : IDisposable
     private LoadedGraph? _graph;
     private GraphForm _form = GraphForm.Plain;
     private bool _loadsSlowly;
+    private bool? _looksWrong;
 
     /// <param name="denoiser">The model.</param>
     /// <param name="device">Where it runs.</param>
@@ -133,6 +134,35 @@ public sealed class SamplingSession : IDisposable
 
         var isLoaded = guides == _graph.Guides && layout.Pairs.SequenceEqual(_graph.Layout.Pairs);
         return isLoaded ? _graph : Load(layout, guides, trial);
+    }
+
+    /// <summary>What <see cref="ConventionCheck"/> has to say of the model, or null. It is run once for a session.</summary>
+    /// <param name="graph">As <see cref="Prepare"/> gave it.</param>
+    /// <param name="seeds">How many the next call has. The check takes a batch of the same size.</param>
+    internal string? ConventionWarning(
+        LoadedGraph graph,
+        IReadOnlyList<IInputValues> values,
+        int seeds,
+        CancellationToken cancellation
+    )
+    {
+        if (_looksWrong is null)
+        {
+            var batch = TrialTask.Seeds(number: 0, Math.Min(seeds, Batch));
+            var inputs = _denoiser.RowsFrom(values);
+            float[] RunPlan(SamplingPlan plan) =>
+                Run(
+                    graph,
+                    _batcher,
+                    new SamplingTask(plan, Guidance: null, inputs),
+                    batch,
+                    onCalls: null,
+                    cancellation
+                );
+            _looksWrong = ConventionCheck.Of(_denoiser, batch, RunPlan)?.LooksWrong() ?? false;
+        }
+
+        return _looksWrong.Value ? ConventionCheck.Warning : null;
     }
 
     // A captured graph reads lasting copies of its inputs, and a device copies only float32.

@@ -11,6 +11,9 @@ internal sealed class GraphBuilder(ModelProto model)
     /// <summary>In a declared shape, the batch axis.</summary>
     public const long Batch = -1;
 
+    /// <summary>In a declared shape, an axis whose length is neither fixed nor the batch's.</summary>
+    public const long AnyLength = -2;
+
     public const string Producer = "ddram";
 
     private readonly HashSet<string> _names =
@@ -153,7 +156,7 @@ internal sealed class GraphBuilder(ModelProto model)
     }
 
     // The numbers are those of ONNX's AttributeType.
-    private static AttributeProto Attribute(string name, object value) =>
+    public static AttributeProto Attribute(string name, object value) =>
         value switch
         {
             float number => new()

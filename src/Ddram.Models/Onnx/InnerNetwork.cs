@@ -58,7 +58,7 @@ internal sealed class InnerNetwork
     public void Feed(ValueInfoProto input, Value rows)
     {
         var filled = _fullBatch is { } batch && BatchOf(input) != 1 ? FillUp(rows, batch) : rows;
-        Graph.Node("Cast", [filled], ("to", input.Type.TensorType.ElemType));
+        Graph.Node("Cast", [filled], ("to", (int)Signature.TypeOf(input).GetValueOrDefault()));
         Graph.Model.Graph.Node[^1].Output[0] = input.Name;
     }
 

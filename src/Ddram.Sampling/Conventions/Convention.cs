@@ -7,19 +7,17 @@ namespace Ddram.Sampling.Conventions;
 /// <remarks>The order is that of the stored job, and so decides ids. Add a key at the end.</remarks>
 internal sealed record Convention
 {
+    private const string AnyNetwork = "DiT, SiT, a diffusers model or a plain network, which needs 'predicts'";
+
     [Key("How a transformer was trained.", IsFor = "DiT and SiT", Choices = ["dit", "sit", "repa"])]
     public string? Family { get; init; }
 
-    [Key(
-        "What the network's output is.",
-        IsFor = "a plain network or a diffusers model",
-        Choices = ["noise", "v", "sample", "flow", "mean-flow"]
-    )]
+    [Key("What the network's output is.", IsFor = AnyNetwork, Choices = ["noise", "v", "sample", "flow", "mean-flow"])]
     public string? Predicts { get; init; }
 
     [Key(
         "The noise that the network was trained on.",
-        IsFor = "a diffusers model or a plain network, which needs 'predicts'",
+        IsFor = AnyNetwork,
         Choices = ["linear", "scaled-linear", "cosine", "sigmoid"]
     )]
     public string? Betas { get; init; }
@@ -34,22 +32,22 @@ internal sealed record Convention
     [Key("A transformer's number of attention heads.", IsFor = "DiT and SiT")]
     public int? Heads { get; init; }
 
-    [Key("The number of classes, without the null class.", IsFor = "a plain network, DiT and SiT")]
+    [Key("The number of classes, without the null class.", IsFor = AnyNetwork)]
     public int? Classes { get; init; }
 
     [Key(
         "The time input at noise and at data, for a network that was trained on the straight path between them.",
-        IsFor = "a plain network, which needs 'predicts'",
+        IsFor = AnyNetwork,
         Placeholder = "noise=A,data=B"
     )]
     public TimeRange? Time { get; init; }
 
-    [Key("The label that means no class, for guidance.", IsFor = "a plain network, which needs 'predicts'", Least = -1)]
+    [Key("The label that means no class, for guidance.", IsFor = AnyNetwork, Least = -1)]
     public int? NullClass { get; init; }
 
     [Key(
         "The height and width of a sample, where the network leaves them free.",
-        IsFor = "a plain network, which needs 'predicts'",
+        IsFor = "ONNX files and diffusers models",
         Placeholder = "N|HxW"
     )]
     public HeightAndWidth? Size { get; init; }

@@ -224,6 +224,7 @@ internal static class SamplerKeys
             Description = "Multiplies every level of a flow's schedule. Above 1 spends more steps near the noise.",
             Of = s => s.Shift,
             With = (s, value) => s with { Shift = (double?)value },
+            DefaultFrom = (s, model) => s.Schedule == ShortFlowSchedule.FlowMatchName ? model.Scheduler?.Shift : null,
             UsedWhen = s => ScheduleOf(s) is FlowSchedule,
             InRunName = value => Tagged("shift")(value ?? 1),
         };

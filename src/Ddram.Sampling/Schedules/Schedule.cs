@@ -15,7 +15,7 @@ internal abstract class Schedule
             ["trailing", Releases.Second] = TimestepSchedule.Trailing,
             ["linspace", Releases.Second] = TimestepSchedule.Linspace,
             ["flow", Releases.Second] = new FlowSchedule(),
-            ["flow-match", Releases.Third] = ShortFlowSchedule.FlowMatch,
+            [ShortFlowSchedule.FlowMatchName, Releases.Third] = ShortFlowSchedule.FlowMatch,
             ["sit", Releases.Third] = ShortFlowSchedule.Sit,
             ["consistency", Releases.Third] = new ConsistencySchedule(),
             ["lcm", Releases.Third] = TimestepSchedule.Lcm,

@@ -7,6 +7,8 @@ namespace Ddram.Sampling.Schedules;
 /// <param name="lowest">Gives the last level, before it is shifted.</param>
 internal sealed class ShortFlowSchedule(double? defaultMin, Func<SamplerOptions, double> lowest) : FlowSchedule
 {
+    public const string FlowMatchName = "flow-match";
+
     /// <summary>That of SiT's SDE sampler, whose last step takes 0.04 of the time.</summary>
     public static ShortFlowSchedule Sit { get; } = new(0.04 / 0.96, sampler => sampler.SigmaMin!.Value);
 

@@ -20,7 +20,7 @@ internal abstract class DiffusersSolver : Solver
 
         if (model.Table is null)
         {
-            return "edm";
+            return model.Scheduler is { Shift: not null } ? ShortFlowSchedule.FlowMatchName : "edm";
         }
 
         var spacing = model.Scheduler?.TimestepSpacing ?? "leading";

@@ -126,4 +126,8 @@ internal sealed record ChunkPart(ChunkHeader Header, ReadOnlyMemory<byte> Values
 /// <param name="Key">Its own place in the store, so that a copy in another's place is noticed.</param>
 /// <param name="SamplesSha256">The hash of the samples' values. In features, it says which samples they are of.</param>
 /// <param name="Seconds">How long the device took.</param>
-internal sealed record ChunkHeader(string Key, string SamplesSha256, double Seconds, Provenance MadeBy);
+internal sealed record ChunkHeader(string Key, string SamplesSha256, double Seconds, Provenance MadeBy)
+{
+    /// <summary>What the worker noticed about the model. It lies here so that every job which reuses the chunk is told.</summary>
+    public string? Warning { get; init; }
+}

@@ -78,7 +78,11 @@ internal sealed class ChunkSampler(
         var cancellation = assignment.Cancellation;
         var loaded = await metrics.StageAsync("load", () => sessions.ModelAsync(job, model, cancellation));
         var inputs = await OpenConditioningAsync(assignment);
-        await thread.RunAsync(() => loaded.Sampling.Prepare(inputs, sampler, job.ChunkSize, cancellation));
+        var warning = await thread.RunAsync(() =>
+        {
+            var graph = loaded.Sampling.Prepare(inputs, sampler, job.ChunkSize, cancellation);
+            return loaded.Sampling.ConventionWarning(graph, inputs, chunk.Seeds.Count, cancellation);
+        });
 
         var clock = Stopwatch.StartNew();
         var samples = await metrics.StageAsync("sample", () =>
@@ -88,7 +92,7 @@ internal sealed class ChunkSampler(
             samples,
             chunk,
             "sample",
-            "Try more steps or a narrower range of sigma, and check the model at that range's ends."
+            warning ?? "Try more steps or a narrower range of sigma, and check the model at that range's ends."
         );
         if (model.Parts[ModelPart.Decoder] is { } decoder && loaded.Decoding is { } decoding)
         {
@@ -99,7 +103,8 @@ internal sealed class ChunkSampler(
         metrics.Samples.Add(chunk.Seeds.Count);
         var values = job.StoresBytesOf(model) ? Picture.Quantise(samples) : ChunkParts.BytesOf(samples);
         var key = ChunkStore.Key(assignment.Series, chunk, ChunkStore.Samples);
-        return parts.Create(key, values, ChunkPart.HashOf(values), clock.Elapsed, loaded.Sampling.Batch);
+        var part = parts.Create(key, values, ChunkPart.HashOf(values), clock.Elapsed, loaded.Sampling.Batch);
+        return part with { Header = part.Header with { Warning = warning } };
     }
 
     private float[] RunSampler(

@@ -17,6 +17,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
         var madeBy = new HashSet<Provenance>();
         var samplingSeconds = 0.0;
         var featureSeconds = 0.0;
+        string? warning = null;
 
         // Reading goes on after damage, so that one pass finds and deletes all of it.
         var isDamaged = false;
@@ -33,6 +34,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
             {
                 samplingSeconds += samples.Seconds;
                 madeBy.Add(samples.MadeBy);
+                warning ??= samples.Warning;
             }
 
             foreach (var (extraction, part) in series.Extractions.Zip(features))
@@ -55,6 +57,7 @@ internal sealed class ChunkFeatureRows(ChunkStore chunks, Series series) : Featu
             MadeBy = [.. madeBy],
             SamplingSeconds = samplingSeconds,
             FeatureSeconds = featureSeconds,
+            Warning = warning,
         };
     }
 

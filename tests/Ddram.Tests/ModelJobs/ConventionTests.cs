@@ -3,6 +3,7 @@ using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
 using Ddram.Tests.Metrics;
+using Ddram.Tests.Models;
 
 namespace Ddram.Tests.ModelJobs;
 
@@ -216,6 +217,53 @@ public sealed class ConventionTests(ModelJobUser user) : IClassFixture<ModelJobU
 
         Assert.Equal(Releases.Third, job.NeedsRelease);
         Assert.Equal(job.Runs[0].Series, (await user.ResolveAsync(RepeatJob.Write(job))).Runs[0].Series);
+    }
+
+    [Theory]
+    [InlineData(13)]
+    [InlineData(21)]
+    public async Task A_guide_may_have_a_convention_and_an_opset_of_its_own(int opset)
+    {
+        var network = new OwnNetwork { TakesClass = true };
+        var guide = new OwnNetwork { Batch = 4 };
+        user.Folder.Write("own.onnx", network.ToFile(IsFlow, ("classes", "3")));
+        user.Folder.Write(
+            "guide.onnx",
+            guide
+                .ToFile(("predicts", "sample"), ("time", "noise=0,data=1"))
+                .Edited(model => model.OpsetImport[0].Version = opset)
+        );
+
+        var result = await user.RunAsync(
+            $"{{model: {{network: own.onnx, guide: guide.onnx}}, class: 1, {Sampling}, guidance: {{scale: 2}}}}}}"
+        );
+
+        AssertEuler(result.Samples().ToDoubles(), (_, x, s, _) =>
+            (2 * network.Output(x, s, label: 1)) - ((x - guide.Output(x, 1 - s)) / s)
+        );
+    }
+
+    [Theory]
+    [InlineData(ElementType.Float16, GraphBuilder.Batch, 2)]
+    [InlineData(ElementType.Float32, 4, 2)]
+    [InlineData(ElementType.Float32, GraphBuilder.Batch, OwnNetwork.Free)]
+    internal async Task So_may_a_denoiser_be_exported_in_other_ways(ElementType type, long batch, long side)
+    {
+        var network = new OwnNetwork
+        {
+            Type = type,
+            Batch = batch,
+            Side = side,
+            Names = ("sigma", "denoised"),
+        };
+        user.Folder.Write("own.onnx", network.ToFile());
+
+        var result = await user.RunAsync(
+            "{model: {network: own.onnx, size: 2}, seeds: 0-6, save: npy, sampler: {solver: euler, sigmas: [1]}}"
+        );
+
+        var noise = Enumerable.Range(0, Seeds).SelectMany(seed => OwnNetwork.Noise((ulong)seed));
+        Close.Equal(noise.Select(z => network.Output(z, time: 1)), result.Samples().ToDoubles(), 2e-3);
     }
 
     private static void AssertEuler(double[] samples, Func<int, double, double, double, double> velocity) =>

@@ -7,7 +7,7 @@ namespace Ddram.Tests.ModelJobs;
 /// <summary>A user's network of 1 × 2 × 2 samples, as an ONNX file and as the loop that its author would write.</summary>
 internal sealed record OwnNetwork
 {
-    public const long Free = -2;
+    public const long Free = GraphBuilder.AnyLength;
 
     private const int Values = 4;
 
@@ -17,6 +17,8 @@ internal sealed record OwnNetwork
     public long Side { get; init; } = 2;
 
     public ElementType Type { get; init; } = ElementType.Float32;
+
+    public (string Time, string Output) Names { get; init; } = ("t", "out");
 
     public bool TakesEndTime { get; init; }
 
@@ -57,7 +59,7 @@ internal sealed record OwnNetwork
             graph.Input(name, type, Batch).Cast(ElementType.Float32).Reshape(Batch, 1, 1, 1);
 
         var sum = graph.Input("x", Type, Batch, 1, Side, Side).Cast(ElementType.Float32) * 0.5;
-        sum += Number("t", Type) * (1 / TimeScale);
+        sum += Number(Names.Time, Type) * (1 / TimeScale);
         if (TakesEndTime)
         {
             sum += Number("r", Type) * (-1 / (3 * TimeScale));
@@ -68,7 +70,7 @@ internal sealed record OwnNetwork
             sum += Number("y", ElementType.Int64) * 0.1;
         }
 
-        AddOutput(graph, "out", sum.Apply("Tanh"), Type, [Batch, 1, Side, Side]);
+        AddOutput(graph, Names.Output, sum.Apply("Tanh"), Type, [Batch, 1, Side, Side]);
         if (HoldsDecoder)
         {
             AddDecoder(graph, Batch, Type);

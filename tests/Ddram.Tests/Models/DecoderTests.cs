@@ -33,6 +33,24 @@ public sealed class DecoderTests
     }
 
     [Fact]
+    public void Each_channels_mean_and_spread_are_undone()
+    {
+        float[] means = [0.5f, -1, 0, 2];
+        float[] spreads = [1, 2, 0.5f, 4];
+        _vae.Set(Config, "'scaling_factor': 3, 'latents_mean': [0.5, -1, 0, 2], 'latents_std': [1, 2, 0.5, 4]");
+
+        int ChannelOf(int place) => place / (6 * 8) % 4;
+        float[] states =
+        [
+            .. States.Select(
+                (state, place) => ((state / 0.18215f) - means[ChannelOf(place)]) * 3 / spreads[ChannelOf(place)]
+            ),
+        ];
+
+        Assert.InRange(SingleCalls.Error(Images, Decode(states)), 0, 1e-4);
+    }
+
+    [Fact]
     public void Old_attention_names_are_read()
     {
         _vae.EditWeights("diffusion_pytorch_model.safetensors", tensors =>

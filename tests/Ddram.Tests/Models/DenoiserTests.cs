@@ -18,8 +18,8 @@ public sealed class DenoiserTests
         ["unknown input 'prompt'"] = Good.Edited(model =>
             new GraphBuilder(model).Input("prompt", ElementType.Float32, TestModels.Batch, 2)
         ),
-        ["'x' is Float16"] = Good.Edited(model =>
-            model.Graph.Input[0].Type.TensorType.ElemType = (int)ElementType.Float16
+        ["'x' is Float64"] = Good.Edited(model =>
+            model.Graph.Input[0].Type.TensorType.ElemType = (int)ElementType.Float64
         ),
         ["'denoised' is Float64"] = Good.Edited(model =>
             model.Graph.Output[0].Type.TensorType.ElemType = (int)ElementType.Float64
@@ -34,10 +34,10 @@ public sealed class DenoiserTests
         ["'labels' has a dynamic axis"] = TestModels
             .Conditional(3)
             .Edited(model => model.Graph.Input[2].Type.TensorType.Shape.Dim[1].ClearDimValue()),
-        ["fixed to a batch of 8"] = Good.Edited(model =>
-            model.Graph.Input[0].Type.TensorType.Shape.Dim[0] = new DimensionProto { DimValue = 8 }
+        ["fixed to a batch of 100000"] = Good.Edited(model =>
+            model.Graph.Input[0].Type.TensorType.Shape.Dim[0] = new DimensionProto { DimValue = 100_000 }
         ),
-        ["'x' has a dynamic axis"] = TestModels.Identity(3, -2, -2),
+        ["as in 'size: 32'"] = TestModels.Identity(3, -2, -2),
         ["the limit is"] = TestModels.Identity(3, 1L << 40, 1L << 40),
         ["'denoised' is N x 2 x 4 x 4"] = Good.Edited(model =>
             model.Graph.Output[0].Type.TensorType.Shape.Dim[1].DimValue = 2

@@ -93,7 +93,7 @@ public sealed class GuidanceTests
     [Theory]
     [InlineData("'scale': 2", null, "null class")]
     [InlineData("'scale': 2, 'channels': 4", 18, "only 3")]
-    [InlineData("'scale': 2", 13, "one opset")]
+    [InlineData("'scale': 2", 11, "one opset")]
     public void Guidance_that_the_model_cannot_give_is_refused(string keys, int? opsetOfGuide, string message)
     {
         var model = TestModels.Gaussian(3);

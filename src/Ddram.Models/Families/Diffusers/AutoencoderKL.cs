@@ -17,8 +17,6 @@ internal sealed class AutoencoderKL
 
     public AutoencoderKL(JsonConfig config)
     {
-        config.RequireUnset("latents_mean");
-        config.RequireUnset("latents_std");
         _widths = BlockSettings.WidthsIn(config);
         var types = config.Choices("up_block_types", "UpDecoderBlock2D");
         BlockSettings.CheckLevels(config, "up_block_types", types.Length, _widths.Length);
@@ -32,6 +30,14 @@ internal sealed class AutoencoderKL
         LatentChannels = config.Count("latent_channels", 4);
         ScalingFactor = config.Positive("scaling_factor", 0.18215);
         ShiftFactor = config.Has("shift_factor") ? config.Number("shift_factor", 0) : 0;
+        if (config.Has("latents_mean") || config.Has("latents_std"))
+        {
+            Statistics = (PerChannel(config, "latents_mean"), PerChannel(config, "latents_std"));
+            if (ShiftFactor != 0)
+            {
+                throw config.Refusal("shift_factor", "It cannot stand beside 'latents_mean'.");
+            }
+        }
     }
 
     public int LatentChannels { get; }
@@ -40,6 +46,9 @@ internal sealed class AutoencoderKL
     public double ScalingFactor { get; }
 
     public double ShiftFactor { get; }
+
+    /// <summary>If it has these, each channel is standardised by them before it is scaled.</summary>
+    public (double[] Means, double[] Spreads)? Statistics { get; }
 
     public Map Decode(LayerBuilder layers, StateDict weights, Map latents)
     {
@@ -64,5 +73,13 @@ internal sealed class AutoencoderKL
         var image = blocks.Output("decoder.", x, _imageChannels);
         weights.RefuseUnused("an AutoencoderKL with these settings", "encoder.", "quant_conv.");
         return image;
+    }
+
+    private double[] PerChannel(JsonConfig config, string key)
+    {
+        double[] values = config.IsList(key) ? config.Numbers(key) : [];
+        return values.Length == LatentChannels
+            ? values
+            : throw config.Refusal(key, $"'latents_mean' and 'latents_std' must each be {LatentChannels} numbers.");
     }
 }

@@ -11,41 +11,51 @@ internal sealed class DiffusersModel : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly("a diffusers model", "predicts", "betas", "weights", "scheduler");
+        options.AllowOnly(
+            "a diffusers model",
+            "predicts",
+            "betas",
+            "time",
+            "classes",
+            "nullClass",
+            "size",
+            "weights",
+            "scheduler"
+        );
         var folder = file.Diffusers!;
         var facts = new FactSheet();
         var (subfolder, unet) = ChooseUNet(folder, options, facts);
         var scheduler = new SchedulerChoice(folder, options, facts);
-        var config = new UNetConfig(unet.Config);
+        var training = scheduler.Training;
+        var config = new UNetConfig(unet.Config, options.Convention.Size);
+        var classes = new UNetClasses(config.Classes, options);
         var (weights, bytes) = unet.ReadWeights(options.KeepsWeights);
 
         var shape = (config.Channels, config.Height, config.Width);
-        var denoiser = new DenoiserGraph("UNet2DModel", options, bytes, shape, config.Classes);
+        var denoiser = new DenoiserGraph("UNet2DModel", options, bytes, shape, classes.Count);
         var network = new UNet2D(denoiser.Layers, weights, config);
-        var sigma = denoiser.Sigma;
         denoiser.Wrap(
-            denoiser.Graph.In("precondition", () =>
-                Preconditioning.VariancePreserving(
-                    sigma,
-                    Preconditioning.Timestep(sigma, scheduler.Table),
-                    scheduler.Predicts
-                )
-            ),
-            (x, timestep) => network.Apply(x, timestep, denoiser.Labels),
-            usesVariance: config.OutputChannels > config.Channels
+            denoiser.Graph.In("precondition", () => training.Precondition(denoiser.Sigma)),
+            (x, timestep) => network.Apply(x, timestep, classes.RowsOf(denoiser.Labels)),
+            usesVariance: config.OutputChannels > config.Channels && training.Table is not null
         );
         weights.RefuseUnused("a UNet2DModel with these settings");
 
+        var isOfSecondRelease = subfolder is "" or "unet" && classes.AreAllRows && options.Convention.Size is null;
         var isLatent = folder.HasDecoder || LatentSpace.IsImpliedBy(config.Channels);
         return denoiser.Finish(
             new ModelFacts
             {
-                Table = scheduler.Table,
+                Table = training.Table,
+                HasNullClass = classes.HasNullClass,
                 Warnings = [.. config.Warnings, .. scheduler.Warnings],
                 Reading = new Reading(
                     facts.All,
-                    Releases.Latest(scheduler.Since, unet.Since, subfolder is "" or "unet" ? null : Releases.Third)
-                ),
+                    Releases.Latest(scheduler.Since, unet.Since, isOfSecondRelease ? null : Releases.Third)
+                )
+                {
+                    Predicts = training.Predicts,
+                },
                 Scheduler = scheduler.Defaults,
                 Latents = isLatent ? new LatentSpace("the folder of its AutoencoderKL") : null,
             }

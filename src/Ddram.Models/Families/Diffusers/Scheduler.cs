@@ -5,9 +5,8 @@ using Ddram.Sampling;
 namespace Ddram.Models.Families.Diffusers;
 
 /// <summary>How a diffusers network was trained, and how its pipeline samples it.</summary>
-/// <param name="Table">σ at each timestep.</param>
-/// <param name="Predicts">As in a job.</param>
-internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefaults Defaults)
+/// <param name="Defaults">Null where Ddram's solvers take none from it.</param>
+internal sealed record Scheduler(Training Training, SchedulerDefaults? Defaults)
 {
     public const string FileName = "scheduler_config.json";
 
@@ -22,7 +21,10 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
     ];
 
     /// <summary>The first release that read its file as this one does.</summary>
-    public Version Since { get; private init; } = Releases.Second;
+    public Version Since { get; init; } = Releases.Second;
+
+    /// <summary>Whole sentences on those of its settings that are not followed, or null.</summary>
+    public string? Warning { get; init; }
 
     /// <summary>Reads a job's <c>scheduler</c>: the file of settings itself, or a zipped folder that has it.</summary>
     public static Scheduler Load(Stream stream)
@@ -39,6 +41,11 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
     /// <summary>Its class hardly matters, since the job chooses the solver.</summary>
     public static Scheduler Read(JsonConfig config)
     {
+        if (FlowScheduler.Holds(config))
+        {
+            return FlowScheduler.Read(config);
+        }
+
         RefuseOtherTraining(config);
         var (table, endsBelowLeastShare) = TableOf(config);
         var stated = config.Choice("prediction_type", "epsilon", "v_prediction", "sample") switch
@@ -68,7 +75,7 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
         {
             EndsAtLowestLevel = endsEarly ? true : null,
         };
-        return new Scheduler(table, predicts, defaults)
+        return new Scheduler(new Training(predicts, table, Time: null), defaults)
         {
             Since = predicts != stated || endsBelowLeastShare ? Releases.Third : Releases.Second,
         };
@@ -134,7 +141,7 @@ internal sealed record Scheduler(double[] Table, string Predicts, SchedulerDefau
         {
             throw config.Refusal(
                 "_class_name",
-                "It has no 'beta_schedule' or 'trained_betas', and Ddram implements only schedulers with betas."
+                "It has no 'beta_schedule' or 'trained_betas', and Ddram implements only schedulers with betas, and those of flows."
             );
         }
 

@@ -1,4 +1,5 @@
 using Ddram.Models.Folders;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Families.Diffusers;
 
@@ -7,8 +8,14 @@ internal sealed class UNetConfig
 {
     private const int MostKeysNamed = 10;
 
-    // Dropout is for training, and the weights' shapes tell the other two.
-    private static readonly string[] KeysWithNoEffect = ["dropout", "time_embedding_dim", "num_train_timesteps"];
+    // Dropout is for training, the weights' shapes tell the next two, and a job may give a size of its own.
+    private static readonly string[] KeysWithNoEffect =
+    [
+        "dropout",
+        "time_embedding_dim",
+        "num_train_timesteps",
+        "sample_size",
+    ];
 
     // diffusers' EMAModel saves its own settings among the network's.
     private static readonly string[] KeysOfAveraging =
@@ -23,7 +30,8 @@ internal sealed class UNetConfig
         "foreach",
     ];
 
-    public UNetConfig(JsonConfig config)
+    /// <param name="size">The job's, which goes before the file's.</param>
+    public UNetConfig(JsonConfig config, HeightAndWidth? size)
     {
         config.Choice("time_embedding_type", "positional");
         config.Choice("downsample_type", "conv");
@@ -34,7 +42,7 @@ internal sealed class UNetConfig
         DownAttends = AttentionIn(config, "down_block_types", "DownBlock2D");
         UpAttends = AttentionIn(config, "up_block_types", "UpBlock2D");
         LayersPerBlock = BlockSettings.LayersIn(config, absent: 2);
-        (Height, Width) = SizeIn(config);
+        (Height, Width) = SizeIn(config, size);
         Channels = config.Count("in_channels", 3);
         OutputChannels = config.Count("out_channels", 3);
         if (OutputChannels != Channels && OutputChannels != 2 * Channels)
@@ -128,16 +136,23 @@ internal sealed class UNetConfig
         return Array.ConvertAll(types, type => type != plain);
     }
 
-    private (int Height, int Width) SizeIn(JsonConfig config)
+    private HeightAndWidth SizeIn(JsonConfig config, HeightAndWidth? given)
     {
         const string Key = "sample_size";
-        var sides = config.IsList(Key) ? config.Counts(Key) : [config.Count(Key), config.Count(Key)];
         var step = 1 << (Widths.Length - 1);
+        if (given is not null)
+        {
+            return given.Height % step == 0 && given.Width % step == 0
+                ? given
+                : throw new InvalidDataException($"'size' is {given}, and its lengths must be multiples of {step}.");
+        }
+
+        var sides = config.IsList(Key) ? config.Counts(Key) : [config.Count(Key), config.Count(Key)];
         if (sides.Length != 2 || sides.Any(side => side % step != 0))
         {
             throw config.Refusal(Key, $"It must be one length or two, and each a multiple of {step}.");
         }
 
-        return (sides[0], sides[1]);
+        return new HeightAndWidth(sides[0], sides[1]);
     }
 }

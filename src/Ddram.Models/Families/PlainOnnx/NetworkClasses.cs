@@ -10,31 +10,6 @@ internal static class NetworkClasses
     // Without the key 'classes', the labels get room for more than any data set has.
     private const int MostClasses = 1 << 15;
 
-    /// <exception cref="InvalidDataException">The keys do not fit the network, or each other.</exception>
-    public static void Check(Convention keys, bool takesClass)
-    {
-        if (!takesClass && (keys.Classes ?? keys.NullClass) is not null)
-        {
-            var key = keys.Classes is null ? "nullClass" : "classes";
-            throw new InvalidDataException($"it has no integer input for a class. Remove '{key}'.");
-        }
-
-        if (keys is { NullClass: not null, Classes: null })
-        {
-            throw new InvalidDataException(
-                "'nullClass' needs 'classes', the number of the other labels. Give that too."
-            );
-        }
-
-        if (keys.NullClass >= 0 && keys.NullClass < keys.Classes)
-        {
-            throw new InvalidDataException(
-                $"its classes are the labels 0 to {keys.Classes - 1}, and 'nullClass: {keys.NullClass}' is one of them. "
-                    + "Leave the null class out of 'classes'. If it is not the last label, export a wrapper in which it is."
-            );
-        }
-    }
-
     /// <summary>Declares the labels, and gives each sample's integer. A row of zeros gets the null class.</summary>
     /// <param name="sigma">One number for each sample.</param>
     public static Value Labels(Convention keys, Value sigma)

@@ -42,7 +42,7 @@ internal sealed class PlainNetwork : Family
         var training = Training.Of(keys, sheet);
         var inputs = new NetworkInputs(model.Graph, options.ConditionNames, training.IsMeanFlow);
         CheckTime(inputs, training);
-        NetworkClasses.Check(keys, takesClass: inputs.Class is not null || options.IsGuide);
+        ClassKeys.Check(keys, takesClass: inputs.Class is not null || options.IsGuide);
         var sampleShape = FreeSize.ShapeOf(inputs.Sample, keys.Size);
         var output = model.Graph.Output.FirstOrDefault() ?? throw new InvalidDataException("it has no output.");
         var predictsVariance = HasTwiceTheChannels(output, sampleShape) && training.Table is not null;
@@ -96,7 +96,10 @@ internal sealed class PlainNetwork : Family
             HasNullClass = keys.NullClass is not null,
             RunsOneRowAtATime = network.MostRows == 1,
             FixedBatch = network.MostRows > 1 ? network.MostRows : null,
-            Reading = new Reading(sheet.All, isOfSecondRelease ? Releases.Second : Releases.Third),
+            Reading = new Reading(sheet.All, isOfSecondRelease ? Releases.Second : Releases.Third)
+            {
+                Predicts = training.Predicts,
+            },
         };
         facts.WriteTo(model);
         return model;

@@ -3,7 +3,6 @@ using Ddram.Models.Denoisers;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
-using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Families.Transformers;
 
@@ -26,27 +25,38 @@ internal sealed class TransformerCheckpoint : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly("a checkpoint of DiT or SiT", "family", "weights", "heads", "classes");
+        options.AllowOnly(
+            "a checkpoint of DiT or SiT",
+            "family",
+            "weights",
+            "heads",
+            "classes",
+            "nullClass",
+            "predicts",
+            "betas",
+            "time"
+        );
         var checkpoint = file.Checkpoint!;
         var facts = new FactSheet();
         var entry = new WeightEntries(checkpoint, FirstLayer).Choose(options, facts);
         var weights = new StateDict(entry.Tensors, options.KeepsWeights);
         var settings = new TrainingSettings(checkpoint);
         var hasProjectors = weights.HasAnyUnder(Projectors);
-        var training = new TransformerTraining(settings, hasProjectors);
-        var family = training.Family(options, facts);
+        var reader = new TransformerTraining(settings, hasProjectors);
+        var (family, training) = reader.Read(options, facts);
         var sizes = new TransformerSizes(settings, options, facts);
-        var network = new DiffusionTransformer(weights, sizes, training.SizeName);
+        var network = new DiffusionTransformer(weights, sizes, reader.SizeName);
         var latentScale = sizes.LatentScale();
 
         var shape = (network.Channels, network.Size, network.Size);
-        var denoiser = new DenoiserGraph(family, options, file.Bytes, shape, network.Classes);
-        var table = family == "dit" ? NoiseTables.SigmasOf("linear") : null;
+        var denoiser = new DenoiserGraph(family ?? "transformer", options, file.Bytes, shape, network.Classes);
         denoiser.Wrap(
-            denoiser.Graph.In("precondition", () => Precondition(denoiser.Sigma, family, table)),
+            denoiser.Graph.In("precondition", () => training.Precondition(denoiser.Sigma)),
             (x, level) => network.Apply(denoiser.Layers, x, level, denoiser.Labels),
             // SiT's network has the further channels too, and never trains them.
-            usesVariance: family == "dit" && network.OutputChannels > network.Channels
+            usesVariance: family is not ("sit" or "repa")
+                && training.Table is not null
+                && network.OutputChannels > network.Channels
         );
         weights.RefuseUnused("DiT's network", Projectors, AveragingCounter);
 
@@ -55,6 +65,7 @@ internal sealed class TransformerCheckpoint : Family
             (entry.Name, entry.Tensors.Items.Count) == (second.Weights, second.TensorCount)
             && !weights.Has(AveragingCounter)
             && family == second.Family(hasProjectors, options.Convention.Family, options.IsGuide)
+            && options.Convention is { Predicts: null, Betas: null, Time: null }
             && network.HasUsualHeads
             && network.Classes == second.Classes(network.ClassRows)
             && (float)latentScale == (float)TransformerSizes.UsualLatentScale;
@@ -62,18 +73,16 @@ internal sealed class TransformerCheckpoint : Family
             new ModelFacts
             {
                 Family = family,
-                Table = table,
+                Table = training.Table,
                 HasNullClass = network.HasNullClass,
                 Latents = LatentsOf(network.Channels, latentScale),
-                Reading = new Reading(facts.All, isReadAsBefore ? Releases.Second : Releases.Third),
+                Reading = new Reading(facts.All, isReadAsBefore ? Releases.Second : Releases.Third)
+                {
+                    Predicts = training.Predicts,
+                },
             }
         );
     }
-
-    private static Preconditioning Precondition(Value sigma, string family, double[]? table) =>
-        table is null
-            ? Preconditioning.StraightPath(sigma, family == "sit" ? new TimeRange(0, 1) : TimeRange.Usual, "flow")
-            : Preconditioning.VariancePreserving(sigma, Preconditioning.Timestep(sigma, table), "noise");
 
     private static LatentSpace? LatentsOf(int channels, double scale) =>
         LatentSpace.IsImpliedBy(channels)

@@ -55,7 +55,15 @@ internal sealed class TransformerSizes(TrainingSettings settings, ImportOptions 
     public int Classes(int rows)
     {
         bool Fits(double? classes) => classes == rows || classes == rows - 1;
-        var given = options.Convention.Classes;
+        var nullClass = options.IsGuide ? null : options.Convention.NullClass;
+        var given = options.Convention.Classes ?? options.Convention.NullClass;
+        if (nullClass is not null && (nullClass != rows - 1 || given != nullClass))
+        {
+            throw new InvalidDataException(
+                $"only the last of its {rows} classes can be the null class, so 'nullClass' and 'classes' are {rows - 1}."
+            );
+        }
+
         if (given is { } count && !options.IsGuide)
         {
             return Fits(count)

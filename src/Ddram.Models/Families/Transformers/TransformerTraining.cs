@@ -1,9 +1,10 @@
 using Ddram.Models.Checkpoints;
 using Ddram.Models.Denoisers;
+using Ddram.Sampling.Conventions;
 
 namespace Ddram.Models.Families.Transformers;
 
-/// <summary>What a transformer was trained to predict, from its checkpoint's settings and the job's <c>family</c>.</summary>
+/// <summary>What a transformer was trained to predict, from its checkpoint's settings and the job's keys.</summary>
 internal sealed class TransformerTraining(TrainingSettings settings, bool hasProjectors)
 {
     // A value such as "PathType(1)" is a member of SiT's or DiT's enums.
@@ -23,26 +24,13 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         "mean_type",
     ];
 
-    /// <summary>Settings that change what the network means, with the one number that is implemented. False is 0.</summary>
-    private static readonly (string[] Keys, double Value)[] OfEveryFamily =
-    [
-        (["predict_xstart", "predict_x0", "use_rope", "use_rmsnorm", "latent_norm"], 0),
-        (["time_scale", "t_scale"], 1),
-    ];
-
-    /// <inheritdoc cref="OfEveryFamily"/>
-    private static readonly (string[] Keys, double Value)[] OfDit =
-    [
-        (["predict_v", "v_prediction", "v_pred", "rescale_betas_zero_snr", "zero_terminal_snr"], 0),
-        (["flow", "use_flow", "flow_matching", "use_flow_matching", "rectified_flow"], 0),
-        (["predict_epsilon"], 1),
-        (
-            ["diffusion_steps", "timesteps", "num_timesteps", "num_train_timesteps", "num_diffusion_timesteps"],
-            NoiseTables.UsualSteps
-        ),
-        (["beta_start", "linear_start"], 1e-4),
-        (["beta_end", "linear_end"], 0.02),
-    ];
+    /// <summary>Each family's own convention.</summary>
+    private static readonly Dictionary<string, Convention> OfFamily = new()
+    {
+        ["dit"] = new() { Predicts = "noise", Betas = "linear" },
+        ["sit"] = new() { Predicts = "flow", Time = new TimeRange(Noise: 0, Data: 1) },
+        ["repa"] = new() { Predicts = "flow", Time = TimeRange.Usual },
+    };
 
     /// <summary>The name of the network's size, such as DiT-XL/2, if the settings have one.</summary>
     public string? SizeName { get; } =
@@ -51,32 +39,91 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
             .Select(setting => setting.Text)
             .FirstOrDefault(name => name is ['D' or 'S', 'i', 'T', ..]);
 
-    /// <summary>"dit", "sit" or "repa".</summary>
-    /// <exception cref="InvalidDataException">Nothing says which, or it was trained as none of them is.</exception>
-    public string Family(ImportOptions options, FactSheet facts)
+    /// <summary>
+    /// The family is "dit", "sit" or "repa", or null if only the job's <c>predicts</c> says how it was trained. What the
+    /// job states goes before the family's convention, and before the checkpoint's settings.
+    /// </summary>
+    /// <exception cref="InvalidDataException">Nothing says how it was trained, or that is not implemented.</exception>
+    public (string? Family, Training Training) Read(ImportOptions options, FactSheet facts)
     {
-        Require(["path_type"], LinearPath);
-        var family = Settle(options, facts);
-        RequireNumbers(OfEveryFamily);
-        if (family == "dit")
+        var keys = options.Convention;
+        if (keys.Betas is null)
         {
-            Require(PredictionKeys, Noise);
-            Require(["noise_schedule", "beta_schedule"], ["linear"]);
-            RequireNumbers(OfDit);
-        }
-        else
-        {
-            Require(PredictionKeys, [.. Flow, "v"]);
+            Require(["path_type"], LinearPath);
         }
 
-        RequireDitsBetas(family);
-        return family;
+        var saysAll = keys is { Family: null, Predicts: not null } && (keys.Betas is not null || keys.Time is not null);
+        var isUnknown = keys is { Family: null, Predicts: not null } && Stated().Family is null;
+        var family = saysAll || isUnknown ? Stated().Family : Settle(options, facts);
+
+        // A guide of another family was not trained as its network was.
+        if (options.IsGuide && family is not null && family != keys.Family)
+        {
+            keys = new Convention();
+        }
+
+        RequireNumber(["use_rope", "use_rmsnorm", "latent_norm"], 0);
+        if (keys.Predicts is null)
+        {
+            RequireOwnPrediction(family);
+        }
+
+        if (keys.Time is null)
+        {
+            RequireOwnNoise(family, hasBetas: keys.Betas is not null, isFlow: keys.Predicts == "flow");
+        }
+
+        var merged = family is null ? keys : keys.Over(OfFamily[family]);
+        return (family, Training.Of(merged, facts).WithOneTime("a checkpoint of DiT or SiT"));
     }
 
     private static InvalidDataException Refusal(Setting setting, object implemented) =>
         new(
-            $"it was trained with {setting}. Ddram implements only '{implemented}' for this network. Export it to ONNX."
+            $"it was trained with {setting}. Ddram implements only '{implemented}' for this network. "
+                + "If the model's 'predicts', 'betas' or 'time' can say the same, give those. Otherwise export it to ONNX."
         );
+
+    private void RequireOwnPrediction(string? family)
+    {
+        RequireNumber(["predict_xstart", "predict_x0"], 0);
+        if (family != "dit")
+        {
+            Require(PredictionKeys, [.. Flow, "v"]);
+            return;
+        }
+
+        Require(PredictionKeys, Noise);
+        RequireNumber(["predict_v", "v_prediction", "v_pred"], 0);
+        RequireNumber(["flow", "use_flow", "flow_matching", "use_flow_matching", "rectified_flow"], 0);
+        RequireNumber(["predict_epsilon"], 1);
+    }
+
+    private void RequireOwnNoise(string? family, bool hasBetas, bool isFlow)
+    {
+        RequireNumber(["time_scale", "t_scale"], 1);
+        if (hasBetas || (family == "dit" && !isFlow))
+        {
+            RequireNumber(["rescale_betas_zero_snr", "zero_terminal_snr"], 0);
+            RequireNumber(
+                ["diffusion_steps", "timesteps", "num_timesteps", "num_train_timesteps", "num_diffusion_timesteps"],
+                NoiseTables.UsualSteps
+            );
+        }
+
+        if (hasBetas || isFlow)
+        {
+            return;
+        }
+
+        if (family == "dit")
+        {
+            Require(["noise_schedule", "beta_schedule"], ["linear"]);
+            RequireNumber(["beta_start", "linear_start"], 1e-4);
+            RequireNumber(["beta_end", "linear_end"], 0.02);
+        }
+
+        RequireDitsBetas(family);
+    }
 
     private bool HasAny(string[] keys, params string[] values) =>
         settings.Named(keys).Exists(setting => values.Contains(setting.Text));
@@ -160,23 +207,21 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         }
     }
 
-    private void RequireNumbers((string[] Keys, double Value)[] rules)
+    /// <param name="value">The one number that is implemented. False is 0.</param>
+    private void RequireNumber(string[] keys, double value)
     {
-        foreach (var (keys, value) in rules)
+        // The number may have been through float32.
+        if (
+            settings.Named(keys).Find(setting => Math.Abs((setting.Number ?? value) - value) > 1e-6 * value) is
+            { } other
+        )
         {
-            // The number may have been through float32.
-            if (
-                settings.Named(keys).Find(setting => Math.Abs((setting.Number ?? value) - value) > 1e-6 * value) is
-                { } other
-            )
-            {
-                throw Refusal(other, value == 0 ? "False" : value);
-            }
+            throw Refusal(other, value == 0 ? "False" : value);
         }
     }
 
     /// <summary>A wrapper that holds the network may keep its table of noise as a tensor.</summary>
-    private void RequireDitsBetas(string family)
+    private void RequireDitsBetas(string? family)
     {
         var betas = NoiseTables.Named["linear"]();
         (string Name, double[] Values)[] tables =
@@ -195,10 +240,11 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
             var isDits =
                 tensor.Shape[0] == expected.Length
                 && tensor.ToFloats().Zip(expected).All(pair => Math.Abs(pair.First - pair.Second) < 0.01 * pair.Second);
-            if (family != "dit" || !isDits)
+            if (family is "sit" or "repa" || !isDits)
             {
                 throw new InvalidDataException(
-                    $"its tensor '{name}' is a table of noise that {family} is not trained on. Export it to ONNX."
+                    $"its tensor '{name}' is a table of noise that {family ?? "dit"} is not trained on. "
+                        + "Give the model's 'betas', or export it to ONNX."
                 );
             }
         }
