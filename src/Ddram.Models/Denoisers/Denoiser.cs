@@ -131,6 +131,9 @@ public sealed class Denoiser
     /// <summary>What its file's metadata says. A guide that says nothing itself follows it.</summary>
     internal Convention Stated { get; private init; } = new();
 
+    /// <summary>Those of the job's keys that only its guide can follow. Null if there are none.</summary>
+    internal Convention? KeysOfGuide { get; private init; }
+
     /// <summary>The first release that read its file as this one does.</summary>
     internal Version Since { get; private init; } = Releases.First;
 
@@ -178,7 +181,9 @@ public sealed class Denoiser
             );
         }
 
-        var model = family.Build(file, options);
+        var ofGuide = options.Convention.Where(key => options.HasGuide && !family.Keys.Contains(key));
+        var own = options.Convention.Where(key => !options.HasGuide || family.Keys.Contains(key));
+        var model = family.Build(file, options with { Convention = own });
         var facts = ModelFacts.Of(model);
         var isOfFirstRelease = !file.IsFolder && (family is EdmCheckpoint || facts is null);
         return new Denoiser(model)
@@ -186,6 +191,7 @@ public sealed class Denoiser
             Precision = options.Precision,
             HasOwnDecoder = file.Diffusers?.HasDecoder == true || stated?.Decoder is not null,
             Stated = stated?.Convention ?? new(),
+            KeysOfGuide = ofGuide.Given().Any() ? ofGuide : null,
             Since = isOfFirstRelease ? Releases.First : facts?.Reading.Since ?? Releases.Second,
         };
     }
@@ -193,13 +199,20 @@ public sealed class Denoiser
     internal static Denoiser Of(Target target) => new(GraphOf(target), target);
 
     /// <summary>The options for this model's guide, from those that it was loaded with itself.</summary>
+    /// <remarks>A guide with keys of its own is of another kind, and is read as if it were the network.</remarks>
     internal ImportOptions GuideOptions(ImportOptions own) =>
-        own with
-        {
-            IsGuide = true,
-            Convention = own.Convention.Over(Stated) with { Family = Facts.Family },
-            GuidedClasses = StatesClasses && Classes > 0 ? Classes : null,
-        };
+        KeysOfGuide is { } keys
+            ? own with
+            {
+                Convention = keys,
+                Scheduler = null,
+            }
+            : own with
+            {
+                IsGuide = true,
+                Convention = own.Convention.Over(Stated) with { Family = Facts.Family },
+                GuidedClasses = StatesClasses && Classes > 0 ? Classes : null,
+            };
 
     /// <exception cref="InvalidDataException">
     /// The guide does not fit this model. The message is about the guide.

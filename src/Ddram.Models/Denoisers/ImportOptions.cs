@@ -28,6 +28,9 @@ internal sealed record ImportOptions(
     /// </summary>
     public bool IsGuide { get; init; }
 
+    /// <summary>Whether the network has a guide, which gets those keys that the network's kind does not take.</summary>
+    public bool HasGuide { get; init; }
+
     /// <summary>For a guide, the number of its network's classes, if that is known.</summary>
     public int? GuidedClasses { get; init; }
 

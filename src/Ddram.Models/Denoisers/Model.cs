@@ -20,7 +20,13 @@ internal sealed record Model(Denoiser Network, Denoiser? Guide, Decoder? Decoder
 {
     /// <summary>The first release that sampled it as this one does.</summary>
     public Version Since =>
-        Releases.Latest(Network.Since, Guide?.Since, Guide is null ? null : Releases.Second, Decoder?.Since);
+        Releases.Latest(
+            Network.Since,
+            Guide?.Since,
+            Guide is null ? null : Releases.Second,
+            Network.KeysOfGuide is null ? null : Releases.Third,
+            Decoder?.Since
+        );
 
     /// <summary>The size of one stored sample, which is the image if there is a decoder.</summary>
     public IReadOnlyList<int> Shape => Decoder?.ImageShape ?? Network.Shape;
@@ -42,7 +48,13 @@ internal sealed record Model(Denoiser Network, Denoiser? Guide, Decoder? Decoder
             };
         }
 
-        var network = await ReadDenoiserAsync(ModelPart.Network, options);
+        var network = await ReadDenoiserAsync(
+            ModelPart.Network,
+            options with
+            {
+                HasGuide = files.Has(ModelPart.Guide),
+            }
+        );
         var guide = files.Has(ModelPart.Guide)
             ? await ReadDenoiserAsync(ModelPart.Guide, network.GuideOptions(options))
             : null;

@@ -21,6 +21,9 @@ internal abstract class Family
         new OnnxDenoiser(),
     ];
 
+    /// <summary>The keys of a job's <c>model</c> that it follows, besides its guide and decoder.</summary>
+    public virtual string[] Keys => [];
+
     public static Family? Find(ModelFile file, ImportOptions options) =>
         All.FirstOrDefault(family => family.Holds(file, options));
 

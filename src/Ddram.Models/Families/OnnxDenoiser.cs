@@ -9,6 +9,8 @@ namespace Ddram.Models.Families;
 /// <summary>An ONNX graph that is a denoiser already, and is used as it is.</summary>
 internal sealed class OnnxDenoiser : Family
 {
+    public override string[] Keys => ["size"];
+
     /// <summary>Refuses every setting but the keys named, for a model that is not converted.</summary>
     /// <param name="kind">What the model is, for messages.</param>
     public static void CheckOptions(ImportOptions options, string kind, params string[] keys)
@@ -26,7 +28,7 @@ internal sealed class OnnxDenoiser : Family
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        CheckOptions(options, "an ONNX denoiser", "size");
+        CheckOptions(options, "an ONNX denoiser", Keys);
         var model = file.Graph!;
         if (!new NetworkMetadata(model).IsEmpty)
         {

@@ -64,6 +64,12 @@ internal sealed record Convention
         return Given().Aggregate(kept, (all, given) => given.Key.With(all, given.Value));
     }
 
+    /// <summary>The same, with only the keys whose names pass the test.</summary>
+    public Convention Where(Func<string, bool> keeps) =>
+        Given()
+            .Where(given => keeps(given.Key.Name))
+            .Aggregate(new Convention(), (kept, given) => given.Key.With(kept, given.Value));
+
     /// <summary>The keys that have a value.</summary>
     public IEnumerable<(ConventionKey Key, object Value)> Given()
     {

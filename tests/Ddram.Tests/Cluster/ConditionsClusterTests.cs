@@ -22,4 +22,21 @@ public sealed class ConditionsClusterTests(SharedServers servers)
 
         Close.Equal(ConditionedModels.Samples, cluster.User.Array("samples.npy", job.Folder).ToDoubles(), 1e-2);
     }
+
+    [Fact]
+    public async Task A_workers_doubt_of_a_convention_reaches_the_client()
+    {
+        using var cluster = await TestCluster.CreateAsync(servers);
+        var (coordinator, _) = await cluster.BothAsync();
+        cluster.User.Folder.Write("flow.onnx", ConventionCheckTests.ExactFlow());
+
+        var job = await cluster.SubmitAsync(
+            coordinator,
+            "{model: {network: flow.onnx, predicts: flow, time: {noise: 1, data: 0}, size: 4}, seeds: 0-3}"
+        );
+        await job.Client.ExitsWithAsync(0);
+
+        Assert.Contains("convention looks wrong", job.Client.Error);
+        Assert.Contains("convention looks wrong", cluster.User.Result(job.Folder).GetProperty("warnings").ToString());
+    }
 }

@@ -55,7 +55,7 @@ public sealed class ConventionCheckTests(ModelJobUser user) : IClassFixture<Mode
     }
 
     /// <summary>The perfectly trained flow of N(0, 0.04), with noise at time 0 and data at time 1.</summary>
-    private static byte[] ExactFlow()
+    internal static byte[] ExactFlow()
     {
         const double Variance = 0.04;
         var graph = GraphBuilder.Create("flow");

@@ -2,6 +2,7 @@ using Ddram.Models.Onnx;
 using Ddram.Report;
 using Ddram.Sampling;
 using Ddram.Sampling.Noise;
+using Ddram.Tests.Cli;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;
 
@@ -264,6 +265,64 @@ public sealed class ConventionTests(ModelJobUser user) : IClassFixture<ModelJobU
 
         var noise = Enumerable.Range(0, Seeds).SelectMany(seed => OwnNetwork.Noise((ulong)seed));
         Close.Equal(noise.Select(z => network.Output(z, time: 1)), result.Samples().ToDoubles(), 2e-3);
+    }
+
+    [Fact]
+    public async Task An_array_may_choose_the_classes_of_a_file_that_counts_them()
+    {
+        var network = new OwnNetwork { TakesClass = true, Batch = 4 };
+        user.Folder.Write("own.onnx", network.ToFile(IsFlow, ("classes", "9"), ("nullClass", "9")));
+        user.Folder.Write("y.npz", ConditionedModels.Rows(("y", ConditionedModels.Integers([7, 8], 2))));
+
+        var result = await user.RunAsync($"{{model: own.onnx, conditions: y.npz, {Sampling}}}}}");
+
+        AssertEuler(result.Samples().ToDoubles(), (seed, x, s, _) => network.Output(x, s, label: 7 + (seed % 2)));
+    }
+
+    [Fact]
+    public async Task The_flags_of_import_and_generate_are_the_jobs_keys()
+    {
+        using var own = new RunFixture();
+        var network = new OwnNetwork
+        {
+            TakesEndTime = true,
+            TakesClass = true,
+            Side = OwnNetwork.Free,
+            Batch = 4,
+        };
+        own.Folder.Write("own.onnx", network.ToFile());
+        const string Flags = "--predicts mean-flow --time noise=0,data=1 --classes 3 --null-class 3 --size 2x2";
+        async Task RunAsync(string line, int exitCode = 0)
+        {
+            using var process = new DdramProcess(own.Folder.Root, line.Split(' '));
+            await process.ExitsWithAsync(exitCode);
+        }
+
+        await RunAsync($"import own.onnx --out whole.onnx {Flags}");
+        await RunAsync($"generate --network own.onnx --outdir pictures --seeds 0-1 --solver ddim --guidance 2 {Flags}");
+        await RunAsync("import own.onnx --out bad.onnx --predicts flow --time 0,1", exitCode: 2);
+        await own.RunAsync("{model: whole.onnx, seeds: 0-6, class: 2, save: npy, sampler: {steps: 3}}");
+
+        Assert.Equal(2, own.Folder.Files("pictures", "*.png").Count());
+        AssertEuler(own.Array("samples.npy").ToDoubles(), (_, x, s, end) =>
+            -network.Output(x, 1 - s, 1 - end, label: 2)
+        );
+    }
+
+    [Fact]
+    public async Task A_plain_network_may_guide_a_denoiser()
+    {
+        var guide = new OwnNetwork();
+        user.Folder.Write("guide.onnx", guide.ToFile());
+        user.Folder.Write("identity.onnx", TestModels.Identity(1, 2, 2));
+
+        var result = await user.RunAsync(
+            "{model: {network: identity.onnx, guide: guide.onnx, predicts: sample, time: {noise: 1, data: 0}}, "
+                + "seeds: 0, save: npy, sampler: {solver: euler, sigmas: [1], guidance: {scale: 2}}}"
+        );
+
+        var expected = OwnNetwork.Noise(0).Select(z => (2 * z) - guide.Output(z / 2, time: 0.5));
+        Close.Equal(expected, result.Samples().ToDoubles(), 1e-4);
     }
 
     private static void AssertEuler(double[] samples, Func<int, double, double, double, double> velocity) =>

@@ -1,5 +1,6 @@
 using Ddram.Sampling;
 using Ddram.Tests.Metrics;
+using Ddram.Tests.Models;
 
 namespace Ddram.Tests.ModelJobs;
 
@@ -84,6 +85,24 @@ public sealed class FamilyConventionTests : IClassFixture<ModelJobUser>
         const string Sampler = "solver: euler, process: flow";
 
         Assert.Equal(await SampleAsync($"{Sit}, {family}", Sampler), await SampleAsync($"{Sit}, {keys}", Sampler));
+    }
+
+    [Fact]
+    public async Task Keys_that_the_network_does_not_take_are_the_guides()
+    {
+        const string Guided = "solver: ddim, guidance: {scale: 2}";
+        const string Edm2 = "network: families/edm2-rgb.pkl, guide: plain.onnx, predicts: sample";
+        var shape = TestFamilies.Load("families/edm2-rgb.pkl").Shape.Select(length => (long)length).ToArray();
+        _user.Folder.Write("zero.onnx", TestModels.Denoiser(shape, (x, _) => x * 0));
+        _user.Folder.Write(
+            "plain.onnx",
+            _user.Folder.Read("zero.onnx").Edited(model => model.OpsetImport[0].Version = 17)
+        );
+
+        var byDenoiser = await SampleAsync("network: families/edm2-rgb.pkl, guide: zero.onnx", Guided);
+
+        Close.Equal(byDenoiser, await SampleAsync(Edm2, Guided), 1e-4);
+        Assert.Contains("'heads' is only for", await _user.RefusalAsync($"{{model: {{{Edm2}, heads: 2}}, seeds: 0}}"));
     }
 
     [Fact]

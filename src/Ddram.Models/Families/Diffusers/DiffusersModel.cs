@@ -7,21 +7,14 @@ namespace Ddram.Models.Families.Diffusers;
 /// <summary>A diffusers folder with a UNet2DModel.</summary>
 internal sealed class DiffusersModel : Family
 {
+    public override string[] Keys =>
+        ["predicts", "betas", "time", "classes", "nullClass", "size", "weights", "scheduler"];
+
     public override bool Holds(ModelFile file, ImportOptions options) => file.Diffusers is not null;
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly(
-            "a diffusers model",
-            "predicts",
-            "betas",
-            "time",
-            "classes",
-            "nullClass",
-            "size",
-            "weights",
-            "scheduler"
-        );
+        options.AllowOnly("a diffusers model", Keys);
         var folder = file.Diffusers!;
         var facts = new FactSheet();
         var (subfolder, unet) = ChooseUNet(folder, options, facts);

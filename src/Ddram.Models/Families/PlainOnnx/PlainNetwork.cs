@@ -11,7 +11,7 @@ internal sealed class PlainNetwork : Family
 {
     private const string Kind = "a plain ONNX network";
 
-    private static readonly string[] Keys = ["predicts", "betas", "time", "classes", "nullClass", "size"];
+    public override string[] Keys => ["predicts", "betas", "time", "classes", "nullClass", "size"];
 
     public override bool Holds(ModelFile file, ImportOptions options)
     {
@@ -20,10 +20,16 @@ internal sealed class PlainNetwork : Family
             return false;
         }
 
-        // A plain network may be guided by a whole denoiser.
-        var isDenoiser = model.Graph.Output.Any(output => output.Name == "denoised");
-        return new NetworkMetadata(model).Convention.Predicts is not null
-            || (options.Convention.Predicts is not null && !(options.IsGuide && isDenoiser));
+        if (new NetworkMetadata(model).Convention.Predicts is not null)
+        {
+            return true;
+        }
+
+        // Of a network and its guide, one may be a whole denoiser. The job's 'predicts' is then the other's.
+        var givesDenoised = model.Graph.Output.Any(output => output.Name == FusedGraph.Denoised);
+        var takesSigma = model.Graph.Input.Any(input => input.Name == FusedGraph.Sigma);
+        var isDenoiser = givesDenoised && (options.IsGuide || (options.HasGuide && takesSigma));
+        return options.Convention.Predicts is not null && !isDenoiser;
     }
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
@@ -42,6 +48,13 @@ internal sealed class PlainNetwork : Family
         var training = Training.Of(keys, sheet);
         var inputs = new NetworkInputs(model.Graph, options.ConditionNames, training.IsMeanFlow);
         CheckTime(inputs, training);
+
+        // A job may choose each seed's class itself, by an array for that input. The file's count then has no use.
+        if (inputs is { Class: null, Conditions.Count: > 0 } && !options.IsGuide)
+        {
+            keys = keys with { Classes = options.Convention.Classes, NullClass = options.Convention.NullClass };
+        }
+
         ClassKeys.Check(keys, takesClass: inputs.Class is not null || options.IsGuide);
         var sampleShape = FreeSize.ShapeOf(inputs.Sample, keys.Size);
         var output = model.Graph.Output.FirstOrDefault() ?? throw new InvalidDataException("it has no output.");

@@ -20,22 +20,15 @@ internal sealed class TransformerCheckpoint : Family
 
     private const string FirstLayer = "x_embedder.proj.weight";
 
+    public override string[] Keys =>
+        ["family", "weights", "heads", "classes", "nullClass", "predicts", "betas", "time"];
+
     public override bool Holds(ModelFile file, ImportOptions options) =>
         file.Checkpoint is not null && !new WeightEntries(file.Checkpoint, FirstLayer).IsEmpty;
 
     public override ModelProto Build(ModelFile file, ImportOptions options)
     {
-        options.AllowOnly(
-            "a checkpoint of DiT or SiT",
-            "family",
-            "weights",
-            "heads",
-            "classes",
-            "nullClass",
-            "predicts",
-            "betas",
-            "time"
-        );
+        options.AllowOnly("a checkpoint of DiT or SiT", Keys);
         var checkpoint = file.Checkpoint!;
         var facts = new FactSheet();
         var entry = new WeightEntries(checkpoint, FirstLayer).Choose(options, facts);

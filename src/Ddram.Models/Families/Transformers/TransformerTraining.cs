@@ -74,6 +74,14 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         }
 
         var merged = family is null ? keys : keys.Over(OfFamily[family]);
+        if (merged is { Predicts: "flow", Time: null, Betas: null })
+        {
+            merged = merged with
+            {
+                Time = facts.Guess("time", TimeRange.Usual, "It does not say which way its time runs."),
+            };
+        }
+
         return (family, Training.Of(merged, facts).WithOneTime("a checkpoint of DiT or SiT"));
     }
 
