@@ -303,7 +303,7 @@ public sealed class ConventionTests(ModelJobUser user) : IClassFixture<ModelJobU
         await RunAsync("import own.onnx --out bad.onnx --predicts flow --time 0,1", exitCode: 2);
         await own.RunAsync("{model: whole.onnx, seeds: 0-6, class: 2, save: npy, sampler: {steps: 3}}");
 
-        Assert.Equal(2, own.Folder.Files("pictures", "*.png").Count());
+        Assert.Equal(2, own.Folder.Files("pictures", "*.png").Length);
         AssertEuler(own.Array("samples.npy").ToDoubles(), (_, x, s, end) =>
             -network.Output(x, 1 - s, 1 - end, label: 2)
         );
