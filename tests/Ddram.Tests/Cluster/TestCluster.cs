@@ -69,7 +69,7 @@ internal sealed class TestCluster : IDisposable
         var azurite = servers.AzuriteAsync();
         var cluster = new TestCluster(servers, ownBroker ?? await servers.BrokerAsync(), await azurite);
 
-        // The account has the rights that docs/cluster.md asks for, and the default exchange for the tests' own
+        // The account has the rights that docs/cluster-reference.md asks for, and the default exchange for the tests' own
         // messages.
         await cluster._broker.ControlAsync(
             "eval",
