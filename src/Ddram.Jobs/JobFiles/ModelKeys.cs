@@ -50,6 +50,13 @@ internal sealed class ModelKeys(MatchFinder? findMatches)
             return Integer(key, field);
         }
 
+        if (key.Type == typeof(double?))
+        {
+            return ConventionKey.IsFactor(field.Number())
+                ? field.Number()
+                : throw field.Error($"give {ConventionKey.Factors}.");
+        }
+
         if (key.Type == typeof(TimeRange))
         {
             return TimeIn(field);

@@ -38,6 +38,7 @@ internal sealed partial class TrainingSettings
     private static readonly string[] Prefixes = ["", "model", "net", "dit", "sit", "transformer", "diffusion", "train"];
 
     private readonly List<Setting> _settings = [];
+    private readonly HashSet<Setting> _asked = [];
     private readonly Dictionary<string, Tensor> _buffers = [];
     private readonly HashSet<object> _seen = new(ReferenceEqualityComparer.Instance);
     private readonly ILookup<string, Setting> _byName;
@@ -48,9 +49,19 @@ internal sealed partial class TrainingSettings
         _byName = _settings.ToLookup(setting => Folded(LastPart(setting.Key)));
     }
 
+    /// <summary>The settings that <see cref="Named"/> has not given out.</summary>
+    public IEnumerable<Setting> Unread => _settings.Distinct().Where(setting => !_asked.Contains(setting));
+
     /// <summary>Every setting with one of these names, whatever its case and underscores. None is left out.</summary>
-    public List<Setting> Named(params string[] names) =>
-        [.. from name in names from prefix in Prefixes from setting in _byName[prefix + Folded(name)] select setting];
+    public List<Setting> Named(params string[] names)
+    {
+        List<Setting> found =
+        [
+            .. from name in names from prefix in Prefixes from setting in _byName[prefix + Folded(name)] select setting,
+        ];
+        _asked.UnionWith(found);
+        return found;
+    }
 
     /// <summary>A tensor of one axis with this name, as a diffusion wrapper keeps its <c>betas</c>.</summary>
     public Tensor? Buffer(string name) => _buffers.GetValueOrDefault(name);

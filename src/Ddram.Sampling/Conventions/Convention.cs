@@ -52,6 +52,9 @@ internal sealed record Convention
     )]
     public HeightAndWidth? Size { get; init; }
 
+    [Key("The factor on the latents that a transformer was trained on.", IsFor = "DiT and SiT", Placeholder = "X")]
+    public double? LatentScale { get; init; }
+
     /// <summary>These keys, and a file's own for those that are left out.</summary>
     public Convention Over(Convention ofFile)
     {

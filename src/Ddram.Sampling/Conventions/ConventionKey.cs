@@ -29,6 +29,9 @@ internal sealed class ConventionKey
     /// <summary>The highest value of a key that holds whole numbers.</summary>
     public const int LargestCount = 1 << 16;
 
+    /// <summary>What <see cref="IsFactor"/> takes, in words.</summary>
+    public const string Factors = "a number from 1e-6 to 1e6";
+
     private readonly PropertyInfo _property;
 
     private ConventionKey(PropertyInfo property)
@@ -53,6 +56,9 @@ internal sealed class ConventionKey
     public KeyAttribute Declaration { get; }
 
     public Type Type => _property.PropertyType;
+
+    /// <summary>Whether a key that holds any number may have this one.</summary>
+    public static bool IsFactor(double value) => value is >= 1e-6 and <= 1e6;
 
     public static ConventionKey Named(string name) => All.Single(key => key.Name == name);
 

@@ -17,6 +17,11 @@ internal static partial class ConventionText
             return Integer(key, text);
         }
 
+        if (key.Type == typeof(double?))
+        {
+            return Factor(text);
+        }
+
         if (key.Type == typeof(TimeRange))
         {
             return Time(text);
@@ -44,6 +49,12 @@ internal static partial class ConventionText
             ? number
             : throw new FormatException($"it must be a whole number from {least} to {ConventionKey.LargestCount}.");
     }
+
+    private static double Factor(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var factor)
+        && ConventionKey.IsFactor(factor)
+            ? factor
+            : throw new FormatException($"it must be {ConventionKey.Factors}.");
 
     private static TimeRange Time(string text)
     {

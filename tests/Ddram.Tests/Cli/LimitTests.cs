@@ -160,7 +160,7 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
         ["checkpoint weights"] = ("[8 times its own size plus 16 MB]", folder =>
             File(folder, TestCheckpoints.Repeating(1_000, channels: 512, weighted: true), Import)
         ),
-        ["extractor weights"] = ("[8 times its own size], and", folder =>
+        ["extractor weights"] = ("[8 times its own size plus 16 MB]", folder =>
             File(folder, NarrowDino.Repeating(100), Import)
         ),
         ["statistics width"] = ("8,193 features, and the limit is [8,192]", folder =>

@@ -15,7 +15,12 @@ public sealed partial class LinkTests
             select (Page: page, Path: link.Groups["path"].Value, Anchor: link.Groups["anchor"].Value);
 
         Assert.NotEmpty(links);
-        Assert.Empty(links.Where(link => !Leads(link.Page, link.Path, link.Anchor)).Select(link => $"{Path.GetFileName(link.Page)}: {link.Path}#{link.Anchor}").ToList());
+        Assert.Empty(
+            links
+                .Where(link => !Leads(link.Page, link.Path, link.Anchor))
+                .Select(link => $"{Path.GetFileName(link.Page)}: {link.Path}#{link.Anchor}")
+                .ToList()
+        );
     }
 
     private static bool Leads(string page, string path, string anchor)
@@ -26,7 +31,9 @@ public sealed partial class LinkTests
 
     /// <summary>As GitHub makes it from a heading. Null for any other line.</summary>
     private static string? AnchorOf(string line) =>
-        line.StartsWith('#') ? Punctuation().Replace(line.TrimStart('#').Trim().ToLowerInvariant(), "").Replace(' ', '-') : null;
+        line.StartsWith('#')
+            ? Punctuation().Replace(line.TrimStart('#').Trim().ToLowerInvariant(), "").Replace(' ', '-')
+            : null;
 
     [GeneratedRegex(@"\]\((?<path>[^():#\s]*)(#(?<anchor>[^()\s]+))?\)")]
     private static partial Regex Link();

@@ -134,6 +134,49 @@ public sealed class TrainingCheckpointTests
         Assert.Contains("does not divide", TestFamilies.Refusal(_file, With(new() { Heads = 3 })));
     }
 
+    [Theory]
+    [InlineData("schedule", "cosine", true)]
+    [InlineData("timesteps", 250L, true)]
+    [InlineData("lr_schedule", "cosine", false)]
+    [InlineData("objective", "mse", false)]
+    public void An_unknown_setting_that_may_change_the_noise_is_named(string key, object value, bool warns)
+    {
+        _file.Set("args", Dit);
+        _file.Set("config", Pickler.Dict((key, value)));
+
+        var warnings = TestFamilies.Build(_file).Warnings;
+
+        Assert.Equal(
+            warns ? [true] : [],
+            warnings.Select(warning => warning.Contains($"'{key}' set to '{value}'", StringComparison.Ordinal))
+        );
+    }
+
+    [Theory]
+    [InlineData("args", "SiT-T/2", "encoder_depth")]
+    [InlineData("config", "DiT-B/2", "depth")]
+    public void The_jobs_family_goes_before_a_mere_hint(string section, string name, string hint)
+    {
+        var checkpoint = Pickler.Dict(("ema", Averaged), (section, Pickler.Dict(("model", name), (hint, 8L))));
+
+        Assert.Equal("sit", TestFamilies.Build(checkpoint, With(new() { Family = "sit" })).Facts.Family);
+    }
+
+    [Fact]
+    public void The_latents_scale_is_the_jobs_or_the_files_or_a_stated_guess()
+    {
+        _file.Set("config", Pickler.Dict(("scale_factor", 0.5)));
+        Assert.Equal(("0.5", Origin.Guess), FactOf(TestFamilies.Build(_file), "latentScale"));
+        Assert.Equal(
+            ("0.25", Origin.Job),
+            FactOf(TestFamilies.Build(_file, With(new() { LatentScale = 0.25 })), "latentScale")
+        );
+
+        _file.Set("config", Pickler.Dict(("latents_scale", 2.5), ("latents_bias", 0.5)));
+        var latents = TestFamilies.Build(_file).Latents!;
+        Assert.Equal((2.5f, 0.5f), (latents.Scale![0], latents.Bias![0]));
+    }
+
     [Fact]
     public void A_wrappers_table_of_noise_must_be_dits()
     {

@@ -87,8 +87,9 @@ internal sealed class DiffusersFolder
             return [""];
         }
 
-        // A pipeline's index says which is its network.
-        return isPipeline ? ["unet"] : [.. CheckpointFolders.Where(name => folder.Has($"{name}/config.json"))];
+        // A pipeline's index says which is its network, so that goes first.
+        var present = CheckpointFolders.Where(name => folder.Has($"{name}/config.json"));
+        return isPipeline ? [.. present.Prepend("unet").Distinct()] : [.. present];
     }
 
     private void RefuseOtherPipelines()

@@ -16,7 +16,7 @@ internal sealed class SchedulerChoice
         // A guide takes its network's keys only if it has no scheduler itself.
         var job = options.IsGuide && folder.Scheduler is not null ? new ImportOptions() : options;
         var keys = job.Convention;
-        var scheduler = job.Scheduler ?? (folder.Scheduler is { } config ? Scheduler.Read(config) : null);
+        var scheduler = job.Scheduler ?? OwnScheduler(folder, keys);
         if (scheduler is null)
         {
             Training = Settle(keys.Predicts is null ? throw NoScheduler() : keys, facts);
@@ -69,6 +69,20 @@ internal sealed class SchedulerChoice
 
     /// <summary>The first release that made this choice.</summary>
     public Version Since { get; }
+
+    private static Scheduler? OwnScheduler(DiffusersFolder folder, Convention keys)
+    {
+        try
+        {
+            return folder.Scheduler is { } config ? Scheduler.Read(config) : null;
+        }
+        catch (InvalidDataException)
+            when (keys.Predicts is not null && folder.Scheduler?.Name == RunFolder.SchedulerName)
+        {
+            // The job did not name the run's scheduler, and says enough to do without it.
+            return null;
+        }
+    }
 
     private static Training Settle(Convention keys, FactSheet facts)
     {

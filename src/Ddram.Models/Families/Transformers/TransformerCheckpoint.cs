@@ -21,7 +21,7 @@ internal sealed class TransformerCheckpoint : Family
     private const string FirstLayer = "x_embedder.proj.weight";
 
     public override string[] Keys =>
-        ["family", "weights", "heads", "classes", "nullClass", "predicts", "betas", "time"];
+        ["family", "weights", "heads", "classes", "nullClass", "latentScale", "predicts", "betas", "time"];
 
     public override bool Holds(ModelFile file, ImportOptions options) =>
         file.Checkpoint is not null && !new WeightEntries(file.Checkpoint, FirstLayer).IsEmpty;
@@ -35,11 +35,12 @@ internal sealed class TransformerCheckpoint : Family
         var weights = new StateDict(entry.Tensors, options.KeepsWeights);
         var settings = new TrainingSettings(checkpoint);
         var hasProjectors = weights.HasAnyUnder(Projectors);
-        var reader = new TransformerTraining(settings, hasProjectors);
+        var earlier = new EarlierReading(checkpoint);
+        var reader = new TransformerTraining(settings, hasProjectors, earlier.NamesModel);
         var (family, training) = reader.Read(options, facts);
         var sizes = new TransformerSizes(settings, options, facts);
         var network = new DiffusionTransformer(weights, sizes, reader.SizeName);
-        var latentScale = sizes.LatentScale();
+        var (latentScale, latentBias) = (sizes.LatentScale(), sizes.LatentBias());
 
         var shape = (network.Channels, network.Size, network.Size);
         var denoiser = new DenoiserGraph(family ?? "transformer", options, file.Bytes, shape, network.Classes);
@@ -53,22 +54,23 @@ internal sealed class TransformerCheckpoint : Family
         );
         weights.RefuseUnused("DiT's network", Projectors, AveragingCounter);
 
-        var second = new SecondReading(checkpoint);
         var isReadAsBefore =
-            (entry.Name, entry.Tensors.Items.Count) == (second.Weights, second.TensorCount)
+            (entry.Name, entry.Tensors.Items.Count) == (earlier.Weights, earlier.TensorCount)
             && !weights.Has(AveragingCounter)
-            && family == second.Family(hasProjectors, options.Convention.Family, options.IsGuide)
+            && family == earlier.Family(hasProjectors, options.Convention.Family, options.IsGuide)
             && options.Convention is { Predicts: null, Betas: null, Time: null }
             && network.HasUsualHeads
-            && network.Classes == second.Classes(network.ClassRows)
-            && (float)latentScale == (float)TransformerSizes.UsualLatentScale;
+            && network.Classes == earlier.Classes(network.ClassRows)
+            && (float)latentScale == (float)TransformerSizes.UsualLatentScale
+            && latentBias == 0;
         return denoiser.Finish(
             new ModelFacts
             {
                 Family = family,
                 Table = training.Table,
                 HasNullClass = network.HasNullClass,
-                Latents = LatentsOf(network.Channels, latentScale),
+                Latents = LatentsOf(network.Channels, latentScale, latentBias),
+                Warnings = [.. UnreadSettings.Warnings(settings, options.Convention)],
                 Reading = new Reading(facts.All, isReadAsBefore ? Releases.Second : Releases.Third)
                 {
                     Predicts = training.Predicts,
@@ -77,12 +79,12 @@ internal sealed class TransformerCheckpoint : Family
         );
     }
 
-    private static LatentSpace? LatentsOf(int channels, double scale) =>
+    private static LatentSpace? LatentsOf(int channels, double scale, double bias) =>
         LatentSpace.IsImpliedBy(channels)
             ? new LatentSpace(LatentSpace.OnHuggingFace("stabilityai/sd-vae-ft-ema"))
             {
                 Scale = Elementwise.Filled(channels, scale),
-                Bias = new float[channels],
+                Bias = Elementwise.Filled(channels, bias),
             }
             : null;
 }

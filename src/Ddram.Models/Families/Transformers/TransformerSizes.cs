@@ -101,21 +101,34 @@ internal sealed class TransformerSizes(TrainingSettings settings, ImportOptions 
     /// <summary>The factor on the latents that it was trained on.</summary>
     public double LatentScale()
     {
-        // A whole number under such a name is the factor by which the autoencoder shrinks an image.
-        var stated = settings
-            .Named(
-                "latent_scale",
-                "latents_scale",
-                "latent_scale_factor",
-                "scale_factor",
-                "scaling_factor",
-                "vae_scale",
-                "vae_scaling_factor"
-            )
-            .Select(setting => setting.Number)
-            .FirstOrDefault(scale => scale is > 1e-6 and < 2 and not 1);
-        return stated ?? UsualLatentScale;
+        if (options.Convention.LatentScale is { } given)
+        {
+            return facts.FromJob("latentScale", given);
+        }
+
+        if (
+            settings
+                .Named("latent_scale", "latents_scale", "latent_multiplier")
+                .Find(setting => setting.Number > 0)
+                ?.Number is
+            { } stated
+        )
+        {
+            return facts.FromFile("latentScale", stated);
+        }
+
+        // A whole number under one of these names is the factor by which the autoencoder shrinks an image.
+        var likely = settings
+            .Named("latent_scale_factor", "scale_factor", "scaling_factor", "vae_scale", "vae_scaling_factor")
+            .Find(setting => setting.Number is > 1e-6 and < 2 and not 1);
+        return likely?.Number is { } scale && (float)scale != (float)UsualLatentScale
+            ? facts.Guess("latentScale", scale, $"It has {likely}, which may be the factor on its latents.")
+            : UsualLatentScale;
     }
+
+    /// <summary>What was added to the latents after that factor.</summary>
+    public double LatentBias() =>
+        settings.Named("latent_bias", "latents_bias").Find(setting => setting.Number is not null)?.Number ?? 0;
 
     private List<int> StatedHeads(int width, string? sizeName)
     {

@@ -5,11 +5,13 @@ using Ddram.Sampling.Conventions;
 namespace Ddram.Models.Families.Transformers;
 
 /// <summary>What a transformer was trained to predict, from its checkpoint's settings and the job's keys.</summary>
-internal sealed class TransformerTraining(TrainingSettings settings, bool hasProjectors)
+/// <param name="isNamedInArgs">Whether the network is named where DiT's and SiT's own trainers name it.</param>
+internal sealed class TransformerTraining(TrainingSettings settings, bool hasProjectors, bool isNamedInArgs)
 {
     // A value such as "PathType(1)" is a member of SiT's or DiT's enums.
     private static readonly string[] Noise = ["noise", "epsilon", "eps", "pred_noise", "ModelMeanType(3)"];
     private static readonly string[] Flow = ["velocity", "flow", "flow_matching", "rectified_flow", "ModelType(3)"];
+    private static readonly string[] Losses = ["mse", "l1", "l2", "huber"];
     private static readonly string[] LinearPath = ["Linear", "PathType(1)"];
 
     private static readonly string[] PredictionKeys =
@@ -20,7 +22,6 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         "predict_type",
         "parameterization",
         "parametrization",
-        "objective",
         "mean_type",
     ];
 
@@ -39,6 +40,15 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
             .Select(setting => setting.Text)
             .FirstOrDefault(name => name is ['D' or 'S', 'i', 'T', ..]);
 
+    /// <summary>The settings that say what it predicts. An <c>objective</c> may name the loss instead.</summary>
+    private List<Setting> Predictions =>
+        [
+            .. settings.Named(PredictionKeys),
+            .. settings
+                .Named("objective")
+                .Where(setting => !Losses.Contains(setting.Text, StringComparer.OrdinalIgnoreCase)),
+        ];
+
     /// <summary>
     /// The family is "dit", "sit" or "repa", or null if only the job's <c>predicts</c> says how it was trained. What the
     /// job states goes before the family's convention, and before the checkpoint's settings.
@@ -49,7 +59,7 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         var keys = options.Convention;
         if (keys.Betas is null)
         {
-            Require(["path_type"], LinearPath);
+            Require(settings.Named("path_type"), LinearPath);
         }
 
         var saysAll = keys is { Family: null, Predicts: not null } && (keys.Betas is not null || keys.Time is not null);
@@ -91,17 +101,29 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
                 + "If the model's 'predicts', 'betas' or 'time' can say the same, give those. Otherwise export it to ONNX."
         );
 
+    private static bool HasAny(List<Setting> found, params string[] values) =>
+        found.Exists(setting => values.Contains(setting.Text));
+
+    private static void Require(List<Setting> found, string[] implemented)
+    {
+        var other = found.Find(setting => !implemented.Contains(setting.Text, StringComparer.OrdinalIgnoreCase));
+        if (other is not null)
+        {
+            throw Refusal(other, implemented[0]);
+        }
+    }
+
     private void RequireOwnPrediction(string? family)
     {
-        RequireNumber(["predict_xstart", "predict_x0"], 0);
+        RequireNumber(["predict_xstart", "predict_x0", "pred_xstart", "pred_x0"], 0);
         if (family != "dit")
         {
-            Require(PredictionKeys, [.. Flow, "v"]);
+            Require(Predictions, [.. Flow, "v"]);
             return;
         }
 
-        Require(PredictionKeys, Noise);
-        RequireNumber(["predict_v", "v_prediction", "v_pred"], 0);
+        Require(Predictions, Noise);
+        RequireNumber(["predict_v", "v_prediction", "v_pred", "v_parameterization"], 0);
         RequireNumber(["flow", "use_flow", "flow_matching", "use_flow_matching", "rectified_flow"], 0);
         RequireNumber(["predict_epsilon"], 1);
     }
@@ -111,9 +133,9 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         RequireNumber(["time_scale", "t_scale"], 1);
         if (hasBetas || (family == "dit" && !isFlow))
         {
-            RequireNumber(["rescale_betas_zero_snr", "zero_terminal_snr"], 0);
+            RequireNumber(["rescale_betas_zero_snr", "zero_terminal_snr", "enforce_zero_terminal_snr"], 0);
             RequireNumber(
-                ["diffusion_steps", "timesteps", "num_timesteps", "num_train_timesteps", "num_diffusion_timesteps"],
+                ["diffusion_steps", "num_timesteps", "num_train_timesteps", "num_diffusion_timesteps"],
                 NoiseTables.UsualSteps
             );
         }
@@ -125,7 +147,7 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
 
         if (family == "dit")
         {
-            Require(["noise_schedule", "beta_schedule"], ["linear"]);
+            Require(settings.Named("noise_schedule", "beta_schedule"), ["linear"]);
             RequireNumber(["beta_start", "linear_start"], 1e-4);
             RequireNumber(["beta_end", "linear_end"], 0.02);
         }
@@ -133,14 +155,15 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
         RequireDitsBetas(family);
     }
 
-    private bool HasAny(string[] keys, params string[] values) =>
-        settings.Named(keys).Exists(setting => values.Contains(setting.Text));
-
     private string Settle(ImportOptions options, FactSheet facts)
     {
         var given = options.Convention.Family;
         var (stated, doubt) = Stated();
-        if (stated is null || (doubt is not null && given is not null))
+
+        // Forks that train a flow keep the name DiT. So the job counts for more than a name in a fork's own settings.
+        var isOnlyNamed = stated == "dit" && !isNamedInArgs && Predictions.Count == 0;
+        var isOpen = doubt is not null || (isOnlyNamed && !options.IsGuide);
+        if (stated is null || (given is not null && isOpen))
         {
             return facts.FromJob(
                 "family",
@@ -163,7 +186,7 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
             return facts.FromJob("family", "repa");
         }
 
-        var agrees = given is null || given == stated || (stated, given) is ("repa", "sit");
+        var agrees = given is null || given == stated || ((stated, given) is ("repa", "sit") && hasProjectors);
         if (!agrees && !options.IsGuide)
         {
             throw new InvalidDataException($"its own family is {stated}, and 'family' is {given}. Remove 'family'.");
@@ -180,39 +203,31 @@ internal sealed class TransformerTraining(TrainingSettings settings, bool hasPro
     {
         const string Opposite = "Time runs one way in sit, and the other way in repa.";
         var isAligned = hasProjectors || settings.Named("enc_type", "proj_coeff", "encoder_depth").Count > 0;
-        if (HasAny(["path_type"], LinearPath) || HasAny(["prediction"], "velocity"))
+        if (HasAny(settings.Named("path_type"), LinearPath) || HasAny(settings.Named("prediction"), "velocity"))
         {
             return ("sit", isAligned ? $"It has the settings of SiT's trainer, and parts of REPA's. {Opposite}" : null);
         }
 
-        if (HasAny(["path_type"], "linear"))
+        if (HasAny(settings.Named("path_type"), "linear"))
         {
             return ("repa", isAligned ? null : $"Only its 'path_type' is that of REPA's trainer. {Opposite}");
         }
 
-        var isNamedDit = SizeName is ['D', ..] && !HasAny(PredictionKeys, Flow);
-        if (isNamedDit || (SizeName is null && HasAny(PredictionKeys, Noise)))
+        var isNamedDit = SizeName is ['D', ..] && !HasAny(Predictions, Flow);
+        if (isNamedDit || (SizeName is null && HasAny(Predictions, Noise)))
         {
             return ("dit", isAligned ? "It has the settings of DiT's trainer, and parts of REPA's." : null);
         }
 
         if (isAligned)
         {
-            return ("repa", null);
+            return (
+                "repa",
+                hasProjectors ? null : $"Only some of its settings are those of REPA's trainer. {Opposite}"
+            );
         }
 
         return (SizeName is ['S', ..] ? "sit" : null, null);
-    }
-
-    private void Require(string[] keys, string[] implemented)
-    {
-        var other = settings
-            .Named(keys)
-            .Find(setting => !implemented.Contains(setting.Text, StringComparer.OrdinalIgnoreCase));
-        if (other is not null)
-        {
-            throw Refusal(other, implemented[0]);
-        }
     }
 
     /// <param name="value">The one number that is implemented. False is 0.</param>

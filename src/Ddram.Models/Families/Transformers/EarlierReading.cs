@@ -6,7 +6,7 @@ namespace Ddram.Models.Families.Transformers;
 /// What release 0.2.0 made of a transformer's checkpoint. Where it differs from what is sampled, the chunks that it
 /// stored are wrong and must not be reused. Everywhere else they must be, and ids must stay.
 /// </summary>
-internal sealed class SecondReading(PyObject checkpoint)
+internal sealed class EarlierReading(PyObject checkpoint)
 {
     private static readonly string[] Entries = ["ema", "model"];
 
@@ -14,6 +14,8 @@ internal sealed class SecondReading(PyObject checkpoint)
 
     /// <summary>It took all the items under <see cref="Weights"/> for the network's tensors.</summary>
     public int TensorCount => (checkpoint[Weights] as PyObject ?? checkpoint).Items.Count;
+
+    public bool NamesModel => Argument("model") is string;
 
     public int Classes(int rows) => PyObject.Number(Argument("num_classes")) == rows ? rows : rows - 1;
 
