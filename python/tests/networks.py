@@ -176,12 +176,15 @@ def denoiser() -> Case:
     def denoise(x: Tensor, sigma: Tensor, y: Tensor) -> Tensor:
         return mlp(x / (1 + sigma[:, None]), sigma.log()) + labels(y)
 
+    def decode(x: Tensor) -> Tensor:
+        return x.sin()[:, :, None, None].expand(-1, -1, 2, 2)
+
     def loop(noise: Tensor) -> Tensor:
         x = 10 * noise
         for now, then in ((10.0, 2.0), (2.0, 0.0)):
             clean = denoise(x, torch.full([len(x)], now), torch.full([len(x)], 2))
             x = clean + then / now * (x - clean)
-        return x
+        return decode(x)
 
     job = {"class_": 2, "sampler": {"solver": "euler", "sigmas": [10, 2]}}
-    return Case(ddram.Network(denoise, (3,), classes=CLASSES), job, loop)
+    return Case(ddram.Network(denoise, (3,), classes=CLASSES, decoder=decode), job, loop)

@@ -30,13 +30,17 @@ internal sealed class OnnxDenoiser : Family
     {
         CheckOptions(options, "an ONNX denoiser", Keys);
         var model = file.Graph!;
-        if (!new NetworkMetadata(model).IsEmpty)
+        var stated = new NetworkMetadata(model);
+        if (stated.Convention.Given().Any())
         {
             throw new InvalidDataException(
                 "its metadata describes a plain network, and does not say what that predicts. "
                     + "Add 'ddram.predicts' to it, or 'predicts' to the job's model."
             );
         }
+
+        NetworkMetadata.RemoveFrom(model);
+        stated.Decoder?.RemoveFrom(model.Graph);
 
         var inputs = new Signature(model.Graph, contract: "").Inputs;
         var sample = Array.Find(inputs, input => input.Name == FusedGraph.Y);
