@@ -10,6 +10,7 @@ var benchmarks = new OrderedDictionary<string, Func<Task>>
     ["inception"] = InceptionBenchmark.RunAsync,
     ["fid"] = FidBenchmark.SpeedAsync,
     ["batch"] = FidBenchmark.MemoryAsync,
+    ["data-sets"] = DataSetBenchmark.RunAsync,
     ["memory"] = MemoryBenchmark.RunAsync,
     ["seed-memory"] = SeedMemoryBenchmark.RunAsync,
     ["checkpoint"] = CheckpointBenchmark.RunAsync,

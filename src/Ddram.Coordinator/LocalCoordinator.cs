@@ -34,7 +34,10 @@ internal sealed class LocalCoordinator(
     public Task<JobStatus> SubmitAsync(JobSubmission submission, CancellationToken cancellation)
     {
         var request = submission.Parse();
-        var uploads = new UploadedFiles(files, submission.Files, settings.CacheFolder, cancellation);
+        var uploads = new UploadedFiles(files, submission.Files, settings.CacheFolder, cancellation)
+        {
+            Matches = submission.Matches,
+        };
         return SubmitAsync(request, uploads, cancellation);
     }
 

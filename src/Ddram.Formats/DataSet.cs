@@ -2,6 +2,7 @@ using Ddram.Formats.Archives;
 using Ddram.Formats.Arrays;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
+using Ddram.Formats.Tables;
 using Ddram.Formats.Torch;
 
 namespace Ddram.Formats;
@@ -13,7 +14,10 @@ namespace Ddram.Formats;
 internal sealed class DataSet : IDisposable
 {
     private readonly Stack<IDisposable> _resources = [];
-    private readonly Lazy<ImageSet?> _arrayImages;
+
+    // Those of an array, a table or shards, which take some reading to list.
+    private Lazy<ImageSet?> _laterImages;
+    private OpenShards? _shards;
     private ImageSet? _images;
     private INamedArrays? _named;
     private Lazy<StoredArray>? _rows;
@@ -21,7 +25,7 @@ internal sealed class DataSet : IDisposable
     // For messages, where the rows are one of several named arrays.
     private string _whichArray = "";
 
-    private DataSet() => _arrayImages = new(() => _rows is null || HasFeatures ? null : ImagesIn(_rows.Value));
+    private DataSet() => _laterImages = new(() => _rows is null || HasFeatures ? null : ImagesIn(_rows.Value));
 
     public bool HasStatistics => _named is not null && StatisticsFile.IsIn(_named);
 
@@ -32,35 +36,24 @@ internal sealed class DataSet : IDisposable
     public bool HasFeatures => _rows is not null && FeaturesFile.Is(_rows.Value);
 
     /// <summary>Null where it has features or only statistics.</summary>
-    /// <exception cref="InvalidDataException">Its rows are an array that is neither images nor features.</exception>
-    public ImageSet? Images => _images ?? _arrayImages.Value;
+    /// <exception cref="InvalidDataException">Its rows are an array that is neither images nor features, or a table or shard cannot be read.</exception>
+    public ImageSet? Images => _images ?? _laterImages.Value;
 
     /// <summary>Sentences that the user should see if its rows are used.</summary>
     public IReadOnlyList<string> Notes { get; private set; } = [];
 
-    /// <exception cref="InvalidDataException">The folder holds no images, or too many files.</exception>
-    public static DataSet OpenFolder(string path) =>
-        new() { _images = FileChoice.Among(MemberFile.InFolder(path)).Open() };
+    /// <summary>Files on this machine, as of a folder. Such a set can be read again after it is disposed of.</summary>
+    /// <param name="scratch">Where compressed shards may be unpacked.</param>
+    /// <exception cref="InvalidDataException">They are batches of CIFAR-10 that cannot be read.</exception>
+    public static DataSet Open(FileChoice files, Scratch scratch) => Loaded(set => set.LoadFiles(files, scratch));
 
     /// <param name="stream">It must be able to seek. The set disposes of it, even if this fails.</param>
     /// <param name="scratch">
     /// Where compressed data may be unpacked. The default is the system's temporary folder.
     /// </param>
     /// <exception cref="InvalidDataException">The file is of no known form, or is damaged or past a limit.</exception>
-    public static DataSet Open(Stream stream, Scratch? scratch = null)
-    {
-        var set = new DataSet();
-        try
-        {
-            set.Load(set.Own(stream), scratch ?? Scratch.InTemporaryFolder);
-            return set;
-        }
-        catch
-        {
-            set.Dispose();
-            throw;
-        }
-    }
+    public static DataSet Open(Stream stream, Scratch? scratch = null) =>
+        Loaded(set => set.Load(set.Own(stream), scratch ?? Scratch.InTemporaryFolder));
 
     /// <inheritdoc cref="StatisticsFile.ReadAll"/>
     public List<StatisticsFile> ReadAllStatistics(Side side) =>
@@ -84,9 +77,25 @@ internal sealed class DataSet : IDisposable
 
     public void Dispose()
     {
+        _shards?.Dispose();
         while (_resources.TryPop(out var resource))
         {
             resource.Dispose();
+        }
+    }
+
+    private static DataSet Loaded(Action<DataSet> load)
+    {
+        var set = new DataSet();
+        try
+        {
+            load(set);
+            return set;
+        }
+        catch
+        {
+            set.Dispose();
+            throw;
         }
     }
 
@@ -130,7 +139,10 @@ internal sealed class DataSet : IDisposable
                 LoadPickled(stream);
                 break;
             case FileKind.Tar:
-                _images = FileChoice.Among(TarFiles.List(stream)).Open();
+                LoadFiles(FileChoice.Among(TarFiles.List(stream)), scratch);
+                break;
+            case FileKind.Parquet or FileKind.Arrow:
+                _laterImages = new(() => new ImageFiles(TableImages.InFile(stream)) { IsOfShardsOrTable = true });
                 break;
             case FileKind.Idx:
                 _images = ImageArray.OfIdx(stream);
@@ -140,6 +152,20 @@ internal sealed class DataSet : IDisposable
                 break;
             default:
                 throw new InvalidDataException("it is compressed with gzip twice. Unpack it first.");
+        }
+    }
+
+    private void LoadFiles(FileChoice files, Scratch scratch)
+    {
+        var shards = new OpenShards(scratch);
+        _shards = shards;
+        if (files.AreShards)
+        {
+            _laterImages = new(() => files.Open(shards));
+        }
+        else
+        {
+            _images = files.Open(shards);
         }
     }
 
@@ -182,7 +208,7 @@ internal sealed class DataSet : IDisposable
         }
         else
         {
-            _images = FileChoice.Among(MemberFile.InZip(zip)).Open();
+            LoadFiles(FileChoice.Among(MemberFile.InZip(zip, stream)), scratch);
         }
     }
 

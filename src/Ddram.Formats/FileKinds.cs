@@ -1,5 +1,6 @@
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
+using Ddram.Formats.Tables;
 
 namespace Ddram.Formats;
 
@@ -13,6 +14,8 @@ internal enum FileKind
     Safetensors,
     Gzip,
     Tar,
+    Parquet,
+    Arrow,
 
     /// <summary>MNIST's file of images.</summary>
     Idx,
@@ -70,6 +73,16 @@ internal static class FileKinds
         if (ByMagicNumber(start) is { } kind)
         {
             return kind;
+        }
+
+        if (start.StartsWith(Table.ParquetMagic))
+        {
+            return FileKind.Parquet;
+        }
+
+        if (start.StartsWith(Table.ArrowFileMagic) || start.StartsWith(ArrowMessage.Mark))
+        {
+            return FileKind.Arrow;
         }
 
         if (start is [0, 0, 8, 3, ..])
@@ -149,9 +162,9 @@ internal static class FileKinds
             _ when start.StartsWith("Rar!"u8) => $"it is a RAR archive, {Unpack}",
             [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => $"it is an HDF5 file, {Export}",
             _ when IsSafetensors(start) => $"it is a safetensors file, {Export}",
-            _ when start.StartsWith("PAR1"u8) => $"it is a Parquet file, {Export}",
+            _ when start.StartsWith("PARE"u8) => "it is an encrypted Parquet file, which is not read.",
             _ => "it is neither images, features nor statistics in a form that is read: a folder, zip, tar, "
-                + ".npy, .npz, torch.save, a pickle, MNIST or CIFAR-10.",
+                + "Parquet, Arrow, .npy, .npz, torch.save, a pickle, MNIST or CIFAR-10.",
         };
     }
 }

@@ -7,7 +7,7 @@ namespace Ddram.Formats;
 /// <summary>
 /// The mean and covariance of features, as other tools save them: under any of <see cref="StatisticsKeys"/>, as
 /// <see cref="FeatureSums"/>, or in EDM2's pickle. Our own files add the
-/// count, the extractor's hash, the resizing and the images' sizes.
+/// count, the extractor's hash, the resizing, the crop and the images' sizes.
 /// </summary>
 internal sealed record StatisticsFile(
     double[] Mean,
@@ -28,8 +28,14 @@ internal sealed record StatisticsFile(
     /// <summary>How the images were resized for Inception, if the file says.</summary>
     public string? Resize { get; init; }
 
-    /// <summary>The sizes that the images had before any resizing, if the file says.</summary>
+    /// <summary>The side of the <see cref="CentreCrop"/> that the images got, if the file says.</summary>
+    public int? Crop { get; init; }
+
+    /// <summary>The sizes that the images had before any crop or resizing, if the file says.</summary>
     public ImageSizes? Sizes { get; init; }
+
+    /// <summary>The sizes that the extractor was given, if the file says.</summary>
+    public ImageSizes? CroppedSizes => Crop is { } side ? ImageSizes.Of(new ImageSize(side, side), Count ?? 0) : Sizes;
 
     /// <summary>The keys that it was read from. Null for the plain ones, which need no mention.</summary>
     public StatisticsKeys? UnusualKeys { get; init; }
@@ -52,6 +58,7 @@ internal sealed record StatisticsFile(
                 Count = CountIn(arrays, "count"),
                 ExtractorSha256 = TextIn(arrays, "extractor_sha256"),
                 Resize = TextIn(arrays, "resize"),
+                Crop = CountIn(arrays, "crop") is > 0 and <= CentreCrop.MaxSize and var crop ? (int)crop : null,
                 Sizes = SizesIn(arrays),
                 UnusualKeys = found.ArePlain ? null : found,
             };
@@ -129,6 +136,11 @@ internal sealed record StatisticsFile(
         if (Resize is { } resize)
         {
             arrays.Add(("resize", NumpyArray.Of(resize)));
+        }
+
+        if (Crop is { } crop)
+        {
+            arrays.Add(("crop", NumpyArray.Of((long)crop)));
         }
 
         if (Sizes is { } sizes)

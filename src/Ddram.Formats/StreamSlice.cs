@@ -4,7 +4,7 @@ namespace Ddram.Formats;
 /// A stretch of a seekable stream, to be read as a stream of its own. Slices of one source keep separate positions,
 /// but only one thread may read them at a time. Disposing a slice leaves the source open.
 /// </summary>
-internal sealed class StreamSlice : Stream
+internal sealed class StreamSlice : SeekableStream
 {
     private readonly Stream _source;
     private readonly long _start;
@@ -24,15 +24,7 @@ internal sealed class StreamSlice : Stream
         Length = length;
     }
 
-    public override bool CanRead => true;
-
-    public override bool CanSeek => true;
-
-    public override bool CanWrite => false;
-
     public override long Length { get; }
-
-    public override long Position { get; set; }
 
     /// <summary>All that follows a stream's present position.</summary>
     public static StreamSlice RestOf(Stream source) => new(source, source.Position, source.Length - source.Position);
@@ -63,35 +55,4 @@ internal sealed class StreamSlice : Stream
         Position += read;
         return read;
     }
-
-    public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
-
-    public override int ReadByte()
-    {
-        Span<byte> one = stackalloc byte[1];
-        return Read(one) == 1 ? one[0] : -1;
-    }
-
-    public override long Seek(long offset, SeekOrigin origin)
-    {
-        var target = origin switch
-        {
-            SeekOrigin.Begin => offset,
-            SeekOrigin.Current => Position + offset,
-            _ => Length + offset,
-        };
-        if (target < 0)
-        {
-            throw new IOException("The position lies before the start of the file.");
-        }
-
-        Position = target;
-        return target;
-    }
-
-    public override void Flush() { }
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 }

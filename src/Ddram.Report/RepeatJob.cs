@@ -53,7 +53,7 @@ internal static class RepeatJob
                 yield return $"    protocol: {Choice(protocol)}";
             }
 
-            foreach (var line in ReadingKeys(metric.Resize, range))
+            foreach (var line in ReadingKeys(metric.Extraction, range))
             {
                 yield return $"    {line}";
             }
@@ -65,14 +65,19 @@ internal static class RepeatJob
             var features = statistics.SavesFeatures ? "true" : "false";
             List<string> keys = [$"extractor: {extractor}", $"features: {features}"];
             keys.AddRange(statistics.Extraction.SpatialWidth is null ? [] : ["spatial: true"]);
-            keys.AddRange(ReadingKeys(statistics.Extraction.Resize, ranges.OfStatistics));
+            keys.AddRange(ReadingKeys(statistics.Extraction, ranges.OfStatistics));
             yield return $"statistics: {{{string.Join(", ", keys)}}}";
         }
     }
 
-    private static IEnumerable<string> ReadingKeys(Resize? resize, ValueRange? range)
+    private static IEnumerable<string> ReadingKeys(Extraction extraction, ValueRange? range)
     {
-        if (resize is not null)
+        if (extraction.Crop is { } crop)
+        {
+            yield return $"crop: {crop}";
+        }
+
+        if (extraction.Resize is { } resize)
         {
             yield return $"resize: {Choice(resize)}";
         }

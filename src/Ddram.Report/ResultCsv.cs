@@ -45,6 +45,7 @@ internal static class ResultCsv
         new("bestForCost", row => row.Metric?.BestForCost),
         .. Score.All.SelectMany(score => score.Keys).SelectMany(key => key.Names).Select(ScoreColumn),
         .. SamplerKeys.Columns.Select(SamplerColumn),
+        new("crop", row => row.Metric?.Crop),
     ];
 
     private static readonly Column[] Columns =

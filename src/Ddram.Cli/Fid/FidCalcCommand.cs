@@ -13,7 +13,8 @@ internal sealed class FidCalcCommand : Command
 {
     private readonly Option<string> _images = new("--images")
     {
-        Description = "Images in a folder, an archive or an array, or their features, or their statistics.",
+        Description =
+            "Images in a folder, an archive, a table, an array or a pattern of shards, or their features or statistics.",
         HelpName = "IMAGES",
         Required = true,
     };
@@ -61,7 +62,7 @@ internal sealed class FidCalcCommand : Command
 
     private static async Task<bool> UsesImagesAsync(UserFile file, SetNeeds needs, CancellationToken cancellation)
     {
-        if (file.IsFolder)
+        if (file.IsSeveralFiles)
         {
             return true;
         }
@@ -116,6 +117,7 @@ internal sealed class FidCalcCommand : Command
                 Reference = reference.Source.Text,
                 Scores = parsed.GetValue(_scores)?.SelectMany(list => list.Split(',', Tidily)),
                 Protocol = parsed.GetValue(_protocol),
+                Crop = parsed.GetValue(_options.Crop),
                 Resize = parsed.GetValue(_options.Resize),
                 Range = parsed.GetValue(_options.Range),
             },

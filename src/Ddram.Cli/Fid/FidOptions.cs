@@ -17,7 +17,7 @@ internal sealed class FidOptions
 
     public FidOptions(Command command)
     {
-        foreach (var option in new[] { Extractor, Resize, Range, _to })
+        foreach (var option in new Option[] { Extractor, Crop, Resize, Range, _to })
         {
             command.Add(option);
         }
@@ -32,6 +32,13 @@ internal sealed class FidOptions
                 "inception, dinov2, builtin:fashion, identity (the pixels themselves), a path or a URL. "
                 + $"The default is {DefaultExtractor}.",
             HelpName = "E",
+        };
+
+    public Option<int?> Crop { get; } =
+        new("--crop")
+        {
+            Description = "First bring every image to N x N, with the resizing and centre crop of ADM and DiT.",
+            HelpName = "N",
         };
 
     public Option<string> Resize { get; } =

@@ -11,7 +11,7 @@ internal sealed class FidRefCommand : Command
 {
     private readonly Option<string> _data = new("--data")
     {
-        Description = "Images in a folder, an archive or an array.",
+        Description = "Images in a folder, an archive, a table or an array, or a pattern of shards in quotes.",
         HelpName = "IMAGES",
         Required = true,
     };
@@ -50,17 +50,11 @@ internal sealed class FidRefCommand : Command
         var extractor = UserFile.Of("extractor", parsed.GetValue(_options.Extractor) ?? FidOptions.DefaultExtractor);
         var destination = parsed.GetRequiredValue(_destination);
         var featuresPath = parsed.GetValue(_features);
-        using var statisticsFile = OutputFile.Begin("--dest", destination, ".npz", data.Path, extractor.Path);
+        string[] inputs = [.. data.Paths, .. extractor.Paths];
+        using var statisticsFile = OutputFile.Begin("--dest", destination, ".npz", inputs);
         using var featuresFile = featuresPath is null
             ? null
-            : OutputFile.Begin(
-                "--features",
-                featuresPath,
-                ".npy",
-                data.Path,
-                extractor.Path,
-                Path.GetFullPath(destination)
-            );
+            : OutputFile.Begin("--features", featuresPath, ".npy", [.. inputs, Path.GetFullPath(destination)]);
 
         var keys = new
         {
@@ -70,6 +64,7 @@ internal sealed class FidRefCommand : Command
                 Extractor = extractor.Source.Text,
                 Features = featuresFile is not null,
                 Spatial = parsed.GetValue(_spatial),
+                Crop = parsed.GetValue(_options.Crop),
                 Resize = parsed.GetValue(_options.Resize),
                 Range = parsed.GetValue(_options.Range),
             },

@@ -8,10 +8,11 @@ using Ddram.Models.Builtin;
 using Ddram.Models.Extractors;
 using Ddram.Sampling.Conventions;
 using Ddram.Shared.Hosting;
+using Ddram.Shared.Storage;
 
 namespace Ddram.Cli.Files;
 
-/// <summary>A file that a job or a flag names: a path, a folder, a URL, published weights or a built-in.</summary>
+/// <summary>A file that a job or a flag names: a path, a folder, a pattern, a URL, published weights or a built-in.</summary>
 /// <param name="Path">Null unless it is on this machine.</param>
 internal sealed record UserFile(Source Source, string? Path, Download? Download)
 {
@@ -27,7 +28,13 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     /// </summary>
     public static string CacheFolder => HostSetup.ReadSettings().CacheFolder;
 
-    public bool IsFolder => Directory.Exists(Path);
+    /// <summary>Whether it is a folder, or a pattern whose files make one set.</summary>
+    public bool IsSeveralFiles => Matches is not null || Directory.Exists(Path);
+
+    /// <summary>Where it lies on this machine, or where each file of its pattern does.</summary>
+    public IEnumerable<string> Paths => Matches?.Select(match => match.Path) ?? (Path is null ? [] : [Path]);
+
+    private IReadOnlyList<(string Name, string Path)>? Matches { get; init; }
 
     private bool MayBeModel => Source.IsPartOfModel || Source.Key == Imported;
 
@@ -51,6 +58,11 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
             return new UserFile(source, Path: null, download);
         }
 
+        if (SetPattern.IsPattern(source) && UserPaths.Find(source.Text, folder) is null)
+        {
+            return new UserFile(source, Path: null, Download: null) { Matches = UserPaths.FilesOfSet(source, folder) };
+        }
+
         var path = UserPaths.Find(source.Text, folder)
             ?? throw source.NotFound($"there is no file at {UserPaths.InFull(source.Text, folder)}.{HintFor(source)}");
         if (source.Key is "extractor" or "conditions" && Directory.Exists(path))
@@ -62,7 +74,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     }
 
     /// <summary>
-    /// Its bytes. A folder of images, or a model that has several files, is packed as a zip that depends only on their
+    /// Its bytes. A folder or a pattern of images, or a model that has several files, is packed as a zip that depends only on their
     /// names and content.
     /// </summary>
     public async Task<Stream> OpenAsync(CancellationToken cancellation) =>
@@ -75,6 +87,10 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
     /// </summary>
     public async Task<string?> StampAsync(CancellationToken cancellation) =>
         Source.IsBuiltin ? null : await UseAsync(Stamp, cancellation);
+
+    /// <summary>The images of a folder or a pattern, to be read where they lie.</summary>
+    /// <exception cref="InvalidDataException">There are none.</exception>
+    public DataSet OpenInPlace() => DataSet.Open(ChooseImages(Path ?? Source.Text), FileCache.ScratchIn(CacheFolder));
 
     private static Download? DownloadOf(Source source)
     {
@@ -160,7 +176,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private FileStream Open(Place place)
     {
-        if (Directory.Exists(place.Path))
+        if (Matches is not null || Directory.Exists(place.Path))
         {
             return MayBeModel ? LocalModel.PackFolder(place.Path, Part) : PackImages(place.Path);
         }
@@ -171,7 +187,7 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
 
     private string? Stamp(Place place)
     {
-        if (Directory.Exists(place.Path))
+        if (Matches is not null || Directory.Exists(place.Path))
         {
             return MayBeModel ? LocalModel.StampFolder(place.Path, Part) : null;
         }
@@ -205,12 +221,18 @@ internal sealed record UserFile(Source Source, string? Path, Download? Download)
         }
     }
 
+    private FileChoice ChooseImages(string folder) =>
+        FileChoice.Among(
+            Matches?.Select(match => MemberFile.At(match.Name, match.Path)) ?? MemberFile.InFolder(folder)
+        );
+
     private FileStream PackImages(string folder)
     {
-        var files = FileChoice.Among(MemberFile.InFolder(folder));
+        var files = ChooseImages(folder);
         return UserCache.WriteScratch(zip =>
         {
-            ImageCount.Announce(files.Open(), Source.Name);
+            using var shards = new OpenShards(FileCache.ScratchIn(CacheFolder));
+            ImageCount.Announce(files.Open(shards), Source.Name);
 
             // The zip lacks the files that are left out, so a coordinator could not tell of them.
             UserMessages.Warn(files.Notes.Select(Source.About));

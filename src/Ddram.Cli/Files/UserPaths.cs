@@ -19,6 +19,26 @@ internal static class UserPaths
         return written.Length == 0 ? null : Array.Find(paths, Path.Exists);
     }
 
+    /// <summary>The files of a <see cref="SetPattern"/>, each with its name within the set and its full path.</summary>
+    public static IReadOnlyList<(string Name, string Path)> FilesOfSet(Source pattern, string folder)
+    {
+        List<(string Name, string Path)> files =
+        [
+            .. SetPattern
+                .Paths(pattern, each => Matches(each, folder))
+                .Select(path => (SetPattern.NameOf(path, pattern), Find(path, folder) ?? path)),
+        ];
+        if (files.Select(file => file.Path).FirstOrDefault(Directory.Exists) is { } found)
+        {
+            throw pattern.Error(
+                $"a pattern names the files of one set, and this finds the folder {found}. To score several sets, "
+                    + "list them under 'images'."
+            );
+        }
+
+        return files;
+    }
+
     /// <summary>The files and folders that a pattern finds, each written as the pattern is.</summary>
     public static IReadOnlyList<string> Matches(Source pattern, string folder)
     {
@@ -43,9 +63,8 @@ internal static class UserPaths
         var matches = starts.Select(path => path[..^1]).Where(path => Find(path, folder) is not null).ToList();
         if (matches.Count == 0)
         {
-            throw pattern.NotFound(
-                $"nothing matches {InFull(pattern.Text, folder)}. Paths are relative to the job file."
-            );
+            var relative = pattern.Line > 0 ? " Paths are relative to the job file." : "";
+            throw pattern.NotFound($"nothing matches {InFull(pattern.Text, folder)}.{relative}");
         }
 
         return matches;

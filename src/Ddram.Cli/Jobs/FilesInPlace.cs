@@ -27,7 +27,7 @@ internal sealed class FilesInPlace(ClientJob job, BorrowedFiles borrowed, Cancel
     public override DataSet? OpenFolder(Source source)
     {
         var file = job.FileOf(source);
-        return job.IsReadInPlace && file is { IsFolder: true, Path: { } path } ? DataSet.OpenFolder(path) : null;
+        return job.IsReadInPlace && file is { IsSeveralFiles: true } ? file.OpenInPlace() : null;
     }
 
     public override void LendFolder(string sha256, DataSet folder) => borrowed.Folders[sha256] = folder;

@@ -48,7 +48,7 @@ internal sealed class ResultFolder : OutputFolder
         RequireNoFile("--store", store);
         if (path.Length > 0)
         {
-            string?[] inputs = job is null ? [] : [job.FilePath, .. job.Files.Select(file => file.Path)];
+            string?[] inputs = job is null ? [] : [job.FilePath, .. job.Files.SelectMany(file => file.Paths)];
             folder.RequireApart([.. inputs.OfType<string>()], store);
             folder.RequireOurs();
         }

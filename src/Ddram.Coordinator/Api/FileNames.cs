@@ -39,11 +39,38 @@ internal static class FileNames
             matches[pattern.Text] = [.. spareNames.Where(name => FilePattern.Matches(pattern.Name, LastPart(name)))];
         }
 
+        var taken = new HashSet<string>();
+        foreach (
+            var pattern in unmatched.Where(source => SetPattern.IsPattern(source) && !files.ContainsKey(source.Text))
+        )
+        {
+            matches[pattern.Text] = FilesOfSet(pattern, spareNames);
+            if (taken.Overlaps(matches[pattern.Text]))
+            {
+                throw pattern.Error(
+                    "another pattern finds the same names. Choose each set as a folder, or rename its files."
+                );
+            }
+
+            taken.UnionWith(matches[pattern.Text]);
+        }
+
         return submission with
         {
             Files = files,
             Matches = matches,
         };
+    }
+
+    private static List<string> FilesOfSet(Source pattern, List<string> names)
+    {
+        return [.. SetPattern.Paths(pattern, Find)];
+
+        IReadOnlyList<string> Find(Source part)
+        {
+            var found = names.FindAll(name => FilePattern.Matches(part.Name, LastPart(name)));
+            return found.Count > 0 ? found : throw part.Error("no such file was sent with the job. Upload it too.");
+        }
     }
 
     private static string[] NamesOf(Source source) => [source.Text, source.Name, $"{source.Name}.zip"];

@@ -65,7 +65,7 @@ internal sealed class ExtractorChooser(SourceFiles sources)
 
     private static ChosenExtractor Identity(Source source, IReadOnlyList<ScoredSamples> sides)
     {
-        var sampleSizes = sides.OfType<ModelSamples>().Select(samples => samples.Model.SampleSize).Distinct().ToList();
+        var sampleSizes = sides.OfType<ModelSamples>().Select(samples => samples.SampleSize).Distinct().ToList();
         if (sampleSizes.Count > 1)
         {
             throw source.Error("the models' samples differ in size, so one reference cannot serve them all.");

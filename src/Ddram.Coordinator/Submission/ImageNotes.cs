@@ -12,7 +12,7 @@ internal static partial class ImageNotes
         var folders = Enumerable
             .Range(0, images.Count)
             .Select(index => Path.GetDirectoryName(images.NameOf(index)) ?? "")
-            .Where(folder => !BlockOfSeeds().IsMatch(folder))
+            .Where(folder => !BlockOfSeedsOrShard().IsMatch(folder))
             .Distinct()
             .Count();
         if (folders > 1)
@@ -49,7 +49,7 @@ internal static partial class ImageNotes
             _ => null,
         };
 
-    // Ddram and EDM save a thousand images to a folder, under names such as 001000.
-    [GeneratedRegex(@"(^|[/\\])[0-9]{5,}$")]
-    private static partial Regex BlockOfSeeds();
+    // Ddram and EDM save a thousand images to a folder, under names such as 001000. Nor is a shard a class.
+    [GeneratedRegex(@"(^|[/\\])[0-9]{5,}$|\.(tar|tar\.gz|tgz)$")]
+    private static partial Regex BlockOfSeedsOrShard();
 }

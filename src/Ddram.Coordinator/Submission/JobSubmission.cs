@@ -9,7 +9,7 @@ namespace Ddram.Coordinator.Submission;
 /// <param name="FileName">Gives the job its default name.</param>
 /// <param name="Files">For each path or URL in the text, the SHA-256 under which its bytes were uploaded.</param>
 /// <param name="Matches">
-/// For each pattern of models in the text, the paths in <paramref name="Files"/> that it stands for.
+/// For each pattern in the text, the paths in <paramref name="Files"/> that it stands for.
 /// </param>
 internal sealed record JobSubmission(
     string Text,

@@ -40,9 +40,11 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
             throw request.Extractor.Error("statistics need at least 2 seeds. Give a range, as in 0-49999.");
         }
 
-        var extractor = await _extractors.ChooseAsync(request.Extractor, request.Resize, request.SavesSpatial, runs);
+        var sides = CropChecks.Apply(request.Crop, runs, request.Extractor, sources);
+        var extractor = await _extractors.ChooseAsync(request.Extractor, request.Resize, request.SavesSpatial, sides);
+        var extraction = extractor.Extraction with { Crop = request.Crop };
         NoteIfUnused(request.Range, request.Extractor, runs);
-        return new StatisticsOutput(extractor.Extraction, extractor.Identity, request.SavesFeatures)
+        return new StatisticsOutput(extraction, extractor.Identity, request.SavesFeatures)
         {
             NamedResize = extractor.Resize,
         };
@@ -63,6 +65,7 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
             NamedResize = extractor.Resize,
             SpatialWidth = extraction.SpatialWidth,
             Pixels = extraction.Pixels,
+            Crop = request.Crop,
             ReferenceChunkNames = images?.ChunkNames,
             ReferenceTraits = images?.Traits,
         };
@@ -70,8 +73,9 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
 
     private async Task<Metric> ResolveAsync(MetricRequest request)
     {
-        var reference = await ReferenceAsync(request);
-        ScoredSamples[] sides = reference is null ? [.. runs] : [.. runs, reference];
+        var uncropped = await ReferenceAsync(request) is { } named ? runs.Append(named) : runs;
+        var sides = CropChecks.Apply(request.Crop, [.. uncropped], request.Source, sources);
+        var reference = sides.ElementAtOrDefault(runs.Count) as InspectedSet;
         var withSpatial = request.Needs(ScoreNeeds.Spatial);
         var extractor = await _extractors.ChooseAsync(request.Extractor, request.Resize, withSpatial, sides);
 
@@ -85,7 +89,7 @@ internal sealed class MetricResolver(IReadOnlyList<ScoredSamples> runs, SetInspe
         }
 
         var metric = MetricOf(request, extractor, reference?.Set);
-        foreach (var run in runs)
+        foreach (var run in sides.Take(runs.Count))
         {
             new ScoreChecks(metric, request.Source, run, reference).Check();
             if (reference is not null)

@@ -20,7 +20,8 @@ internal static class NeededRelease
         var ofSamplers = job.Runs.Where(run => run.Images is null).Select(run => Of(run.Sampler));
         var ofMetrics = job.Metrics.Any(metric => metric.Reference is null) ? Releases.Third : null;
         var ofResizing = job.Extractions.Any(each => each.Resize == Resize.Torchmetrics) ? Releases.Third : null;
-        var needed = Releases.Latest([ofFiles, ofResizing, ofPrecision, ofMetrics, .. ofSamplers]);
+        var ofCrop = job.Extractions.Any(each => each.Crop is not null) ? Releases.Third : null;
+        var needed = Releases.Latest([ofFiles, ofResizing, ofCrop, ofPrecision, ofMetrics, .. ofSamplers]);
 
         // The release that brought a kind of job goes without saying, and stating it would change the job's id.
         var ofKind = job.Seeds is null ? Releases.Second : Releases.First;

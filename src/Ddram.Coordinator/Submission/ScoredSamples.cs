@@ -11,13 +11,22 @@ internal abstract record ScoredSamples(int? Count)
 {
     /// <summary>That of its first image. Null unless it has images that are used.</summary>
     public abstract PixelShape? ImageShape { get; }
+
+    /// <summary>What an extractor sees of it, once its images have had a <see cref="CentreCrop"/>.</summary>
+    public abstract ScoredSamples CroppedTo(int side);
 }
 
 /// <param name="Target">The model's exact law, if that is known.</param>
 internal sealed record ModelSamples(JobModel Model, Target? Target, int Seeds) : ScoredSamples(Seeds)
 {
     public override PixelShape? ImageShape =>
-        Model.MakesImages ? new PixelShape(Model.Shape[0], Model.Shape[1], Model.Shape[2]) : null;
+        Model.MakesImages ? new PixelShape(Model.Shape[0], Crop ?? Model.Shape[1], Crop ?? Model.Shape[2]) : null;
+
+    public int SampleSize => ImageShape?.CountValues() ?? Model.SampleSize;
+
+    private int? Crop { get; init; }
+
+    public override ModelSamples CroppedTo(int side) => this with { Crop = side };
 }
 
 /// <summary>A given set, with what submission has learnt from its file.</summary>
@@ -27,7 +36,7 @@ internal sealed record InspectedSet(Source Source, GivenSet Set)
     /// <summary>Null unless it has images that are used.</summary>
     public FirstImage? First { get; init; }
 
-    /// <summary>Those of its images, or of the images that its statistics were made from. Null if that is not known.</summary>
+    /// <summary>Those that an extractor sees of its images, or saw for its statistics. Null if that is not known.</summary>
     public ImageSizes? Sizes { get; init; }
 
     /// <summary>Whether every image is grey. That is looked at only for <c>identity</c>.</summary>
@@ -47,12 +56,24 @@ internal sealed record InspectedSet(Source Source, GivenSet Set)
     /// <summary>The resizing that its file says it was made with.</summary>
     public string? MadeWithResize { get; init; }
 
+    /// <summary>The crop that its file says it was made with.</summary>
+    public int? MadeWithCrop { get; init; }
+
     public override PixelShape? ImageShape =>
         First?.Picture is { } picture ? new PixelShape(picture.Channels, picture.Height, picture.Width) : null;
 
     /// <summary>A set whose file has no hash yet.</summary>
     public static InspectedSet Of(Source source, SetKind kind, int count, Subset? subset = null) =>
         new(source, new GivenSet(new StoredFile(source.Name, Sha256: ""), kind, count) { Subset = subset });
+
+    public override InspectedSet CroppedTo(int side) =>
+        First is null
+            ? this
+            : this with
+            {
+                First = First with { Picture = First.Picture.CroppedTo(side) },
+                Sizes = ImageSizes.Of(new ImageSize(side, side), Set.Count),
+            };
 }
 
 internal sealed record FirstImage(string Name, Picture Picture);

@@ -73,11 +73,12 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
             SpatialWidth = spatial?.Mean.Length,
             MadeWith = entries.ElementAtOrDefault(0)?.ExtractorSha256,
             MadeWithResize = entries.ElementAtOrDefault(0)?.Resize,
-            Sizes = entries.ElementAtOrDefault(0)?.Sizes ?? inspected.Sizes,
+            MadeWithCrop = entries.ElementAtOrDefault(0)?.Crop,
+            Sizes = entries.ElementAtOrDefault(0)?.CroppedSizes ?? inspected.Sizes,
         };
     }
 
-    /// <summary>Null unless the source is a folder that is read in place.</summary>
+    /// <summary>Null unless the source is a folder or a pattern that is read in place.</summary>
     private InspectedSet? InspectFolder(Source source, SetNeeds needs)
     {
         if (sources.OpenFolder(source) is not { Images: { } images } folder)
@@ -98,8 +99,8 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
     {
         // Each thread holds a whole file, which may have four uncompressed channels of 16 bits.
         var largestFile = 8 * (sizes?.MostPixels ?? 1);
-        var threads = (int)
-            Math.Clamp(DecodingMemory.Bytes / largestFile, 1, Math.Min(Environment.ProcessorCount, MostReaders));
+        var mostThreads = images.IsOfShardsOrTable ? 1 : Math.Min(Environment.ProcessorCount, MostReaders);
+        var threads = (int)Math.Clamp(DecodingMemory.Bytes / largestFile, 1, mostThreads);
         try
         {
             var chunks = chosen.Chunk(chunkSize).AsParallel().AsOrdered().WithDegreeOfParallelism(threads);
@@ -123,6 +124,7 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
             var rows = needs.AreMetByStatistics(data) ? null : InspectRows(source, data, needs);
             if (rows?.Set.Kind == SetKind.Images)
             {
+                sources.Note(source, isZip ? [] : ShardNames.NotesOnMissing(source.Name, count: 1));
                 sources.Need(isZip && data.Images is ImageFiles ? Releases.First : Releases.Second);
             }
 
@@ -155,6 +157,7 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
     private InspectedSet InspectImages(Source source, ImageSet images, SetNeeds needs)
     {
         sources.AnnounceImages(source, images);
+        sources.Need(images.IsOfShardsOrTable ? Releases.Third : Releases.First);
         var chosen = Choose(needs, images.Count);
         if (chosen.Length < 2)
         {
@@ -172,7 +175,7 @@ internal sealed class SetInspector(SourceFiles sources, int chunkSize)
         var sizes = ImageSizes.Of(images, chosen, sources.Cancellation);
 
         // Larger images are refused for identity later, so they need not be decoded here.
-        var mayBeFeatures = needs.Pixels && sizes?.MostPixels <= Limits.FeatureWidth;
+        var mayBeFeatures = needs.Pixels && (needs.Crop || sizes?.MostPixels <= Limits.FeatureWidth);
         var inspected = InspectedSet.Of(source, SetKind.Images, chosen.Length, needs.Subset);
         return inspected with
         {

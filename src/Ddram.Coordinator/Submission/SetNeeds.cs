@@ -21,6 +21,9 @@ internal sealed record SetNeeds
     /// <summary>Whether an image's bytes are its features.</summary>
     public bool Pixels { get; init; }
 
+    /// <summary>Whether its images may be cropped, so that their own sizes are not those that an extractor sees.</summary>
+    public bool Crop { get; init; }
+
     /// <summary>Whether a score depends on the order of the samples.</summary>
     public bool Order { get; init; }
 
@@ -38,6 +41,7 @@ internal sealed record SetNeeds
             Rows = metric.Needs(ScoreNeeds.PairsOfRows),
             Spatial = metric.Needs(ScoreNeeds.Spatial),
             Pixels = metric.Extractor?.Text == Source.Identity,
+            Crop = metric.Crop is not null,
             Range = metric.Range,
         };
 
@@ -55,6 +59,7 @@ internal sealed record SetNeeds
                 || job.Subset is not null,
             Spatial = AnyNeeds(ScoreNeeds.Spatial),
             Pixels = extractors.Any(extractor => extractor?.Text == Source.Identity),
+            Crop = job.Metrics.Any(metric => metric.Crop is not null) || job.Statistics?.Crop is not null,
             Order = AnyNeeds(ScoreNeeds.MixedOrder),
             Range = OnlyRange(job),
             Subset = job.Subset,

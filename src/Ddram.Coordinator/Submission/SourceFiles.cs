@@ -65,7 +65,7 @@ internal abstract class SourceFiles(string cacheFolder, CancellationToken cancel
     /// <summary>Takes in a file that the client did not bring, and returns its hash.</summary>
     public abstract Task<string> AddAsync(Stream content);
 
-    /// <summary>Null unless the source is a folder of images that is to be read in place.</summary>
+    /// <summary>Null unless the source is a folder or a pattern of images that is to be read in place.</summary>
     public virtual DataSet? OpenFolder(Source source) => null;
 
     /// <summary>Lets this process's worker find, under its hash, a folder that <see cref="OpenFolder"/> gave.</summary>

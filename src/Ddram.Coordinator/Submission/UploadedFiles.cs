@@ -1,3 +1,5 @@
+using Ddram.Formats.Archives;
+using Ddram.Formats.Images;
 using Ddram.Jobs;
 using Ddram.Jobs.JobFiles;
 using Ddram.Jobs.Resolved;
@@ -17,6 +19,12 @@ internal sealed class UploadedFiles(
 {
     // The models that were refused when their stored copies were taken on trust.
     private readonly HashSet<string> _doubted = [];
+
+    // The hash of the zip that was made for each pattern of a set's files.
+    private readonly Dictionary<string, string> _joined = [];
+
+    /// <summary>For each pattern, the names of the uploads that it stands for.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<string>>? Matches { get; init; }
 
     /// <summary>
     /// A model is large, and every worker checks its hash before sampling it. So here the hash is checked only if the
@@ -41,7 +49,8 @@ internal sealed class UploadedFiles(
     {
         // Published weights need no upload if an earlier job has put them in the store.
         var hash = uploads?.GetValueOrDefault(source.Text)
-            ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256;
+            ?? PublishedWeights.Named(source.Text.ToLowerInvariant())?.Sha256
+            ?? await JoinMatchesAsync(source);
         if (hash is null || !await files.TryReserveAsync(hash, Cancellation))
         {
             throw source.Error("this file was not sent with the job. Upload it too.");
@@ -52,6 +61,47 @@ internal sealed class UploadedFiles(
             ? await files.OpenUncheckedAsync(file, Cancellation)
             : await files.OpenAsync(file, Cancellation);
         return new OpenedFile(content, () => Task.FromResult(hash));
+    }
+
+    /// <summary>
+    /// The web page uploads the files of a pattern one by one. A job has one file for a set, so they are stored again as
+    /// the zip that the command would have sent. Null if the source is no such pattern.
+    /// </summary>
+    private async Task<string?> JoinMatchesAsync(Source source)
+    {
+        if (!SetPattern.IsPattern(source) || Matches?.GetValueOrDefault(source.Text) is not { Count: > 0 } names)
+        {
+            return null;
+        }
+
+        if (_joined.TryGetValue(source.Text, out var known))
+        {
+            return known;
+        }
+
+        await using var zip = Scratch.Create();
+        var sent = names.Distinct().Where(name => name is not null && uploads?.GetValueOrDefault(name) is not null);
+        var members = sent.Select(name => MemberFile.Of(name, () => Open(name)));
+        var choice = FileChoice.Among(members);
+        Note(source, choice.Notes);
+
+        await Task.Factory.StartNew(
+            () => choice.WriteZip(zip),
+            Cancellation,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        zip.Position = 0;
+        _joined[source.Text] = await AddAsync(zip);
+        return _joined[source.Text];
+
+        // The zip is written on a thread of its own, which may wait.
+        Stream Open(string name) =>
+            zip.Length <= Limits.UploadBytes
+                ? OpenAsync(source with { Text = name }).GetAwaiter().GetResult().Content
+                : throw source.Error(
+                    $"its files take more than {Limits.UploadBytes >> 30} GB, the limit for an upload."
+                );
     }
 
     private bool IsTrusted(Source source) => source.IsPartOfModel && !_doubted.Contains(source.Text);

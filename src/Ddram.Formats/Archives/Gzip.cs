@@ -4,8 +4,7 @@ namespace Ddram.Formats.Archives;
 
 internal static class Gzip
 {
-    /// <summary>The most that a file may unpack to, which is as much as a coordinator takes in one upload.</summary>
-    private const long MaxUnpackedBytes = 256L << 30;
+    public static ReadOnlySpan<byte> Magic => [0x1F, 0x8B];
 
     /// <summary>Unpacks a file once, to a scratch file, since gzip can be read only from its start.</summary>
     /// <exception cref="InvalidDataException">
@@ -14,28 +13,7 @@ internal static class Gzip
     public static Stream Unpack(Stream packed, Scratch scratch)
     {
         using var content = new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true);
-        var copy = scratch.Create();
-        try
-        {
-            var buffer = new byte[1 << 16];
-            for (var read = Read(content, buffer); read > 0; read = Read(content, buffer))
-            {
-                if (copy.Position + read > MaxUnpackedBytes)
-                {
-                    throw new InvalidDataException($"it unpacks to more than {MaxUnpackedBytes >> 30} GB, the limit.");
-                }
-
-                copy.Write(buffer, 0, read);
-            }
-
-            copy.Position = 0;
-            return copy;
-        }
-        catch
-        {
-            copy.Dispose();
-            throw;
-        }
+        return scratch.CopyOf(buffer => Read(content, buffer));
     }
 
     private static int Read(GZipStream content, byte[] buffer)

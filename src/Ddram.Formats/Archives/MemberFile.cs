@@ -2,7 +2,7 @@ using System.IO.Compression;
 
 namespace Ddram.Formats.Archives;
 
-/// <summary>One file in a folder, a zip or a tar. Several threads may read it.</summary>
+/// <summary>One file in a folder, a zip, a tar or a table. Several threads may read it.</summary>
 /// <param name="name">Its path within the whole, with '/' between the parts.</param>
 internal abstract class MemberFile(string name)
 {
@@ -13,10 +13,16 @@ internal abstract class MemberFile(string name)
 
     /// <summary>The files at any depth. A hidden folder is not searched, and is listed as if it were a file.</summary>
     public static IEnumerable<MemberFile> InFolder(string path) =>
-        FolderWalk.Files(path, folder => !IsHidden(folder)).Select(file => new OnDisk(file.Name, file.Path));
+        FolderWalk.Files(path, folder => !IsHidden(folder)).Select(file => At(file.Name, file.Path));
 
-    public static IEnumerable<MemberFile> InZip(ZipArchive zip) =>
-        zip.Entries.Where(entry => entry.FullName is not [.., '/' or '\\']).Select(entry => new Zipped(entry));
+    /// <param name="open">Gives a stream that can seek.</param>
+    public static MemberFile Of(string name, Func<Stream> open) => new Opened(name, open);
+
+    public static MemberFile At(string name, string path) => Of(name, () => File.OpenRead(path));
+
+    /// <param name="archive">The stream that the zip was opened from.</param>
+    public static IEnumerable<MemberFile> InZip(ZipArchive zip, Stream archive) =>
+        zip.Entries.Where(entry => entry.FullName is not [.., '/' or '\\']).Select(entry => new Zipped(entry, archive));
 
     /// <summary>Whether a file or folder of this name is one that systems make and do not show.</summary>
     public static bool IsHidden(string part) => part is ['.', ..] or "__MACOSX";
@@ -34,6 +40,13 @@ internal abstract class MemberFile(string name)
     /// <summary>The first bytes, or as many of them as there are.</summary>
     public abstract byte[] ReadStart(int count);
 
+    /// <summary>
+    /// A stream that can seek, for a file that may be too large to read whole. The files of one archive may be read in
+    /// this way only by one thread at a time.
+    /// </summary>
+    /// <exception cref="InvalidDataException">It is missing or damaged.</exception>
+    public virtual Stream Open(Scratch scratch) => new MemoryStream(ReadAll(), writable: false);
+
     protected static void RequireReadable(long length)
     {
         if (length > MaxBytes)
@@ -42,7 +55,7 @@ internal abstract class MemberFile(string name)
         }
     }
 
-    private sealed class OnDisk(string name, string path) : MemberFile(name)
+    private sealed class Opened(string name, Func<Stream> open) : MemberFile(name)
     {
         public override byte[] ReadAll() =>
             Read(file =>
@@ -53,12 +66,20 @@ internal abstract class MemberFile(string name)
 
         public override byte[] ReadStart(int count) => Read(file => file.ReadUpTo(count));
 
-        private byte[] Read(Func<Stream, byte[]> read)
+        public override Stream Open(Scratch scratch) => Refusing(open);
+
+        private byte[] Read(Func<Stream, byte[]> read) =>
+            Refusing(() =>
+            {
+                using var file = open();
+                return read(file);
+            });
+
+        private static T Refusing<T>(Func<T> use)
         {
             try
             {
-                using var file = File.OpenRead(path);
-                return read(file);
+                return use();
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -68,7 +89,7 @@ internal abstract class MemberFile(string name)
     }
 
     // Entries share their archive's stream, and so take turns.
-    private sealed class Zipped(ZipArchiveEntry entry) : MemberFile(Tidy(entry.FullName))
+    private sealed class Zipped(ZipArchiveEntry entry, Stream archive) : MemberFile(Tidy(entry.FullName))
     {
         public override byte[] ReadAll()
         {
@@ -86,6 +107,17 @@ internal abstract class MemberFile(string name)
                 using var content = entry.OpenContent();
                 return content.ReadUpTo(count);
             }
+        }
+
+        public override Stream Open(Scratch scratch)
+        {
+            if (entry.FindStored(archive) is { } stored)
+            {
+                return stored;
+            }
+
+            using var content = entry.OpenContent();
+            return scratch.CopyOf(buffer => content.Read(buffer));
         }
     }
 }

@@ -11,8 +11,9 @@ internal static class TarFiles
     private const int MaxLinks = 40;
 
     /// <param name="stream">It must be able to seek, and stay open while the files are read.</param>
+    /// <param name="prefix">Is put before each file's name.</param>
     /// <exception cref="InvalidDataException">The tar is cut off or damaged, or holds too many files.</exception>
-    public static IEnumerable<MemberFile> List(Stream stream)
+    public static IEnumerable<MemberFile> List(Stream stream, string prefix = "")
     {
         // A name that comes twice was added again later, and the later file replaces the earlier.
         Dictionary<string, Place> places = [];
@@ -45,7 +46,7 @@ internal static class TarFiles
             throw StreamReading.SeveralInOne("tars");
         }
 
-        return places.Select(pair => new Member(pair.Key, stream, FollowLinks(pair.Value, places)));
+        return places.Select(pair => new Member(prefix + pair.Key, stream, FollowLinks(pair.Value, places)));
     }
 
     private static InvalidDataException Damaged(Exception? cause = null) =>
@@ -138,5 +139,7 @@ internal static class TarFiles
         }
 
         public override byte[] ReadStart(int count) => stream.ReadAt(Data.Offset, Math.Min(count, Data.Length));
+
+        public override Stream Open(Scratch scratch) => new StreamSlice(stream, Data.Offset, Data.Length);
     }
 }

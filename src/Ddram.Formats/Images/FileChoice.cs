@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Ddram.Formats.Archives;
+using Ddram.Formats.Tables;
 
 namespace Ddram.Formats.Images;
 
@@ -9,6 +10,10 @@ internal enum FolderContent
     Pictures,
     CifarBatches,
     Arrays,
+
+    // img2dataset writes a table of addresses and captions beside each tar of images.
+    Tars,
+    Tables,
 }
 
 /// <summary>The files of a folder or an archive that hold its images, and what to say of the rest.</summary>
@@ -20,11 +25,14 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
 
     // Labels, captions and descriptions, which often lie beside images.
     private static readonly HashSet<string> SkippedExtensions = new(
-        [".txt", ".md", ".csv", ".json", ".xml", ".html", ".meta"],
+        [".txt", ".md", ".csv", ".json", ".xml", ".html", ".meta", ".cls"],
         StringComparer.OrdinalIgnoreCase
     );
 
-    /// <exception cref="InvalidDataException">There are no images, or too many files.</exception>
+    /// <summary>Whether each file holds many images, and they make one set together.</summary>
+    public bool AreShards => Content is FolderContent.Tars or FolderContent.Tables;
+
+    /// <exception cref="InvalidDataException">There are no images, too many files, or several splits.</exception>
     public static FileChoice Among(IEnumerable<MemberFile> files)
     {
         var all = files.Take(Zip.MaxEntries + 1).ToList();
@@ -58,10 +66,40 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
             throw new InvalidDataException($"it holds no {ImageFormats.Names} images.{others}");
         }
 
-        return new FileChoice(content.Value, [.. byContent[content]], [.. NotesOn(leftOut, content.Value)]);
+        var choice = new FileChoice(content.Value, [.. byContent[content]], [.. NotesOn(leftOut, content.Value)]);
+        if (choice.AreShards)
+        {
+            ShardNames.RequireOneSplit(choice.Files.Select(file => file.Name));
+        }
+
+        return choice;
     }
 
-    public ImageSet Open() => Content == FolderContent.CifarBatches ? new Cifar(this) : new ImageFiles(this);
+    public static bool IsSkippedSilently(string path) =>
+        path.Split('/').Any(MemberFile.IsHidden)
+        || SkippedExtensions.Contains(Path.GetExtension(path))
+        || Path.GetFileName(path).Equals("Thumbs.db", StringComparison.OrdinalIgnoreCase);
+
+    /// <param name="shards">Opens the files if they are shards.</param>
+    /// <exception cref="InvalidDataException">A shard cannot be read. The message names it.</exception>
+    public ImageSet Open(OpenShards shards)
+    {
+        var within = Content switch
+        {
+            FolderContent.Tars => TarShards.Choose(Files, shards),
+            FolderContent.Tables => TableImages.InShards(Files, shards),
+            _ => null,
+        };
+        var images = within is null
+            ? this
+            : within with
+            {
+                Notes = [.. Notes, .. ShardNames.NotesOnMissing(Files[0].Name, Files.Count), .. within.Notes],
+            };
+        return images.Content == FolderContent.CifarBatches
+            ? new Cifar(images) { IsOfShardsOrTable = AreShards }
+            : new ImageFiles(images) { IsOfShardsOrTable = AreShards };
+    }
 
     /// <summary>
     /// Writes the files as a stored zip, with no dates or permissions, so that the same images give the same hash.
@@ -81,14 +119,17 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
         for (var index = 0; index < Files.Count; index++)
         {
             using var entry = zip.AddStored(Files[index].Name);
-            entry.Write(asFiles.ReadBytes(index));
+            if (AreShards)
+            {
+                using var shard = Files[index].Open(Scratch.InTemporaryFolder);
+                shard.CopyTo(entry);
+            }
+            else
+            {
+                entry.Write(asFiles.ReadBytes(index));
+            }
         }
     }
-
-    private static bool IsSkippedSilently(string path) =>
-        path.Split('/').Any(MemberFile.IsHidden)
-        || SkippedExtensions.Contains(Path.GetExtension(path))
-        || Path.GetFileName(path).Equals("Thumbs.db", StringComparison.OrdinalIgnoreCase);
 
     private static FolderContent? ContentOf(string path) =>
         path switch
@@ -96,6 +137,8 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
             _ when ImageFormats.HasPictureExtension(path) => FolderContent.Pictures,
             _ when NameStartsWith(path, "data_batch_") => FolderContent.CifarBatches,
             _ when path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) => FolderContent.Arrays,
+            _ when ShardNames.IsTar(path) => FolderContent.Tars,
+            _ when ShardNames.IsTable(path) => FolderContent.Tables,
             _ => null,
         };
 
@@ -116,6 +159,12 @@ internal sealed record FileChoice(FolderContent Content, IReadOnlyList<MemberFil
         if (others.Count > 0)
         {
             yield return $"files of other kinds are left out: {CountByExtension(others)}.";
+        }
+
+        var shard = others.Find(file => ContentOf(file.Name) is FolderContent.Tars or FolderContent.Tables);
+        if (shard is not null && content < FolderContent.Tars)
+        {
+            yield return $"if its images are those in '{shard.Name}' and the like, name those files with a pattern.";
         }
     }
 

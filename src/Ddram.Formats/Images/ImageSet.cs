@@ -12,6 +12,9 @@ internal abstract class ImageSet
     /// <summary>Whether some of its files are of the kinds that release 0.1.0 left out of a set.</summary>
     public virtual bool HasTiffOrPnm => false;
 
+    /// <summary>Whether its images lie within tables or several tars, which only one thread reads at a time.</summary>
+    public bool IsOfShardsOrTable { get; init; }
+
     /// <summary>What a message calls an image: its path within the set, or its index in an array.</summary>
     public abstract string NameOf(int index);
 

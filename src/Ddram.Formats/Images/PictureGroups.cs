@@ -16,6 +16,9 @@ internal sealed class PictureGroups(ImageSet images, ValueRange? range, int want
     // Two groups are in memory at once, and an extractor holds one of them several times over, as floats.
     private static readonly long MaxBytes = DecodingMemory.Bytes / 4;
 
+    /// <summary>The side of the <see cref="CentreCrop"/> that each picture gets, if any.</summary>
+    public int? Crop { get; init; }
+
     /// <summary>The images with these indices, in that order.</summary>
     /// <exception cref="InvalidDataException">An image cannot be read. The message names the first such.</exception>
     public IEnumerable<(int Index, Picture Picture)[]> Read(IEnumerable<int> indices, CancellationToken cancellation)
@@ -89,6 +92,7 @@ internal sealed class PictureGroups(ImageSet images, ValueRange? range, int want
         while (round.Count < 2 * Environment.ProcessorCount && waiting.TryPeek(out var index))
         {
             bytes += images.LayoutOf(index)?.DecodingBytes ?? 0;
+            bytes += 3L * Crop * Crop ?? 0;
             if (bytes > DecodingMemory.Bytes && round.Count > 0)
             {
                 break;
@@ -112,7 +116,7 @@ internal sealed class PictureGroups(ImageSet images, ValueRange? range, int want
         {
             try
             {
-                pictures[i] = images.Decode(round[i].Index, round[i].Stored, range);
+                pictures[i] = images.Decode(round[i].Index, round[i].Stored, range).CroppedTo(Crop);
             }
             catch (InvalidDataException error)
             {

@@ -89,6 +89,9 @@ internal sealed record MetricRequest(Source? Extractor, Source? Reference, IRead
     /// <summary>Black and white in given images of more than 8 bits. Null has them told from the values.</summary>
     public ValueRange? Range { get; init; }
 
+    /// <inheritdoc cref="Extraction.Crop"/>
+    public int? Crop { get; init; }
+
     /// <summary>What a message about the whole metric names: its extractor, or else its reference.</summary>
     public Source Source => Extractor ?? Reference ?? throw new InvalidOperationException("A metric names a file.");
 
@@ -103,6 +106,9 @@ internal sealed record StatisticsRequest(Source Extractor, bool SavesFeatures)
 
     /// <summary>Null unless the job names one.</summary>
     public Resize? Resize { get; init; }
+
+    /// <inheritdoc cref="Extraction.Crop"/>
+    public int? Crop { get; init; }
 
     /// <inheritdoc cref="MetricRequest.Range"/>
     public ValueRange? Range { get; init; }

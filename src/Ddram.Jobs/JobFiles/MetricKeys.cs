@@ -6,8 +6,17 @@ namespace Ddram.Jobs.JobFiles;
 /// <summary>Reads a job's <c>metrics</c> and <c>statistics</c>.</summary>
 internal static class MetricKeys
 {
-    private static readonly string[] OfMetric = ["extractor", "reference", "scores", "protocol", "resize", "range"];
-    private static readonly string[] OfStatistics = ["extractor", "features", "spatial", "resize", "range"];
+    private static readonly string[] OfMetric =
+    [
+        "extractor",
+        "reference",
+        "scores",
+        "protocol",
+        "resize",
+        "range",
+        "crop",
+    ];
+    private static readonly string[] OfStatistics = ["extractor", "features", "spatial", "resize", "range", "crop"];
 
     /// <param name="needsExtractor">A model's samples always need one. Given features or statistics do not.</param>
     public static List<MetricRequest> ReadMetrics(Field? field, bool needsExtractor)
@@ -39,6 +48,7 @@ internal static class MetricKeys
             SavesSpatial = statistics["spatial"]?.Flag() ?? false,
             Resize = statistics["resize"]?.Choice<Resize>(),
             Range = ReadRange(statistics["range"]),
+            Crop = ReadCrop(statistics["crop"]),
         };
     }
 
@@ -65,6 +75,7 @@ internal static class MetricKeys
             Protocol = protocol,
             Resize = ReadResize(metric["resize"], protocol),
             Range = ReadRange(metric["range"]),
+            Crop = ReadCrop(metric["crop"]),
         };
     }
 
@@ -75,6 +86,8 @@ internal static class MetricKeys
     }
 
     private static Source? SourceOf(Field? field) => field is null ? null : Source.From(field);
+
+    private static int? ReadCrop(Field? field) => field?.Integer(1, CentreCrop.MaxSize);
 
     private static Resize? ReadResize(Field? field, Protocol? protocol)
     {

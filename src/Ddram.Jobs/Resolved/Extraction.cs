@@ -34,6 +34,9 @@ internal sealed record Extraction(StoredFile? Extractor, int Width, int Logits)
     /// <summary>For <c>identity</c> on given images: the shape that every side's images are taken in.</summary>
     public PixelShape? Pixels { get; init; }
 
+    /// <summary>The side of the <see cref="CentreCrop"/> that every side's images get first, if any.</summary>
+    public int? Crop { get; init; }
+
     [JsonIgnore]
     public int StoredWidth => Width + Logits + WidthOf(FeatureKind.Spatial);
 
@@ -49,6 +52,7 @@ internal sealed record Extraction(StoredFile? Extractor, int Width, int Logits)
                 Resize?.Name(),
                 SpatialWidth is null ? null : "spatial",
                 Pixels is null ? null : $"{Pixels.Channels}x{Pixels.Height}x{Pixels.Width}",
+                Crop is null ? null : $"crop{Crop}",
             ];
             return string.Join('-', parts.OfType<string>());
         }

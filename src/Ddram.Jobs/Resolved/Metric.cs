@@ -45,6 +45,9 @@ internal sealed record Metric(
     /// <inheritdoc cref="Extraction.Pixels"/>
     public PixelShape? Pixels { get; init; }
 
+    /// <inheritdoc cref="Extraction.Crop"/>
+    public int? Crop { get; init; }
+
     /// <summary>
     /// The resizing that results name: <see cref="Resize"/>, or the default one for Inception. Saying the default must
     /// not change a job's id, so this is stored with the <see cref="JobNotes"/>.
@@ -71,6 +74,7 @@ internal sealed record Metric(
             Resize = Resize,
             SpatialWidth = SpatialWidth,
             Pixels = Pixels,
+            Crop = Crop,
         };
 
     [JsonIgnore]

@@ -32,6 +32,10 @@ internal sealed record MetricResult : Scores
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Resize? Resize { get; init; }
 
+    /// <summary>The side of the square that both sides' images were cropped to, if they were.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Crop { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Protocol? Protocol { get; init; }
 
@@ -59,7 +63,8 @@ internal sealed record MetricResult : Scores
     /// <summary>What else decides the scores, as in ", resized as clean". It may be empty.</summary>
     [JsonIgnore]
     public string Settings =>
-        (Resize is { } resize ? $", resized as {resize.Name()}" : "")
+        (Crop is { } side ? $", cropped to {side} x {side}" : "")
+        + (Resize is { } resize ? $", resized as {resize.Name()}" : "")
         + (Protocol == Scoring.Protocol.Adm ? ", by ADM's protocol" : "");
 
     /// <summary>Adds each metric's resizing, which the job's own record does not hold.</summary>
@@ -76,6 +81,7 @@ internal sealed record MetricResult : Scores
             Extractor = metric.ExtractorName,
             Measure = metric.Measure,
             Protocol = metric.Protocol,
+            Crop = metric.Crop,
             ExtractorSha256 = metric.Extractor?.Sha256,
             Reference = metric.Reference,
         };

@@ -24,6 +24,7 @@ internal static class PictureFeatures
     /// together. The next pictures are decoded while the extractor runs.
     /// </summary>
     /// <param name="range">Black and white, from <see cref="ValueSurvey"/>.</param>
+    /// <param name="crop">The side of the <see cref="CentreCrop"/> that each picture gets first, if any.</param>
     /// <param name="onDone">Is told how many pictures each batch had, on any thread.</param>
     /// <exception cref="InvalidDataException">
     /// An image is unreadable, or does not suit the extractor. The message names it.
@@ -33,12 +34,15 @@ internal static class PictureFeatures
         ImageSet images,
         IEnumerable<int> indices,
         ValueRange? range,
+        int? crop,
         Action<int>? onDone,
         CancellationToken cancellation
     )
     {
         List<float> features = [];
-        foreach (var group in new PictureGroups(images, range, session.Batch).Read(indices, cancellation))
+        foreach (
+            var group in new PictureGroups(images, range, session.Batch) { Crop = crop }.Read(indices, cancellation)
+        )
         {
             foreach (var (index, picture) in group)
             {
@@ -71,11 +75,12 @@ internal static class PictureFeatures
         ImageSet images,
         IEnumerable<int> indices,
         ValueRange? range,
+        int? crop,
         CancellationToken cancellation
     )
     {
         List<float> features = [];
-        var groups = new PictureGroups(images, range, wantedCount: 1).Read(indices, cancellation);
+        var groups = new PictureGroups(images, range, wantedCount: 1) { Crop = crop }.Read(indices, cancellation);
         foreach (var (index, picture) in groups.SelectMany(group => group))
         {
             shape.RequireFit(picture, images.NameOf(index));

@@ -13,7 +13,7 @@ internal sealed class BorrowedFiles
 {
     public ConcurrentDictionary<string, Func<Task<Stream>>> Files { get; } = [];
 
-    /// <summary>A folder's set holds no file open, so it can be used again after it has been disposed of.</summary>
+    /// <summary>A folder's set opens its files as it needs them, so it can be used again after it has been disposed of.</summary>
     public ConcurrentDictionary<string, DataSet> Folders { get; } = [];
 }
 

@@ -31,12 +31,13 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
             var trial = $"{extraction.PartName} {string.Join('x', model.Shape)} {extraction.Width}";
             if (extraction.Extractor is not null && !_proven.Contains(trial))
             {
+                var shape = ShapeSeenBy(extraction, model);
                 await RunExtractorAsync(
                     assignment,
                     extraction,
                     extraction.Extractor,
-                    model,
-                    new byte[2 * model.SampleSize]
+                    shape,
+                    new byte[2 * shape.CountValues()]
                 );
                 _proven.Add(trial);
             }
@@ -128,10 +129,11 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
                 images,
                 indices,
                 range,
+                extraction.Crop,
                 done => assignment.Held.Advance(done / passes),
                 cancellation
             )
-                ?? extraction.Pixels?.Extract(images, indices, range, cancellation)
+                ?? extraction.Pixels?.Extract(images, indices, range, extraction.Crop, cancellation)
                 ?? throw new InvalidDataException("its images need an extractor.");
         }
     }
@@ -148,6 +150,9 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
             sessions.ExtractorAsync(assignment.Series, extraction, assignment.Cancellation)
         );
     }
+
+    private static PixelShape ShapeSeenBy(Extraction extraction, JobModel model) =>
+        new(model.Shape[0], extraction.Crop ?? model.Shape[1], extraction.Crop ?? model.Shape[2]);
 
     private static void RequireWidth(Extraction extraction, int storedWidth)
     {
@@ -173,25 +178,53 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
             return samples.Floats.ToArray();
         }
 
-        if (extraction.Pixels is { } shape)
+        var job = assignment.Job.Layout.Job;
+        var shape = ShapeSeenBy(extraction, model);
+        if (extraction.Crop is null)
         {
-            return [.. samples.Pictures(assignment.Job.Layout.Job, model).SelectMany(shape.ValuesOf)];
+            return await FeaturesOfAsync(assignment, extraction, shape, samples.Images(job.StoresBytesOf(model)));
         }
 
-        var images = samples.Images(assignment.Job.Layout.Job.StoresBytesOf(model));
-        if (extraction.Extractor is null)
+        // A crop may enlarge the samples, so only so many are held in that size.
+        var atOnce = (int)Math.Max(1, DecodingMemory.Bytes / 4 / shape.CountValues());
+        List<float> features = [];
+        foreach (var pictures in samples.Pictures(job, model).Chunk(atOnce))
         {
-            return Array.ConvertAll(images.ToArray(), pixel => (float)pixel);
+            var cropped = new byte[pictures.Length * shape.CountValues()];
+            Parallel.For(0, pictures.Length, i =>
+                pictures[i].CroppedTo(extraction.Crop).Pixels.CopyTo(cropped.AsMemory(i * shape.CountValues()))
+            );
+            features.AddRange(await FeaturesOfAsync(assignment, extraction, shape, cropped));
         }
 
-        return await RunExtractorAsync(assignment, extraction, extraction.Extractor, model, images);
+        return [.. features];
+    }
+
+    /// <param name="images">Of the one shape, laid end to end.</param>
+    private async Task<float[]> FeaturesOfAsync(
+        Assignment assignment,
+        Extraction extraction,
+        PixelShape shape,
+        ReadOnlyMemory<byte> images
+    )
+    {
+        if (extraction.Extractor is { } extractor)
+        {
+            return await RunExtractorAsync(assignment, extraction, extractor, shape, images);
+        }
+
+        var pictures = Enumerable
+            .Range(0, images.Length / shape.CountValues())
+            .Select(i => images.Slice(i * shape.CountValues(), shape.CountValues()))
+            .Select(pixels => new Picture(shape.Channels, shape.Height, shape.Width, pixels));
+        return [.. pictures.SelectMany((extraction.Pixels ?? shape).ValuesOf)];
     }
 
     private Task<float[]> RunExtractorAsync(
         Assignment assignment,
         Extraction extraction,
         StoredFile extractor,
-        JobModel model,
+        PixelShape shape,
         ReadOnlyMemory<byte> images
     )
     {
@@ -200,8 +233,9 @@ internal sealed class ChunkExtractor(Sessions sessions, ChunkParts parts, OwnThr
         async Task<float[]> RunAsync()
         {
             var session = await sessions.ExtractorAsync(assignment.Series, extraction, assignment.Cancellation);
-            var features = await thread.RunAsync(() => session.Extract(images, model.Shape, assignment.Cancellation));
-            var rows = images.Length / model.SampleSize;
+            int[] axes = [shape.Channels, shape.Height, shape.Width];
+            var features = await thread.RunAsync(() => session.Extract(images, axes, assignment.Cancellation));
+            var rows = images.Length / shape.CountValues();
             RequireWidth(extraction, features.Length / rows);
             return features;
         }

@@ -30,6 +30,7 @@ internal sealed class StatisticsMaker(StatisticsOutput output)
             Count = _usual.Count,
             ExtractorSha256 = output.ExtractorIdentity,
             Resize = output.NamedResize?.Name(),
+            Crop = output.Extraction.Crop,
             Sizes = sizes,
         };
         using var content = new MemoryStream();

@@ -44,4 +44,25 @@ public sealed class ScoringTests(SharedServers servers)
         );
         Assert.Equal(3, scored.Sum());
     }
+
+    [Fact]
+    public async Task Workers_read_and_crop_shards_as_one_machine_does()
+    {
+        var sets = Repository.Data("data-sets");
+        var text = $$"""
+            images: ['{{sets}}/tars', '{{sets}}/hub/data/train-*.parquet', '{{sets}}/saved/train']
+            metrics: {extractor: identity, reference: '{{sets}}/photos', crop: 2}
+            chunkSize: 8
+            """;
+        using var cluster = await TestCluster.CreateAsync(servers);
+        var coordinator = await cluster.CoordinatorAsync();
+        await cluster.WorkerAsync();
+
+        var job = await cluster.SubmitAsync(coordinator, text);
+        await cluster.User.RunAsync(text, output: "alone");
+        await job.Client.ExitsWithAsync(0);
+
+        var alone = cluster.User.Distances("alone")[0];
+        Close.Equal([alone, alone, alone], cluster.User.Distances(job.Folder), 1e-6);
+    }
 }

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Text;
-using Ddram.Formats;
 using Ddram.Formats.Images;
 using Ddram.Formats.Images.Decoders;
 using Ddram.Formats.Numpy;
@@ -150,7 +149,7 @@ public sealed class ImageDecoderTests
     [InlineData("scoring/npy-folder")]
     public void A_header_gives_the_size_that_decoding_does(string folder)
     {
-        using var set = DataSet.OpenFolder(Repository.Data(folder));
+        using var set = TestImages.OpenFolder(Repository.Data(folder));
         var images = set.Images!;
 
         Assert.All(Enumerable.Range(0, images.Count).Where(index => images.NameOf(index) != "cmyk.tif"), index =>

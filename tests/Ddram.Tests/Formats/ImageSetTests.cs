@@ -71,7 +71,7 @@ public sealed class ImageSetTests : IDisposable
         Directory.CreateSymbolicLink(_folder["entrance"], "set");
         File.CreateSymbolicLink(_folder["set/linked.png"], "../stray.png");
 
-        using var set = DataSet.OpenFolder(_folder["entrance/"]);
+        using var set = TestImages.OpenFolder(_folder["entrance/"]);
 
         Assert.Equal(["linked.png", "more/1.png", "real/0.png"], set.Names());
         Assert.Equal(Image, set.Images!.ReadBytes(0));
@@ -123,15 +123,13 @@ public sealed class ImageSetTests : IDisposable
     public void A_written_zip_depends_only_on_the_names_and_content()
     {
         Folder("a/é.png", "m.txt", "z.png").Dispose();
-        using var other = Zip.Open(
-            new MemoryStream(TestZips.Deflated(("./z.png", Image), ("..\\a\\é.png", Image))),
-            leaveOpen: false
-        );
+        var archive = new MemoryStream(TestZips.Deflated(("./z.png", Image), ("..\\a\\é.png", Image)));
+        using var other = Zip.Open(archive, leaveOpen: false);
 
         var written = TestImages.Written(FileChoice.Among(MemberFile.InFolder(_folder.Root)).WriteZip);
 
         using var back = written.AsDataSet();
-        Assert.Equal(written, TestImages.Written(FileChoice.Among(MemberFile.InZip(other)).WriteZip));
+        Assert.Equal(written, TestImages.Written(FileChoice.Among(MemberFile.InZip(other, archive)).WriteZip));
         Assert.Equal(["a/é.png", "z.png"], back.Names());
         Assert.Equal(Image, back.Images!.ReadBytes(1));
     }
@@ -159,7 +157,7 @@ public sealed class ImageSetTests : IDisposable
         _folder.Write("data_batch_2.bin", [.. Record((byte)'<'), .. Record(2)]);
         _folder.Write("test_batch.bin", Record(3));
 
-        using var set = DataSet.OpenFolder(_folder.Root);
+        using var set = TestImages.OpenFolder(_folder.Root);
 
         Assert.Equal(["data_batch_1[5]", "data_batch_2.bin[0]", "data_batch_2.bin[1]"], set.Names()[5..]);
         Assert.Equal([(byte)'<', 2], set.Pictures()[6..].Select(picture => picture.Pixels.Span[0]));
@@ -193,6 +191,6 @@ public sealed class ImageSetTests : IDisposable
             _folder.Write(name, Image);
         }
 
-        return DataSet.OpenFolder(_folder.Root);
+        return TestImages.OpenFolder(_folder.Root);
     }
 }

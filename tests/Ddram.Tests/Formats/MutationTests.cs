@@ -85,6 +85,28 @@ public sealed class MutationTests
         Mutations.Check(tar.ReadStated(tar.Length), ReadEverything, 500, 8 * Megabyte, within: 9_000);
     }
 
+    [Theory]
+    [InlineData("none.parquet")]
+    [InlineData("snappy.parquet")]
+    [InlineData("lz4.parquet")]
+    [InlineData("version-2.parquet")]
+    [InlineData("outgrown-dictionary.parquet")]
+    [InlineData("delta-byte-array.parquet")]
+    [InlineData("stream.arrow")]
+    [InlineData("stream-zstd.arrow")]
+    [InlineData("file-lz4.feather")]
+    [InlineData("bare-views.arrow")]
+    public void A_damaged_table_gives_its_rows_or_a_refusal(string name) =>
+        Mutations.Check(Bytes($"data-sets/tables/{name}"), ReadStoredImages, 1_000, 48 * Megabyte);
+
+    [Fact]
+    public void A_damaged_zip_of_shards_gives_their_files_or_a_refusal()
+    {
+        var shards = FileChoice.Among(MemberFile.InFolder(Repository.Data("data-sets/saved/train")));
+
+        Mutations.Check(TestImages.Written(shards.WriteZip), ReadStoredImages, 500, 8 * Megabyte);
+    }
+
     [Fact]
     public void A_damaged_array_in_a_whole_batch_gives_pictures_or_a_refusal() =>
         CheckEntry(
@@ -129,6 +151,15 @@ public sealed class MutationTests
         if (set.Images is not null)
         {
             set.Pictures();
+        }
+    }
+
+    private static void ReadStoredImages(Stream stream)
+    {
+        using var set = DataSet.Open(stream, new Scratch(() => new MemoryStream()));
+        for (var index = 0; index < set.Images?.Count; index++)
+        {
+            set.Images.ReadBytes(index);
         }
     }
 

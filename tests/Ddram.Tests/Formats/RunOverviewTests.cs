@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Ddram.Formats;
 using Ddram.Tests.Cli;
 
 namespace Ddram.Tests.Formats;
@@ -44,7 +43,7 @@ public sealed class RunOverviewTests
         Array.ForEach(files.Split(' '), file => folder.Write(file, "picture"));
         var zip = new MemoryStream();
         ZipFile.CreateFromDirectory(folder.Root, zip);
-        using var set = zipped ? zip.ToArray().AsDataSet() : DataSet.OpenFolder(folder.Root);
+        using var set = zipped ? zip.ToArray().AsDataSet() : TestImages.OpenFolder(folder.Root);
         return string.Join(' ', set.Names());
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Ddram.Formats;
+using Ddram.Formats.Archives;
 using Ddram.Formats.Images;
 using Ddram.Formats.Numpy;
 
@@ -12,8 +13,11 @@ internal static class TestImages
     public static DataSet OpenData(string name)
     {
         var path = Repository.Data(name);
-        return File.Exists(path) ? DataSet.Open(File.OpenRead(path)) : DataSet.OpenFolder(path);
+        return File.Exists(path) ? DataSet.Open(File.OpenRead(path)) : OpenFolder(path);
     }
+
+    public static DataSet OpenFolder(string path) =>
+        DataSet.Open(FileChoice.Among(MemberFile.InFolder(path)), Scratch.InTemporaryFolder);
 
     public static DataSet AsDataSet(this byte[] file) => DataSet.Open(new MemoryStream(file));
 

@@ -102,7 +102,7 @@ public sealed class ValueSurveyTests
         using var folder = new TempFolder();
         folder.Write("a.npy", TestImages.NpyOf<ushort>("<u2", [0, 255], 1, 2));
         folder.Write("b.npy", TestImages.NpyOf<float>("<f4", [0, 1], 1, 2));
-        using var set = DataSet.OpenFolder(folder.Root);
+        using var set = TestImages.OpenFolder(folder.Root);
 
         Assert.Contains("mixes", Assert.Throws<InvalidDataException>(() => set.Survey()).Message);
     }

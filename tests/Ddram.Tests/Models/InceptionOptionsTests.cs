@@ -34,6 +34,7 @@ public sealed class InceptionOptionsTests
             photos.Images!,
             chosen,
             range: null,
+            crop: null,
             count => Interlocked.Add(ref done, count),
             Token
         );
@@ -49,7 +50,7 @@ public sealed class InceptionOptionsTests
         using var batch = TestImages.OpenData("scoring/adm-samples.npz");
         using var session = Open(new InceptionOptions(WithSpatial: true));
 
-        var row = session.Extract(batch.Images!, [0], range: null, onDone: null, Token);
+        var row = session.Extract(batch.Images!, [0], range: null, crop: null, onDone: null, Token);
 
         Close.Equal(Step("adm-samples-features.npy")[..Width], row[..Width], Tolerance);
         Close.Equal(Step("adm-samples-spatial.npy")[..InceptionGraph.SpatialWidth], row[Width..], Tolerance);

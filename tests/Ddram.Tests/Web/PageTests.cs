@@ -202,6 +202,34 @@ public sealed partial class PageTests(Browser browser, ServeFixture server)
         await Expect(visit.Page.GetByAltText("The first samples of")).ToHaveCountAsync(2);
     }
 
+    [Fact]
+    public async Task Shards_are_one_set_as_a_chosen_folder_and_as_chosen_files_that_a_pattern_finds()
+    {
+        await using var visit = await Visit.StartAsync(browser, server.Url);
+        await visit.Link("New job").ClickAsync();
+        await visit
+            .Page.GetByLabel("A folder that the job names")
+            .SetInputFilesAsync(Repository.Data("data-sets/tars"));
+        var tables = Directory.GetFiles(Repository.Data("data-sets/hub/data"));
+        await visit.Page.GetByLabel("Files that the job names").SetInputFilesAsync(tables);
+
+        await visit.Text.FillAsync("{images: tars, metrics: {extractor: identity, reference: data/train-*, crop: 2}}");
+        await visit.Button("Submit").ClickAsync();
+
+        await Expect(visit.State).ToHaveTextAsync("done");
+        using var download = await visit.DownloadAsync();
+        await using var result = await download
+            .Zip.Entries.Single(entry => entry.Name == "result.json")
+            .OpenAsync(TestContext.Current.CancellationToken);
+        using var json = await JsonDocument.ParseAsync(
+            result,
+            cancellationToken: TestContext.Current.CancellationToken
+        );
+        var run = json.RootElement.GetProperty("runs")[0];
+        Assert.Equal(30, run.GetProperty("count").GetInt32());
+        Assert.InRange(run.GetProperty("metrics")[0].GetProperty("frechet").GetDouble(), -0.01, 0.01);
+    }
+
     [Theory]
     [InlineData("Files that the job names", "chosen/mixture.json")]
     [InlineData("A folder that the job names", "chosen")]
