@@ -115,7 +115,7 @@ class Function:
         errors: list[Exception] = []
         for self._form in forms:
             try:
-                return self._try_rows()
+                return self.probe(self.inputs)
             except (TypeError, AttributeError, RuntimeError) as error:
                 errors.append(error)
                 # That is how PyTorch refuses a tensor's type. Any other RuntimeError is the callable's own.
@@ -123,15 +123,16 @@ class Function:
                     break
         raise errors[0]
 
-    def _try_rows(self) -> NDArray[np.float32]:
+    def probe(self, inputs: Sequence[Input]) -> NDArray[np.float32]:
+        """Its answer to these inputs' rows, which it is given one at a time if they do not fit together."""
         # These are copies, since the callable may change its arguments.
         try:
-            return self._compute([each.rows.copy() for each in self.inputs])
+            return self._compute([each.rows.copy() for each in inputs])
         except Exception as error:
             if not is_out_of_memory(error):
                 raise
-        rows = range(len(self.inputs[0].rows))
-        return np.concatenate([self._compute([each.rows[[row]] for each in self.inputs]) for row in rows])
+        rows = range(len(inputs[0].rows))
+        return np.concatenate([self._compute([each.rows[[row]] for each in inputs]) for row in rows])
 
 
 def _forms(function: object, arrays: ArrayKind | None, weight: Any) -> list[_Form]:

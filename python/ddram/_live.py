@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import inspect
 import json
 import os
 import re
@@ -11,12 +12,17 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from numpy.typing import NDArray
+
 from . import _conditions, _keys, _modules, _probe, _stand_in
 from ._errors import DdramWarning, JobError
-from ._function import Function
+from ._function import Function, Input
 from ._network import Network
 
 SETTINGS = ("predicts", "time", "betas", "classes", "nullClass")
+
+# A decoder overshoots -1..1 on latents that are only noise, but not by this much.
+LARGEST_LIKELY_PIXEL = 20
 
 
 def stated(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -65,31 +71,42 @@ class LiveModels:
         settings = {key: keys.pop(spellings[_keys.folded(key)]) for key in SETTINGS if _keys.folded(key) in spellings}
         settings = {key: value for key, value in settings.items() if value is not None}
 
-        keys["network"] = self._network(network, settings)
+        keys["network"] = self._network(network, settings, self._rows())
         keys["guide"] = self._guide(keys["guide"])
         if callable(keys["decoder"]):
             decoder = network._open_decoder(keys["decoder"], self._stack)
-            keys["decoder"] = self._stand_in(decoder, "decoder", "images", {}, network.version)
+            _check_range(decoder.first_answer)
+            identity = _identity(decoder, "decoder", network.version, [])
+            keys["decoder"] = self._stand_in(decoder, "decoder", "images", {}, identity)
         return {key: value for key, value in {**keys, **stated(settings)}.items() if value is not None}
 
     def _guide(self, guide: Any) -> Any:
-        return self._network(guide, guide.settings) if isinstance(guide, Network) else guide
+        if not isinstance(guide, Network):
+            return guide
+        rows = {name: array for name, array in self._rows().items() if _takes(guide.function, name)}
+        return self._network(guide, guide.settings, rows)
 
-    def _network(self, network: Network, settings: Mapping[str, Any]) -> str:
+    def _rows(self) -> _conditions.Arrays:
+        return _conditions.first_rows(self._conditions, _probe.ROWS)
+
+    def _network(self, network: Network, settings: Mapping[str, Any], rows: _conditions.Arrays) -> str:
         if self._is_for_cluster:
             raise JobError(
                 f"model: {network.name} is a live network, which runs only in this process. A cluster takes no code, "
                 "so write a file with its 'export', and name that.",
                 "model",
             )
-        function = network._open(settings, _conditions.first_rows(self._conditions, _probe.ROWS), self._stack)
-        return self._stand_in(function, network.name, output_name(settings), metadata(settings), network.version)
+        function = network._open(settings, rows, self._stack)
+        further = [_probe.network_inputs(network.shape, settings, rows, shares) for shares in _probe.FURTHER_SHARES]
+        identity = _identity(function, network.name, network.version, further)
+        return self._stand_in(function, network.name, output_name(settings), metadata(settings), identity)
 
-    def _stand_in(self, function: Function, name: str, output: str, keys: dict[str, str], version: str | None) -> str:
-        digest = hashlib.sha256(_identity(function, name, version))
-        digest.update(repr((keys, _probe.summary(function.first_answer))).encode())
-        # The number fits in an int64. It is the same in every process, since it is part of the file.
-        number = int.from_bytes(digest.digest()[:7], "big")
+    def _stand_in(self, function: Function, name: str, output: str, keys: dict[str, str], identity: bytes) -> str:
+        digest = hashlib.sha256(identity + repr(keys).encode())
+        # Two networks of one job may differ in a way that nothing here shows. Each must still be called itself.
+        while self.functions.get(_number_of(digest.digest()), function).callable != function.callable:
+            digest.update(b"another")
+        number = _number_of(digest.digest())
         self.functions[number] = function
 
         inputs = {each.name: each.rows for each in function.inputs}
@@ -98,10 +115,35 @@ class LiveModels:
         return str(path)
 
 
-def _identity(function: Function, name: str, version: str | None) -> bytes:
+def _number_of(digest: bytes) -> int:
+    """It fits in an int64. It is the same in every process, since it is part of the file."""
+    return int.from_bytes(digest[:7], "big")
+
+
+def _takes(function: Any, name: str) -> bool:
+    """Whether it can be called with this keyword."""
+    try:
+        parameters = inspect.signature(function.forward if _modules.is_module(function) else function).parameters
+    except (TypeError, ValueError):
+        return True
+    return name in parameters or any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+
+
+def _check_range(images: NDArray[Any]) -> None:
+    largest = float(abs(images).max())
+    if largest > LARGEST_LIKELY_PIXEL:
+        warnings.warn(
+            f"The decoder gave a value of {largest:.3g} for latents of unit spread. Its images must run from -1 to 1.",
+            DdramWarning,
+        )
+
+
+def _identity(function: Function, name: str, version: str | None, further_probes: list[list[Input]]) -> bytes:
     if version is not None or _modules.is_module_or_its_method(function.callable):
         method = getattr(function.callable, "__name__", None)
-        return _modules.hash_of(function.modules) + repr((method, version)).encode()
+        answers = [function.first_answer, *map(function.probe, further_probes)]
+        summaries = [_probe.summary(answer) for answer in answers]
+        return _modules.hash_of(function.modules) + repr((method, version, summaries)).encode()
 
     if int(os.environ.get("WORLD_SIZE", "1")) > 1:
         warnings.warn(

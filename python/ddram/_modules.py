@@ -13,8 +13,10 @@ from typing import Any
 
 import numpy as np
 
-# A lambda may call a helper that calls the module.
-SEARCH_DEPTH = 3
+# A lambda may call a helper that takes the module from a dict.
+SEARCH_DEPTH = 4
+# A longer list or dict holds data, and not a program's modules.
+LONGEST_SEARCHED = 100
 
 
 def is_module(value: object) -> bool:
@@ -60,6 +62,9 @@ def _parts(value: Any, names: Sequence[str] | None) -> list[Any]:
             with contextlib.suppress(ValueError):
                 parts.append(cell.cell_contents)
         return parts
+    if isinstance(value, (dict, list, tuple)):
+        items = value.values() if isinstance(value, dict) else value
+        return list(items) if len(items) <= LONGEST_SEARCHED else []
     if inspect.ismodule(value) or inspect.isclass(value):
         return []
     return [part for name, part in getattr(value, "__dict__", {}).items() if names is None or name in names]

@@ -70,6 +70,11 @@ class Network:
         self.shape = tuple(map(operator.index, shape))
         if not self.shape or min(self.shape) < 1:
             raise JobError(f"shape must hold the lengths of one sample, such as (4, 32, 32), not {shape}.", "shape")
+        if predicts is None and null_class is not None:
+            raise JobError(
+                "null_class needs 'predicts'. Without that the network is a denoiser, whose guidance takes a 'guide'.",
+                "nullClass",
+            )
         self.function = _modules.unwrapped(function)
         self.decoder = decoder
         self.guide = guide

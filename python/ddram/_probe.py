@@ -14,16 +14,20 @@ from ._function import Input
 # For each row, how far its time lies on the way from the data to the noise.
 SHARES = np.array([0.05, 0.35, 0.65, 0.95], np.float32)
 ROWS = len(SHARES)
+# A setting may act only at some times, as guidance within an interval does. With these, no gap is wider than 0.1.
+FURTHER_SHARES = np.array([[0.005, 0.25, 0.55, 0.85], [0.15, 0.45, 0.75, 0.985]], np.float32)
 LAST_TIMESTEP = 999
 
 
-def network_inputs(shape: tuple[int, ...], settings: Mapping[str, Any], conditions: Arrays) -> list[Input]:
+def network_inputs(
+    shape: tuple[int, ...], settings: Mapping[str, Any], conditions: Arrays, shares: NDArray[Any] = SHARES
+) -> list[Input]:
     """In the order, and for a denoiser under the names, that the command expects of an ONNX file."""
     predicts, classes, null_class = settings.get("predicts"), settings.get("classes"), settings.get("nullClass")
     inputs = [Input("x", _normals(shape), "sample")]
-    inputs.append(Input("sigma" if predicts is None else "time", _times(SHARES, settings), "time"))
+    inputs.append(Input("sigma" if predicts is None else "time", _times(shares, settings), "time"))
     if predicts == "mean-flow":
-        inputs.append(Input("end_time", _times(SHARES / 2, settings), "time"))
+        inputs.append(Input("end_time", _times(shares / 2, settings), "time"))
     if classes:
         labels = np.array([0, classes // 2, classes - 1, 0], np.int64)
         if predicts is None:
@@ -62,5 +66,8 @@ def _times(shares: NDArray[Any], settings: Mapping[str, Any]) -> NDArray[np.floa
     if isinstance(time, Mapping):
         data, noise = time.get("data", 0), time.get("noise", 1)
         return np.asarray(data + shares * (noise - data), np.float32)
+    if "predicts" not in settings:
+        # A denoiser's time is σ.
+        return np.asarray(shares / (1 - shares), np.float32)
     has_timesteps = settings.get("predicts") in ("noise", "v", "sample")
     return np.asarray(np.round(shares * LAST_TIMESTEP) if has_timesteps else shares, np.float32)

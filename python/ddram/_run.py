@@ -19,7 +19,7 @@ from ._process import Command
 from ._records import Record
 from ._result import Result, ResultFolder
 
-FLAGS = ("out", "store", "device", "batch", "to", "watch")
+FLAGS = ("out", "store", "device", "batch", "to")
 
 Job = str | os.PathLike[str] | Mapping[str, Any] | None
 

@@ -14,7 +14,7 @@ import ddram
 SEEDS = [0, 1, 2, 3, 500, 70_001, 2**40]
 STEPS = 4
 CLASSES = 5
-FLOW_EULER = {"solver": "euler", "process": "flow", "steps": STEPS}
+FLOW_EULER: dict[str, Any] = {"solver": "euler", "process": "flow", "steps": STEPS}
 
 
 def guided_euler(scale: float) -> dict[str, Any]:

@@ -58,6 +58,59 @@ def test_chunks_are_reused_only_while_the_module_is_unchanged() -> None:
     assert np.array_equal(first.runs[0].samples(), before), "an earlier result still finds its own files"
 
 
+class Windowed(Mlp):
+    """Its gain acts only between two times."""
+
+    def __init__(self, low: float, high: float, gain: float):
+        torch.manual_seed(0)
+        super().__init__()
+        self.low, self.high, self.gain = low, high, gain
+
+    def forward(self, x: Tensor, *times: Tensor) -> Tensor:
+        is_within = (self.low < times[0]) & (times[0] < self.high)
+        return torch.where(is_within, self.gain, 1.0)[:, None] * super().forward(x, *times)
+
+
+def test_a_setting_that_acts_only_at_some_times_counts_as_a_change() -> None:
+    first, second = (sample(Windowed(0.4, 0.6, gain), dry_run=True) for gain in (1, 4))
+
+    assert first.id != second.id
+
+
+def test_two_modules_that_no_probe_tells_apart_are_each_sampled() -> None:
+    networks = [ddram.Network(Windowed(0.49, 0.51, gain), (3,), predicts="flow") for gain in (1, 4)]
+
+    first, second = ddram.run(model=networks, seeds=range(4), sampler={**FLOW_EULER, "steps": 2}).runs
+
+    assert not np.allclose(first.samples(), second.samples())
+
+
+def test_a_module_in_a_dict_is_put_in_evaluation_mode() -> None:
+    modes: list[bool] = []
+    models = {"ema": Watched(lambda x: modes.append(models["ema"].training))}
+
+    sample(lambda x, t: models["ema"](x, t), dry_run=True)
+
+    assert modes and not any(modes)
+
+
+def test_a_guide_gets_only_the_conditions_that_it_takes() -> None:
+    guide = ddram.Network(lambda x, t: x, (3,), predicts="flow")
+    network = ddram.Network(lambda x, t, goal: x - goal, (3,), predicts="flow", guide=guide)
+    sampler = {**FLOW_EULER, "steps": 1, "guidance": {"scale": 2}}
+
+    result = ddram.run(model=network, seeds=[0], conditions={"goal": np.ones((1, 3), np.float32)}, sampler=sampler)
+
+    assert result.runs[0].samples() == pytest.approx(np.full((1, 3), 2), abs=1e-4)
+
+
+def test_a_decoder_that_gives_bytes_draws_a_warning() -> None:
+    network = ddram.Network(lambda x, t: x, (3, 4, 4), predicts="flow", decoder=lambda z: 255 * z.sigmoid())
+
+    with pytest.warns(ddram.DdramWarning, match="must run from -1 to 1"):
+        ddram.run(model=network, seeds=[0], dry_run=True)
+
+
 @pytest.mark.parametrize("version", [None, pytest.param("step-1", marks=pytest.mark.slow)])
 def test_a_bare_function_is_sampled_afresh_unless_it_has_a_version(version: str | None) -> None:
     model = Watched()
