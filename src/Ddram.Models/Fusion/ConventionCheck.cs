@@ -19,6 +19,9 @@ internal sealed class ConventionCheck(string predicts, float[] noise, Func<Sampl
         + "does not. Check 'predicts', and 'time' or 'betas'. A network that has barely been trained, or whose data "
         + "spreads far beyond -1 to 1, can show the same.";
 
+    /// <summary>Over all of its rows. A CPU's usual batch has as many.</summary>
+    public const int EnoughValues = 1 << 12;
+
     private const double HighLevel = 10;
 
     // For data of unit variance, an exact denoiser's slope at the high level is at most 0.1.

@@ -138,7 +138,7 @@ public sealed class SamplingSession : IDisposable
 
     /// <summary>What <see cref="ConventionCheck"/> has to say of the model, or null. It is run once for a session.</summary>
     /// <param name="graph">As <see cref="Prepare"/> gave it.</param>
-    /// <param name="seeds">How many the next call has. The check takes a batch of the same size.</param>
+    /// <param name="seeds">How many the next call has. The check takes no more.</param>
     internal string? ConventionWarning(
         LoadedGraph graph,
         IReadOnlyList<IInputValues> values,
@@ -148,7 +148,10 @@ public sealed class SamplingSession : IDisposable
     {
         if (_looksWrong is null)
         {
-            var batch = TrialTask.Seeds(number: 0, Math.Min(seeds, Batch));
+            // A GPU would tune its kernels anew for another size. Elsewhere a few rows say as much, for less.
+            var fewRows = Math.Max(2, ConventionCheck.EnoughValues / _denoiser.SampleSize);
+            var rows = Math.Min(seeds, _device.HasOwnMemory ? Batch : Math.Min(Batch, fewRows));
+            var batch = TrialTask.Seeds(number: 0, rows);
             var inputs = _denoiser.RowsFrom(values);
             float[] RunPlan(SamplingPlan plan) =>
                 Run(
