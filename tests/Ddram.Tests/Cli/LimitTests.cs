@@ -161,7 +161,7 @@ public sealed class LimitTests(ServeFixture server) : IClassFixture<ServeFixture
             File(folder, TestCheckpoints.Repeating(1_000, channels: 512, weighted: true), Import)
         ),
         ["extractor weights"] = ("[8 times its own size plus 16 MB]", folder =>
-            File(folder, NarrowDino.Repeating(100), Import)
+            File(folder, NarrowDino.Repeating(400), Import)
         ),
         ["statistics width"] = ("8,193 features, and the limit is [8,192]", folder =>
             File(folder, TestZips.Deflated(Mean(8_193), ("sigma.npy", [])), Score)
