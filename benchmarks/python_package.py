@@ -45,6 +45,11 @@ def live(options: argparse.Namespace) -> None:
     network = ddram.Network(model, model.shape, predicts="flow")
     noise = torch.from_numpy(ddram.noise(range(options.seeds), model.shape))
     samples: dict[str, Any] = {}
+    starts: list[float] = []
+    steps: list[float] = []
+    model.register_forward_pre_hook(lambda *_: starts.append(time.perf_counter()))
+    model.register_forward_hook(lambda *_: steps.append(time.perf_counter() - starts[-1]))
+    overheads: list[float] = []
 
     @torch.no_grad()
     def bare() -> None:
@@ -57,15 +62,21 @@ def live(options: argparse.Namespace) -> None:
 
     def through_ddram() -> None:
         sampler = {"solver": "euler", "process": "flow", "steps": options.steps}
+        start = time.perf_counter()
         result = ddram.run(
             model=network, seeds=range(options.seeds), sampler=sampler, batch=options.batch, progress=False
         )
         samples["ddram"] = np.array(result.runs[0].samples())
 
+        # The sampler's own calls come last. Both times are of one turn, so the machine's changing pace cancels.
+        batches = len(noise.split(options.batch)) * options.steps
+        overheads.append(time.perf_counter() - start - sum(steps[-batches:]))
+
     theirs, ours = in_turns(options.rounds, bare, through_ddram)
     calls = options.seeds * options.steps
     print(f"DiT-B, {calls} calls in batches of {options.batch}: live {ours:.1f} s, a bare loop {theirs:.1f} s")
     print(f"{theirs / ours:.3f} of its rate. Samples differ by {np.abs(samples['bare'] - samples['ddram']).max():.1e}")
+    print(f"Of the live time, {statistics.median(overheads):.1f} s lay outside the sampler's calls of the network")
 
 
 def score(options: argparse.Namespace) -> None:

@@ -40,7 +40,8 @@ internal sealed class CudaDevice : GpuDevice
         if (!OnnxRuntime.GetAvailableProviders().Contains("CUDAExecutionProvider"))
         {
             throw new NotSupportedException(
-                "this build has the CPU package of ONNX Runtime. Build with -p:OnnxRuntime=Gpu."
+                "this build has the CPU package of ONNX Runtime. Build with -p:OnnxRuntime=Gpu, "
+                    + "or install with pip and DDRAM_CUDA=1."
             );
         }
 
