@@ -242,4 +242,7 @@ internal sealed partial class JsonConfig
 
     private string AsText(string key, JsonElement value) =>
         value.ValueKind == JsonValueKind.String ? value.ToString() : throw Refusal(key, "Text is needed there.");
+
+    /// <summary>Whether a flag is true. One that is missing or null is not.</summary>
+    public bool IsSet(string key) => Has(key) && Flag(key, absent: false);
 }

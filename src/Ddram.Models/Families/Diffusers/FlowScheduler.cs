@@ -27,18 +27,18 @@ internal static class FlowScheduler
 
     public static bool Holds(JsonConfig config) =>
         config.Text("_class_name", "").StartsWith("FlowMatch", StringComparison.Ordinal)
-        || (IsSet(config, "use_flow_sigmas") && config.Text("prediction_type", "") == "flow_prediction");
+        || (config.IsSet("use_flow_sigmas") && config.Text("prediction_type", "") == "flow_prediction");
 
     public static Scheduler Read(JsonConfig config)
     {
-        if (RefusedFlags.FirstOrDefault(key => IsSet(config, key)) is { } refused)
+        if (RefusedFlags.FirstOrDefault(config.IsSet) is { } refused)
         {
             throw config.Unsupported(refused, "false");
         }
 
         var timesteps = config.Count("num_train_timesteps", NoiseTables.UsualSteps);
         var shift = config.Positive(config.Has("flow_shift") ? "flow_shift" : "shift", 1);
-        var unfollowed = FlagsOfSampling.Where(key => IsSet(config, key)).ToList();
+        var unfollowed = FlagsOfSampling.Where(config.IsSet).ToList();
         if (config.Has("shift_terminal"))
         {
             unfollowed.Add("shift_terminal");
@@ -60,6 +60,4 @@ internal static class FlowScheduler
                         + "sampler takes the pipeline's own steps. Give 'sigmas' to set the levels yourself.",
         };
     }
-
-    private static bool IsSet(JsonConfig config, string flag) => config.Has(flag) && config.Flag(flag, absent: false);
 }

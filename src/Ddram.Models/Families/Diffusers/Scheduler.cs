@@ -85,7 +85,7 @@ internal sealed record Scheduler(Training Training, SchedulerDefaults? Defaults)
     {
         foreach (var key in (string[])["thresholding", "use_flow_sigmas"])
         {
-            if (config.Has(key) && config.Flag(key, absent: false))
+            if (config.IsSet(key))
             {
                 throw config.Unsupported(key, "false");
             }
