@@ -96,12 +96,12 @@ internal sealed record ArrayConditioning(StoredFile File, int Rows, bool RowsRep
         && input.Shape.Zip(array.Shape.Skip(1)).All(axis => axis.First is null || axis.First == axis.Second);
 
     // Only the width may change. Bytes for a float input are most likely pixels that should have been scaled.
-    private static bool Converts(NumberType stored, InputType wanted) =>
+    private static bool Converts(NumberType stored, ElementType wanted) =>
         wanted switch
         {
-            InputType.Float16 or InputType.Float32 or InputType.Float64 => stored.IsFloat,
-            InputType.Int32 or InputType.Int64 => !stored.IsFloat,
-            InputType.UInt8 => stored.IsUInt8,
+            ElementType.Float16 or ElementType.Float32 or ElementType.Float64 => stored.IsFloat,
+            ElementType.Int32 or ElementType.Int64 => !stored.IsFloat,
+            ElementType.UInt8 => stored.IsUInt8,
             _ => stored.Kind == 'b',
         };
 

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using Ddram.Formats.Torch;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Tensor = Ddram.Formats.Torch.Tensor;
 
 namespace Ddram.Models.Checkpoints;

@@ -3,6 +3,7 @@ using Ddram.Models.Folders;
 using Ddram.Models.Layers;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Decoding;
 

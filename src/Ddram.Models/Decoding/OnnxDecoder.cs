@@ -1,6 +1,7 @@
 using Ddram.Models.Families.PlainOnnx;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Decoding;
 

@@ -72,18 +72,18 @@ internal static class ExtraInputs
     {
         var name = IsCondition(input.Name) ? input.Name[Prefix.Length..] : input.Name;
         var rank = Signature.ShapeOf(input).Length;
-        if (Signature.TypeOf(input) is not { } type || !Enum.IsDefined((InputType)type) || rank == 0)
+        if (Signature.TypeOf(input) is not { } type || !Enum.IsDefined(type) || rank == 0)
         {
             throw new InvalidDataException(
                 $"its input '{name}' must have the batch as its first axis, and one of these types: "
-                    + $"{string.Join(", ", Enum.GetNames<InputType>())}."
+                    + $"{string.Join(", ", Enum.GetNames<ElementType>())}."
             );
         }
 
         var lengths = signature.Input(input.Name, type, rank);
         int?[] shape = [.. lengths.Select(length => length is { } stated ? int.CreateSaturating(stated) : (int?)null)];
         var isClass = input.Name == Labels;
-        return new ExtraInput(name, shape, (InputType)type)
+        return new ExtraInput(name, shape, type)
         {
             GraphName = input.Name,
             IsClass = isClass,

@@ -1,5 +1,6 @@
 using Ddram.Models.Onnx;
 using Ddram.Models.Tuning;
+using Ddram.Sampling.Inputs;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Devices;

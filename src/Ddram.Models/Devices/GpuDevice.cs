@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Devices;

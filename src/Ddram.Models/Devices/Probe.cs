@@ -1,4 +1,5 @@
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Devices;

@@ -1,6 +1,7 @@
 using Ddram.Formats;
 using Ddram.Models.Extractors;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models;
 

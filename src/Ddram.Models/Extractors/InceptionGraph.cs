@@ -1,6 +1,7 @@
 using Ddram.Formats.Images;
 using Ddram.Models.Checkpoints;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Extractors;
 

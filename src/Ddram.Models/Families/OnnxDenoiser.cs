@@ -3,6 +3,7 @@ using Ddram.Models.Families.PlainOnnx;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Families;
 

@@ -37,23 +37,23 @@ internal sealed class ExtraTensors(bool withUnconditional) : IDisposable
         }
     }
 
-    private static void Narrow(ReadOnlySpan<double> values, InputType type, Span<byte> stored)
+    private static void Narrow(ReadOnlySpan<double> values, ElementType type, Span<byte> stored)
     {
         switch (type)
         {
-            case InputType.Float64:
+            case ElementType.Float64:
                 Narrow<double>(values, stored);
                 break;
-            case InputType.Float32:
+            case ElementType.Float32:
                 Narrow<float>(values, stored);
                 break;
-            case InputType.Float16:
+            case ElementType.Float16:
                 Narrow<Half>(values, stored);
                 break;
-            case InputType.Int64:
+            case ElementType.Int64:
                 Narrow<long>(values, stored);
                 break;
-            case InputType.Int32:
+            case ElementType.Int32:
                 Narrow<int>(values, stored);
                 break;
             default:
@@ -85,7 +85,7 @@ internal sealed class ExtraTensors(bool withUnconditional) : IDisposable
     }
 
     /// <summary>A tensor is kept from batch to batch, unless another job fills a free axis to another length.</summary>
-    private OrtValue TensorFor(string name, InputType type, long[] shape)
+    private OrtValue TensorFor(string name, ElementType type, long[] shape)
     {
         if (_tensors.TryGetValue(name, out var old) && old.GetTensorTypeAndShape().Shape.SequenceEqual(shape))
         {

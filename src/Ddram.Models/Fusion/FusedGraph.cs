@@ -1,4 +1,5 @@
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Steps;
 
 namespace Ddram.Models.Fusion;

@@ -170,7 +170,7 @@ public sealed class SamplingSession : IDisposable
 
     // A captured graph reads lasting copies of its inputs, and a device copies only float32.
     private static bool CanStayOnDevice(ExtraInput input) =>
-        input.Type == InputType.Float32 && !input.Shape.Contains(null);
+        input.Type == ElementType.Float32 && !input.Shape.Contains(null);
 
     private float[] Run(
         LoadedGraph graph,

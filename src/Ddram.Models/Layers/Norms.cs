@@ -1,4 +1,5 @@
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Layers;
 

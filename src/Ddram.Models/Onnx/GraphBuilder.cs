@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Ddram.Sampling.Inputs;
 using Google.Protobuf;
 
 namespace Ddram.Models.Onnx;

@@ -1,3 +1,5 @@
+using Ddram.Sampling.Inputs;
+
 namespace Ddram.Models.Onnx;
 
 /// <summary>Checks a graph's inputs and outputs against a contract.</summary>

@@ -1,3 +1,5 @@
+using Ddram.Sampling.Inputs;
+
 namespace Ddram.Models.Onnx;
 
 /// <summary>A tensor in a graph that is being built. Arithmetic on it adds nodes to that graph.</summary>

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
-using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Microsoft.ML.OnnxRuntime;
 
 namespace Ddram.Models.Runtime;

@@ -1,5 +1,5 @@
 using Ddram.Formats;
-using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Runtime;
 

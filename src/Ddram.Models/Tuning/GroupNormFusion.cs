@@ -1,5 +1,6 @@
 using Ddram.Models.CpuKernels;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Tuning;
 

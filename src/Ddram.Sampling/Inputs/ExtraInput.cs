@@ -3,7 +3,7 @@ namespace Ddram.Sampling.Inputs;
 /// <summary>An input that a denoiser takes besides y and σ. It has one row for each sample.</summary>
 /// <param name="Name">As the model's user knows it.</param>
 /// <param name="Shape">That of one row, with null for a length that the model leaves free.</param>
-internal sealed record ExtraInput(string Name, IReadOnlyList<int?> Shape, InputType Type)
+internal sealed record ExtraInput(string Name, IReadOnlyList<int?> Shape, ElementType Type)
 {
     /// <summary>Its name in the denoiser's graph.</summary>
     public string GraphName { get; init; } = Name;
@@ -23,16 +23,4 @@ internal sealed record ExtraInput(string Name, IReadOnlyList<int?> Shape, InputT
         var lengths = Shape.Select(length => length is null ? "any" : $"{length}").Prepend("N");
         return $"{Type.ToString().ToLowerInvariant()} of shape ({string.Join(", ", lengths)})";
     }
-}
-
-/// <summary>The types that an extra input may have. The numbers are ONNX's.</summary>
-internal enum InputType
-{
-    Float32 = 1,
-    UInt8 = 2,
-    Int32 = 6,
-    Int64 = 7,
-    Bool = 9,
-    Float16 = 10,
-    Float64 = 11,
 }

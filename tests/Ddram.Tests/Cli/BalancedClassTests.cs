@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Ddram.Formats;
 using Ddram.Metrics;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Models;
 

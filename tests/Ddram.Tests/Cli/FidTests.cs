@@ -5,6 +5,7 @@ using Ddram.Formats.Numpy;
 using Ddram.Metrics;
 using Ddram.Models.Extractors;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;

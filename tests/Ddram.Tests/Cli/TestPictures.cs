@@ -1,6 +1,7 @@
 using Ddram.Formats.Images;
 using Ddram.Metrics;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Models;
 using Google.Protobuf;
 

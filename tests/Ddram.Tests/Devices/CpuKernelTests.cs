@@ -2,6 +2,7 @@ using Ddram.Models;
 using Ddram.Models.CpuKernels;
 using Ddram.Models.Devices;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Metrics;
 using Ddram.Tests.Models;
 using Microsoft.ML.OnnxRuntime;

@@ -2,6 +2,7 @@ using Ddram.Models;
 using Ddram.Models.Devices;
 using Ddram.Models.Onnx;
 using Ddram.Models.Tuning;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Models;
 
 namespace Ddram.Tests.Devices;

@@ -5,6 +5,7 @@ using Ddram.Coordinator.Submission;
 using Ddram.Formats;
 using Ddram.Formats.Numpy;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Metrics;

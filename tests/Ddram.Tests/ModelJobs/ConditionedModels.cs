@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Ddram.Formats.Numpy;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Cli;
 using Google.Protobuf;
 

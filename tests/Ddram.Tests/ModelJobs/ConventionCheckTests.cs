@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Cli;
 using Google.Protobuf;
 

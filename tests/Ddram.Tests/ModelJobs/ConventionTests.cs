@@ -1,6 +1,7 @@
 using Ddram.Models.Onnx;
 using Ddram.Report;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Noise;
 using Ddram.Tests.Cli;
 using Ddram.Tests.Metrics;

@@ -3,6 +3,7 @@ using Ddram.Models;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Tests.Models;
 

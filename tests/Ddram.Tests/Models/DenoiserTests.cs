@@ -1,6 +1,7 @@
 using System.Text;
 using Ddram.Models.Onnx;
 using Ddram.Sampling;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Metrics;
 
 namespace Ddram.Tests.Models;

@@ -3,6 +3,7 @@ using Ddram.Formats;
 using Ddram.Models;
 using Ddram.Models.Builtin;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Metrics;
 
 namespace Ddram.Tests.Models;

@@ -5,6 +5,7 @@ using Ddram.Models.Checkpoints;
 using Ddram.Models.Extractors;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Ddram.Tests.Formats;
 using Ddram.Tests.Fuzzing;
 using Decoder = Ddram.Models.Decoder;

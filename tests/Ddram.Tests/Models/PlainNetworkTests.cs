@@ -1,5 +1,6 @@
 using Ddram.Models;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Google.Protobuf;
 
 namespace Ddram.Tests.Models;

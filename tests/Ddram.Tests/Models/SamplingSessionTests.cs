@@ -3,6 +3,7 @@ using Ddram.Models.Builtin;
 using Ddram.Models.Fusion;
 using Ddram.Models.Onnx;
 using Ddram.Models.Tuning;
+using Ddram.Sampling.Inputs;
 using Ddram.Sampling.Noise;
 using Ddram.Tests.Metrics;
 using static Ddram.Tests.Sampling.Plans;

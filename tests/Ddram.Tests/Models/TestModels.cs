@@ -1,6 +1,7 @@
 using System.Text;
 using Ddram.Models;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 using Google.Protobuf;
 
 namespace Ddram.Tests.Models;

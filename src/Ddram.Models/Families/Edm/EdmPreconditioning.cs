@@ -1,6 +1,7 @@
 using Ddram.Models.Checkpoints;
 using Ddram.Models.Denoisers;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Families.Edm;
 

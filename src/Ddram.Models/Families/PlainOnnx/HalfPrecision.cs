@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Ddram.Models.Onnx;
+using Ddram.Sampling.Inputs;
 
 namespace Ddram.Models.Families.PlainOnnx;
 

@@ -1,6 +1,6 @@
-namespace Ddram.Models.Onnx;
+namespace Ddram.Sampling.Inputs;
 
-/// <summary>ONNX's numbers for element types.</summary>
+/// <summary>The types that a tensor or an extra input may have. The numbers are ONNX's.</summary>
 internal enum ElementType
 {
     Float32 = 1,
